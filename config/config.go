@@ -1,0 +1,155 @@
+// Package config holds fdmacd's settings: their schema, units and profiles, the
+// rules that tie them together, and the timings derived from them.
+//
+// [Load] checks syntax and each key's own range, so that the analysis can
+// evaluate settings that no radio should run. [Config.Check] applies the rules
+// between keys. docs/settings.md describes every key.
+package config
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+)
+
+// Config is a complete set of settings. Obtain one from [Load] or [Default].
+// Fields are named after their keys.
+type Config struct {
+	// Profile names the defaults in use. It never selects behaviour.
+	Profile string
+	Radio   Radio
+	PHY     PHY
+	MAC     MAC
+	Sensing Sensing
+	Port    Port
+	Channel Channel
+	Primary Primary
+	Model   Model
+	HTTP    HTTP
+
+	// given records where keys were set. It is replaced, never changed, so copies may share it.
+	given map[string]assignment
+}
+
+// Radio chooses and tunes the device.
+type Radio struct {
+	Driver        Driver
+	Args          string
+	Ether         string
+	Frequency     Optional[Hertz]
+	TxGain        Optional[Decibels]
+	RxGain        Optional[Decibels]
+	TxAntenna     string
+	RxAntenna     string
+	Bandwidth     Optional[Hertz]
+	SampleRate    Hertz
+	Turnaround    time.Duration
+	WriteAhead    time.Duration
+	AllowUnlisted bool
+}
+
+// PHY sets the modulation.
+type PHY struct {
+	Rate int // the 802.11a name, 6 to 54, or RateAuto
+}
+
+// MAC holds the protocol's parameters, which a whole network shares.
+type MAC struct {
+	Address    Optional[Address]
+	Mode       Mode
+	Fragment   time.Duration // T
+	Fragments  int           // K
+	Evacuation time.Duration // T_eva
+	Window     int           // W
+	Stages     int           // m
+	Retries    int
+	// Slot, SIFS and DIFS are derived unless given: read them through
+	// Config.Timing or Config.Spacing.
+	Slot      Optional[time.Duration]
+	SIFS      Optional[time.Duration]
+	DIFS      Optional[time.Duration]
+	HDSensing time.Duration // Ts
+	Clearance bool
+}
+
+// Sensing says how the primary user is detected.
+type Sensing struct {
+	Detector    Detector
+	Threshold   Threshold
+	TargetPd    float64
+	TargetPf    float64
+	DesignSNR   Decibels
+	AlarmLevel  float64 // log-likelihood ratio, like the next two
+	DoubtLevel  float64
+	CapLevel    float64
+	Floor       Floor
+	Calibration string
+	Canceller   bool
+	Fallback    Fallback
+}
+
+// Port says where packets come from and go to.
+type Port struct {
+	Kind    PortKind
+	Peer    Optional[Address]
+	Size    int               // bytes
+	Rate    Optional[float64] // packets a second
+	Name    string
+	Address Optional[netip.Prefix]
+	Listen  string
+	Forward string
+}
+
+// Channel is what the loopback simulates and the model assumes.
+type Channel struct {
+	Clock           Clock
+	Pairs           int
+	SNR             Decibels
+	Noise           Decibels // dBFS
+	FrequencyOffset Hertz
+	Delay           time.Duration
+	Interference    Interference
+	Leakage         Decibels
+	Zeta            float64
+	Xi              float64
+}
+
+// Primary describes the simulated primary user.
+type Primary struct {
+	Enabled    bool
+	SNR        Decibels
+	Waveform   Waveform
+	IdleMin    time.Duration
+	IdleMean   time.Duration
+	ActiveMin  time.Duration
+	ActiveMean time.Duration
+}
+
+// Model holds airtimes for the analysis and the event engine.
+type Model struct {
+	RTS time.Duration
+	CTS time.Duration
+}
+
+// HTTP configures the daemon's server.
+type HTTP struct {
+	Listen string // host:port; empty for no server
+}
+
+// Clone returns an independent copy.
+func (c *Config) Clone() *Config {
+	clone := *c
+	return &clone
+}
+
+// Equal reports whether every key has the same value in both, wherever it was given.
+func (c *Config) Equal(other *Config) bool {
+	return slices.EqualFunc(c.settings(), other.settings(), func(a, b setting) bool {
+		return a.format() == b.format()
+	})
+}
+
+// WantsHardware reports whether the settings ask for a real radio.
+func (r Radio) WantsHardware() bool {
+	return r.Driver == DriverSoapy || r.Driver == DriverAuto && r.Args != ""
+}

@@ -1,0 +1,98 @@
+package config
+
+import "time"
+
+// A setting is one key, bound to its field in one Config.
+type setting struct {
+	key string
+	def string // the default as a user would type it, unless the profile has another
+	value
+	doc string
+}
+
+// settings is the schema. It alone drives parsing, ranges, printing and
+// docs/settings.md: a new key needs its field and one line here. The keys of a
+// section stay together, in the order in which they are printed.
+func (c *Config) settings() []setting {
+	const us, ms, s, hour = time.Microsecond, time.Millisecond, time.Second, time.Hour
+	r, m, n, p, ch, pu := &c.Radio, &c.MAC, &c.Sensing, &c.Port, &c.Channel, &c.Primary
+	return []setting{
+		{profileKey, defaultProfile, bind(&c.Profile, oneOf(profileNames()...)), "Supplies the default of every other key"},
+
+		{"radio.driver", "auto", bind(&r.Driver, oneOf(DriverAuto, DriverSoapy, DriverLoopback)), "With auto: soapy if args is set and the device is there, else loopback"},
+		{"radio.args", "", bind(&r.Args, text(1024)), "SoapySDR device arguments, such as driver=uhd,serial=31A"},
+		{"radio.ether", "", bind(&r.Ether, text(107)), "Socket of a running ether; empty for a built-in one, with peers and a primary user"},
+		{"radio.frequency", "", optional(&r.Frequency, hertz(100e3, 100e9)), "Carrier frequency; required for hardware"},
+		{"radio.tx_gain", "", optional(&r.TxGain, decibels(-100, 120)), "Transmit gain; required for hardware"},
+		{"radio.rx_gain", "", optional(&r.RxGain, decibels(-100, 120)), "Receive gain; empty for the device's own"},
+		{"radio.tx_antenna", "", bind(&r.TxAntenna, text(64)), "Transmit antenna port; empty for the device's own"},
+		{"radio.rx_antenna", "", bind(&r.RxAntenna, text(64)), "Receive antenna port; empty for the device's own"},
+		{"radio.bandwidth", "", optional(&r.Bandwidth, hertz(10e3, 1e9)), "Analog filter bandwidth; empty for the device's own"},
+		{"radio.sample_rate", "6.25MHz", bind(&r.SampleRate, hertz(100e3, 61.44e6)), "Complex samples a second"},
+		{"radio.turnaround", "1ms", bind(&r.Turnaround, duration(us, s)), "From a received sample to the earliest transmitted one that can depend on it"},
+		{"radio.write_ahead", "4ms", bind(&r.WriteAhead, duration(us, s)), "How far past the newest sensed sample a radio may be handed samples"},
+		{"radio.allow_unlisted", "false", bind(&r.AllowUnlisted, boolean()), "Accept a driver whose timed transmission has not been vetted"},
+
+		{"phy.rate", "auto", bind(&c.PHY.Rate, phyRate()), "Data rate, by its 802.11a name at 20 MS/s"},
+
+		{"mac.address", "", optional(&m.Address, stationAddress()), "This node's address; empty for one that is stable per host and device"},
+		{"mac.mode", "fd", bind(&m.Mode, oneOf(ModeFD, ModeHD)), "Sense while transmitting, or the half-duplex baseline with periodic sensing"},
+		{"mac.fragment", "16ms", bind(&m.Fragment, duration(10*us, 10*s)), "T, the length of a fragment"},
+		{"mac.fragments", "4", bind(&m.Fragments, integer(1, 64)), "K, the fragments in one reservation"},
+		{"mac.evacuation", "40ms", bind(&m.Evacuation, duration(100*us, 60*s)), "T_eva, the time to be off the air once the primary user returns"},
+		{"mac.window", "8", bind(&m.Window, integer(1, 65536)), "W, the first contention window, in slots"},
+		{"mac.stages", "2", bind(&m.Stages, integer(0, 10)), "m, how many times the window may double"},
+		{"mac.retries", "16", bind(&m.Retries, integer(0, 255)), "Retries before a packet is dropped and counted"},
+		{"mac.slot", "", optional(&m.Slot, duration(us, 10*s)), "Backoff slot; empty for turnaround + 200us"},
+		{"mac.sifs", "", optional(&m.SIFS, duration(us, 10*s)), "Gap before a reply; empty for turnaround + 200us"},
+		{"mac.difs", "", optional(&m.DIFS, duration(us, 60*s)), "Quiet time before backoff; empty for SIFS + 2 slots"},
+		{"mac.hd_sensing", "5ms", bind(&m.HDSensing, duration(us, 10*s)), "Ts, the silent start of each fragment in half duplex"},
+		{"mac.clearance", "true", bind(&m.Clearance, boolean()), "Transmit only on fresh evidence that the primary user is absent"},
+
+		{"sensing.detector", "cusum", bind(&n.Detector, oneOf(DetectorCUSUM, DetectorFragment)), "Decide after every block, or once per fragment as in the paper"},
+		{"sensing.threshold", "false_alarm", bind(&n.Threshold, oneOf(ThresholdFalseAlarm, ThresholdDetection)), "Set the fragment detector's threshold from target_pf, or from target_pd"},
+		{"sensing.target_pd", "0.8", bind(&n.TargetPd, probability()), "Average detection probability, for threshold detection"},
+		{"sensing.target_pf", "0.01", bind(&n.TargetPf, probability()), "False-alarm probability, for threshold false_alarm"},
+		{"sensing.design_snr", "-10dB", bind(&n.DesignSNR, decibels(-60, 60)), "The weakest primary user to protect, over the noise"},
+		{"sensing.alarm_level", "8", bind(&n.AlarmLevel, number(0.1, 1000)), "Evidence (a log-likelihood ratio) at which cusum raises an alarm"},
+		{"sensing.doubt_level", "8", bind(&n.DoubtLevel, number(0.1, 1000)), "Evidence to work off after a frame or a gap"},
+		{"sensing.cap_level", "24", bind(&n.CapLevel, number(0.1, 10000)), "Most evidence kept, and the amount to work off after an alarm"},
+		{"sensing.floor", "auto", bind(&n.Floor, floor()), "Noise floor: auto is the calibration file's, else learnt; given is the loopback's true value"},
+		{"sensing.calibration", "", bind(&n.Calibration, text(maxPathBytes)), "The radio's calibration file"},
+		{"sensing.canceller", "true", bind(&n.Canceller, boolean()), "Subtract the node's own signal before sensing"},
+		{"sensing.fallback", "hd", bind(&n.Fallback, oneOf(FallbackHD, FallbackSilent, FallbackNone)), "What a node does when it cannot sense while transmitting"},
+
+		{"port.kind", "generator", bind(&p.Kind, oneOf(PortGenerator, PortTAP, PortUDP, PortNone)), "Source and sink of packets; generator is verified test traffic"},
+		{"port.peer", "", optional(&p.Peer, peerAddress()), "Where generator and udp packets go"},
+		{"port.size", "1500", bind(&p.Size, integer(16, 2296)), "Payload bytes of a generated packet"},
+		{"port.rate", "", optional(&p.Rate, number(0.001, 1e6)), "Generated packets a second; empty for saturation"},
+		{"port.name", "fdmac0", bind(&p.Name, interfaceName()), "Name of the tap interface"},
+		{"port.address", "", optional(&p.Address, ipPrefix()), "Address of the tap interface, which also brings it up"},
+		{"port.listen", "", bind(&p.Listen, hostPort()), "Where udp takes datagrams to send"},
+		{"port.forward", "", bind(&p.Forward, hostPort()), "Where udp delivers received datagrams"},
+
+		{"channel.clock", "paced", bind(&ch.Clock, oneOf(ClockPaced, ClockStrict)), "On a slow host paced slows the run; strict loses samples, as hardware does"},
+		{"channel.pairs", "1", bind(&ch.Pairs, integer(1, 1000)), "n; nodes count from 0, and each even one sends to the next"},
+		{"channel.snr", "30dB", bind(&ch.SNR, decibels(-60, 100)), "Ps, a node's signal over the noise at its peer"},
+		{"channel.noise", "-63dBFS", bind(&ch.Noise, level()), "Noise power at every receiver"},
+		{"channel.frequency_offset", "0Hz", bind(&ch.FrequencyOffset, hertz(0, 1e6)), "Largest carrier offset between two radios"},
+		{"channel.delay", "0s", bind(&ch.Delay, duration(0, 10*ms)), "Propagation time between two radios"},
+		{"channel.interference", "leakage", bind(&ch.Interference, oneOf(InterferenceLeakage, InterferenceResidual)), "Self-interference: the node's own waveform, or noise of power zeta * Ps^xi"},
+		{"channel.leakage", "45dB", bind(&ch.Leakage, decibels(-60, 120)), "Own signal over the noise, before digital cancellation"},
+		{"channel.zeta", "0.4", bind(&ch.Zeta, number(0, 1000)), "Scale of the residual"},
+		{"channel.xi", "0.04", bind(&ch.Xi, number(0, 1)), "Exponent of the residual"},
+
+		{"primary.enabled", "true", bind(&pu.Enabled, boolean()), "Simulate a primary user"},
+		{"primary.snr", "-10dB", bind(&pu.SNR, decibels(-60, 100)), "Its power over the noise at the nodes"},
+		{"primary.waveform", "qpsk", bind(&pu.Waveform, waveform()), "A recording is played sample for sample, looped, and scaled to snr"},
+		{"primary.idle_min", "45ms", bind(&pu.IdleMin, duration(0, 24*hour)), "Shortest idle period"},
+		{"primary.idle_mean", "1s", bind(&pu.IdleMean, duration(us, 24*hour)), "Mean of the exponential time added to idle_min"},
+		{"primary.active_min", "40ms", bind(&pu.ActiveMin, duration(0, 24*hour)), "Shortest active period"},
+		{"primary.active_mean", "100ms", bind(&pu.ActiveMean, duration(us, 24*hour)), "Mean of the exponential time added to active_min"},
+
+		{"model.rts", "288us", bind(&c.Model.RTS, duration(0, s)), "Airtime of an RTS in the analysis and the event engine"},
+		{"model.cts", "240us", bind(&c.Model.CTS, duration(0, s)), "Airtime of a CTS in the analysis and the event engine"},
+
+		{"http.listen", "127.0.0.1:9477", bind(&c.HTTP.Listen, hostPort()), "Where the daemon serves HTTP; port 0 for any, empty for no server"},
+	}
+}

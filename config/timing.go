@@ -1,0 +1,66 @@
+package config
+
+import (
+	"math"
+	"time"
+)
+
+const (
+	replyMargin = 200 * time.Microsecond // of a derived slot or SIFS over the turnaround
+
+	blockTime       = 100 * time.Microsecond
+	blockMultiple   = 64 // samples; whole rounds of the SIMD kernels
+	minBlockSamples = 512
+)
+
+// Timing holds the protocol's times as sample counts.
+type Timing struct {
+	Turnaround int64
+	WriteAhead int64
+	Slot       int64
+	SIFS       int64
+	DIFS       int64
+	Fragment   int64
+	Evacuation int64
+	HDSensing  int64
+	Block      int64 // one energy block: about 100 µs, a multiple of 64, at least 512
+	Step       int64 // the most that a lock-step clock advances at once
+}
+
+// Timing returns the times at the configured sample rate, derived ones included.
+func (c *Config) Timing() Timing {
+	slot, sifs, difs := c.Spacing()
+	t := Timing{
+		Turnaround: c.Samples(c.Radio.Turnaround),
+		WriteAhead: c.Samples(c.Radio.WriteAhead),
+		Slot:       c.Samples(slot),
+		SIFS:       c.Samples(sifs),
+		DIFS:       c.Samples(difs),
+		Fragment:   c.Samples(c.MAC.Fragment),
+		Evacuation: c.Samples(c.MAC.Evacuation),
+		HDSensing:  c.Samples(c.MAC.HDSensing),
+		Block:      max(minBlockSamples, (c.Samples(blockTime)+blockMultiple/2)/blockMultiple*blockMultiple),
+	}
+	if !c.MAC.DIFS.IsSet {
+		t.DIFS = t.SIFS + 2*t.Slot // exactly, whatever the rounding
+	}
+	t.Step = min(t.Block, t.Turnaround)
+	return t
+}
+
+// Spacing returns the slot, SIFS and DIFS, given or derived, before rounding to samples.
+func (c *Config) Spacing() (slot, sifs, difs time.Duration) {
+	slot = c.MAC.Slot.Or(c.Radio.Turnaround + replyMargin)
+	sifs = c.MAC.SIFS.Or(c.Radio.Turnaround + replyMargin)
+	return slot, sifs, c.MAC.DIFS.Or(sifs + 2*slot)
+}
+
+// Samples returns the whole number of samples nearest to d.
+func (c *Config) Samples(d time.Duration) int64 {
+	return int64(math.Round(float64(d) * float64(c.Radio.SampleRate) / 1e9))
+}
+
+// Seconds returns how long a number of samples lasts.
+func (c *Config) Seconds(samples int64) float64 {
+	return float64(samples) / float64(c.Radio.SampleRate)
+}
