@@ -1,0 +1,154 @@
+package loopback
+
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/dsp"
+)
+
+const (
+	converterBits = 12
+	converterStep = 1.0 / (1 << (converterBits - 1))
+	// quantisationPower is that of a uniform rounding error on both I and Q.
+	quantisationPower = 2 * converterStep * converterStep / 12
+)
+
+// channel turns one step of transmissions into what each station receives.
+//
+// It sums all transmitters once, as heard over the default link. A receiver then
+// takes out itself and the links that are overridden, so the cost is linear in
+// stations plus overrides.
+//
+// A skipped silent transmitter would have added exact zeros, and the rest are
+// always summed in the same order. That is why no sample depends on the step size.
+type channel struct {
+	stations     []*station
+	delay        int
+	thermalPower float32
+
+	// The latest step. A nil signal is silence.
+	start   int64
+	onAir   [][]complex64 // what each transmitting station radiated
+	audible int           // stations in sum
+	sum     []complex64   // all stations over the default link
+	primary []complex64
+	common  []complex64 // sum plus primary
+
+	sumBuf, commonBuf []complex64
+}
+
+// path is an overridden link, kept by its receiver.
+type path struct {
+	from  *station
+	gain  complex64 // over the default link's
+	delay int
+}
+
+func newChannel(cfg *Config, radios int) *channel {
+	c := &channel{
+		delay:        cfg.DelaySamples,
+		thermalPower: float32(powerRatio(cfg.NoiseDBFS) - quantisationPower),
+		onAir:        make([][]complex64, 0, radios),
+		sumBuf:       make([]complex64, cfg.StepSamples),
+		commonBuf:    make([]complex64, cfg.StepSamples),
+	}
+	longestDelay := make([]int, radios)
+	for _, l := range cfg.Links {
+		longestDelay[l.From] = max(longestDelay[l.From], l.DelaySamples)
+	}
+	for i, delay := range longestDelay {
+		c.stations = append(c.stations, newStation(cfg, i, max(delay, cfg.DelaySamples)))
+	}
+	for _, l := range cfg.Links {
+		gain := float32(math.Sqrt(powerRatio(l.SNRdB - cfg.LinkSNRdB)))
+		to := c.stations[l.To]
+		to.paths = append(to.paths, path{c.stations[l.From], complex(gain, 0), l.DelaySamples})
+	}
+	return c
+}
+
+// mix puts a step on the air, with the primary user's signal for it.
+func (c *channel) mix(step Span, primary []complex64) {
+	c.start, c.primary = step.Start, primary
+	c.onAir, c.audible, c.sum = c.onAir[:0], 0, nil
+	for _, s := range c.stations {
+		if air := s.transmit(step); air != nil {
+			c.onAir = append(c.onAir, air)
+		}
+		if signal := s.line.delayed(c.delay); signal != nil {
+			c.sum = add(c.sumBuf, c.sum, signal)
+			c.audible++
+		}
+	}
+	c.common = add(c.commonBuf, c.sum, primary)
+}
+
+// add returns a+b, where nil is silence. It uses buf, which may hold a, only if
+// both are signals.
+func add(buf, a, b []complex64) []complex64 {
+	if a == nil {
+		return b
+	}
+	if b == nil {
+		return a
+	}
+	buf = buf[:len(a)]
+	if &buf[0] != &a[0] {
+		copy(buf, a)
+	}
+	dsp.AddScaled(buf, b, 1)
+	return buf
+}
+
+// receive sets dst to what s receives from time at on, within the latest step.
+// It works straight into the reader's buffer, so stations need none of their own.
+func (c *channel) receive(s *station, dst []complex64, at int64) {
+	offset := int(at - c.start)
+	if c.hear(s, dst, offset) {
+		if s.downMixer != nil {
+			s.downMixer.Mix(dst, dst, at)
+		}
+		s.noise.Add(dst, c.thermalPower)
+	} else {
+		s.noise.Fill(dst, c.thermalPower)
+	}
+	accumulate(dst, s.leak, offset, 1)
+	dsp.Quantize(dst, converterBits)
+}
+
+// hear sets dst to the signals of others at the antenna of s. If there are none
+// it may leave dst alone, and returns false.
+func (c *channel) hear(s *station, dst []complex64, offset int) bool {
+	own := s.line.delayed(c.delay)
+	switch overridden := s.hearsOverride(); {
+	case !overridden && own == nil:
+		return load(dst, c.common, offset)
+	case !overridden && c.audible == 1:
+		return load(dst, c.primary, offset)
+	}
+	if !load(dst, c.sum, offset) {
+		clear(dst)
+	}
+	accumulate(dst, own, offset, -1)
+	for _, p := range s.paths {
+		accumulate(dst, p.from.line.delayed(c.delay), offset, -1)
+		if p.gain != 0 {
+			accumulate(dst, p.from.line.delayed(p.delay), offset, p.gain)
+		}
+	}
+	accumulate(dst, c.primary, offset, 1)
+	return true
+}
+
+func load(dst, signal []complex64, offset int) bool {
+	if signal != nil {
+		copy(dst, signal[offset:])
+	}
+	return signal != nil
+}
+
+func accumulate(dst, signal []complex64, offset int, gain complex64) {
+	if signal != nil {
+		dsp.AddScaled(dst, signal[offset:][:len(dst)], gain)
+	}
+}

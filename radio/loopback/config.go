@@ -1,0 +1,205 @@
+package loopback
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/fdmacd/fdmacd/internal/primary"
+)
+
+// DefaultNoiseDBFS is a usual value for Config.NoiseDBFS.
+const DefaultNoiseDBFS = -63.0
+
+const (
+	// Under minNoiseDBFS the noise spans too few steps of the converter for the
+	// rounding error to add a fixed power. Over maxNoiseDBFS the noise clips.
+	minNoiseDBFS, maxNoiseDBFS = -66, -20
+	// maxSNRdB keeps every product of gains well within a float32.
+	maxSNRdB = 150
+	// maxBufferSamples bounds each setting that sizes a buffer.
+	maxBufferSamples = 1 << 24
+)
+
+// Clock says what moves the ether's time on.
+type Clock int
+
+const (
+	// Virtual advances on each call of Step, as fast as the caller goes.
+	Virtual Clock = iota
+	// Paced advances on each call of Step, and never ahead of the wall clock.
+	Paced
+	// Strict advances with the wall clock, in Run, and waits for nobody.
+	Strict
+)
+
+// Config describes the channel. Times are in samples, and a signal-to-noise
+// ratio is over the whole of NoiseDBFS.
+type Config struct {
+	SampleRateHz float64
+	Clock        Clock
+	// StepSamples is how many samples are mixed at a time.
+	StepSamples int
+	// WriteAheadSamples sizes the transmit buffers: a write may end up to this
+	// much, plus one step, after Now.
+	WriteAheadSamples int64
+	// Seed fixes the noise, the oscillators and the primary user.
+	Seed uint64
+
+	// StopAfterSamples, if not 0, ends the run at exactly this time.
+	StopAfterSamples int64
+	// StopAfterArrivals, if not 0, ends the run just as the primary user leaves
+	// for this many times. With both limits, the earlier one holds.
+	StopAfterArrivals uint64
+
+	// NoiseDBFS is the noise power at each receiver, the converter's
+	// quantisation noise included: -66 to -20.
+	NoiseDBFS float64
+	// LinkSNRdB and DelaySamples say how each radio hears every other one that
+	// writes at radio.TxLevelDBFS, unless Links overrides them.
+	LinkSNRdB    float64
+	DelaySamples int
+	Links        []Link
+	// FrequencyOffsetHz is the distance between the oscillators of radios 0 and
+	// 1. The others lie between those two.
+	FrequencyOffsetHz float64
+	Residual          Residual
+
+	Primary Primary
+	// EvacuationSamples is the deadline against which arrivals are judged.
+	EvacuationSamples int64
+	// PrimaryTap, if set, is given every step of what the primary user radiated,
+	// at its received level, with zeros while it is idle. It runs within the
+	// step, and must neither keep nor change samples.
+	PrimaryTap func(start int64, samples []complex64)
+}
+
+// Link replaces both the level and the delay at which radio To hears radio From.
+// It does not affect the other direction.
+type Link struct {
+	From, To int
+	// SNRdB is -Inf where From is hidden from To.
+	SNRdB        float64
+	DelaySamples int
+}
+
+// Residual is self-interference as white Gaussian noise. While a radio radiates,
+// its receiver gets Zeta·Ps^Xi times the noise power on top of the noise, where
+// Ps is Config.LinkSNRdB as a ratio. The zero value is no self-interference.
+type Residual struct {
+	Zeta, Xi float64
+}
+
+// Waveform names a generated signal for the primary user.
+type Waveform int
+
+const (
+	// QPSK has one sample a symbol, and so a constant power.
+	QPSK Waveform = iota
+	// Gaussian is white noise.
+	Gaussian
+)
+
+type (
+	// Span is the samples from Start up to, but not including, End.
+	Span = primary.Span
+	// Periods holds IdleMin, IdleMean, ActiveMin and ActiveMean, in samples. A
+	// period lasts its minimum plus an exponential time of the given mean.
+	Periods = primary.Periods
+	// Evacuation says how well the radios have protected the primary user.
+	// docs/loopback.md lists its fields.
+	Evacuation = primary.Evacuation
+)
+
+// Primary describes the primary user, whom every radio hears alike.
+type Primary struct {
+	Enabled bool
+	SNRdB   float64
+	Periods Periods
+	// StartActive begins the run with an active period instead of an idle one.
+	StartActive bool
+	// Script, if not nil, lists the active spans in place of Periods and StartActive.
+	Script   []Span
+	Waveform Waveform
+	// Samples, if not nil, replaces Waveform. It is scaled to SNRdB and played in
+	// a loop, which pauses while the primary user is idle.
+	Samples []complex64
+}
+
+func (c *Config) validate(radios int) error {
+	if radios < 1 {
+		return fmt.Errorf("%d radios, want at least 1", radios)
+	}
+	if !(c.SampleRateHz >= 1 && c.SampleRateHz <= 1e12) {
+		return fmt.Errorf("SampleRateHz is %g, want 1 to 1e12", c.SampleRateHz)
+	}
+	return errors.Join(
+		within("Clock", c.Clock, Virtual, Strict),
+		within("StepSamples", c.StepSamples, 1, maxBufferSamples),
+		within("WriteAheadSamples", c.WriteAheadSamples, 0, maxBufferSamples),
+		within("StopAfterSamples", c.StopAfterSamples, 0, math.MaxInt64),
+		within("NoiseDBFS", c.NoiseDBFS, minNoiseDBFS, maxNoiseDBFS),
+		within("LinkSNRdB", c.LinkSNRdB, -maxSNRdB, maxSNRdB),
+		within("DelaySamples", c.DelaySamples, 0, maxBufferSamples),
+		within("FrequencyOffsetHz", c.FrequencyOffsetHz, 0, c.SampleRateHz/2),
+		within("Residual.Zeta·Ps^Xi", c.residualRatio(), 0, powerRatio(maxSNRdB)),
+		within("EvacuationSamples", c.EvacuationSamples, 0, math.MaxInt64),
+		c.validateLinks(radios),
+		c.validatePrimary(),
+	)
+}
+
+func (c *Config) validateLinks(radios int) error {
+	seen := make(map[[2]int]bool, len(c.Links))
+	for _, l := range c.Links {
+		name := fmt.Sprintf("the link from radio %d to radio %d", l.From, l.To)
+		if min(l.From, l.To) < 0 || max(l.From, l.To) >= radios || l.From == l.To {
+			return fmt.Errorf("%s must join two different radios of 0 to %d", name, radios-1)
+		}
+		if seen[[2]int{l.From, l.To}] {
+			return fmt.Errorf("%s is given twice", name)
+		}
+		seen[[2]int{l.From, l.To}] = true
+		if err := errors.Join(
+			within("SNRdB of "+name, l.SNRdB, math.Inf(-1), maxSNRdB),
+			within("DelaySamples of "+name, l.DelaySamples, 0, maxBufferSamples),
+		); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Config) validatePrimary() error {
+	p := &c.Primary
+	switch {
+	case !p.Enabled && c.StopAfterArrivals > 0:
+		return fmt.Errorf("the run is to stop after %d arrivals, but the primary user is disabled", c.StopAfterArrivals)
+	case !p.Enabled:
+		return nil
+	case p.Script != nil && c.StopAfterArrivals > uint64(len(p.Script)):
+		return fmt.Errorf("the run is to stop after %d arrivals, but the script has %d", c.StopAfterArrivals, len(p.Script))
+	}
+	return errors.Join(
+		within("Primary.SNRdB", p.SNRdB, -maxSNRdB, maxSNRdB),
+		within("Primary.Waveform", p.Waveform, QPSK, Gaussian),
+	)
+}
+
+// within also refuses a NaN.
+func within[T ~int | ~int64 | ~float64](name string, value, least, most T) error {
+	if value >= least && value <= most {
+		return nil
+	}
+	return fmt.Errorf("%s is %v, want %v to %v", name, value, least, most)
+}
+
+// residualRatio returns the self-interference power over the noise power.
+func (c *Config) residualRatio() float64 {
+	return c.Residual.Zeta * math.Pow(powerRatio(c.LinkSNRdB), c.Residual.Xi)
+}
+
+// horizon returns how far past the ether's time a write may end.
+func (c *Config) horizon() int64 { return c.WriteAheadSamples + int64(c.StepSamples) }
+
+func powerRatio(dB float64) float64 { return math.Pow(10, dB/10) }

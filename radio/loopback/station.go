@@ -1,0 +1,114 @@
+package loopback
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/radio"
+)
+
+// station is one radio's place in the channel, whatever clock or transport
+// serves its user. Only the goroutine that mixes touches it.
+type station struct {
+	queue    txQueue
+	frontEnd frontEnd
+	carrier  complex64   // the default link's gain, at this transmitter's phase
+	upMixer  *dsp.Mixer  // nil without a frequency offset, as is downMixer
+	line     delayLine   // the signal as others hear it over the default link
+	leak     []complex64 // self-interference in the latest step, or nil
+
+	paths     []path
+	downMixer *dsp.Mixer
+	noise     *dsp.Noise
+}
+
+func newStation(cfg *Config, index, longestDelay int) *station {
+	gain := math.Sqrt(powerRatio(cfg.NoiseDBFS + cfg.LinkSNRdB - radio.TxLevelDBFS))
+	s := &station{
+		queue:    newTxQueue(cfg.horizon(), cfg.StepSamples),
+		frontEnd: newResidual(cfg, index),
+		carrier:  complex64(cmplx.Rect(gain, 2*math.Pi*cfg.random(forPhase, index).Float64())),
+		line:     delayLine{buf: make([]complex64, longestDelay+cfg.StepSamples), history: longestDelay},
+		noise:    dsp.NewNoise(cfg.seed(forNoise, index)),
+	}
+	if cfg.FrequencyOffsetHz != 0 {
+		cycles := oscillatorPlace(cfg, index) * cfg.FrequencyOffsetHz / cfg.SampleRateHz
+		s.upMixer, s.downMixer = dsp.NewMixer(cycles), dsp.NewMixer(-cycles)
+	}
+	return s
+}
+
+// oscillatorPlace returns a radio's offset as a share of the largest, -0.5 to
+// 0.5. Radios 0 and 1 take the two ends, so it does not depend on how many follow.
+func oscillatorPlace(cfg *Config, index int) float64 {
+	if index < 2 {
+		return float64(cfg.random(forOscillator, 0).IntN(2)^index) - 0.5
+	}
+	return cfg.random(forOscillator, index).Float64() - 0.5
+}
+
+// transmit plays a step from the queue, and returns what was radiated or nil.
+func (s *station) transmit(step Span) []complex64 {
+	n := int(step.End - step.Start)
+	var air []complex64
+	air, s.leak = s.frontEnd.transmit(step, s.queue.take(step))
+	if air == nil {
+		s.line.pushSilence(n)
+		return nil
+	}
+	signal := s.line.push(n)
+	dsp.Scale(signal, air, s.carrier)
+	if s.upMixer != nil {
+		s.upMixer.Mix(signal, signal, step.Start)
+	}
+	return air
+}
+
+// hearsOverride reports whether an overridden link to s carries a signal.
+func (s *station) hearsOverride() bool {
+	for _, p := range s.paths {
+		if p.from.line.live {
+			return true
+		}
+	}
+	return false
+}
+
+// delayLine holds the latest step of a signal, after the history before it.
+type delayLine struct {
+	buf     []complex64
+	history int
+	step    int  // length of the latest step
+	ringing int  // samples still to come in which an echo of the signal can arrive
+	live    bool // false: all is silence, and buf is stale
+}
+
+// push makes room for a step of n samples, for the caller to fill.
+func (d *delayLine) push(n int) []complex64 {
+	if d.live {
+		copy(d.buf[:d.history], d.buf[d.step:])
+	} else {
+		clear(d.buf[:d.history])
+	}
+	d.live, d.step, d.ringing = true, n, d.history
+	return d.buf[d.history:][:n]
+}
+
+func (d *delayLine) pushSilence(n int) {
+	ringing := d.ringing
+	if ringing == 0 {
+		d.live = false
+		return
+	}
+	clear(d.push(n))
+	d.ringing = max(0, ringing-n)
+}
+
+// delayed returns the latest step as it arrives after a delay, or nil for silence.
+func (d *delayLine) delayed(delay int) []complex64 {
+	if !d.live {
+		return nil
+	}
+	return d.buf[d.history-delay:][:d.step]
+}
