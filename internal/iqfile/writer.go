@@ -134,6 +134,11 @@ func (w *Writer) Close() error {
 	return errors.Join(w.file.Close(), w.SaveMetadata())
 }
 
+// Discard closes the recording and removes its files.
+func (w *Writer) Discard() error {
+	return errors.Join(w.file.Close(), os.Remove(w.stem+dataExt), os.Remove(w.stem+metaExt))
+}
+
 // SaveMetadata replaces the metadata file atomically: if it fails, the old one stands.
 // Annotations are cut to the samples that the recording holds.
 func (w *Writer) SaveMetadata() error {
