@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package dsp
 
 // An architecture with assembly replaces this file with its own, which may

@@ -3,7 +3,6 @@ package dsp
 import (
 	"encoding/binary"
 	"math"
-	"math/bits"
 	"math/rand/v2"
 )
 
@@ -73,33 +72,4 @@ func (n *Noise) next(limit int) []complex64 {
 	unit = unit[:min(limit, len(unit))]
 	n.used += len(unit)
 	return unit
-}
-
-// xoshiro is four of Blackman and Vigna's xoshiro256++ generators side by side,
-// indexed by state word and then by lane.
-type xoshiro [4][4]uint64
-
-// randomBitsGo fills dst from the lanes in turn.
-func randomBitsGo(dst []uint64, state *xoshiro) {
-	for lane := range 4 {
-		a, b, c, d := state[0][lane], state[1][lane], state[2][lane], state[3][lane]
-		for i := lane; i < len(dst); i += 4 {
-			dst[i] = bits.RotateLeft64(a+d, 23) + a
-			a, b, c, d = a^b^d, a^b^c, a^c^b<<17, bits.RotateLeft64(b^d, 45)
-		}
-		state[0][lane], state[1][lane], state[2][lane], state[3][lane] = a, b, c, d
-	}
-}
-
-// gaussianGo is the Box-Muller transform, one sample of unit power from each
-// word. Bits 63 to 33 and 8 to 0 make a uniform number in (0, 1] for the radius,
-// bit 31 picks a half plane, and the bits from 30 down give the angle within it.
-func gaussianGo(dst []complex64, src []uint64) {
-	for i, w := range src {
-		u := (float64(w>>33<<9|w&511) + 0.5) * 0x1p-40
-		radius := math.Sqrt(-math.Log(float64(float32(u))))
-		radius = math.Copysign(radius, float64(int32(w)))
-		sin, cos := math.Sincos(float64(int32(w)<<1) * (math.Pi * 0x1p-32))
-		dst[i] = complex(float32(radius*cos), float32(radius*sin))
-	}
 }
