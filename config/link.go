@@ -1,8 +1,102 @@
 package config
 
-// rateNeeds lists the PHY rates with the SNR below which most long frames are
-// lost in white noise.
+import (
+	"math"
+	"strconv"
+
+	"github.com/fdmacd/fdmacd/internal/phy"
+)
+
+const (
+	frameOverheadBytes  = 36  // MAC header, LLC and FCS around a payload
+	closingFrameSamples = 600 // the frame that ends a reservation
+)
+
+// rateNeeds lists the PHY rates, slowest first, with a rule of thumb for the SNR
+// below which long frames are lost in white noise.
 var rateNeeds = []struct {
 	rate int
 	snr  Decibels
 }{{6, 4}, {9, 5}, {12, 7}, {18, 9}, {24, 13}, {36, 16}, {48, 20}, {54, 22}}
+
+func slowestRate() int { return rateNeeds[0].rate }
+func fastestRate() int { return rateNeeds[len(rateNeeds)-1].rate }
+
+// rateOr returns the fixed rate, or the given one for auto.
+func (p plan) rateOr(auto int) int {
+	if p.PHY.Rate == RateAuto {
+		return auto
+	}
+	return p.PHY.Rate
+}
+
+// frameFits refuses a span that holds no frame at any rate that the node may use.
+func frameFits(p plan) *finding { return p.frameFitsIn(p.MAC.Mode, p.rateOr(fastestRate())) }
+
+// frameFitsAtWorst warns of one that holds none at the slowest, or after falling back to half duplex.
+func frameFitsAtWorst(p plan) *finding {
+	if frameFits(p) != nil {
+		return nil
+	}
+	mode := ModeFD
+	if p.canUseHD() {
+		mode = ModeHD
+	}
+	return p.frameFitsIn(mode, p.rateOr(slowestRate()))
+}
+
+func (p plan) frameFitsIn(mode Mode, rate int) *finding {
+	if p.Port.Kind == PortNone || mode == ModeHD && hdSensingWithinFragment(p) != nil {
+		return nil
+	}
+	need := int64(phy.Airtime(phy.Rate(rate), p.Port.Size+frameOverheadBytes)) + closingFrameSamples
+	k := int64(p.MAC.Fragments)
+	span, room, fragment := "a reservation (mac.fragments of them)", k*p.t.Fragment, (need+k-1)/k
+	if mode == ModeHD {
+		span, room, fragment = "in half duplex, what is left after mac.hd_sensing", p.t.Fragment-p.t.HDSensing, need+p.t.HDSensing
+	}
+	if room >= need {
+		return nil
+	}
+	f := blame("mac.fragment", "%s cannot hold a packet of port.size (%d) at rate %d and a closing frame, which take %v", span, p.Port.Size, rate, p.atLeast(need)).
+		tryTime("mac.fragment", p.atLeast(fragment))
+	for size := p.Port.Size / 2; size >= 16; size /= 2 {
+		f.try("port.size", strconv.Itoa(size))
+	}
+	return f
+}
+
+func linkCarriesRate(p plan) *finding {
+	if !p.simulated {
+		return nil
+	}
+	for i, r := range rateNeeds {
+		if r.rate != p.rateOr(slowestRate()) || p.Channel.SNR >= r.snr {
+			continue
+		}
+		f := blame("channel.snr", "rate %d needs about %v, so most frames will be lost", r.rate, r.snr)
+		for slower := i - 1; slower >= 0; slower-- {
+			f.try("phy.rate", strconv.Itoa(rateNeeds[slower].rate))
+		}
+		return f.try("channel.snr", r.snr.String())
+	}
+	return nil
+}
+
+func offsetIsTrackable(p plan) *finding {
+	// The short training field repeats every 16 samples, so its phase wraps at half a turn in 16.
+	limit := p.Radio.SampleRate / 32
+	if !p.simulated || p.Channel.FrequencyOffset < limit {
+		return nil
+	}
+	return blame("channel.frequency_offset", "a receiver can correct less than %v at this sample rate", limit).
+		try("channel.frequency_offset", Hertz(math.Floor(float64(limit)/2)).String())
+}
+
+func bandwidthPassesSignal(p plan) *finding {
+	occupied := p.Radio.SampleRate * 53 / 64 // subcarriers -26 to 26 of 64
+	if !p.hardware || p.Radio.Bandwidth.Or(occupied) >= occupied {
+		return nil
+	}
+	return blame("radio.bandwidth", "narrower than the signal (%v)", occupied).try("radio.bandwidth", p.Radio.SampleRate.String())
+}

@@ -1,0 +1,147 @@
+package config
+
+import (
+	"math"
+	"net"
+	"net/netip"
+	"strings"
+)
+
+// cautions are the rules without which the promises, or the link, are weaker.
+var cautions = []rule{
+	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, cusumIsInTime, hdSensingCanClear,
+	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
+	leakageIsCancelled, statedFloorIsTrue, hardwareIsCalibrated, hardwareHasFallback,
+	bandwidthPassesSignal, etherIsUsed, httpIsLocal,
+}
+
+func twoFragmentsWithinEvacuation(p plan) *finding {
+	worst := 2*p.MAC.Fragment + p.Radio.WriteAhead
+	if p.Sensing.Detector != DetectorFragment || worst <= p.MAC.Evacuation || fragmentWithinEvacuation(p) != nil {
+		return nil
+	}
+	return blame("mac.fragment", "the fragment detector can miss an arrival late in a fragment; two fragments and radio.write_ahead take %v, over mac.evacuation (%v)",
+		worst, p.MAC.Evacuation).
+		tryTime("mac.fragment", (p.MAC.Evacuation-p.Radio.WriteAhead)/2).
+		try("sensing.detector", string(DetectorCUSUM))
+}
+
+func clearanceIsOn(p plan) *finding {
+	if p.MAC.Clearance {
+		return nil
+	}
+	return blame("mac.clearance", "each new winner starts without having sensed the primary user, so deadlines will be missed").try("mac.clearance", "true")
+}
+
+func primaryIsAudible(p plan) *finding {
+	if !p.simulated || !p.Primary.Enabled || p.Primary.SNR >= p.Sensing.DesignSNR {
+		return nil
+	}
+	return blame("primary.snr", "below sensing.design_snr (%v), so this primary user is not protected", p.Sensing.DesignSNR).
+		try("sensing.design_snr", p.Primary.SNR.String())
+}
+
+func cusumIsInTime(p plan) *finding {
+	// Under the design signal the evidence gains g - ln(1+g) a sample; four
+	// times the mean time to the alarm covers nearly every arrival.
+	seconds := func(snr Decibels) float64 {
+		g := snr.Linear()
+		return 4*p.Sensing.AlarmLevel/(g-math.Log1p(g))/float64(p.Radio.SampleRate) + p.Radio.WriteAhead.Seconds()
+	}
+	deadline := p.MAC.Evacuation.Seconds()
+	if p.Sensing.Detector != DetectorCUSUM || seconds(p.Sensing.DesignSNR) <= deadline || fragmentWithinEvacuation(p) != nil {
+		return nil
+	}
+	snr := Decibels(math.Floor(float64(p.Sensing.DesignSNR)))
+	for snr < 60 && seconds(snr) > deadline {
+		snr++
+	}
+	return blame("sensing.design_snr", "leaving the air for so weak a primary user can take %.0fms, radio.write_ahead included, over mac.evacuation (%v)",
+		1e3*seconds(p.Sensing.DesignSNR), p.MAC.Evacuation).try("sensing.design_snr", snr.String())
+}
+
+func hdSensingCanClear(p plan) *finding {
+	// On an idle channel the evidence loses ln(1+g) - g/(1+g) a sample.
+	g := p.Sensing.DesignSNR.Linear()
+	need := p.t.Turnaround + int64(p.Sensing.DoubtLevel/(math.Log1p(g)-g/(1+g)))
+	if !p.canUseHD() || p.Sensing.Detector != DetectorCUSUM || p.t.HDSensing >= need || hdSensingAboveTurnaround(p) != nil {
+		return nil
+	}
+	return blame("mac.hd_sensing", "finding the channel clear at sensing.design_snr (%v) takes about %v, so half duplex will seldom transmit", p.Sensing.DesignSNR, p.atLeast(need)).
+		tryTime("mac.hd_sensing", p.atLeast(2*need)).
+		tryTime("mac.hd_sensing", p.atLeast(need)).
+		try("sensing.detector", string(DetectorFragment))
+}
+
+func writeAheadHasSlack(p plan) *finding {
+	if !p.wallClock || p.t.WriteAhead >= p.t.Turnaround+p.t.Block || writeAheadCoversTurnaround(p) != nil {
+		return nil
+	}
+	return blame("radio.write_ahead", "less than one block over radio.turnaround (%v), so transmissions will have gaps", p.Radio.Turnaround).
+		tryTime("radio.write_ahead", 4*p.Radio.Turnaround).
+		tryTime("radio.write_ahead", p.atLeast(p.t.Turnaround+p.t.Block)).
+		try("channel.clock", string(ClockPaced))
+}
+
+func slotCoversDelay(p plan) *finding {
+	need := p.t.Turnaround + frameStartLatency + p.Samples(p.Channel.Delay)
+	if !p.simulated || p.t.Slot >= need || slotCoversTurnaround(p) != nil {
+		return nil
+	}
+	return blame("mac.slot", "too short for channel.delay (%v), so nodes in neighbouring slots will collide", p.Channel.Delay).
+		tryTime("mac.slot", p.atLeast(need))
+}
+
+func leakageIsCancelled(p plan) *finding {
+	leaks := p.hardware || p.simulated && p.Channel.Interference == InterferenceLeakage && p.Channel.Leakage > 0
+	if !leaks || p.MAC.Mode != ModeFD || p.Sensing.Canceller {
+		return nil
+	}
+	return blame("sensing.canceller", "the node's own signal can hide the primary user while it transmits").try("sensing.canceller", "true")
+}
+
+func statedFloorIsTrue(p plan) *finding {
+	const tolerance = 0.05 // dB; what a -10 dB design can bear
+	if !p.simulated || p.Sensing.Floor.Kind != FloorStated || math.Abs(float64(p.Sensing.Floor.DBFS-p.Channel.Noise)) <= tolerance {
+		return nil
+	}
+	noise := level().format(p.Channel.Noise)
+	return blame("sensing.floor", "differs from channel.noise (%s): a high floor misses the primary user, and a low one silences the node", noise).
+		try("sensing.floor", noise)
+}
+
+func hardwareIsCalibrated(p plan) *finding {
+	if !p.hardware || p.Sensing.Floor.Kind != FloorAuto || p.Sensing.Calibration != "" {
+		return nil
+	}
+	return blame("sensing.calibration", "without it the floor is learnt, and a primary user that is on from the start is taken for noise").
+		try("sensing.calibration", "calibration.json")
+}
+
+func hardwareHasFallback(p plan) *finding {
+	if !p.hardware || p.MAC.Mode != ModeFD || p.Sensing.Fallback != FallbackNone {
+		return nil
+	}
+	return blame("sensing.fallback", "the node goes on transmitting even when it cannot sense through its own signal").
+		try("sensing.fallback", string(FallbackHD)).
+		try("sensing.fallback", string(FallbackSilent))
+}
+
+func etherIsUsed(p plan) *finding {
+	if p.use != RealTime || p.Radio.Driver != DriverSoapy || p.Radio.Ether == "" {
+		return nil
+	}
+	return blame("radio.ether", "ignored, because radio.driver is soapy").try("radio.driver", string(DriverLoopback))
+}
+
+func httpIsLocal(p plan) *finding {
+	host, port, err := net.SplitHostPort(p.HTTP.Listen)
+	if p.use != RealTime || err != nil || strings.EqualFold(host, "localhost") {
+		return nil
+	}
+	if ip, err := netip.ParseAddr(host); err == nil && ip.IsLoopback() {
+		return nil
+	}
+	return blame("http.listen", "not a loopback address: other hosts can read the status and metrics, with no password").
+		try("http.listen", "127.0.0.1:"+port)
+}

@@ -1,0 +1,170 @@
+package config
+
+import "time"
+
+// Samples that the receiver needs, beyond the turnaround, to finish a frame and
+// to notice the start of one.
+const (
+	frameEndLatency   = 32
+	frameStartLatency = 64
+)
+
+// refusals are the rules without which the promises cannot be kept.
+var refusals = []rule{
+	fragmentWithinEvacuation, turnaroundOfOneSample, turnaroundInRealTime, writeAheadCoversTurnaround,
+	sifsCoversTurnaround, slotCoversTurnaround, difsAboveSIFS, fragmentHoldsBlock,
+	hdSensingWithinFragment, hdSensingAboveTurnaround, frameFits,
+	alarmBelowCap, doubtBelowCap,
+	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
+	peerIsAnother, udpHasAddress,
+}
+
+func fragmentWithinEvacuation(p plan) *finding {
+	need := p.MAC.Fragment + p.Radio.WriteAhead
+	if need <= p.MAC.Evacuation {
+		return nil
+	}
+	f := blame("mac.fragment", "with radio.write_ahead (%v) a node can stay on the air for %v after the primary user returns, over mac.evacuation (%v)",
+		p.Radio.WriteAhead, need, p.MAC.Evacuation)
+	room := p.MAC.Evacuation - p.Radio.WriteAhead
+	if p.Sensing.Detector == DetectorFragment {
+		f.tryTime("mac.fragment", room/2)
+	}
+	return f.tryTime("mac.fragment", room).
+		tryTime("radio.write_ahead", p.MAC.Evacuation-p.MAC.Fragment).
+		tryTime("mac.evacuation", need)
+}
+
+func turnaroundOfOneSample(p plan) *finding {
+	if p.t.Turnaround >= 1 {
+		return nil
+	}
+	return blame("radio.turnaround", "less than one sample at %v", p.Radio.SampleRate).tryTime("radio.turnaround", p.atLeast(1))
+}
+
+func turnaroundInRealTime(p plan) *finding {
+	if !p.wallClock || p.t.Turnaround >= 2*p.t.Block {
+		return nil
+	}
+	need := p.atLeast(2 * p.t.Block)
+	f := blame("radio.turnaround", "under two blocks (%v), so for virtual time only: neither hardware nor a strict clock waits for the node", need).
+		tryTime("radio.turnaround", need)
+	return f.try("channel.clock", string(ClockPaced))
+}
+
+func writeAheadCoversTurnaround(p plan) *finding {
+	if p.Radio.WriteAhead >= p.Radio.Turnaround {
+		return nil
+	}
+	return blame("radio.write_ahead", "below radio.turnaround (%v), so every sample would reach the radio too late", p.Radio.Turnaround).
+		tryTime("radio.write_ahead", p.Radio.Turnaround+p.atLeast(2*p.t.Block)).
+		tryTime("radio.write_ahead", p.Radio.Turnaround)
+}
+
+func sifsCoversTurnaround(p plan) *finding {
+	need := p.t.Turnaround + frameEndLatency
+	if p.t.SIFS >= need {
+		return nil
+	}
+	return blame("mac.sifs", "a reply cannot start sooner than radio.turnaround (%v) plus %d samples in the receiver", p.Radio.Turnaround, frameEndLatency).
+		tryTime("mac.sifs", p.Radio.Turnaround+replyMargin).
+		tryTime("mac.sifs", p.atLeast(need))
+}
+
+func slotCoversTurnaround(p plan) *finding {
+	need := p.t.Turnaround + frameStartLatency
+	if p.t.Slot >= need {
+		return nil
+	}
+	return blame("mac.slot", "a node cannot defer to another sooner than radio.turnaround (%v) plus %d samples in the receiver", p.Radio.Turnaround, frameStartLatency).
+		tryTime("mac.slot", p.Radio.Turnaround+replyMargin).
+		tryTime("mac.slot", p.atLeast(need))
+}
+
+func difsAboveSIFS(p plan) *finding {
+	if p.t.DIFS > p.t.SIFS {
+		return nil
+	}
+	slot, sifs, _ := p.Spacing()
+	return blame("mac.difs", "not above mac.sifs (%v), so contenders would talk over replies", sifs).
+		tryTime("mac.difs", sifs+2*slot).
+		tryTime("mac.difs", p.atLeast(p.t.SIFS+1))
+}
+
+func fragmentHoldsBlock(p plan) *finding {
+	if p.t.Fragment >= p.t.Block {
+		return nil
+	}
+	block := p.atLeast(p.t.Block)
+	return blame("mac.fragment", "shorter than one energy block (%v), so it can have no verdict", block).tryTime("mac.fragment", block)
+}
+
+func hdSensingWithinFragment(p plan) *finding {
+	if !p.canUseHD() || p.t.HDSensing < p.t.Fragment {
+		return nil
+	}
+	return blame("mac.hd_sensing", "not below mac.fragment (%v), so half duplex would never transmit", p.MAC.Fragment).
+		tryTime("mac.hd_sensing", (p.MAC.Fragment/3).Truncate(time.Microsecond)).
+		tryTime("mac.hd_sensing", p.atLeast(p.t.Turnaround+p.t.Block)).
+		tryTime("mac.fragment", 3*p.MAC.HDSensing)
+}
+
+func hdSensingAboveTurnaround(p plan) *finding {
+	if !p.canUseHD() || p.t.HDSensing > p.t.Turnaround {
+		return nil
+	}
+	return blame("mac.hd_sensing", "not above radio.turnaround (%v), so half duplex would have to decide before it has sensed anything", p.Radio.Turnaround).
+		tryTime("mac.hd_sensing", (p.MAC.Fragment/3).Truncate(time.Microsecond)).
+		tryTime("mac.hd_sensing", p.atLeast(p.t.Turnaround+2*p.t.Block))
+}
+
+func alarmBelowCap(p plan) *finding {
+	return p.belowCap("sensing.alarm_level", p.Sensing.AlarmLevel, "an alarm would not outlast the evidence that raised it")
+}
+
+func doubtBelowCap(p plan) *finding {
+	return p.belowCap("sensing.doubt_level", p.Sensing.DoubtLevel, "every frame would count as much as a primary user")
+}
+
+func (p plan) belowCap(key string, level float64, harm string) *finding {
+	if level < p.Sensing.CapLevel {
+		return nil
+	}
+	return blame(key, "not below sensing.cap_level (%v), so %s", p.Sensing.CapLevel, harm).
+		try("sensing.cap_level", formatNumber(3*level))
+}
+
+func hardwareHasFrequency(p plan) *finding {
+	if !p.hardware || p.Radio.Frequency.IsSet {
+		return nil
+	}
+	return blame("radio.frequency", "required for hardware: give one on which you may transmit").try("radio.frequency", "2.45GHz")
+}
+
+func hardwareHasGain(p plan) *finding {
+	if !p.hardware || p.Radio.TxGain.IsSet {
+		return nil
+	}
+	return blame("radio.tx_gain", "required for hardware: start from the device's lowest").try("radio.tx_gain", "0dB")
+}
+
+func hardwareHasRealFloor(p plan) *finding {
+	if !p.hardware || p.Sensing.Floor.Kind != FloorGiven {
+		return nil
+	}
+	return blame("sensing.floor", "only the loopback knows its true floor, and hardware is asked for").try("sensing.floor", string(FloorAuto))
+}
+
+func peerIsAnother(p plan) *finding {
+	if !p.Port.Peer.IsSet || p.Port.Peer != p.MAC.Address {
+		return nil
+	}
+	return blame("port.peer", "this is the node's own mac.address").try("port.peer", "broadcast")
+}
+
+func udpHasAddress(p plan) *finding {
+	if p.Port.Kind != PortUDP || p.Port.Listen != "" || p.Port.Forward != "" {
+		return nil
+	}
+	return blame("port.kind", "needs port.listen, port.forward or both").try("port.listen", "127.0.0.1:9478")
+}
