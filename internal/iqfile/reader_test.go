@@ -156,12 +156,12 @@ func TestLayouts(t *testing.T) {
 func TestNames(t *testing.T) {
 	meta := ci8Meta("", "")
 	long := strings.Repeat("n", 120)
-	whole := archiveOf(t, "r/r.sigmf-meta", meta, "r/r.sigmf-data", "abcdefgh")
+	cut, _, _ := strings.Cut(archiveOf(t, "r/r.sigmf-meta", meta, "r/r.sigmf-data", "abcdefgh"), "efgh")
 	dir := save(t,
 		"2.4GHz.sigmf-meta", meta, "2.4GHz.sigmf-data", "abcd",
 		"ncd.sigmf-meta", ci8Meta(`,"core:dataset":"ncd.cu8"`, `{"core:header_bytes":2}`), "ncd.cu8", "##abcd",
 		"tar.sigmf", archiveOf(t, "./r/._r.sigmf-meta", "junk", "./r/"+long+dataExt, "abcd", "./r/"+long+metaExt, meta),
-		"cut.sigmf", whole[:strings.Index(whole, "efgh")],
+		"cut.sigmf", cut,
 		"raw.CS8", "abcd", "raw.dat", "abcd", "misnamed.cf32", "abcd", "lone.sigmf-data", "abcd")
 	for name, format := range map[string]string{
 		"2.4GHz": "", "2.4GHz.sigmf-meta": "", "2.4GHz.sigmf-data": "ci8", "2.4GHz.sigmf-": "",
