@@ -21,7 +21,7 @@ func (hostClock) now() time.Duration {
 func (c hostClock) sleepUntil(deadline time.Duration) {
 	t := unix.NsecToTimespec(int64(deadline))
 	err := unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &t, nil)
-	if err != nil && err != unix.EINTR { //nolint:errorlint // a bare Errno, on a path that must not allocate
+	if err != nil && err != unix.EINTR {
 		// A sandbox has refused the call.
 		time.Sleep(deadline - c.now())
 	}
