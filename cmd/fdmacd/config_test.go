@@ -1,0 +1,40 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestConfigCheck(t *testing.T) {
+	status, stdout, stderr := invoke(t, "config", "check", "--set", "profile=paper")
+	if status != 0 || stdout != "The settings are valid, with 1 warning.\n" || !strings.Contains(stderr, "warning: mac.clearance = false") {
+		t.Errorf("status %d, stdout %q, stderr %q", status, stdout, stderr)
+	}
+
+	status, stdout, stderr = invoke(t, "config", "check", "--json", "--set", "mac.fragment=50ms")
+	var r checkResult
+	if err := json.Unmarshal([]byte(stdout), &r); err != nil {
+		t.Fatal(err)
+	}
+	if status != 2 || r.OK || len(r.Errors) != 1 || r.Errors[0].Fix != "mac.fragment=36ms" || !strings.Contains(stderr, "try mac.fragment=36ms") {
+		t.Errorf("status %d, stdout %q, stderr %q", status, stdout, stderr)
+	}
+}
+
+func TestConfigShowLoadsAgain(t *testing.T) {
+	for _, form := range []string{"--json=false", "--json"} {
+		// run would refuse this fragment; show must not.
+		_, shown, _ := invoke(t, "config", "show", form, "--set", "radio.args=driver=uhd,serial=31A", "--set", "mac.fragment=50ms")
+		name := filepath.Join(t.TempDir(), "shown")
+		if err := os.WriteFile(name, []byte(shown), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		status, again, stderr := invoke(t, "-c", name, "config", "show", form)
+		if status != 0 || again != shown || !strings.Contains(shown, "driver=uhd,serial=31A") || json.Valid([]byte(shown)) != (form == "--json") {
+			t.Errorf("%s: status %d, stderr %q, first\n%s\nthen\n%s", form, status, stderr, shown, again)
+		}
+	}
+}

@@ -1,0 +1,175 @@
+package config
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestProfilesPass(t *testing.T) {
+	for _, use := range []Use{RealTime, VirtualTime} {
+		if warnings, err := load(t).Check(use); err != nil || len(warnings) > 0 {
+			t.Errorf("testbed: %v, %v", warnings, err)
+		}
+		if warnings, err := load(t, "profile=paper").Check(use); err != nil || len(warnings) != 1 || warnings[0].Key != "mac.clearance" {
+			t.Errorf("paper: %v, %v", warnings, err)
+		}
+	}
+}
+
+const hardware = "radio.driver=soapy radio.frequency=915M radio.tx_gain=10 sensing.floor=auto sensing.calibration=c sensing.canceller=true sensing.fallback=hd "
+
+// A violation gives settings with exactly one problem, and the key that it blames.
+type violation struct{ sets, key string }
+
+var refused = []violation{
+	{"mac.fragment=36.001ms", "mac.fragment"},
+	{"radio.write_ahead=50ms", "mac.fragment"},
+	{"radio.sample_rate=400k radio.turnaround=1us sensing.design_snr=-5 primary.snr=0", "radio.turnaround"},
+	{"channel.clock=strict radio.turnaround=204us", "radio.turnaround"},
+	{hardware + "radio.turnaround=100us", "radio.turnaround"},
+	{"radio.write_ahead=999us", "radio.write_ahead"},
+	{"mac.sifs=1005us", "mac.sifs"},
+	{"mac.slot=1010us", "mac.slot"},
+	{"mac.difs=1.2ms", "mac.difs"},
+	{"mac.fragment=100us mac.fragments=64", "mac.fragment"},
+	{"mac.mode=hd mac.hd_sensing=16ms", "mac.hd_sensing"},
+	{"sensing.fallback=hd mac.hd_sensing=1ms", "mac.hd_sensing"},
+	{"phy.rate=6 mac.fragment=1ms", "mac.fragment"},
+	{"mac.fragment=200us", "mac.fragment"},
+	{"phy.rate=6 mac.mode=hd mac.fragment=10ms", "mac.fragment"},
+	{"sensing.alarm_level=24", "sensing.alarm_level"},
+	{"sensing.doubt_level=24", "sensing.doubt_level"},
+	{hardware + "radio.frequency=", "radio.frequency"},
+	{hardware + "radio.driver=auto radio.args=driver=uhd radio.tx_gain=", "radio.tx_gain"},
+	{hardware + "sensing.floor=given", "sensing.floor"},
+	{"mac.address=02:00:00:00:00:01 port.peer=02:00:00:00:00:01", "port.peer"},
+	{"port.kind=udp", "port.kind"},
+}
+
+var warned = []violation{
+	{"sensing.detector=fragment mac.fragment=18.001ms", "mac.fragment"},
+	{"mac.clearance=off", "mac.clearance"},
+	{"primary.snr=-11", "primary.snr"},
+	{"sensing.design_snr=-20 sensing.fallback=none", "sensing.design_snr"},
+	{"mac.mode=hd mac.hd_sensing=1.1ms", "mac.hd_sensing"},
+	{"channel.clock=strict radio.write_ahead=1ms", "radio.write_ahead"},
+	{"mac.fragment=1ms sensing.fallback=none", "mac.fragment"},
+	{"sensing.fallback=hd mac.fragment=6ms", "mac.fragment"},
+	{"phy.rate=54 channel.snr=15", "channel.snr"},
+	{"channel.snr=0", "channel.snr"},
+	{"channel.frequency_offset=200k", "channel.frequency_offset"},
+	{"channel.delay=1ms", "mac.slot"},
+	{"channel.interference=leakage sensing.canceller=false", "sensing.canceller"},
+	{"sensing.floor=-60", "sensing.floor"},
+	{hardware + "sensing.calibration=", "sensing.calibration"},
+	{hardware + "sensing.fallback=none", "sensing.fallback"},
+	{hardware + "radio.bandwidth=2M", "radio.bandwidth"},
+	{hardware + "radio.ether=e.sock", "radio.ether"},
+	{"http.listen=:9477", "http.listen"},
+}
+
+// violating pins the fallback, which decides whether the half-duplex rules apply.
+func violating(t *testing.T, sets string) *Config {
+	t.Helper()
+	return load(t, strings.Fields("sensing.fallback=none "+sets)...)
+}
+
+func withFix(t *testing.T, c *Config, p Problem) *Config {
+	t.Helper()
+	fixed := c.Clone()
+	key, text, _ := strings.Cut(p.Fix, "=")
+	if err := fixed.Set(key, text); err != nil {
+		t.Fatalf("%v: %v", p, err)
+	}
+	return fixed
+}
+
+func TestRefusalsAndTheirFixes(t *testing.T) {
+	for _, v := range refused {
+		t.Run(v.sets, func(t *testing.T) {
+			c := violating(t, v.sets)
+			_, err := c.Check(RealTime)
+			problems := problemsOf(t, err)
+			if len(problems) != 1 || problems[0].Key != v.key {
+				t.Fatalf("got %v, want one problem with %s", err, v.key)
+			}
+			if _, err := withFix(t, c, problems[0]).Check(RealTime); err != nil {
+				t.Errorf("after %s: %v", problems[0].Fix, err)
+			}
+		})
+	}
+}
+
+func TestWarningsAndTheirFixes(t *testing.T) {
+	for _, v := range warned {
+		t.Run(v.sets, func(t *testing.T) {
+			c := violating(t, v.sets)
+			warnings, err := c.Check(RealTime)
+			if err != nil || len(warnings) != 1 || warnings[0].Key != v.key {
+				t.Fatalf("got %v and %v, want one warning of %s", warnings, err, v.key)
+			}
+			if after, err := withFix(t, c, warnings[0]).Check(RealTime); err != nil || len(after) > 0 {
+				t.Errorf("after %s: %v, %v", warnings[0].Fix, after, err)
+			}
+		})
+	}
+}
+
+func TestEveryRuleIsExercised(t *testing.T) {
+	for i, r := range slices.Concat(refusals, cautions) {
+		if !slices.ContainsFunc(slices.Concat(refused, warned), func(v violation) bool { return r(newPlan(violating(t, v.sets), RealTime)) != nil }) {
+			t.Errorf("no case breaks rule %d", i)
+		}
+	}
+}
+
+func TestTangledViolationsAllHaveFixes(t *testing.T) {
+	random, all := rand.New(rand.NewPCG(1, 2)), slices.Concat(refused, warned)
+	for range 300 {
+		sets := []string{"profile=testbed", "profile=paper"}[random.IntN(2)]
+		for range 4 {
+			sets += " " + all[random.IntN(len(all))].sets
+		}
+		p := newPlan(violating(t, sets), RealTime)
+		for _, r := range slices.Concat(refusals, cautions) {
+			for _, problem := range p.problems([]rule{r}) {
+				if problem.Fix == "" || r(newPlan(withFix(t, p.Config, problem), RealTime)) != nil {
+					t.Fatalf("%s: not cleared: %v", sets, problem)
+				}
+			}
+		}
+	}
+}
+
+func TestBoundariesAreAllowed(t *testing.T) {
+	for _, sets := range []string{
+		"mac.fragment=36ms", "radio.write_ahead=1ms", "mac.sifs=1005.12us", "mac.slot=1010.24us",
+		"channel.clock=strict radio.turnaround=204.8us", "sensing.detector=fragment mac.fragment=18ms",
+		"mac.hd_sensing=1s", "primary.enabled=false primary.snr=-30", "http.listen=[::1]:0", "http.listen=", hardware,
+		"phy.rate=6 mac.fragments=1 mac.fragment=6726.4us", // 400 + 513 symbols of 80 + 600 samples
+	} {
+		if warnings, err := violating(t, sets).Check(RealTime); err != nil || len(warnings) > 0 {
+			t.Errorf("%s: %v, %v", sets, warnings, err)
+		}
+	}
+}
+
+func TestVirtualTimeOpensNothing(t *testing.T) {
+	c := load(t, "radio.driver=soapy", "channel.clock=strict", "radio.turnaround=4us", "http.listen=:80")
+	if warnings, err := c.Check(VirtualTime); err != nil || len(warnings) > 0 {
+		t.Errorf("got %v, %v", warnings, err)
+	}
+}
+
+func TestRefusalNamesFileAndLine(t *testing.T) {
+	c, err := loadText(t, "mac:\n  fragment: 38 MS\n")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = c.Check(RealTime)
+	if p := problemsOf(t, err)[0]; p.Line != 2 || !strings.HasSuffix(p.File, "lab.yaml") || p.Value != "38ms" || p.Fix != "mac.fragment=36ms" {
+		t.Errorf("got %+v", p)
+	}
+}
