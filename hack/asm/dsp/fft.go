@@ -16,30 +16,36 @@ func fft64(name string, sign float64) {
 		src := operand.Mem{Base: build.Load(build.Param("src"), build.GP64())}
 		// Go aligns the stack to 8 bytes only, and split stores forward slowly.
 		scratch := operand.Mem{Base: build.GP64()}
-		build.LEAQ(build.AllocLocal(512+32).Offset(31), scratch.Base)
+		build.LEAQ(build.AllocLocal(256+32).Offset(31), scratch.Base)
 		build.ANDQ(operand.I8(-32), scratch.Base)
 		at := func(m operand.Mem, row, half int) operand.Mem { return m.Offset(64*row + 32*half) }
 		quarter, sqrtHalf := op(build.VMOVUPS, floats(-sign, sign)), op(build.VMOVUPS, floats(math.Sqrt2/2))
-		columns := func(m operand.Mem, half int) (rows [8]vec) {
+		columns := func(half int) [8]vec {
+			var rows [8]vec
 			for row := range rows {
-				rows[row] = op(build.VMOVUPS, at(m, row, half))
+				rows[row] = op(build.VMOVUPS, at(src, row, half))
 			}
-			return dft8(rows, quarter, sqrtHalf)
-		}
-
-		for half := range 2 {
-			rows := columns(src, half)
+			rows = dft8(rows, quarter, sqrtHalf)
 			for row := 1; row < 8; row++ {
 				rows[row] = twiddle(sign, row, 4*half).times(rows[row])
 			}
-			for group := range 2 {
-				for i, v := range transpose(rows[4*group:]) {
-					build.VMOVUPS(v, at(scratch, 4*half+i, group))
-				}
+			return rows
+		}
+
+		// The left half waits in memory while the right takes the registers.
+		left := columns(0)
+		for half := range 2 {
+			for row, v := range transpose(left[4*half:]) {
+				build.VMOVUPS(v, at(scratch, row, half))
 			}
 		}
+		right := columns(1)
 		for half := range 2 {
-			for row, v := range columns(scratch, half) {
+			var rows [8]vec
+			for row, v := range transpose(right[4*half:]) {
+				rows[row], rows[row+4] = op(build.VMOVUPS, at(scratch, row, half)), v
+			}
+			for row, v := range dft8(rows, quarter, sqrtHalf) {
 				build.VMOVUPS(v, at(dst, row, half))
 			}
 		}
