@@ -63,12 +63,19 @@ var (
 	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 	// layout matches the indentation of a line, its key and the space after it.
 	layout = regexp.MustCompile(`(?m)^[ \t\x{a0}]*(?:[\w.-]+:[ \t\x{a0}]*)?`)
-	blanks = strings.NewReplacer("\t", "        ", "\u00a0", " ")
+	// spaceIndent matches a key that is indented with spaces alone.
+	spaceIndent = regexp.MustCompile(`(?m)^( {1,16})[\w.-]+:`)
 )
 
 // tidy turns a file as an editor saved it into YAML, keeping its line numbers.
 func tidy(data []byte) string {
 	text := strings.TrimRight(lineEnds.Replace(decodeText(data)), "\x1a") // the DOS end-of-file mark
+	// Keys nest only once, so a tab among lines indented with spaces can only mean the same depth.
+	tab := "  "
+	if m := spaceIndent.FindStringSubmatch(text); m != nil {
+		tab = m[1]
+	}
+	blanks := strings.NewReplacer("\t", tab, "\u00a0", " ")
 	return layout.ReplaceAllStringFunc(text, blanks.Replace)
 }
 

@@ -65,7 +65,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		{"20us", "20µs"}, {"20us", "20 μs"}, {"20us", "20\xb5s"},
 		{"5250000", "5.25 MS/s"}, {"5250000", "5.25M"}, {"5250000", "5.25e6"}, {"5250000", "5250 ksps"}, {"5250000", "5.25mhz"},
 		{"2400000000", "2.4 GHz"}, {"-15dB", "−15 dB"}, {"-15dB", "–15DB"}, {"-15dB", "-15"}, {"hd", "HD"},
-		{"mac:", "MAC:"}, {"sample_rate", "Sample-Rate"}, {"primary:\n  snr", "primary.snr"},
+		{"  mode", "\tmode"}, {"mac:", "MAC:"}, {"sample_rate", "Sample-Rate"}, {"primary:\n  snr", "primary.snr"},
 	} {
 		files = append(files, strings.ReplaceAll(cleanFile, edit[0], edit[1]))
 	}
