@@ -1,0 +1,130 @@
+package mac
+
+// backoff is the countdown to the node's next attempt. Slots lie on a grid that
+// starts one DIFS after the medium fell idle, and so is the same for all who heard
+// it. As in Bianchi's model, the slot in which another node starts counts too.
+type backoff struct {
+	stage int
+	slots int64 // left to count, as of from
+
+	running bool
+	idleAt  int64 // the medium's idle time that the grid rests on
+	from    int64 // the first slot boundary being counted
+}
+
+func (b *backoff) due(slot int64) int64 { return b.from + b.slots*slot }
+
+func (b *backoff) freeze(now, slot int64) {
+	if b.running && now >= b.from {
+		b.slots -= min(b.slots, (now-b.from)/slot+1)
+	}
+	b.running = false
+}
+
+func (m *MAC) drawBackoff() {
+	m.backoff.slots = m.random.Int64N(int64(m.cfg.Window) << m.backoff.stage)
+	m.backoff.running = false
+}
+
+// mayStart reports whether the detector lets the node contend and ask for the channel.
+func (m *MAC) mayStart() bool { return !m.cfg.Clearance || m.sensing.Clearance == Clear }
+
+func (m *MAC) stepContending() {
+	b, slot := &m.backoff, m.cfg.Slot
+	if m.medium.busy || !m.mayStart() || !m.outbox.pending() {
+		b.freeze(m.now, slot)
+		return
+	}
+	idleAt := m.medium.idleAt(m.cfg.Address)
+	if idleAt != b.idleAt || b.due(slot) < m.earliest() {
+		b.freeze(m.now, slot)
+	}
+	if !b.running {
+		b.running, b.idleAt, b.from = true, idleAt, idleAt+m.cfg.DIFS
+		if passed := m.earliest() - b.from; passed > 0 {
+			b.from += (passed + slot - 1) / slot * slot
+		}
+	}
+	if due := b.due(slot); m.now >= m.lastMoment(due) {
+		m.becomeRequester(due)
+	}
+}
+
+// becomeRequester asks for the channel on behalf of the next link that has work.
+func (m *MAC) becomeRequester(start int64) {
+	m.counters.Attempts++
+	m.backoff.running = false
+	link := m.outbox.nextLink()
+	m.hold = reservation{link: link, halfDuplex: m.halfDuplex}
+
+	if link.broadcast() {
+		m.hold.start = start + m.timing.cts + m.cfg.SIFS
+		m.frame = Frame{Kind: CTS, To: m.cfg.Address}
+		m.transmit(start, controlRate, start+m.timing.cts+m.timing.longest)
+		m.role, m.deadline = announcing, m.lastMoment(m.hold.start)
+		return
+	}
+
+	m.frame = Frame{Kind: RTS, To: link.peer, From: m.cfg.Address}
+	ctsEnd := start + m.cfg.Airtime(RTS, controlRate, rtsBytes) + m.cfg.SIFS + m.timing.cts
+	end := m.transmit(start, controlRate, ctsEnd+m.cfg.SIFS)
+	m.role, m.deadline = awaitingCTS, ctsEnd+m.replySlack()
+	m.host.Notify(Event{Kind: Awaiting, Start: end, End: ctsEnd + m.cfg.SIFS, Peer: link.peer})
+}
+
+// replySlack returns how long after its due end a reply is waited for. The wait
+// must be over in time to contend in the first slot after a collision.
+func (m *MAC) replySlack() int64 { return min(replySlack, m.cfg.DIFS-m.cfg.Turnaround) }
+
+// stepAnnouncing starts broadcasts at the last moment. A collision of their CTS can
+// show only as energy, so the detector gets all the time there is.
+func (m *MAC) stepAnnouncing() {
+	if m.now >= m.deadline {
+		m.becomeHolder(m.hold.start, controlRate)
+	}
+}
+
+func (m *MAC) receiveCTS(r Reception) {
+	if m.role == awaitingCTS && r.End > m.medium.ownEnd {
+		m.becomeHolder(r.End+m.cfg.SIFS, m.hold.link.rate.choose(r.SNRdB))
+	}
+}
+
+func (m *MAC) receiveAck(f *Frame) {
+	if m.role == awaitingAck && f.From == m.hold.link.peer && m.outbox.acknowledge(m.hold.link, f) {
+		m.release()
+	}
+}
+
+func (m *MAC) stepAwaiting() {
+	if m.now < m.deadline {
+		return
+	}
+	if m.role == awaitingCTS {
+		m.counters.MissedCTS++
+		// Those who heard the collision wait for the CTS too: stay on their grid.
+		m.medium.unheardUntil(m.medium.ownEnd + m.medium.eifs)
+	} else {
+		m.counters.MissedAcks++
+	}
+	m.host.Notify(Event{Kind: Unanswered, Start: m.now, End: m.now, Peer: m.hold.link.peer})
+	m.backoff.stage = min(m.backoff.stage+1, m.cfg.Stages)
+	if gaveUp := m.outbox.fail(m.hold.link); gaveUp {
+		m.backoff.stage = 0
+	}
+	m.release()
+}
+
+// release ends the node's attempt, however it went, and returns to contention.
+func (m *MAC) release() {
+	m.outbox.endAttempt(m.hold.link, m.medium.ownEnd)
+	m.endBurst(m.medium.ownEnd)
+	if m.role == holding && m.hold.closeAt == 0 {
+		// Others wait for the closing exchange that did not come: stay on their grid.
+		m.medium.unheardUntil(m.hold.end + m.timing.closing)
+	}
+	m.role = contending
+	m.sensing.Clearance = min(m.sensing.Clearance, Unsure)
+	m.drawBackoff()
+	m.host.Notify(Event{Kind: Released, Start: m.now, End: m.now, Peer: m.hold.link.peer})
+}

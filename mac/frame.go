@@ -1,0 +1,198 @@
+package mac
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+)
+
+// Kind is the type of a frame. Its value is the first byte of the 802.11 header.
+type Kind uint8
+
+// The frames of the protocol.
+const (
+	Data        Kind = 0x08
+	BlockAckReq Kind = 0x84
+	BlockAck    Kind = 0x94
+	RTS         Kind = 0xb4
+	CTS         Kind = 0xc4
+	CFEnd       Kind = 0xe4
+)
+
+func (k Kind) String() string {
+	switch k {
+	case Data:
+		return "data"
+	case BlockAckReq:
+		return "BAR"
+	case BlockAck:
+		return "BA"
+	case RTS:
+		return "RTS"
+	case CTS:
+		return "CTS"
+	case CFEnd:
+		return "CF-End"
+	}
+	return "unknown"
+}
+
+// Sizes, in bytes.
+const (
+	// MaxPayloadBytes is 802.11's largest MSDU, less the LLC/SNAP header.
+	MaxPayloadBytes = 2296
+	// DataOverheadBytes is what a data frame adds to its payload.
+	DataOverheadBytes = dataHeaderBytes + snapBytes + fcsBytes
+
+	dataHeaderBytes = 24
+	snapBytes       = 8
+	fcsBytes        = 4
+	ctsBytes        = 10 + fcsBytes
+	rtsBytes        = 16 + fcsBytes
+	requestBytes    = 16 + 4 + 4 + fcsBytes
+	ackBytes        = 16 + 4 + windowFrames/8 + 8 + fcsBytes
+)
+
+// Fields of the 802.11 formats.
+const (
+	flagRetry = 0x08
+	// compressedAck selects the compressed variant in a block acknowledgement's
+	// control field, and bitmap256 its 32-byte bitmap (802.11ax, 9.3.1.8.2).
+	compressedAck = 0x0004
+	bitmap256     = 0x4
+	maxDuration   = 1<<15 - 1
+	// sessionPrefix makes the session, in the third address of a data frame, a
+	// locally administered unicast address.
+	sessionPrefix = 0x02fd
+)
+
+var snapPrefix = [6]byte{0xaa, 0xaa, 0x03}
+
+// Frame is a MAC frame. Which fields count depends on Kind.
+type Frame struct {
+	Kind Kind
+	// Duration is how long the channel stays reserved after the frame ends, in the
+	// network's duration unit.
+	Duration uint16
+	// To is the receiver. From is the transmitter; a CTS has none.
+	To, From Address
+	// Seq numbers a data frame. In a BlockAckReq it is the oldest number that the
+	// sender still cares about, and in a BlockAck the oldest not yet received.
+	Seq uint16
+	// Session names one run of sequence numbers from a sender to a receiver, so that
+	// a sender's restart is not taken for a flood of duplicates.
+	Session uint32
+	// Epoch, in a BlockAck, names the receiver's memory of the session. It changes
+	// when the receiver has restarted and so may have delivered what it now lacks.
+	Epoch uint32
+	// Bitmap, in a BlockAck, has bit i set if frame Seq+i has been received.
+	Bitmap [windowFrames / 8]byte
+	// Retry marks a data frame that has been on the air before, at least in part.
+	Retry bool
+	// EtherType and Payload are the content of a data frame.
+	EtherType uint16
+	Payload   []byte
+}
+
+// Errors of Frame.Parse.
+var (
+	ErrChecksum = errors.New("frame check sequence is wrong")
+	ErrForeign  = errors.New("not a frame of this protocol")
+)
+
+// Len returns the length of the frame in bytes, with its check sequence.
+func (f *Frame) Len() int {
+	switch f.Kind {
+	case CTS:
+		return ctsBytes
+	case RTS, CFEnd:
+		return rtsBytes
+	case BlockAckReq:
+		return requestBytes
+	case BlockAck:
+		return ackBytes
+	default:
+		return DataOverheadBytes + len(f.Payload)
+	}
+}
+
+// Append appends the frame's bytes, with their check sequence, to dst.
+func (f *Frame) Append(dst []byte) []byte {
+	le, be := binary.LittleEndian, binary.BigEndian
+	begin := len(dst)
+	var flags byte
+	if f.Retry {
+		flags = flagRetry
+	}
+	dst = le.AppendUint16(append(dst, byte(f.Kind), flags), f.Duration)
+	dst = append(dst, f.To[:]...)
+	if f.Kind != CTS {
+		dst = append(dst, f.From[:]...)
+	}
+	switch f.Kind {
+	case Data:
+		dst = be.AppendUint32(be.AppendUint16(dst, sessionPrefix), f.Session)
+		dst = le.AppendUint16(dst, f.Seq<<4)
+		dst = be.AppendUint16(append(dst, snapPrefix[:]...), f.EtherType)
+		dst = append(dst, f.Payload...)
+	case BlockAckReq:
+		dst = le.AppendUint16(le.AppendUint16(dst, compressedAck), f.Seq<<4)
+		dst = be.AppendUint32(dst, f.Session)
+	case BlockAck:
+		dst = le.AppendUint16(le.AppendUint16(dst, compressedAck), f.Seq<<4|bitmap256)
+		dst = append(dst, f.Bitmap[:]...)
+		dst = be.AppendUint32(be.AppendUint32(dst, f.Session), f.Epoch)
+	}
+	return le.AppendUint32(dst, crc32.ChecksumIEEE(dst[begin:]))
+}
+
+// Parse sets f from the bytes of a whole frame. Payload then points into b.
+func (f *Frame) Parse(b []byte) error {
+	le, be := binary.LittleEndian, binary.BigEndian
+	if len(b) < ctsBytes {
+		return ErrForeign
+	}
+	body := b[:len(b)-fcsBytes]
+	if crc32.ChecksumIEEE(body) != le.Uint32(b[len(body):]) {
+		return ErrChecksum
+	}
+	*f = Frame{Kind: Kind(b[0]), Retry: b[1] == flagRetry, Duration: le.Uint16(b[2:]), To: Address(b[4:10])}
+	if f.Kind == Data && len(b) >= DataOverheadBytes {
+		f.Payload = body[dataHeaderBytes+snapBytes:]
+	}
+	if len(b) != f.Len() || len(f.Payload) > MaxPayloadBytes || b[1]&^flagRetry != 0 || f.Duration > maxDuration {
+		return ErrForeign
+	}
+	if f.Kind == CTS {
+		return nil
+	}
+	f.From = Address(b[10:16])
+	ours := !f.From.IsGroup()
+	switch f.Kind {
+	case RTS, CFEnd:
+	case Data:
+		ours = ours && be.Uint16(b[16:]) == sessionPrefix && b[22]&0xf == 0 && [6]byte(b[24:30]) == snapPrefix
+		f.Session, f.Seq, f.EtherType = be.Uint32(b[18:]), le.Uint16(b[22:])>>4, be.Uint16(b[30:])
+	case BlockAckReq:
+		ours = ours && le.Uint16(b[16:]) == compressedAck && b[18]&0xf == 0
+		f.Seq, f.Session = le.Uint16(b[18:])>>4, be.Uint32(b[20:])
+	case BlockAck:
+		ours = ours && le.Uint16(b[16:]) == compressedAck && b[18]&0xf == bitmap256
+		trailer := b[20+copy(f.Bitmap[:], b[20:]):]
+		f.Seq, f.Session, f.Epoch = le.Uint16(b[18:])>>4, be.Uint32(trailer), be.Uint32(trailer[4:])
+	default:
+		ours = false
+	}
+	if !ours {
+		return ErrForeign
+	}
+	return nil
+}
+
+// holder returns the node whose reservation the frame belongs to.
+func (f *Frame) holder() Address {
+	if f.Kind == CTS || f.Kind == BlockAck {
+		return f.To
+	}
+	return f.From
+}

@@ -1,0 +1,173 @@
+package mac
+
+// Host carries out what the MAC decides. Its methods are called from within the
+// MAC's own and must not call back into it. Frames and payloads are valid only
+// during the call.
+type Host interface {
+	// Transmit sends a frame from time start on. The frame before it, if any, ends
+	// no later than start and no later than the MAC's Horizon.
+	Transmit(start int64, rate Rate, f *Frame)
+	// Cut abandons all that has not yet been handed to the radio, and returns the
+	// time at which the rest will have been radiated.
+	Cut() (offAir int64)
+	// Deliver takes a received packet. Those of one sender come once and in order.
+	Deliver(p Packet)
+	// Notify reports a step of the protocol.
+	Notify(e Event)
+}
+
+// Packet is a payload with its addresses. From is ignored when sending.
+type Packet struct {
+	To, From  Address
+	EtherType uint16
+	Payload   []byte
+}
+
+// Clearance is what the detector believes of the primary user.
+type Clearance uint8
+
+const (
+	// Busy forbids all transmission.
+	Busy Clearance = iota
+	// Unsure allows a reply to a node that is clear, and nothing else.
+	Unsure
+	// Clear allows transmission.
+	Clear
+)
+
+func (c Clearance) String() string { return [...]string{"busy", "unsure", "clear"}[c] }
+
+// Sensing is a report from the detector.
+type Sensing struct {
+	Clearance Clearance
+	// UpTo is the time up to which received samples have been weighed.
+	UpTo int64
+	// Onset, when Busy, estimates when the primary user arrived.
+	Onset int64
+}
+
+// Reception describes how a frame arrived.
+type Reception struct {
+	// End is the time just after the frame's last sample.
+	End int64
+	// SNRdB is the frame's power over the noise.
+	SNRdB float32
+}
+
+// EventKind says what an Event reports.
+type EventKind uint8
+
+// The first four kinds tell the detector what to do; the rest are for the record.
+const (
+	// Awaiting: the CTS that the node asked for falls between Start and End, and
+	// must not count against its clearance.
+	Awaiting EventKind = iota
+	// Reserved: the node holds the channel from Start to End, for Peer, at Rate.
+	Reserved
+	// Window: a verdict on the samples from Start to End is due at End. A later
+	// Window with the same Start moves the End.
+	Window
+	// Released: the node's attempt is over, and its clearance with it.
+	Released
+	// Verdict: the window from Start to End was judged.
+	Verdict
+	// Burst: data frames for Peer were on the air from Start to End.
+	Burst
+	// Evacuated: the detector turned busy. Start is the estimated arrival of the
+	// primary user, and End the end of what the node radiated after it, or Start.
+	Evacuated
+	// Unanswered: Peer did not reply in time, and the backoff window has doubled.
+	Unanswered
+)
+
+func (k EventKind) String() string {
+	return [...]string{"awaiting", "reserved", "window", "released", "verdict", "burst", "evacuated", "unanswered"}[k]
+}
+
+// Event is a step of the protocol. Which fields count depends on Kind.
+type Event struct {
+	Kind       EventKind
+	Start, End int64
+	Peer       Address
+	Rate       Rate
+	// HalfDuplex marks a reservation, verdict or burst of the half-duplex mode.
+	HalfDuplex bool
+
+	// Fragment counts the verdicts of a reservation from 0.
+	Fragment int
+	// Transmitting says that the judged window began as a transmitted fragment.
+	Transmitting bool
+	// Busy is the verdict. Cut says that the detector stopped the transmission
+	// within the window or at its end.
+	Busy, Cut bool
+	// Short says that an early release ended the window before its time.
+	Short bool
+}
+
+// State is what a MAC is doing.
+type State uint8
+
+// The states of a MAC.
+const (
+	// Idle: nothing to send.
+	Idle State = iota
+	// Deferring: waiting for the channel to be free and clear.
+	Deferring
+	// BackingOff: counting slots.
+	BackingOff
+	// Requesting: from the RTS, or the CTS to itself, until the data starts.
+	Requesting
+	// Sending: transmitting fragments.
+	Sending
+	// Listening: holding the channel in silence.
+	Listening
+	// Closing: waiting for the block acknowledgement.
+	Closing
+)
+
+func (s State) String() string {
+	return [...]string{"idle", "deferring", "backoff", "requesting", "sending", "listening", "closing"}[s]
+}
+
+// Counters count what a MAC has done since it was made.
+type Counters struct {
+	// Attempts counts won backoffs, and Reservations those that led to fragments.
+	Attempts, Reservations uint64
+	// MissedCTS and MissedAcks count replies that did not come. The first is how
+	// a collision shows.
+	MissedCTS, MissedAcks uint64
+	// LateReplies counts requests that were decoded too late to answer.
+	LateReplies uint64
+
+	// Sent counts data frames begun, and Resent those among them that were repeats.
+	Sent, Resent uint64
+	// Delivered counts packets handed to the Host. Repeats counts received frames
+	// that were discarded because they had come before.
+	Delivered, Repeats uint64
+	// Dropped counts packets given up, by reason.
+	Dropped Drops
+
+	// FullDuplexSamples and HalfDuplexSamples are the airtime of data frames.
+	FullDuplexSamples, HalfDuplexSamples uint64
+	// Alarms counts the times that the detector turned busy. LateEvacuations counts
+	// those in which, by the detector's estimate, the node left after the deadline.
+	Alarms, LateEvacuations uint64
+}
+
+// Drops counts lost packets by reason.
+type Drops struct {
+	// Unreachable: the peer did not answer. Retries: it reported the frame missing
+	// too often. PeerRestart: it restarted and cannot say what it had delivered.
+	Unreachable, Retries, PeerRestart uint64
+	// TooLong: the frame fits a reservation at no usable rate.
+	TooLong uint64
+	// Broadcast: a gap in a neighbour's broadcasts, which are not acknowledged.
+	Broadcast uint64
+	// Orphaned: received frames whose place in their session never became known.
+	Orphaned uint64
+}
+
+// Total returns the drops of all reasons.
+func (d Drops) Total() uint64 {
+	return d.Unreachable + d.Retries + d.PeerRestart + d.TooLong + d.Broadcast + d.Orphaned
+}

@@ -1,0 +1,242 @@
+// Package mac is the full-duplex cognitive MAC protocol: its frames, and a state
+// machine that does no I/O and knows no clock but the sample count it is given.
+//
+// A node contends with 802.11 backoff and RTS/CTS. The winner holds the channel for
+// a number of fragments, sends while its detector finds the channel clear, listens
+// otherwise, and closes with a block acknowledgement.
+//
+// The caller reports what it observes with Sense, Carrier, Receive and Interrupt,
+// and then calls Advance. It does so at least once a Step, or else whenever there is
+// something to report and at the time that Wake names. The MAC acts through a Host.
+// After New, nothing allocates. A MAC is not safe for concurrent use.
+package mac
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+)
+
+// never is later than any sample.
+const never = math.MaxInt64
+
+// role is the part of the protocol that the node is in. Replying to other nodes
+// happens beside contending.
+type role uint8
+
+const (
+	contending  role = iota
+	awaitingCTS      // an RTS is out
+	announcing       // a CTS to itself is out, ahead of broadcasts
+	holding          // within the fragments
+	awaitingAck
+)
+
+// MAC is the protocol state of one node.
+type MAC struct {
+	cfg    Config
+	timing timing
+	host   Host
+	random *rand.Rand
+
+	now        int64
+	started    bool
+	sensing    Sensing
+	halfDuplex bool // the mode for the next reservation
+
+	role     role
+	deadline int64 // when a role other than contending and holding ends
+	medium   medium
+	backoff  backoff
+	hold     reservation
+
+	outbox   outbox
+	inbox    inbox
+	frame    Frame // scratch for the frame being sent
+	counters Counters
+}
+
+// New returns a MAC that is idle and takes the channel to be busy.
+func New(cfg Config, host Host) (*MAC, error) {
+	if err := cfg.validate(); err != nil {
+		return nil, fmt.Errorf("mac: %w", err)
+	}
+	m := &MAC{cfg: cfg, timing: cfg.timing(), host: host}
+	var address uint64
+	for _, b := range cfg.Address {
+		address = address<<8 | uint64(b)
+	}
+	m.random = rand.New(rand.NewPCG(cfg.Seed, address))
+	m.medium.eifs = cfg.SIFS + m.timing.cts
+	m.outbox = newOutbox(&m.cfg, m.random, &m.counters)
+	m.inbox = newInbox(&m.cfg, m.random, &m.counters, host)
+	m.drawBackoff()
+	return m, nil
+}
+
+// Room reports whether Enqueue would take a packet for the address.
+func (m *MAC) Room(to Address) bool { return m.outbox.room(to) }
+
+// Enqueue copies a packet into the queue for its receiver. It returns false if the
+// queue is full or the payload is over MaxPayloadBytes; the packet is then the
+// caller's to keep or to count as dropped.
+func (m *MAC) Enqueue(p Packet) bool { return m.outbox.enqueue(p) }
+
+// Queued returns the number of packets that wait for their first transmission.
+func (m *MAC) Queued() int { return m.outbox.queued }
+
+// Counters returns the counts so far.
+func (m *MAC) Counters() Counters { return m.counters }
+
+// SetHalfDuplex chooses the mode from the next reservation on. It needs a
+// Config.HalfDuplexSensing.
+func (m *MAC) SetHalfDuplex(on bool) { m.halfDuplex = on && m.cfg.HalfDuplexSensing > 0 }
+
+// State returns what the MAC is doing.
+func (m *MAC) State() State {
+	switch {
+	case m.role == holding && m.hold.sending:
+		return Sending
+	case m.role == holding:
+		return Listening
+	case m.role == awaitingAck:
+		return Closing
+	case m.role != contending:
+		return Requesting
+	case !m.outbox.pending():
+		return Idle
+	case m.backoff.running && m.now >= m.backoff.idleAt:
+		return BackingOff
+	}
+	return Deferring
+}
+
+// Horizon returns the time up to which samples may be handed to the radio: the
+// write-ahead past what has been sensed. Where the write-ahead is too short to
+// cover the detector's delay, it is one turnaround past now.
+func (m *MAC) Horizon() int64 {
+	return max(m.sensing.UpTo+m.cfg.WriteAhead, m.now+m.cfg.Turnaround)
+}
+
+// Sense reports the detector's state. It must come whenever the Clearance changes,
+// and before the Advance that passes the end of a Window.
+func (m *MAC) Sense(now int64, s Sensing) {
+	m.setNow(now)
+	alarm := s.Clearance == Busy && m.sensing.Clearance != Busy
+	m.sensing = s
+	if m.mustStop() {
+		m.cut()
+	}
+	if alarm {
+		m.noteEvacuation(s.Onset)
+	}
+}
+
+// mustStop reports whether the detector's state forbids what is planned.
+func (m *MAC) mustStop() bool {
+	if m.role == holding && !m.hold.halfDuplex {
+		return m.sensing.Clearance != Clear
+	}
+	// Control frames and half-duplex bursts were permitted as a whole. Only
+	// evidence of the primary user ends them, not the lack of evidence.
+	return m.sensing.Clearance == Busy && (m.cfg.Clearance || m.role == holding)
+}
+
+func (m *MAC) noteEvacuation(onset int64) {
+	offAir := max(onset, m.medium.ownEnd)
+	m.counters.Alarms++
+	if offAir-onset > m.cfg.Evacuation {
+		m.counters.LateEvacuations++
+	}
+	m.host.Notify(Event{Kind: Evacuated, Start: onset, End: offAir})
+}
+
+// Carrier reports that another transmitter has appeared, or that at time edge the
+// last one has gone. The node's own signal does not count.
+func (m *MAC) Carrier(now int64, busy bool, edge int64) {
+	m.setNow(now)
+	m.medium.carrier(busy, edge)
+}
+
+// Interrupt reports that samples up to now were lost, or came too late to act on.
+// The node stops transmitting, gives up its attempt, and contends afresh.
+func (m *MAC) Interrupt(now int64) {
+	m.setNow(now)
+	m.cut()
+	m.backoff.running = false
+	m.medium.unheardUntil(now)
+	if m.role != contending {
+		m.release()
+	}
+}
+
+// Advance does all that is due at time now.
+func (m *MAC) Advance(now int64) {
+	m.setNow(now)
+	for {
+		before := m.role
+		switch m.role {
+		case contending:
+			m.stepContending()
+		case announcing:
+			m.stepAnnouncing()
+		case holding:
+			m.stepHolding()
+		case awaitingCTS, awaitingAck:
+			m.stepAwaiting()
+		}
+		if m.role == before {
+			return
+		}
+	}
+}
+
+// Wake returns the time of the next Advance that will have work to do if nothing
+// is reported meanwhile, or math.MaxInt64. It assumes that sensing keeps up.
+func (m *MAC) Wake() int64 {
+	switch {
+	case m.role == holding && m.hold.filling():
+		return max(m.now+1, min(m.hold.verdictAt, m.hold.next-m.cfg.WriteAhead+1))
+	case m.role == holding:
+		return m.hold.verdictAt
+	case m.role != contending:
+		return m.deadline
+	case m.backoff.running:
+		return m.lastMoment(m.backoff.due(m.cfg.Slot))
+	}
+	return never
+}
+
+func (m *MAC) setNow(now int64) {
+	m.now = now
+	if !m.started {
+		m.started = true
+		m.medium.unheardUntil(now)
+	}
+}
+
+// earliest returns the first sample that can still be transmitted.
+func (m *MAC) earliest() int64 { return m.now + m.timing.lead }
+
+// lastMoment returns the time from which a transmission at start must be decided,
+// because the Advance after it could be too late.
+func (m *MAC) lastMoment(start int64) int64 { return start - m.cfg.Turnaround + 1 }
+
+// transmit sends m.frame, reserving the channel up to until, and returns its end.
+func (m *MAC) transmit(start int64, rate Rate, until int64) int64 {
+	end := start + m.cfg.Airtime(m.frame.Kind, rate, m.frame.Len())
+	m.frame.Duration = m.timing.duration(until - end)
+	m.host.Transmit(start, rate, &m.frame)
+	m.medium.planned(start, end)
+	return end
+}
+
+// cut stops whatever has been planned and can still be stopped.
+func (m *MAC) cut() {
+	if m.medium.ownEnd > m.now {
+		m.medium.cut(m.host.Cut())
+	}
+	if m.role == holding && m.hold.sending {
+		m.cutBurst(m.medium.ownEnd)
+	}
+}

@@ -1,0 +1,320 @@
+package mac
+
+import "math/rand/v2"
+
+const (
+	// windowFrames is the span of sequence numbers that one acknowledgement covers.
+	windowFrames = 256
+	// seqCount is the number of sequence numbers; they wrap around.
+	seqCount = 4096
+	// queuePackets bounds the packets that wait for their first transmission to one peer.
+	queuePackets = 64
+	// cutMargin is how much of its end a frame must lose to be surely undecodable.
+	cutMargin = 2 * symbolSamples
+)
+
+func seqAdd(seq uint16, n int) uint16 { return uint16(int(seq)+n) % seqCount }
+
+// seqDistance returns how far to is ahead of from, from 0 to seqCount-1.
+func seqDistance(from, to uint16) int { return int((to - from) % seqCount) }
+
+// fate is what the sender knows of a numbered frame.
+type fate uint8
+
+const (
+	done    fate = iota // delivered or dropped
+	unknown             // sent, and not yet reported on
+	missing             // cut, or reported missing: to be sent again
+	held                // received, but waiting at the peer for an earlier frame
+)
+
+type sentFrame struct {
+	end    int64 // of its last transmission
+	packet handle
+	losses uint16
+	fate   fate
+}
+
+// link is the traffic to one peer, or to all group addresses.
+type link struct {
+	peer    Address
+	session uint32
+	epoch   uint32 // the peer's, or 0 before its first acknowledgement
+	// requests counts the acknowledgements asked for since the last that came.
+	requests int
+	failures int // attempts in a row without a reply
+	rate     rateControl
+	inUse    bool // an attempt is under way
+
+	queue queue
+	// The frames numbered from first up to next are in the window.
+	first, next uint16
+	missing     int
+	window      [windowFrames]sentFrame
+}
+
+func (l *link) broadcast() bool { return l.peer.IsGroup() }
+
+func (l *link) pending() bool { return l.queue.length > 0 || l.first != l.next }
+
+func (l *link) at(seq uint16) *sentFrame { return &l.window[seq%windowFrames] }
+
+func (l *link) setFate(f *sentFrame, to fate) {
+	if f.fate == missing {
+		l.missing--
+	}
+	if to == missing {
+		l.missing++
+	}
+	f.fate = to
+}
+
+// oldestMissing returns the number of the frame to repeat first. There must be one.
+func (l *link) oldestMissing() uint16 {
+	seq := l.first
+	for l.at(seq).fate != missing {
+		seq = seqAdd(seq, 1)
+	}
+	return seq
+}
+
+// outbox holds every packet from Enqueue until its peer has delivered it, or it is
+// counted as dropped. A frame is repeated only when it is known not to have arrived,
+// so a lost acknowledgement costs no data airtime, and a peer that restarts is never
+// sent what it may have delivered before.
+type outbox struct {
+	cfg      *Config
+	random   *rand.Rand
+	counters *Counters
+	pool     *pool
+	links    []link
+	turn     int // the link served last
+	queued   int
+}
+
+func newOutbox(cfg *Config, random *rand.Rand, counters *Counters) outbox {
+	return outbox{cfg: cfg, random: random, counters: counters, pool: newPool(), links: make([]link, 0, cfg.Peers)}
+}
+
+// nonZero draws a session or an epoch.
+func nonZero(random *rand.Rand) uint32 { return 1 + random.Uint32N(1<<32-1) }
+
+// find returns the link to an address, and failing that a link with no work that
+// could become it. Both are nil if there is none.
+func (o *outbox) find(to Address) (found, spare *link) {
+	for i := range o.links {
+		l := &o.links[i]
+		if l.peer == to || l.broadcast() && to.IsGroup() {
+			return l, nil
+		}
+		if !l.pending() && !l.inUse {
+			spare = l
+		}
+	}
+	return nil, spare
+}
+
+func (o *outbox) room(to Address) bool {
+	if o.pool.full() {
+		return false
+	}
+	l, spare := o.find(to)
+	if l != nil {
+		return l.queue.length < queuePackets
+	}
+	return spare != nil || len(o.links) < cap(o.links)
+}
+
+func (o *outbox) enqueue(p Packet) bool {
+	if len(p.Payload) > MaxPayloadBytes || !o.room(p.To) {
+		return false
+	}
+	l, spare := o.find(p.To)
+	if l == nil {
+		if l = spare; len(o.links) < cap(o.links) {
+			o.links = o.links[:len(o.links)+1]
+			l = &o.links[len(o.links)-1]
+		}
+		*l = link{peer: p.To, session: nonZero(o.random)}
+		if l.broadcast() {
+			l.peer = Broadcast()
+		}
+	}
+	l.queue.push(o.pool, o.pool.put(p))
+	o.queued++
+	return true
+}
+
+func (o *outbox) pending() bool {
+	for i := range o.links {
+		if o.links[i].pending() {
+			return true
+		}
+	}
+	return false
+}
+
+// nextLink takes the links that have work in turn. There must be one.
+func (o *outbox) nextLink() *link {
+	for {
+		o.turn = (o.turn + 1) % len(o.links)
+		if l := &o.links[o.turn]; l.pending() {
+			l.inUse = true
+			return l
+		}
+	}
+}
+
+// peek returns the packet that send would take: a repeat, or else a new one if the
+// window has room.
+func (o *outbox) peek(l *link) (Packet, bool) {
+	switch {
+	case l.missing > 0:
+		return o.pool.get(l.at(l.oldestMissing()).packet), true
+	case l.queue.length > 0 && seqDistance(l.first, l.next) < windowFrames:
+		return o.pool.get(l.queue.head), true
+	}
+	return Packet{}, false
+}
+
+// take returns the number of the packet that peek shows, giving it one if it is new.
+func (o *outbox) take(l *link) (seq uint16, repeat bool) {
+	if l.missing > 0 {
+		return l.oldestMissing(), true
+	}
+	seq, l.next = l.next, seqAdd(l.next, 1)
+	*l.at(seq) = sentFrame{packet: l.queue.pop(o.pool), fate: unknown}
+	o.queued--
+	return seq, false
+}
+
+// send notes that the packet that peek shows is on the air until end.
+func (o *outbox) send(l *link, end int64) (seq uint16, repeat bool) {
+	seq, repeat = o.take(l)
+	l.setFate(l.at(seq), unknown)
+	l.at(seq).end = end
+	o.counters.Sent++
+	if repeat {
+		o.counters.Resent++
+	}
+	return seq, repeat
+}
+
+// discard drops the packet that peek shows, which is too long to send.
+func (o *outbox) discard(l *link) {
+	if l.missing > 0 {
+		o.settle(l, l.at(l.oldestMissing()))
+		o.slide(l)
+	} else {
+		o.pool.release(l.queue.pop(o.pool))
+		o.queued--
+	}
+	o.counters.Dropped.TooLong++
+}
+
+// unsend marks the frames that a cut at offAir has destroyed. One that lost only its
+// last samples may still arrive: its acknowledgement will tell, and a broadcast, which
+// gets none, is repeated.
+func (o *outbox) unsend(l *link, offAir int64) {
+	if !l.broadcast() {
+		offAir += cutMargin
+	}
+	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {
+		if f := l.at(seq); f.fate == unknown && f.end > offAir {
+			l.setFate(f, missing)
+		}
+	}
+}
+
+// settle frees a frame that needs no more sending.
+func (o *outbox) settle(l *link, f *sentFrame) {
+	if f.fate != done {
+		o.pool.release(f.packet)
+		l.setFate(f, done)
+	}
+}
+
+func (o *outbox) slide(l *link) {
+	for l.first != l.next && l.at(l.first).fate == done {
+		l.first = seqAdd(l.first, 1)
+	}
+}
+
+// retire frees the broadcasts that were radiated whole by time t.
+func (o *outbox) retire(l *link, t int64) {
+	for l.first != l.next && l.at(l.first).fate == unknown && l.at(l.first).end <= t {
+		o.settle(l, l.at(l.first))
+		o.slide(l)
+	}
+}
+
+func (o *outbox) endAttempt(l *link, offAir int64) {
+	l.inUse = false
+	if l.broadcast() {
+		o.retire(l, offAir)
+	}
+}
+
+// acknowledge applies a block acknowledgement, and reports whether it was one for
+// the link's present window.
+func (o *outbox) acknowledge(l *link, ack *Frame) bool {
+	delivered, sent := seqDistance(l.first, ack.Seq), seqDistance(l.first, l.next)
+	if ack.Session != l.session || delivered > sent {
+		return false
+	}
+	// A peer delivers nothing of a session before its first request. So if this
+	// answers the first, no earlier life of the peer can have delivered anything.
+	forgot := ack.Epoch != l.epoch && (l.epoch != 0 || l.requests > 1)
+	l.epoch, l.requests, l.failures = ack.Epoch, 0, 0
+
+	var judged, lost int
+	for i := range sent {
+		f, bit := l.at(seqAdd(l.first, i)), i-delivered
+		if f.fate == unknown {
+			judged++
+		}
+		switch {
+		case f.fate == done:
+		case bit < 0:
+			o.settle(l, f)
+		case ack.Bitmap[bit/8]>>(bit%8)&1 != 0:
+			l.setFate(f, held)
+		case f.fate == missing:
+		case forgot:
+			o.counters.Dropped.PeerRestart++
+			o.settle(l, f)
+		case int(f.losses) >= o.cfg.Retries:
+			lost++
+			o.counters.Dropped.Retries++
+			o.settle(l, f)
+		default:
+			lost++
+			f.losses++
+			l.setFate(f, missing)
+		}
+	}
+	l.rate.update(judged, lost)
+	o.slide(l)
+	return true
+}
+
+// fail notes an attempt that got no reply. After too many it drops all that waits
+// for the peer, and starts a new session: the peer's idea of the old one is unknown.
+func (o *outbox) fail(l *link) (gaveUp bool) {
+	if l.failures++; l.failures <= o.cfg.Retries {
+		return false
+	}
+	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {
+		if f := l.at(seq); f.fate != done {
+			o.counters.Dropped.Unreachable++
+			o.settle(l, f)
+		}
+	}
+	for l.queue.length > 0 {
+		o.counters.Dropped.Unreachable++
+		o.pool.release(l.queue.pop(o.pool))
+		o.queued--
+	}
+	*l = link{peer: l.peer, session: nonZero(o.random)}
+	return true
+}

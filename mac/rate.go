@@ -1,0 +1,63 @@
+package mac
+
+// Rate is a rate of 802.11a, named by its Mb/s at 20 MS/s.
+type Rate uint8
+
+// controlRate carries every frame but unicast data, so that all can hear it.
+const controlRate Rate = 6
+
+// rates lists each rate with the SNR at which it loses few full-size frames in white
+// noise: about 2 dB over where it loses one in ten.
+var rates = [...]struct {
+	rate  Rate
+	snrDB float32
+}{{6, 5}, {9, 6.5}, {12, 8}, {18, 10}, {24, 13.5}, {36, 16.5}, {48, 21}, {54, 22.5}}
+
+func (r Rate) valid() bool { return r == controlRate || r > controlRate && (r-1).faster() == r }
+
+// faster returns the next rate up, or 0.
+func (r Rate) faster() Rate {
+	for _, entry := range rates {
+		if entry.rate > r {
+			return entry.rate
+		}
+	}
+	return 0
+}
+
+// Steps of the rate control, in dB.
+const (
+	backOffDB   = 2
+	recoverDB   = 0.25
+	minMarginDB = -10
+	maxMarginDB = 40
+)
+
+// rateControl picks a peer's rate from the SNR of its CTS. That is measured at the
+// wrong end of the link and says nothing of multipath or interference, so a margin
+// learnt from the acknowledgements corrects it: quickly down, slowly up.
+type rateControl struct {
+	marginDB float32
+	last     Rate
+}
+
+func (c *rateControl) choose(snrDB float32) Rate {
+	c.last = controlRate
+	for _, entry := range rates {
+		if snrDB-c.marginDB >= entry.snrDB {
+			c.last = entry.rate
+		}
+	}
+	return c.last
+}
+
+// update takes the number of frames that an acknowledgement judged, and the number
+// of them that were lost. The margin stops where it could change nothing.
+func (c *rateControl) update(judged, lost int) {
+	switch {
+	case lost*5 > judged && c.last != controlRate:
+		c.marginDB = min(c.marginDB+backOffDB, maxMarginDB)
+	case judged > 0 && lost == 0 && (c.marginDB > 0 || c.last.faster() != 0):
+		c.marginDB = max(c.marginDB-recoverDB, minMarginDB)
+	}
+}

@@ -1,0 +1,95 @@
+package mac
+
+// Wants reports whether a frame that starts with these bytes, 16 or more and not
+// yet verified, is worth decoding to its end. Another node's data is, only if its
+// reservation is news.
+func (m *MAC) Wants(head []byte) bool {
+	if len(head) < 16 {
+		return true
+	}
+	if Kind(head[0]) != Data {
+		return false
+	}
+	to, from := Address(head[4:10]), Address(head[10:16])
+	return m.addressed(to) || m.medium.reservedBy(from) <= m.now+m.cfg.SIFS
+}
+
+func (m *MAC) addressed(to Address) bool { return to == m.cfg.Address || to.IsGroup() }
+
+// Receive reports a frame that arrived whole. Its payload is not kept.
+func (m *MAC) Receive(now int64, f *Frame, r Reception) {
+	m.setNow(now)
+	m.medium.frameEnd = r.End
+	if f.Kind != CTS && f.From == m.cfg.Address {
+		return // an echo, or a node with the same address
+	}
+	if holder := f.holder(); holder != m.cfg.Address {
+		m.medium.reserve(holder, r.End+min(int64(f.Duration)*m.timing.unit, m.mayReserve(f.Kind)))
+	}
+	if f.Kind == Data && m.addressed(f.To) {
+		m.inbox.receive(f, now)
+	}
+	if f.To != m.cfg.Address {
+		return
+	}
+	switch f.Kind {
+	case RTS:
+		m.answerRTS(f, r)
+	case CTS:
+		m.receiveCTS(r)
+	case BlockAckReq:
+		m.answerRequest(f, r)
+	case BlockAck:
+		m.receiveAck(f)
+	}
+}
+
+// mayReserve caps what a frame can reserve, so that none silences a node for longer
+// than the protocol could need.
+func (m *MAC) mayReserve(kind Kind) int64 {
+	switch kind {
+	case RTS:
+		return 2*m.cfg.SIFS + m.timing.cts
+	case BlockAckReq:
+		return m.cfg.SIFS + m.timing.ack
+	case CTS, Data:
+		return m.timing.longest
+	}
+	return 0
+}
+
+// mayReply reports whether a reply can go out at start. The node that asks is clear,
+// and this one has been deafened by it, so it needs only to have no strong evidence
+// of the primary user.
+func (m *MAC) mayReply(start int64) bool {
+	if m.role != contending || m.medium.ownEnd > m.now || m.cfg.Clearance && m.sensing.Clearance == Busy {
+		return false
+	}
+	if start < m.earliest() {
+		m.counters.LateReplies++
+		return false
+	}
+	return true
+}
+
+func (m *MAC) answerRTS(f *Frame, r Reception) {
+	start := r.End + m.cfg.SIFS
+	if m.medium.reservedUntil(f.From) > start || !m.mayReply(start) {
+		return
+	}
+	until := start + m.timing.cts + m.timing.longest
+	m.medium.reserve(f.From, until)
+	m.frame = Frame{Kind: CTS, To: f.From}
+	m.transmit(start, controlRate, until)
+}
+
+func (m *MAC) answerRequest(f *Frame, r Reception) {
+	stream := m.inbox.request(f, m.now)
+	start := r.End + m.cfg.SIFS
+	if !m.mayReply(start) {
+		return
+	}
+	m.frame = Frame{Kind: BlockAck, To: f.From, From: m.cfg.Address}
+	stream.report(&m.frame)
+	m.transmit(start, controlRate, 0)
+}

@@ -1,0 +1,53 @@
+package sensing
+
+import "github.com/fdmacd/fdmacd/dsp"
+
+// Carrier sense looks at spans this short, on a grid from sample 0, to notice a frame
+// well within a slot. Noise passes the upper level once in 10^13 spans, and the
+// lower one keeps a signal near it from flickering.
+const (
+	carrierSamples = 32
+	carrierOn      = 3.0
+	carrierOff     = 2.0
+)
+
+// Carrier is carrier sense by energy: the fast test for a strong signal of any kind.
+type Carrier struct {
+	floor float32
+
+	at     int64 // the next sample expected
+	energy float32
+	whole  bool // energy covers its span from the start
+	busy   bool
+	edge   int64
+}
+
+// SetFloor sets the mean power of the noise.
+func (c *Carrier) SetFloor(power float64) { c.floor = float32(power) * carrierSamples }
+
+// Process takes received samples. Those left out, such as the node's own
+// transmissions, count as no carrier.
+func (c *Carrier) Process(start int64, x []complex64) {
+	if start != c.at {
+		c.at, c.energy, c.whole, c.busy = start, 0, start%carrierSamples == 0, false
+	}
+	for len(x) > 0 {
+		n := min(len(x), int(carrierSamples-c.at%carrierSamples))
+		c.energy += dsp.Energy(x[:n])
+		c.at, x = c.at+int64(n), x[n:]
+		if c.at%carrierSamples != 0 {
+			return
+		}
+		level := float32(carrierOn)
+		if c.busy {
+			level = carrierOff
+		}
+		if c.busy = c.whole && !(c.energy <= level*c.floor); c.busy {
+			c.edge = c.at
+		}
+		c.energy, c.whole = 0, true
+	}
+}
+
+// Busy reports whether there is a carrier at time now, and when there last was one.
+func (c *Carrier) Busy(now int64) (busy bool, edge int64) { return c.busy && c.at == now, c.edge }

@@ -1,0 +1,104 @@
+package sensing
+
+import "math"
+
+// Levels are the marks on a CUSUM's scale of evidence, in nats.
+type Levels struct {
+	// Alarm ends clearance. False alarms grow rarer about e-fold with each nat.
+	Alarm float64
+	// Doubt is where evidence is raised to by samples that were not sensed. A
+	// primary user that came meanwhile is then taken for idle with odds of e^-Doubt.
+	Doubt float64
+	// Cap bounds the evidence, so that a strong primary user is soon forgotten once it
+	// has gone. An alarm jumps to it, so that a weak one is not.
+	Cap float64
+}
+
+// CUSUM is Page's cumulative sum of the log-likelihood ratio between a Gaussian
+// primary user of the design power and none. Only evidence that has fallen to zero
+// makes it Clear.
+type CUSUM struct {
+	levels Levels
+	design float64 // over the quiet floor
+	// A sample of power x adds x*gain - offset.
+	quiet, own struct{ gain, offset float64 }
+
+	evidence float64
+	clear    bool
+	lowAt    int64 // when the evidence was last zero, or last reset by doubt
+	onset    int64
+}
+
+// NewCUSUM returns a detector for a primary user whose power is designSNR times the
+// quiet floor, or more.
+func NewCUSUM(designSNR float64, levels Levels, floors Floors) *CUSUM {
+	c := &CUSUM{levels: levels, design: designSNR, evidence: levels.Cap}
+	c.SetFloors(floors)
+	return c
+}
+
+// SetFloors implements Detector.
+func (c *CUSUM) SetFloors(f Floors) {
+	weigh := func(floor Floor) (gain, offset float64) {
+		g := c.design * f.Quiet.Power / floor.Power
+		return g / (1 + g) / floor.Power, math.Log1p(g)
+	}
+	c.quiet.gain, c.quiet.offset = weigh(f.Quiet)
+	c.own.gain, c.own.offset = weigh(f.Own)
+}
+
+// Observe implements Detector.
+func (c *CUSUM) Observe(b Block) {
+	weight := &c.quiet
+	switch b.label() {
+	case Skipped:
+		return
+	case Unsensed:
+		c.Doubt()
+		if c.State() != Busy {
+			c.lowAt = b.End
+		}
+		return
+	case Own:
+		weight = &c.own
+	case Quiet:
+	}
+	before := c.State()
+	c.evidence += b.Energy*weight.gain - float64(b.Samples())*weight.offset
+	switch {
+	case c.evidence <= 0:
+		c.evidence, c.clear, c.lowAt = 0, true, b.End
+	case c.clear && c.evidence < c.levels.Alarm:
+	case c.clear || !(c.evidence <= c.levels.Cap): // the latter also catches NaN
+		c.evidence, c.clear = c.levels.Cap, false
+	}
+	if before != Busy && c.State() == Busy {
+		c.onset = min(c.lowAt, b.Start)
+	}
+}
+
+// Window implements Detector. A CUSUM has a verdict at all times.
+func (*CUSUM) Window(_, _ int64) {}
+
+// State implements Detector. It is Busy from halfway between the other levels and the cap.
+func (c *CUSUM) State() State {
+	switch {
+	case c.clear:
+		return Clear
+	case c.evidence < (max(c.levels.Alarm, c.levels.Doubt)+c.levels.Cap)/2:
+		return Unsure
+	}
+	return Busy
+}
+
+// Evidence returns the sum, from 0 to the cap.
+func (c *CUSUM) Evidence() float64 { return c.evidence }
+
+// Onset implements Detector.
+func (c *CUSUM) Onset() int64 { return c.onset }
+
+// Doubt implements Detector.
+func (c *CUSUM) Doubt() { c.evidence, c.clear = max(c.evidence, c.levels.Doubt), false }
+
+// Assume implements Detector.
+func (c *CUSUM) Assume() { c.evidence, c.clear = 0, true }

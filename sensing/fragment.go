@@ -1,0 +1,136 @@
+package sensing
+
+// Target says how a Fragment detector's thresholds are set: from the probability of
+// Detection if that is positive, and else from the probability of a FalseAlarm.
+type Target struct {
+	FalseAlarm float64
+	Detection  float64
+	// Activity is needed with Detection.
+	Activity Activity
+}
+
+// Fragment is the energy detector of Tan and Le's protocol. It gives one verdict a
+// window, against one threshold while the node transmits and another while it is
+// silent; a window with samples of both kinds weighs each by its own. Where no
+// Window is asked for, it judges each run of samples of the nominal length.
+type Fragment struct {
+	design float64 // over the quiet floor
+	length int64
+	target Target
+	floors Floors
+
+	asked struct{ start, end int64 } // end is 0 if there is no request
+	at    int64                      // the end of the last block
+	sums  windowSums
+	state State
+	onset int64
+
+	// Thresholds are slow to find and few are in use.
+	known     [4]knownThreshold
+	knownNext int
+}
+
+// windowSums describes the window so far.
+type windowSums struct {
+	start      int64
+	quiet, own struct{ samples, energy float64 }
+	spoilt     bool // some samples were not sensed
+}
+
+type knownThreshold struct {
+	test      EnergyTest
+	threshold float64
+}
+
+// NewFragment returns a detector with windows of the given nominal length, for a
+// primary user whose power is designSNR times the quiet floor.
+func NewFragment(designSNR float64, length int64, target Target, floors Floors) *Fragment {
+	return &Fragment{design: designSNR, length: length, target: target, floors: floors}
+}
+
+// SetFloors implements Detector.
+func (f *Fragment) SetFloors(floors Floors) { f.floors = floors }
+
+// Threshold returns the mean power above which a window of one label is busy.
+func (f *Fragment) Threshold(label Label, samples int64) float64 {
+	test := EnergyTest{Floor: f.floors.of(label).Power, Primary: f.design * f.floors.Quiet.Power, Samples: float64(samples)}
+	if f.target.Detection <= 0 {
+		return test.FalseAlarmThreshold(f.target.FalseAlarm)
+	}
+	for _, k := range f.known {
+		if k.test == test {
+			return k.threshold
+		}
+	}
+	k := &f.known[f.knownNext]
+	f.knownNext = (f.knownNext + 1) % len(f.known)
+	*k = knownThreshold{test, test.DetectionThreshold(f.target.Detection, f.target.Activity)}
+	return k.threshold
+}
+
+// Window implements Detector.
+func (f *Fragment) Window(start, end int64) { f.asked.start, f.asked.end = start, end }
+
+// Observe implements Detector.
+func (f *Fragment) Observe(b Block) {
+	within := f.asked.end != 0 && b.End > f.asked.start
+	if b.Start != f.at || within && f.sums.start < f.asked.start {
+		f.sums = windowSums{start: b.Start}
+	}
+	f.at = b.End
+	switch b.label() {
+	case Quiet:
+		f.sums.quiet.samples += float64(b.Samples())
+		f.sums.quiet.energy += b.Energy
+	case Own:
+		f.sums.own.samples += float64(b.Samples())
+		f.sums.own.energy += b.Energy
+	case Unsensed:
+		f.Doubt()
+	case Skipped:
+	}
+	switch {
+	case within && b.End >= f.asked.end:
+		f.decide(f.asked.end - f.asked.start)
+		f.asked.end = 0
+	case within:
+	case f.sums.spoilt:
+		f.sums = windowSums{start: b.End}
+	case b.End-f.sums.start >= f.length:
+		f.decide(f.length)
+	}
+}
+
+func (f *Fragment) decide(length int64) {
+	s := &f.sums
+	var excess float64
+	if s.quiet.samples > 0 {
+		excess += (s.quiet.energy - s.quiet.samples*f.Threshold(Quiet, length)) / f.floors.Quiet.Power
+	}
+	if s.own.samples > 0 {
+		excess += (s.own.energy - s.own.samples*f.Threshold(Own, length)) / f.floors.Own.Power
+	}
+	switch {
+	case !(excess <= 0): // NaN is busy
+		if f.state != Busy {
+			f.state, f.onset = Busy, s.start
+		}
+	case !s.spoilt && 2*(s.quiet.samples+s.own.samples) >= float64(length):
+		f.state = Clear
+	default:
+		f.state = min(f.state, Unsure)
+	}
+	f.sums = windowSums{start: f.at}
+}
+
+// State implements Detector.
+func (f *Fragment) State() State { return f.state }
+
+// Onset implements Detector: the start of the first busy window.
+func (f *Fragment) Onset() int64 { return f.onset }
+
+// Doubt implements Detector. The window under way can no longer be idle.
+func (f *Fragment) Doubt() { f.state, f.sums.spoilt = min(f.state, Unsure), true }
+
+// Assume implements Detector.
+func (f *Fragment) Assume() { f.state, f.sums = Clear, windowSums{start: f.at} }
