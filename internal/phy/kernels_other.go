@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package phy
 
 func extend(dst *[symbolSamples]complex64, period *symbol) { extendGo(dst, period) }

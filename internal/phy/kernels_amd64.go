@@ -1,0 +1,67 @@
+//go:build !purego
+
+package phy
+
+import (
+	"unsafe"
+
+	"github.com/fdmacd/fdmacd/dsp"
+)
+
+var useAVX2 = dsp.Kernels() == "avx2"
+
+func extend(dst *[symbolSamples]complex64, period *symbol) {
+	if useAVX2 {
+		extendAVX2(dst, period, fullScale)
+	} else {
+		extendGo(dst, period)
+	}
+}
+
+func sumBlock(s *blockSums, block *laggedBlock) {
+	if useAVX2 {
+		sumBlockAVX2((*[4]complex64)(unsafe.Pointer(s)), block)
+	} else {
+		sumBlockGo(s, block)
+	}
+}
+
+func derotate(dst, src, rotation *symbol, dc complex64) {
+	if useAVX2 {
+		derotateAVX2(dst, src, rotation, dc)
+	} else {
+		derotateGo(dst, src, rotation, dc)
+	}
+}
+
+func demap(soft *softBits, spectrum *symbol, e *equaliser, m *modulation, turn complex64, slope float32) {
+	out := (*[len(soft)]int8)(soft)
+	switch {
+	case !useAVX2:
+		demapGo(soft, spectrum, e, m, turn, slope)
+	case m == bpsk:
+		demapBPSKAVX2(out, spectrum, &e.re, turn, slope)
+	case m == qpsk:
+		demapQPSKAVX2(out, spectrum, &e.re, turn, slope)
+	case m == qam16:
+		demapQAM16AVX2(out, spectrum, &e.re, turn, slope)
+	default:
+		demapQAM64AVX2(out, spectrum, &e.re, turn, slope)
+	}
+}
+
+func advance(costs *pathCosts, decisions []uint64, soft *softBits, c *code) {
+	if useAVX2 {
+		advanceAVX2((*[states]uint8)(costs), decisions, (*[len(soft)]int8)(soft), &c.shuffle, c.groupCoded)
+	} else {
+		advanceGo(costs, decisions, soft, c)
+	}
+}
+
+func traceback(dst []byte, decisions []uint64, state uint64) {
+	if useAVX2 {
+		tracebackAVX2(dst, decisions[:8*len(dst)], state)
+	} else {
+		tracebackGo(dst, decisions, state)
+	}
+}
