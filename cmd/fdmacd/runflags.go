@@ -1,0 +1,95 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/record"
+	"github.com/fdmacd/fdmacd/internal/report"
+)
+
+// runFlags are the flags of every command that runs a channel or a radio.
+type runFlags struct {
+	cmd          *cobra.Command
+	options      network.Options
+	requirements []report.Requirement
+}
+
+func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
+	f := &runFlags{cmd: cmd}
+	flags := cmd.Flags()
+	flags.Func("duration", "stop after this much sample time `D`, such as 10s", func(text string) (err error) {
+		if f.options.Duration, err = config.ParseDuration(text); err == nil && f.options.Duration <= 0 {
+			err = errors.New("want a time above zero")
+		}
+		return err
+	})
+	flags.Uint64Var(&f.options.Arrivals, "arrivals", 0, "stop once the primary user has come and gone `N` times")
+	flags.Uint64Var(&f.options.Seed, "seed", 0, "the same `N` gives the same run on a lock-step clock "+seedUsage)
+	flags.StringVar(&f.options.RecordDir, "record", "", "write SigMF recordings into `DIR`")
+	flags.StringSliceVar(&f.options.RecordOnly, "record-only", nil, "record only these `KINDS`: tx, rx, primary")
+	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
+		r, err := report.ParseRequirement(text)
+		f.requirements = append(f.requirements, r)
+		return err
+	})
+	return f
+}
+
+// resolve checks the flags against the settings, and the requirements against the keys
+// of an empty result, so that no long run ends in a typing error.
+func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Options, error) {
+	opt := f.options
+	opt.Log = a.logger
+	switch {
+	case f.cmd.Flags().Changed("arrivals") && opt.Arrivals == 0:
+		return opt, usageError{errors.New("--arrivals must be at least 1")}
+	case opt.Arrivals > 0 && !c.Primary.Enabled:
+		return opt, usageError{errors.New("--arrivals would wait for ever, because primary.enabled is false; use --duration")}
+	case opt.Duration > 0 && c.Samples(opt.Duration) < 1:
+		return opt, usageError{fmt.Errorf("--duration %v is shorter than one sample", opt.Duration)}
+	case len(opt.RecordOnly) > 0 && opt.RecordDir == "":
+		return opt, usageError{errors.New("--record-only needs --record DIR")}
+	}
+	if err := record.ValidateOnly(opt.RecordOnly); err != nil {
+		return opt, usageError{err}
+	}
+	if err := f.each(empty, report.Requirement.Validate); err != nil {
+		return opt, usageError{err}
+	}
+	return opt, nil
+}
+
+// seedOr returns the seed that was given, or else the fallback.
+func (f *runFlags) seedOr(fallback uint64) uint64 {
+	if f.cmd.Flags().Changed("seed") {
+		return f.options.Seed
+	}
+	return fallback
+}
+
+// randomSeed returns a seed that is short enough to type again.
+func randomSeed() uint64 { return uint64(rand.Uint32()) }
+
+// finish prints the result of a run and checks the requirements on it.
+func (f *runFlags) finish(a *app, r result, runErr error) error {
+	return errors.Join(runErr, a.print(r), f.each(r, report.Requirement.Check))
+}
+
+func (f *runFlags) each(r result, check func(report.Requirement, []byte) error) error {
+	encoded, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	var failures []error
+	for _, requirement := range f.requirements {
+		failures = append(failures, check(requirement, encoded))
+	}
+	return errors.Join(failures...)
+}

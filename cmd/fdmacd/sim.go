@@ -1,0 +1,53 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/summary"
+)
+
+// defaultSimDuration is the length of a simulation that was given no limit.
+const defaultSimDuration = 10 * time.Second
+
+func init() { register(newSimCommand) }
+
+func newSimCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sim",
+		Short: "Run the loopback network in virtual time",
+		Long: `sim runs the same nodes as run, on the built-in loopback, as fast as the host
+allows. Without --duration or --arrivals it simulates 10 s.`,
+		Example: `  fdmacd sim --arrivals 100 --require 'primary.deadline_misses==0'
+  fdmacd sim --set profile=paper --set channel.pairs=2 --duration 30s --json`,
+	}
+	flags := addRunFlags(cmd, "(default 1)")
+	engine := cmd.Flags().String("engine", "samples", "what is simulated: `samples`")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *engine != "samples" {
+			return usageError{fmt.Errorf("--engine %s: want samples", *engine)}
+		}
+		c, err := a.checkedConfig(config.VirtualTime)
+		if err != nil {
+			return err
+		}
+		opt, err := flags.resolve(a, c, summary.New(summary.Run{Truth: &summary.Truth{}}))
+		if err != nil {
+			return err
+		}
+		if opt.Seed = flags.seedOr(1); opt.Duration == 0 && opt.Arrivals == 0 {
+			opt.Duration = defaultSimDuration
+		}
+		n, err := network.New(c, opt)
+		if err != nil {
+			return err
+		}
+		r, err := n.Run(cmd.Context())
+		return flags.finish(a, r, err)
+	}
+	return cmd
+}

@@ -1,0 +1,28 @@
+package network
+
+import (
+	"time"
+
+	"github.com/fdmacd/fdmacd/internal/score"
+	"github.com/fdmacd/fdmacd/internal/summary"
+)
+
+// result sums up a run that has ended.
+func (n *Network) result(wall time.Duration) *Result {
+	status := n.Status()
+	run := summary.Run{
+		SampleRateHz: status.SampleRateHz, Samples: status.Samples, Wall: wall, Deadline: n.cfg.MAC.Evacuation,
+		Driver: status.Driver, Kernels: status.Kernels,
+		Truth: &summary.Truth{Evacuation: status.Loopback.Evacuation, Lag: status.Loopback.Lag},
+	}
+	var total score.Score
+	for i, s := range status.Nodes {
+		run.Nodes = append(run.Nodes, summary.Node{MAC: s.MAC, Port: s.Port, Faults: s.Faults, Receiver: i%2 == 1})
+		total.Add(n.members[i].scorer.Score)
+	}
+	run.Truth.Score = total
+	return summary.New(run)
+}
+
+// Result is what a run reports when it ends.
+type Result = summary.Result

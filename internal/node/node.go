@@ -1,0 +1,206 @@
+// Package node is one complete station on samples: receiver, detector, MAC,
+// transmitter and port.
+//
+// A Node is a plain function of its input. It works in ticks on a fixed grid of
+// samples, so that its output does not depend on how the input was cut. In each tick it
+//
+//  1. searches the new samples for frames and for a carrier,
+//  2. feeds the detector the energy of the samples whose labels have settled,
+//  3. lets the port and the MAC act, and
+//  4. modulates up to the write-ahead past what has been sensed.
+//
+// Poll drives it from a lock-step device, and Threads from one that does not wait.
+package node
+
+import (
+	"fmt"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/energy"
+	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/internal/port"
+	"github.com/fdmacd/fdmacd/internal/snapshot"
+	"github.com/fdmacd/fdmacd/internal/station"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+const (
+	// clipLevel is the size of I or Q from which a converter is taken to have clipped.
+	clipLevel = 0.99
+	// maxEcho is the longest delay from a transmitted sample to its leakage.
+	maxEcho = 416
+	// publishSamples is the time between two snapshots of the Stats.
+	publishSamples = 1 << 15
+)
+
+// Config describes a node. The MAC's Step is the tick.
+type Config struct {
+	MAC          mac.Config
+	HalfDuplex   bool
+	BlockSamples int64
+	Detector     sensing.Detector
+	Floors       sensing.Floors
+	Port         port.Port
+	Taps         Taps
+}
+
+// Taps observe a node. Each may be nil. They run on the sample path, and must keep
+// nothing that they are given.
+type Taps struct {
+	Received, Sent func(start int64, samples []complex64)
+	Event          func(e mac.Event)
+}
+
+// Output takes a node's transmissions. A *radio.Gate is one.
+type Output interface {
+	Sensed(upTo int64)
+	Write(start int64, samples []complex64, endBurst bool) error
+}
+
+// Airtime is the mac.Config.Airtime of the real PHY.
+func Airtime(_ mac.Kind, rate mac.Rate, frameBytes int) int64 {
+	return int64(phy.Airtime(phy.Rate(rate), frameBytes))
+}
+
+// Node is one station. Only Stats may be called by another goroutine.
+type Node struct {
+	cfg      Config
+	station  *station.Station
+	stream   *energy.Stream
+	listener listener
+	sender   sender
+
+	started bool
+	now     int64       // the end of the last tick
+	partial []complex64 // the samples after now, short of a tick
+
+	stats     Stats
+	publishAt int64
+	published snapshot.Cell[Stats]
+}
+
+// New returns a node that transmits into out.
+func New(cfg Config, out Output) (*Node, error) {
+	// A reply comes one SIFS after the node's own frame, and must be heard.
+	echo := energy.Echo{Max: min(maxEcho, cfg.MAC.SIFS/3)}
+	n := &Node{cfg: cfg, stream: energy.NewStream(cfg.BlockSamples, echo), partial: make([]complex64, 0, cfg.MAC.Step)}
+	var err error
+	if n.station, err = station.New(cfg.MAC, cfg.Detector, host{n}); err != nil {
+		return nil, err
+	}
+	n.station.SetHalfDuplex(cfg.HalfDuplex)
+	n.listener.init(n)
+	n.sender.init(out, cfg.Taps.Sent, cfg.MAC.Seed)
+	n.stats.Floors = cfg.Floors
+	return n, nil
+}
+
+// Process takes received samples and writes what they lead the node to transmit. A
+// jump forward in time is a gap. The error is the Output's first.
+func (n *Node) Process(start int64, x []complex64) error {
+	if n.cfg.Taps.Received != nil {
+		n.cfg.Taps.Received(start, x)
+	}
+	if next := n.now + int64(len(n.partial)); !n.started || start != next {
+		switch {
+		case !n.started:
+			n.stats.Start = start
+		case start < next:
+			return fmt.Errorf("the radio's clock went back from sample %d to %d", next, start)
+		default:
+			n.stats.Gaps++
+			n.stats.LostSamples += uint64(start - n.now)
+			n.interrupt(start)
+		}
+		n.started, n.now, n.partial = true, start, n.partial[:0]
+	}
+	for step := n.cfg.MAC.Step; len(x) > 0; {
+		need := int(step-n.now%step) - len(n.partial)
+		switch {
+		case len(x) < need:
+			n.partial = append(n.partial, x...)
+			return n.sender.err
+		case len(n.partial) > 0:
+			n.tick(append(n.partial, x[:need]...))
+			n.partial = n.partial[:0]
+		default:
+			n.tick(x[:need])
+		}
+		x = x[need:]
+	}
+	return n.sender.err
+}
+
+// interrupt stops all that relied on the samples before time now having been heard.
+func (n *Node) interrupt(now int64) {
+	n.listener.deafen()
+	n.station.Interrupt(now)
+}
+
+func (n *Node) tick(x []complex64) {
+	start := n.now
+	n.now += int64(len(x))
+	n.stream.Append(start, x)
+	if !(dsp.Peak(x) < clipLevel) {
+		n.stats.ClippedSamples += uint64(len(x))
+		n.stream.Mark(energy.Lost, start, n.now)
+	}
+	n.listener.hear(start, x)
+	n.sense()
+
+	// The newest samples wait for their labels, but have passed carrier sense and the
+	// test for clipping. They count only where the write-ahead leaves no other way.
+	timing := &n.cfg.MAC
+	sensed := max(n.stream.Settled(), n.now+timing.Turnaround-timing.WriteAhead)
+	n.sender.out.Sensed(sensed)
+	n.cfg.Port.Offer(n.now, n.station.MAC)
+	n.station.Advance(n.now)
+	n.sender.pump(n.now+timing.Turnaround-timing.Step, sensed+timing.WriteAhead)
+
+	n.stats.StateSamples[n.station.State()] += uint64(len(x))
+	if n.now >= n.publishAt {
+		n.Publish()
+	}
+}
+
+// sense gives the detector the blocks whose labels have settled. A verdict that is
+// due cannot wait for that: a frame not yet recognised then counts as energy.
+func (n *Node) sense() {
+	limit := n.station.VerdictDue()
+	if limit > n.now {
+		limit = n.stream.Ripe(n.now)
+	}
+	for n.stream.Settled() < limit {
+		b, cause, _ := n.stream.Next(min(limit, n.station.NextEdge()))
+		if b.Label == sensing.Own && n.cfg.HalfDuplex {
+			b.Label = sensing.Unsensed
+		}
+		n.stats.observe(b)
+		n.station.Observe(n.now, b, cause == energy.Neighbour)
+	}
+}
+
+// host carries out the MAC's decisions.
+type host struct{ *Node }
+
+func (h host) Transmit(start int64, rate mac.Rate, f *mac.Frame) {
+	h.stream.Mark(energy.Own, start, h.sender.load(start, phy.Rate(rate), f))
+}
+
+func (h host) Cut() int64 {
+	offAir, abandoned := h.sender.cut()
+	if abandoned {
+		h.stream.Trim(energy.Own, offAir)
+	}
+	return offAir
+}
+
+func (h host) Deliver(p mac.Packet) { h.cfg.Port.Deliver(p) }
+
+func (h host) Notify(e mac.Event) {
+	h.stats.note(e)
+	if h.cfg.Taps.Event != nil {
+		h.cfg.Taps.Event(e)
+	}
+}

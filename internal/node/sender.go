@@ -1,0 +1,98 @@
+package node
+
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/radio"
+)
+
+const (
+	// writeSamples is the most that one write holds.
+	writeSamples = 2048
+	// tailSamples is the silence that ends each burst: some radios hold the last sample.
+	tailSamples = 16
+	// scramblerStates is the number of the scrambler's starting states.
+	scramblerStates = 127
+)
+
+// sender modulates one frame at a time, no further than it is allowed to write.
+type sender struct {
+	out       Output
+	tap       func(start int64, samples []complex64)
+	modulator *phy.Transmitter
+	psdu      []byte
+	samples   []complex64
+	scrambler uint8
+
+	at, end int64 // what is left of the loaded frame
+	written int64 // the end of the last sample of a frame that was written
+	open    bool  // the burst that ends there still needs its tail
+	err     error
+}
+
+func (s *sender) init(out Output, tap func(int64, []complex64), seed uint64) {
+	*s = sender{
+		out: out, tap: tap, scrambler: uint8(seed % scramblerStates),
+		modulator: phy.NewTransmitter(float32(math.Pow(10, radio.TxLevelDBFS/10))),
+		psdu:      make([]byte, 0, phy.MaxPSDUBytes),
+		samples:   make([]complex64, writeSamples),
+	}
+}
+
+// load writes the rest of the frame before, takes the next, and returns its end.
+func (s *sender) load(start int64, rate phy.Rate, f *mac.Frame) int64 {
+	s.modulate(s.end)
+	s.psdu = f.Append(s.psdu[:0])
+	s.scrambler = s.scrambler%scramblerStates + 1
+	s.modulator.Load(rate, s.psdu, s.scrambler)
+	s.at, s.end = start, start+int64(phy.Airtime(rate, len(s.psdu)))
+	return s.end
+}
+
+// cut abandons the loaded frame, and reports whether any of it was left.
+func (s *sender) cut() (offAir int64, abandoned bool) {
+	abandoned = s.at < s.end
+	s.end = s.at
+	return s.written, abandoned
+}
+
+// pump writes what may be written: the samples from earliest up to horizon.
+func (s *sender) pump(earliest, horizon int64) {
+	s.modulate(min(s.end, horizon))
+	// No frame follows one that has ended before the horizon.
+	if from := max(s.written, earliest); s.open && s.at == s.end && from < horizon {
+		s.endBurst(from, horizon)
+	}
+}
+
+func (s *sender) modulate(until int64) {
+	if s.open && s.at < until && s.at != s.written {
+		s.endBurst(s.written, s.at)
+	}
+	for s.at < until {
+		x := s.samples[:min(until-s.at, writeSamples)]
+		s.modulator.Read(x)
+		s.write(s.at, x, false)
+		s.at += int64(len(x))
+		s.written, s.open = s.at, true
+	}
+}
+
+func (s *sender) endBurst(from, limit int64) {
+	tail := s.samples[:min(limit-from, tailSamples)]
+	clear(tail)
+	s.write(from, tail, true)
+	s.open = false
+}
+
+func (s *sender) write(start int64, x []complex64, endBurst bool) {
+	if s.err != nil {
+		return
+	}
+	if s.tap != nil {
+		s.tap(start, x)
+	}
+	s.err = s.out.Write(start, x, endBurst)
+}

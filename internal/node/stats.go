@@ -1,0 +1,74 @@
+package node
+
+import (
+	"github.com/fdmacd/fdmacd/internal/port"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+// Stats is a snapshot of a node. Counts run from its start.
+type Stats struct {
+	// Start and Now are the times of the first sample, and just after the last.
+	Start, Now int64
+	State      mac.State
+	Clearance  sensing.State
+	Floors     sensing.Floors
+	Queued     int
+	// Rate is that of the last reservation.
+	Rate mac.Rate
+
+	MAC  mac.Counters
+	Port port.Counters
+	// StateSamples is the time spent in each mac.State, and LabelSamples the samples of
+	// each sensing.Label.
+	StateSamples [mac.Closing + 1]uint64
+	LabelSamples [sensing.Skipped + 1]uint64
+	// Verdicts are kept apart by whether the node was transmitting.
+	Transmitting, Silent Verdicts
+	Frames               Frames
+
+	Gaps, LostSamples, ClippedSamples uint64
+}
+
+// Verdicts counts fragment verdicts.
+type Verdicts struct{ Idle, Busy uint64 }
+
+// Frames counts received frames by what became of them.
+type Frames struct {
+	Good uint64
+	// Damaged: a wrong check sequence. Foreign: not of this protocol. Skipped: another
+	// node's data. Aborted: cut short.
+	Damaged, Foreign, Skipped, Aborted uint64
+}
+
+func (s *Stats) observe(b sensing.Block) { s.LabelSamples[b.Label] += uint64(b.Samples()) }
+
+func (s *Stats) note(e mac.Event) {
+	switch e.Kind {
+	case mac.Reserved:
+		s.Rate = e.Rate
+	case mac.Verdict:
+		v := &s.Silent
+		if e.Transmitting {
+			v = &s.Transmitting
+		}
+		if e.Busy || e.Cut {
+			v.Busy++
+		} else {
+			v.Idle++
+		}
+	default:
+	}
+}
+
+// Publish brings Stats up to date. The node does so every few milliseconds by itself.
+func (n *Node) Publish() {
+	s := &n.stats
+	s.Now, s.State, s.Clearance = n.now, n.station.State(), n.station.Clearance()
+	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
+	n.published.Store(s)
+	n.publishAt = n.now + publishSamples
+}
+
+// Stats returns the last snapshot. Any goroutine may call it.
+func (n *Node) Stats() Stats { return n.published.Load() }

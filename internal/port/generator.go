@@ -1,0 +1,163 @@
+package port
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+const (
+	// testEtherType is the first of IEEE 802's two types for local experiments.
+	testEtherType = 0x88b5
+	// A test packet starts with its flow and its number; the rest follows from them.
+	testHeaderBytes = 16
+	// maxFlows bounds the senders whose order is checked at one time.
+	maxFlows = 64
+)
+
+// GeneratorConfig describes test traffic.
+type GeneratorConfig struct {
+	// Send is false for a node that only receives.
+	Send bool
+	Peer mac.Address
+	// SizeBytes is the payload's length, 16 or more.
+	SizeBytes int
+	// IntervalSamples is the time between packets, or 0 to keep the queue full.
+	IntervalSamples float64
+	// Flow names this run of packets. Senders, and a sender's restarts, must differ in it.
+	Flow uint64
+}
+
+// Generator sends numbered packets of pseudo-random bytes, and checks the content and
+// order of those that it receives.
+type Generator struct {
+	cfg      GeneratorConfig
+	payload  []byte
+	expected []byte
+	number   uint64
+	due      float64 // the time of the next packet, or NaN before the first Offer
+	flows    []flow
+	evict    int
+	counters Counters
+}
+
+type flow struct {
+	id     uint64
+	newest uint64
+	seen   uint64 // bit i: packet newest-i has come
+}
+
+// NewGenerator returns a generator.
+func NewGenerator(cfg GeneratorConfig) *Generator {
+	return &Generator{
+		cfg: cfg, due: math.NaN(), flows: make([]flow, 0, maxFlows),
+		payload: make([]byte, cfg.SizeBytes), expected: make([]byte, mac.MaxPayloadBytes),
+	}
+}
+
+// Counters implements Port.
+func (g *Generator) Counters() Counters { return g.counters }
+
+// Offer implements Port.
+func (g *Generator) Offer(now int64, q Queue) {
+	switch {
+	case !g.cfg.Send:
+	case g.cfg.IntervalSamples == 0:
+		for q.Room(g.cfg.Peer) {
+			g.send(q)
+		}
+	default:
+		if math.IsNaN(g.due) { // each flow has its own phase
+			g.due = float64(now) + g.cfg.IntervalSamples*float64(mix(g.cfg.Flow)>>11)/(1<<53)
+		}
+		for ; g.due <= float64(now) && q.Room(g.cfg.Peer); g.due += g.cfg.IntervalSamples {
+			g.send(q)
+		}
+		if late := float64(now) - g.due; late >= 0 {
+			n := math.Floor(late/g.cfg.IntervalSamples) + 1
+			g.counters.Refused += uint64(n)
+			g.due += n * g.cfg.IntervalSamples
+		}
+	}
+}
+
+func (g *Generator) send(q Queue) {
+	fill(g.payload, g.cfg.Flow, g.number)
+	g.number++
+	g.counters.Offered++
+	q.Enqueue(mac.Packet{To: g.cfg.Peer, EtherType: testEtherType, Payload: g.payload})
+}
+
+// Deliver implements Port. Packets of other protocols are counted, unchecked.
+func (g *Generator) Deliver(p mac.Packet) {
+	if p.EtherType == testEtherType && !g.check(p.Payload) {
+		return
+	}
+	g.counters.Delivered++
+	g.counters.DeliveredBytes += uint64(len(p.Payload))
+}
+
+func (g *Generator) check(payload []byte) bool {
+	if len(payload) < testHeaderBytes {
+		g.counters.Corrupt++
+		return false
+	}
+	id, number := binary.BigEndian.Uint64(payload), binary.BigEndian.Uint64(payload[8:])
+	expected := g.expected[:len(payload)]
+	if fill(expected, id, number); !bytes.Equal(payload, expected) {
+		g.counters.Corrupt++
+		return false
+	}
+	f, known := g.flow(id)
+	switch age := f.newest - number; {
+	case !known || number > f.newest:
+		f.newest, f.seen = number, f.seen<<(number-f.newest)|1
+		return true
+	case f.seen>>age&1 != 0:
+		g.counters.Duplicate++
+	default:
+		f.seen |= 1 << age
+		g.counters.OutOfOrder++
+	}
+	return false
+}
+
+func (g *Generator) flow(id uint64) (f *flow, known bool) {
+	for i := range g.flows {
+		if g.flows[i].id == id {
+			return &g.flows[i], true
+		}
+	}
+	if len(g.flows) < maxFlows {
+		g.flows = append(g.flows, flow{id: id})
+		return &g.flows[len(g.flows)-1], false
+	}
+	g.evict = (g.evict + 1) % maxFlows
+	g.flows[g.evict] = flow{id: id}
+	return &g.flows[g.evict], false
+}
+
+// fill writes the test packet of a flow and number. The length is part of the seed,
+// so that a packet cut short is corrupt too.
+func fill(payload []byte, id, number uint64) {
+	binary.BigEndian.PutUint64(payload, id)
+	binary.BigEndian.PutUint64(payload[8:], number)
+	state := mix(id) ^ mix(number) + uint64(len(payload))
+	rest := payload[testHeaderBytes:]
+	for ; len(rest) >= 8; rest = rest[8:] {
+		state += 0x9e3779b97f4a7c15
+		binary.LittleEndian.PutUint64(rest, mix(state))
+	}
+	for i := range rest {
+		rest[i] = byte(mix(^state) >> (8 * i))
+	}
+}
+
+// mix is the output function of SplitMix64.
+func mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,33 @@
+// Package port connects a node's MAC to the source and the sink of its packets.
+package port
+
+import "github.com/fdmacd/fdmacd/mac"
+
+// Queue takes packets for transmission. A *mac.MAC is one.
+type Queue interface {
+	Room(to mac.Address) bool
+	Enqueue(p mac.Packet) bool
+}
+
+// Port is the sample path's side of a packet interface. Its methods are called by the
+// node's one goroutine, and neither wait nor allocate.
+type Port interface {
+	// Offer moves waiting packets into the queue. now is the sample time.
+	Offer(now int64, q Queue)
+	// Deliver takes a received packet, whose payload it must not keep.
+	Deliver(p mac.Packet)
+	// Counters returns the counts so far.
+	Counters() Counters
+}
+
+// Counters count a port's packets.
+type Counters struct {
+	// Offered counts packets that the MAC took, and Refused those dropped because
+	// there was no room for them.
+	Offered, Refused uint64
+	// Delivered counts received packets that were passed on, and DeliveredBytes their
+	// payload. Undelivered counts those that had to be dropped instead.
+	Delivered, DeliveredBytes, Undelivered uint64
+	// Test packets that failed their check. They do not count as Delivered.
+	Corrupt, Duplicate, OutOfOrder uint64
+}

@@ -1,0 +1,85 @@
+package summary
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"time"
+)
+
+// WriteText writes the result for a reader who is new to the protocol.
+func (r *Result) WriteText(w io.Writer) error {
+	var b strings.Builder
+	row := func(topic, format string, args ...any) {
+		fmt.Fprintf(&b, "  %-14s"+format+"\n", append([]any{topic}, args...)...)
+	}
+	fmt.Fprintf(&b, "Ran %.1f s of radio time in %.1f s, on the %s radio with %s kernels.\n\n", r.DurationS, r.WallS, r.Driver, r.Kernels)
+
+	p := r.Packets
+	row("Data", "%s of payload: %s delivered, %d dropped, %d sent again", BitRate(r.GoodputBps), count(p.Delivered, "packet"), p.Dropped, p.Resent)
+	if p.Corrupt+p.Duplicate+p.OutOfOrder > 0 {
+		row("", "FAULTY: %d corrupt, %d duplicated, %d out of order", p.Corrupt, p.Duplicate, p.OutOfOrder)
+	} else if p.Delivered > 0 {
+		row("", "none corrupt, duplicated or out of order")
+	}
+	if r.links > 1 {
+		row("", "fairness among %d links %.3f (1 is equal shares)", r.links, r.Fairness)
+	}
+
+	row("Channel", "won %s in %s; data filled %.0f%% of the time", count(r.MAC.Reservations, "time"), count(r.MAC.Attempts, "attempt"), 100*r.MAC.DataShare)
+	if r.MAC.DataShare > 0 {
+		row("", "%.0f%% of it was sent while listening for the primary user (full duplex)", 100*r.FDShare)
+	}
+
+	if r.Simulated != nil {
+		for i, line := range r.Primary.Lines(r.deadline) {
+			row(map[bool]string{true: "Primary user"}[i == 0], "%s", line)
+		}
+		row("", "false alarms cost %.2f%% of the time", 100*r.Sensing.FalseAlarmShare)
+	} else {
+		row("Primary user", "the detector raised %s", count(r.MAC.Alarms, "alarm"))
+	}
+
+	if r.Radio == (Radio{}) {
+		row("Radio", "no samples lost, none written late")
+	} else {
+		row("Radio", "%s, %s", count(r.Radio.Overflows, "overflow"), count(r.Radio.LateWrites, "late write"))
+	}
+	if r.Simulated != nil && r.LagS > 0.1 {
+		row("", "this host was too slow for real time: the channel ended %.1f s behind", r.LagS)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+// Lines describes the primary user's protection in a few sentences.
+func (p *Primary) Lines(deadline time.Duration) []string {
+	if p.Arrivals == 0 {
+		return []string{"did not come and go during this run"}
+	}
+	verdict := fmt.Sprintf("the nodes always left the air within the %v deadline", deadline)
+	if p.DeadlineMisses > 0 {
+		verdict = fmt.Sprintf("the nodes MISSED the %v deadline to leave the air %s", deadline, count(p.DeadlineMisses, "time"))
+	}
+	e := p.EvacuationS
+	return []string{
+		fmt.Sprintf("came back %s; %s", count(p.Arrivals, "time"), verdict),
+		fmt.Sprintf("time to leave: %.1f ms typically, %.1f ms at the 99th percentile, %.1f ms at worst", 1e3*e.P50, 1e3*e.P99, 1e3*e.Max),
+		fmt.Sprintf("they transmitted over it for %.1f%% of its active time", 100*p.InterferedShare),
+	}
+}
+
+// BitRate formats bits a second with a fitting prefix.
+func BitRate(bps float64) string {
+	if bps >= 1e6 {
+		return fmt.Sprintf("%.2f Mb/s", bps/1e6)
+	}
+	return fmt.Sprintf("%.1f kb/s", bps/1e3)
+}
+
+func count(n uint64, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

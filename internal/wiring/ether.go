@@ -1,0 +1,92 @@
+package wiring
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/iqfile"
+	"github.com/fdmacd/fdmacd/radio/loopback"
+)
+
+// maxWaveformSamples bounds a primary user's recording, which is played from memory
+// so that the channel never waits for a disk.
+const maxWaveformSamples = 1 << 26
+
+// Ether returns the configured channel on the given clock.
+func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger) (loopback.Config, error) {
+	t := c.Timing()
+	primary, err := Primary(c, log)
+	return loopback.Config{
+		SampleRateHz: float64(c.Radio.SampleRate), Clock: clock, StepSamples: int(etherStep(t, clock)),
+		WriteAheadSamples: t.WriteAhead, EvacuationSamples: t.Evacuation, Seed: seed,
+		NoiseDBFS: float64(c.Channel.Noise), LinkSNRdB: float64(c.Channel.SNR),
+		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
+		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
+		Primary:  primary,
+	}, err
+}
+
+// etherStep returns how much the channel mixes at once. In lock step it is the most
+// that leaves a node in time whose ticks are not aligned with it. The strict clock
+// delivers a tick at a time, as a radio does.
+func etherStep(t config.Timing, clock loopback.Clock) int64 {
+	if clock == loopback.Strict {
+		return t.Step
+	}
+	return max(t.Turnaround/t.Step-1, 1) * t.Step
+}
+
+// Periods returns the primary user's timing.
+func Periods(c *config.Config) loopback.Periods {
+	p := &c.Primary
+	return loopback.Periods{
+		IdleMin: c.Samples(p.IdleMin), IdleMean: c.Samples(p.IdleMean),
+		ActiveMin: c.Samples(p.ActiveMin), ActiveMean: c.Samples(p.ActiveMean),
+	}
+}
+
+// Primary returns the primary user, with its recording loaded if it has one.
+func Primary(c *config.Config, log *slog.Logger) (loopback.Primary, error) {
+	p := loopback.Primary{Enabled: c.Primary.Enabled, SNRdB: float64(c.Primary.SNR), Periods: Periods(c)}
+	waveform := c.Primary.Waveform
+	if waveform == config.WaveformGaussian {
+		p.Waveform = loopback.Gaussian
+	}
+	if !p.Enabled || !waveform.IsRecording() {
+		return p, nil
+	}
+	var err error
+	if p.Samples, err = loadWaveform(string(waveform), log); err != nil {
+		return p, Refuse("primary.waveform", string(waveform), err.Error(), "primary.waveform=qpsk")
+	}
+	return p, nil
+}
+
+func loadWaveform(path string, log *slog.Logger) (samples []complex64, err error) {
+	r, err := iqfile.Open(path, iqfile.Options{})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, r.Close()) }()
+	info := r.Info()
+	for _, warning := range info.Warnings {
+		log.Warn(warning, "file", path)
+	}
+	if info.Samples > maxWaveformSamples {
+		log.Warn("the primary user plays only the start of its recording", "file", path, "samples", maxWaveformSamples)
+	}
+	samples = make([]complex64, min(info.Samples, maxWaveformSamples))
+	n, err := r.Read(samples)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("reading it: %w", err)
+	}
+	return samples[:n], nil
+}
+
+// Refuse returns the error for a setting that turns out to be unusable.
+func Refuse(key, value, cause, fix string) error {
+	return &config.Error{Problems: []config.Problem{{Key: key, Value: value, Cause: cause, Fix: fix}}}
+}
