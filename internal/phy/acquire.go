@@ -106,10 +106,11 @@ func (a *acquirer) locate(x *recent, offset float32) bool {
 
 	// A path counts if it stands well clear of the noise and of the peak's side lobes.
 	floor := 9 * (total - compact) / (fftSize - guardSamples - 1)
-	strong, _ := a.paths(peak, max(floor, 0.15*a.profile[peak]))
+	strong, lastStrong := a.paths(peak, max(floor, 0.15*a.profile[peak]))
 	first, last := a.paths(peak, max(floor, 0.01*a.profile[peak]))
-	// Centre the paths in the guard interval, but never lose the first strong one.
-	window := min((first+last-guardSamples+1)>>1, strong)
+	// Centre the paths in the guard interval, but never lose a strong one. The interval's
+	// first sample is a transition, so it is one short.
+	window := min(max((first+last-guardSamples+1)>>1, lastStrong-guardSamples+1), strong)
 
 	const earliest = len(x) - maxAge
 	a.start = earliest + bin(probe+strong-longOffset-earliest)

@@ -58,10 +58,26 @@ func advance(costs *pathCosts, decisions []uint64, soft *softBits, c *code) {
 	}
 }
 
+// traceback gives exactly what tracebackGo does. Each step waits for the one before, so
+// it traces four stretches at once from guessed states, and then mends the top of each
+// until the true path has merged with the guessed one. A byte's low bits are the state.
 func traceback(dst []byte, decisions []uint64, state uint64) {
-	if useAVX2 {
-		tracebackAVX2(dst, decisions[:8*len(dst)], state)
-	} else {
+	quarter := len(dst) / 4
+	if !useAVX2 || quarter < 8 {
 		tracebackGo(dst, decisions, state)
+		return
+	}
+	whole := 4 * quarter
+	if whole < len(dst) {
+		tracebackGo(dst[whole:], decisions[8*whole:], state)
+		state = uint64(dst[whole])
+	}
+	traceQuartersAVX2(dst[:whole], decisions[:8*whole], state)
+	for top := 3 * quarter; top > 0; top -= quarter {
+		for i, merged := top-1, false; i >= top-quarter && !merged; i-- {
+			guess := dst[i]
+			tracebackGo(dst[i:i+1], decisions[8*i:], uint64(dst[i+1]))
+			merged = dst[i] == guess
+		}
 	}
 }

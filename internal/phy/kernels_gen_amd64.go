@@ -29,4 +29,4 @@ func demapQAM64AVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]flo
 func advanceAVX2(costs *[64]uint8, decisions []uint64, soft *[296]int8, shuffle *[3][2][16]uint8, groupCoded int)
 
 //go:noescape
-func tracebackAVX2(dst []byte, decisions []uint64, state uint64)
+func traceQuartersAVX2(dst []byte, decisions []uint64, state uint64)

@@ -2063,411 +2063,584 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-56
 	MOVQ    decisions_base+8(FP), BX
 	MOVQ    decisions_len+16(FP), SI
 	MOVQ    groupCoded+48(FP), DI
-	VMOVDQU const15<>+0(SB), Y0
-	VMOVDQU (AX), Y1
-	VPSHUFB Y0, Y1, Y1
-	VMOVDQU 32(AX), Y2
-	VPSHUFB Y0, Y2, Y2
+	VMOVDQU (AX), Y0
+	VMOVDQU const16<>+0(SB), Y1
+	VPERMD  Y0, Y1, Y0
+	VPSHUFB const15<>+0(SB), Y0, Y0
+	VMOVDQU 32(AX), Y1
+	VMOVDQU const16<>+0(SB), Y2
+	VPERMD  Y1, Y2, Y1
+	VPSHUFB const15<>+0(SB), Y1, Y1
 	JMP     more
 
 group:
-	VBROADCASTI128 (CX), Y3
-	VBROADCASTI128 (DX), Y4
-	VPSHUFB        Y4, Y3, Y4
-	VPSIGNB        const16<>+0(SB), Y4, Y4
-	VPMAXSB        const2<>+0(SB), Y4, Y4
-	VBROADCASTI128 16(DX), Y5
-	VPSHUFB        Y5, Y3, Y3
+	VBROADCASTI128 (CX), Y2
+	VBROADCASTI128 (DX), Y3
+	VPSHUFB        Y3, Y2, Y3
 	VPSIGNB        const17<>+0(SB), Y3, Y3
 	VPMAXSB        const2<>+0(SB), Y3, Y3
-	VPADDB         Y4, Y3, Y3
-	VPSHUFB        const18<>+0(SB), Y3, Y4
-	VPSHUFB        const19<>+0(SB), Y3, Y5
-	VINSERTI128    $0x01, X2, Y1, Y6
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y6, Y2
-	VPUNPCKHBW     Y1, Y6, Y6
-	VPADDUSB       Y5, Y6, Y7
-	VPADDUSB       Y4, Y2, Y1
-	VPMINUB        Y1, Y7, Y1
-	VPCMPEQB       Y7, Y1, Y7
-	VPSHUFB        Y0, Y7, Y7
-	VPMOVMSKB      Y7, R8
-	MOVL           R8, (BX)
-	VPADDUSB       Y4, Y6, Y4
-	VPADDUSB       Y5, Y2, Y2
-	VPMINUB        Y2, Y4, Y2
-	VPCMPEQB       Y4, Y2, Y4
-	VPSHUFB        Y0, Y4, Y4
-	VPMOVMSKB      Y4, R8
-	MOVL           R8, 4(BX)
-	VPSHUFB        const20<>+0(SB), Y3, Y4
-	VPSHUFB        const21<>+0(SB), Y3, Y5
-	VINSERTI128    $0x01, X2, Y1, Y6
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y6, Y2
-	VPUNPCKHBW     Y1, Y6, Y6
-	VPADDUSB       Y5, Y6, Y7
-	VPADDUSB       Y4, Y2, Y1
-	VPMINUB        Y1, Y7, Y1
-	VPCMPEQB       Y7, Y1, Y7
-	VPSHUFB        Y0, Y7, Y7
-	VPMOVMSKB      Y7, R8
-	MOVL           R8, 8(BX)
-	VPADDUSB       Y4, Y6, Y4
-	VPADDUSB       Y5, Y2, Y2
-	VPMINUB        Y2, Y4, Y2
-	VPCMPEQB       Y4, Y2, Y4
-	VPSHUFB        Y0, Y4, Y4
-	VPMOVMSKB      Y4, R8
-	MOVL           R8, 12(BX)
-	VPSHUFB        const22<>+0(SB), Y3, Y4
-	VPSHUFB        const23<>+0(SB), Y3, Y5
-	VINSERTI128    $0x01, X2, Y1, Y6
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y6, Y2
-	VPUNPCKHBW     Y1, Y6, Y6
-	VPADDUSB       Y5, Y6, Y7
-	VPADDUSB       Y4, Y2, Y1
-	VPMINUB        Y1, Y7, Y1
-	VPCMPEQB       Y7, Y1, Y7
-	VPSHUFB        Y0, Y7, Y7
-	VPMOVMSKB      Y7, R8
-	MOVL           R8, 16(BX)
-	VPADDUSB       Y4, Y6, Y4
-	VPADDUSB       Y5, Y2, Y2
-	VPMINUB        Y2, Y4, Y2
-	VPCMPEQB       Y4, Y2, Y4
-	VPSHUFB        Y0, Y4, Y4
-	VPMOVMSKB      Y4, R8
-	MOVL           R8, 20(BX)
-	VPSHUFB        const24<>+0(SB), Y3, Y4
-	VPSHUFB        const25<>+0(SB), Y3, Y3
-	VINSERTI128    $0x01, X2, Y1, Y5
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y5, Y2
-	VPUNPCKHBW     Y1, Y5, Y5
-	VPADDUSB       Y3, Y5, Y6
-	VPADDUSB       Y4, Y2, Y1
-	VPMINUB        Y1, Y6, Y1
-	VPCMPEQB       Y6, Y1, Y6
-	VPSHUFB        Y0, Y6, Y6
+	VBROADCASTI128 16(DX), Y4
+	VPSHUFB        Y4, Y2, Y2
+	VPSIGNB        const18<>+0(SB), Y2, Y2
+	VPMAXSB        const2<>+0(SB), Y2, Y2
+	VPADDB         Y3, Y2, Y2
+	VPSHUFB        const19<>+0(SB), Y2, Y3
+	VPSHUFB        const20<>+0(SB), Y2, Y4
+	VINSERTI128    $0x01, X1, Y0, Y5
+	VPERM2I128     $0x31, Y1, Y0, Y0
+	VPUNPCKLDQ     Y0, Y5, Y1
+	VPUNPCKHDQ     Y0, Y5, Y5
+	VPADDUSB       Y4, Y5, Y6
+	VPADDUSB       Y3, Y1, Y0
+	VPMINUB        Y0, Y6, Y0
+	VPCMPEQB       Y6, Y0, Y6
+	VPSHUFB        const21<>+0(SB), Y6, Y6
 	VPMOVMSKB      Y6, R8
+	MOVL           R8, (BX)
+	VPADDUSB       Y3, Y5, Y3
+	VPADDUSB       Y4, Y1, Y1
+	VPMINUB        Y1, Y3, Y1
+	VPCMPEQB       Y3, Y1, Y3
+	VPSHUFB        const21<>+0(SB), Y3, Y3
+	VPMOVMSKB      Y3, R8
+	MOVL           R8, 4(BX)
+	VPSHUFB        const22<>+0(SB), Y2, Y3
+	VPSHUFB        const23<>+0(SB), Y2, Y4
+	VPUNPCKLBW     Y1, Y0, Y5
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y4, Y1, Y6
+	VPADDUSB       Y3, Y5, Y0
+	VPMINUB        Y0, Y6, Y0
+	VPCMPEQB       Y6, Y0, Y6
+	VPSHUFB        const21<>+0(SB), Y6, Y6
+	VPERMQ         $0xd8, Y6, Y6
+	VPMOVMSKB      Y6, R8
+	MOVL           R8, 8(BX)
+	VPADDUSB       Y3, Y1, Y3
+	VPADDUSB       Y4, Y5, Y1
+	VPMINUB        Y1, Y3, Y1
+	VPCMPEQB       Y3, Y1, Y3
+	VPSHUFB        const21<>+0(SB), Y3, Y3
+	VPERMQ         $0xd8, Y3, Y3
+	VPMOVMSKB      Y3, R8
+	MOVL           R8, 12(BX)
+	VPSHUFB        const24<>+0(SB), Y2, Y3
+	VPSHUFB        const25<>+0(SB), Y2, Y4
+	VPUNPCKLBW     Y1, Y0, Y5
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y4, Y1, Y6
+	VPADDUSB       Y3, Y5, Y0
+	VPMINUB        Y0, Y6, Y0
+	VPCMPEQB       Y6, Y0, Y6
+	VPSHUFB        const26<>+0(SB), Y6, Y6
+	VMOVDQU        const16<>+0(SB), Y7
+	VPERMD         Y6, Y7, Y6
+	VPMOVMSKB      Y6, R8
+	MOVL           R8, 16(BX)
+	VPADDUSB       Y3, Y1, Y3
+	VPADDUSB       Y4, Y5, Y1
+	VPMINUB        Y1, Y3, Y1
+	VPCMPEQB       Y3, Y1, Y3
+	VPSHUFB        const26<>+0(SB), Y3, Y3
+	VMOVDQU        const16<>+0(SB), Y4
+	VPERMD         Y3, Y4, Y3
+	VPMOVMSKB      Y3, R8
+	MOVL           R8, 20(BX)
+	VPSHUFB        const27<>+0(SB), Y2, Y3
+	VPSHUFB        const28<>+0(SB), Y2, Y2
+	VINSERTI128    $0x01, X1, Y0, Y4
+	VPERM2I128     $0x31, Y1, Y0, Y0
+	VPUNPCKLDQ     Y0, Y4, Y1
+	VPUNPCKHDQ     Y0, Y4, Y4
+	VPADDUSB       Y2, Y4, Y5
+	VPADDUSB       Y3, Y1, Y0
+	VPMINUB        Y0, Y5, Y0
+	VPCMPEQB       Y5, Y0, Y5
+	VPSHUFB        const21<>+0(SB), Y5, Y5
+	VPMOVMSKB      Y5, R8
 	MOVL           R8, 24(BX)
-	VPADDUSB       Y4, Y5, Y4
-	VPADDUSB       Y3, Y2, Y2
-	VPMINUB        Y2, Y4, Y2
-	VPCMPEQB       Y4, Y2, Y3
-	VPSHUFB        Y0, Y3, Y3
-	VPMOVMSKB      Y3, R8
+	VPADDUSB       Y3, Y4, Y3
+	VPADDUSB       Y2, Y1, Y1
+	VPMINUB        Y1, Y3, Y1
+	VPCMPEQB       Y3, Y1, Y2
+	VPSHUFB        const21<>+0(SB), Y2, Y2
+	VPMOVMSKB      Y2, R8
 	MOVL           R8, 28(BX)
-	VBROADCASTI128 (CX), Y3
-	VBROADCASTI128 32(DX), Y4
-	VPSHUFB        Y4, Y3, Y4
-	VPSIGNB        const16<>+0(SB), Y4, Y4
-	VPMAXSB        const2<>+0(SB), Y4, Y4
-	VBROADCASTI128 48(DX), Y5
-	VPSHUFB        Y5, Y3, Y3
+	VBROADCASTI128 (CX), Y2
+	VBROADCASTI128 32(DX), Y3
+	VPSHUFB        Y3, Y2, Y3
 	VPSIGNB        const17<>+0(SB), Y3, Y3
 	VPMAXSB        const2<>+0(SB), Y3, Y3
-	VPADDB         Y4, Y3, Y3
-	VPSHUFB        const18<>+0(SB), Y3, Y4
-	VPSHUFB        const19<>+0(SB), Y3, Y5
-	VINSERTI128    $0x01, X2, Y1, Y6
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y6, Y2
-	VPUNPCKHBW     Y1, Y6, Y6
-	VPADDUSB       Y5, Y6, Y7
-	VPADDUSB       Y4, Y2, Y1
-	VPMINUB        Y1, Y7, Y1
-	VPCMPEQB       Y7, Y1, Y7
-	VPSHUFB        Y0, Y7, Y7
-	VPMOVMSKB      Y7, R8
+	VBROADCASTI128 48(DX), Y4
+	VPSHUFB        Y4, Y2, Y2
+	VPSIGNB        const18<>+0(SB), Y2, Y2
+	VPMAXSB        const2<>+0(SB), Y2, Y2
+	VPADDB         Y3, Y2, Y2
+	VPSHUFB        const29<>+0(SB), Y2, Y3
+	VPSHUFB        const30<>+0(SB), Y2, Y4
+	VPUNPCKLBW     Y1, Y0, Y5
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y4, Y1, Y6
+	VPADDUSB       Y3, Y5, Y0
+	VPMINUB        Y0, Y6, Y0
+	VPCMPEQB       Y6, Y0, Y6
+	VPSHUFB        const21<>+0(SB), Y6, Y6
+	VPERMQ         $0xd8, Y6, Y6
+	VPMOVMSKB      Y6, R8
 	MOVL           R8, 32(BX)
-	VPADDUSB       Y4, Y6, Y4
-	VPADDUSB       Y5, Y2, Y2
-	VPMINUB        Y2, Y4, Y2
-	VPCMPEQB       Y4, Y2, Y4
-	VPSHUFB        Y0, Y4, Y4
-	VPMOVMSKB      Y4, R8
+	VPADDUSB       Y3, Y1, Y3
+	VPADDUSB       Y4, Y5, Y1
+	VPMINUB        Y1, Y3, Y1
+	VPCMPEQB       Y3, Y1, Y3
+	VPSHUFB        const21<>+0(SB), Y3, Y3
+	VPERMQ         $0xd8, Y3, Y3
+	VPMOVMSKB      Y3, R8
 	MOVL           R8, 36(BX)
-	VPSHUFB        const20<>+0(SB), Y3, Y4
-	VPSHUFB        const21<>+0(SB), Y3, Y5
-	VINSERTI128    $0x01, X2, Y1, Y6
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y6, Y2
-	VPUNPCKHBW     Y1, Y6, Y6
-	VPADDUSB       Y5, Y6, Y7
-	VPADDUSB       Y4, Y2, Y1
-	VPMINUB        Y1, Y7, Y1
-	VPCMPEQB       Y7, Y1, Y7
-	VPSHUFB        Y0, Y7, Y7
-	VPMOVMSKB      Y7, R8
+	VPSHUFB        const22<>+0(SB), Y2, Y3
+	VPSHUFB        const23<>+0(SB), Y2, Y4
+	VPUNPCKLBW     Y1, Y0, Y5
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y4, Y1, Y6
+	VPADDUSB       Y3, Y5, Y0
+	VPMINUB        Y0, Y6, Y0
+	VPCMPEQB       Y6, Y0, Y6
+	VPSHUFB        const26<>+0(SB), Y6, Y6
+	VMOVDQU        const16<>+0(SB), Y7
+	VPERMD         Y6, Y7, Y6
+	VPMOVMSKB      Y6, R8
 	MOVL           R8, 40(BX)
-	VPADDUSB       Y4, Y6, Y4
-	VPADDUSB       Y5, Y2, Y2
-	VPMINUB        Y2, Y4, Y2
-	VPCMPEQB       Y4, Y2, Y4
-	VPSHUFB        Y0, Y4, Y4
-	VPMOVMSKB      Y4, R8
+	VPADDUSB       Y3, Y1, Y3
+	VPADDUSB       Y4, Y5, Y1
+	VPMINUB        Y1, Y3, Y1
+	VPCMPEQB       Y3, Y1, Y3
+	VPSHUFB        const26<>+0(SB), Y3, Y3
+	VMOVDQU        const16<>+0(SB), Y4
+	VPERMD         Y3, Y4, Y3
+	VPMOVMSKB      Y3, R8
 	MOVL           R8, 44(BX)
-	VPMINUB        Y1, Y2, Y4
-	VEXTRACTI128   $0x01, Y4, X5
-	VPMINUB        X4, X5, X5
-	VPSRLW         $0x08, X5, X4
-	VPMINUB        X4, X5, X5
-	VPHMINPOSUW    X5, X5
-	VPBROADCASTB   X5, Y4
-	VPSHUFB        const22<>+0(SB), Y3, Y5
-	VPSHUFB        const23<>+0(SB), Y3, Y6
-	VINSERTI128    $0x01, X2, Y1, Y7
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y7, Y2
-	VPUNPCKHBW     Y1, Y7, Y7
-	VPADDUSB       Y6, Y7, Y8
-	VPADDUSB       Y5, Y2, Y1
-	VPMINUB        Y1, Y8, Y1
-	VPCMPEQB       Y8, Y1, Y8
-	VPSHUFB        Y0, Y8, Y8
-	VPMOVMSKB      Y8, R8
+	VPMINUB        Y0, Y1, Y3
+	VEXTRACTI128   $0x01, Y3, X4
+	VPMINUB        X3, X4, X4
+	VPSRLW         $0x08, X4, X3
+	VPMINUB        X3, X4, X4
+	VPHMINPOSUW    X4, X4
+	VPBROADCASTB   X4, Y3
+	VPSHUFB        const31<>+0(SB), Y2, Y4
+	VPSHUFB        const32<>+0(SB), Y2, Y5
+	VINSERTI128    $0x01, X1, Y0, Y6
+	VPERM2I128     $0x31, Y1, Y0, Y0
+	VPUNPCKLDQ     Y0, Y6, Y1
+	VPUNPCKHDQ     Y0, Y6, Y6
+	VPADDUSB       Y5, Y6, Y7
+	VPADDUSB       Y4, Y1, Y0
+	VPMINUB        Y0, Y7, Y0
+	VPCMPEQB       Y7, Y0, Y7
+	VPSHUFB        const21<>+0(SB), Y7, Y7
+	VPMOVMSKB      Y7, R8
 	MOVL           R8, 48(BX)
-	VPADDUSB       Y5, Y7, Y5
-	VPADDUSB       Y6, Y2, Y2
-	VPMINUB        Y2, Y5, Y2
-	VPCMPEQB       Y5, Y2, Y5
-	VPSHUFB        Y0, Y5, Y5
-	VPMOVMSKB      Y5, R8
+	VPADDUSB       Y4, Y6, Y4
+	VPADDUSB       Y5, Y1, Y1
+	VPMINUB        Y1, Y4, Y1
+	VPCMPEQB       Y4, Y1, Y4
+	VPSHUFB        const21<>+0(SB), Y4, Y4
+	VPMOVMSKB      Y4, R8
 	MOVL           R8, 52(BX)
-	VPSHUFB        const24<>+0(SB), Y3, Y5
-	VPSHUFB        const25<>+0(SB), Y3, Y3
-	VINSERTI128    $0x01, X2, Y1, Y6
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y6, Y2
-	VPUNPCKHBW     Y1, Y6, Y6
-	VPADDUSB       Y3, Y6, Y7
-	VPADDUSB       Y5, Y2, Y1
-	VPMINUB        Y1, Y7, Y1
-	VPCMPEQB       Y7, Y1, Y7
-	VPSHUFB        Y0, Y7, Y7
-	VPMOVMSKB      Y7, R8
+	VPSHUFB        const33<>+0(SB), Y2, Y4
+	VPSHUFB        const34<>+0(SB), Y2, Y2
+	VPUNPCKLBW     Y1, Y0, Y5
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y2, Y1, Y6
+	VPADDUSB       Y4, Y5, Y0
+	VPMINUB        Y0, Y6, Y0
+	VPCMPEQB       Y6, Y0, Y6
+	VPSHUFB        const21<>+0(SB), Y6, Y6
+	VPERMQ         $0xd8, Y6, Y6
+	VPMOVMSKB      Y6, R8
 	MOVL           R8, 56(BX)
-	VPADDUSB       Y5, Y6, Y5
-	VPADDUSB       Y3, Y2, Y2
-	VPMINUB        Y2, Y5, Y2
-	VPCMPEQB       Y5, Y2, Y3
-	VPSHUFB        Y0, Y3, Y3
-	VPMOVMSKB      Y3, R8
+	VPADDUSB       Y4, Y1, Y4
+	VPADDUSB       Y2, Y5, Y1
+	VPMINUB        Y1, Y4, Y1
+	VPCMPEQB       Y4, Y1, Y2
+	VPSHUFB        const21<>+0(SB), Y2, Y2
+	VPERMQ         $0xd8, Y2, Y2
+	VPMOVMSKB      Y2, R8
 	MOVL           R8, 60(BX)
-	VBROADCASTI128 8(CX), Y3
-	VBROADCASTI128 64(DX), Y5
-	VPSHUFB        Y5, Y3, Y5
-	VPSIGNB        const16<>+0(SB), Y5, Y5
-	VPMAXSB        const2<>+0(SB), Y5, Y5
-	VBROADCASTI128 80(DX), Y6
-	VPSHUFB        Y6, Y3, Y3
-	VPSIGNB        const17<>+0(SB), Y3, Y3
-	VPMAXSB        const2<>+0(SB), Y3, Y3
-	VPADDB         Y5, Y3, Y3
-	VPSHUFB        const18<>+0(SB), Y3, Y5
-	VPSHUFB        const19<>+0(SB), Y3, Y6
-	VINSERTI128    $0x01, X2, Y1, Y7
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y7, Y2
-	VPUNPCKHBW     Y1, Y7, Y7
-	VPADDUSB       Y6, Y7, Y8
-	VPADDUSB       Y5, Y2, Y1
-	VPMINUB        Y1, Y8, Y1
-	VPCMPEQB       Y8, Y1, Y8
-	VPSHUFB        Y0, Y8, Y8
-	VPMOVMSKB      Y8, R8
-	MOVL           R8, 64(BX)
-	VPADDUSB       Y5, Y7, Y5
-	VPADDUSB       Y6, Y2, Y2
-	VPMINUB        Y2, Y5, Y2
-	VPCMPEQB       Y5, Y2, Y5
-	VPSHUFB        Y0, Y5, Y5
-	VPMOVMSKB      Y5, R8
-	MOVL           R8, 68(BX)
-	VPSHUFB        const20<>+0(SB), Y3, Y5
-	VPSHUFB        const21<>+0(SB), Y3, Y6
-	VINSERTI128    $0x01, X2, Y1, Y7
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y7, Y2
-	VPUNPCKHBW     Y1, Y7, Y7
-	VPADDUSB       Y6, Y7, Y8
-	VPADDUSB       Y5, Y2, Y1
-	VPMINUB        Y1, Y8, Y1
-	VPCMPEQB       Y8, Y1, Y8
-	VPSHUFB        Y0, Y8, Y8
-	VPMOVMSKB      Y8, R8
-	MOVL           R8, 72(BX)
-	VPADDUSB       Y5, Y7, Y5
-	VPADDUSB       Y6, Y2, Y2
-	VPMINUB        Y2, Y5, Y2
-	VPCMPEQB       Y5, Y2, Y5
-	VPSHUFB        Y0, Y5, Y5
-	VPMOVMSKB      Y5, R8
-	MOVL           R8, 76(BX)
-	VPSHUFB        const22<>+0(SB), Y3, Y5
-	VPSHUFB        const23<>+0(SB), Y3, Y6
-	VINSERTI128    $0x01, X2, Y1, Y7
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y7, Y2
-	VPUNPCKHBW     Y1, Y7, Y7
-	VPADDUSB       Y6, Y7, Y8
-	VPADDUSB       Y5, Y2, Y1
-	VPMINUB        Y1, Y8, Y1
-	VPCMPEQB       Y8, Y1, Y8
-	VPSHUFB        Y0, Y8, Y8
-	VPMOVMSKB      Y8, R8
-	MOVL           R8, 80(BX)
-	VPADDUSB       Y5, Y7, Y5
-	VPADDUSB       Y6, Y2, Y2
-	VPMINUB        Y2, Y5, Y2
-	VPCMPEQB       Y5, Y2, Y5
-	VPSHUFB        Y0, Y5, Y5
-	VPMOVMSKB      Y5, R8
-	MOVL           R8, 84(BX)
-	VPSHUFB        const24<>+0(SB), Y3, Y5
-	VPSHUFB        const25<>+0(SB), Y3, Y3
-	VINSERTI128    $0x01, X2, Y1, Y6
-	VPERM2I128     $0x31, Y2, Y1, Y1
-	VPUNPCKLBW     Y1, Y6, Y2
-	VPUNPCKHBW     Y1, Y6, Y6
-	VPADDUSB       Y3, Y6, Y7
-	VPADDUSB       Y5, Y2, Y1
-	VPMINUB        Y1, Y7, Y1
-	VPCMPEQB       Y7, Y1, Y7
-	VPSHUFB        Y0, Y7, Y7
+	VBROADCASTI128 8(CX), Y2
+	VBROADCASTI128 64(DX), Y4
+	VPSHUFB        Y4, Y2, Y4
+	VPSIGNB        const17<>+0(SB), Y4, Y4
+	VPMAXSB        const2<>+0(SB), Y4, Y4
+	VBROADCASTI128 80(DX), Y5
+	VPSHUFB        Y5, Y2, Y2
+	VPSIGNB        const18<>+0(SB), Y2, Y2
+	VPMAXSB        const2<>+0(SB), Y2, Y2
+	VPADDB         Y4, Y2, Y2
+	VPSHUFB        const29<>+0(SB), Y2, Y4
+	VPSHUFB        const30<>+0(SB), Y2, Y5
+	VPUNPCKLBW     Y1, Y0, Y6
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y5, Y1, Y7
+	VPADDUSB       Y4, Y6, Y0
+	VPMINUB        Y0, Y7, Y0
+	VPCMPEQB       Y7, Y0, Y7
+	VPSHUFB        const26<>+0(SB), Y7, Y7
+	VMOVDQU        const16<>+0(SB), Y8
+	VPERMD         Y7, Y8, Y7
 	VPMOVMSKB      Y7, R8
+	MOVL           R8, 64(BX)
+	VPADDUSB       Y4, Y1, Y4
+	VPADDUSB       Y5, Y6, Y1
+	VPMINUB        Y1, Y4, Y1
+	VPCMPEQB       Y4, Y1, Y4
+	VPSHUFB        const26<>+0(SB), Y4, Y4
+	VMOVDQU        const16<>+0(SB), Y5
+	VPERMD         Y4, Y5, Y4
+	VPMOVMSKB      Y4, R8
+	MOVL           R8, 68(BX)
+	VPSHUFB        const35<>+0(SB), Y2, Y4
+	VPSHUFB        const36<>+0(SB), Y2, Y5
+	VINSERTI128    $0x01, X1, Y0, Y6
+	VPERM2I128     $0x31, Y1, Y0, Y0
+	VPUNPCKLDQ     Y0, Y6, Y1
+	VPUNPCKHDQ     Y0, Y6, Y6
+	VPADDUSB       Y5, Y6, Y7
+	VPADDUSB       Y4, Y1, Y0
+	VPMINUB        Y0, Y7, Y0
+	VPCMPEQB       Y7, Y0, Y7
+	VPSHUFB        const21<>+0(SB), Y7, Y7
+	VPMOVMSKB      Y7, R8
+	MOVL           R8, 72(BX)
+	VPADDUSB       Y4, Y6, Y4
+	VPADDUSB       Y5, Y1, Y1
+	VPMINUB        Y1, Y4, Y1
+	VPCMPEQB       Y4, Y1, Y4
+	VPSHUFB        const21<>+0(SB), Y4, Y4
+	VPMOVMSKB      Y4, R8
+	MOVL           R8, 76(BX)
+	VPSHUFB        const24<>+0(SB), Y2, Y4
+	VPSHUFB        const25<>+0(SB), Y2, Y5
+	VPUNPCKLBW     Y1, Y0, Y6
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y5, Y1, Y7
+	VPADDUSB       Y4, Y6, Y0
+	VPMINUB        Y0, Y7, Y0
+	VPCMPEQB       Y7, Y0, Y7
+	VPSHUFB        const21<>+0(SB), Y7, Y7
+	VPERMQ         $0xd8, Y7, Y7
+	VPMOVMSKB      Y7, R8
+	MOVL           R8, 80(BX)
+	VPADDUSB       Y4, Y1, Y4
+	VPADDUSB       Y5, Y6, Y1
+	VPMINUB        Y1, Y4, Y1
+	VPCMPEQB       Y4, Y1, Y4
+	VPSHUFB        const21<>+0(SB), Y4, Y4
+	VPERMQ         $0xd8, Y4, Y4
+	VPMOVMSKB      Y4, R8
+	MOVL           R8, 84(BX)
+	VPSHUFB        const33<>+0(SB), Y2, Y4
+	VPSHUFB        const34<>+0(SB), Y2, Y2
+	VPUNPCKLBW     Y1, Y0, Y5
+	VPUNPCKHBW     Y1, Y0, Y1
+	VPADDUSB       Y2, Y1, Y6
+	VPADDUSB       Y4, Y5, Y0
+	VPMINUB        Y0, Y6, Y0
+	VPCMPEQB       Y6, Y0, Y6
+	VPSHUFB        const26<>+0(SB), Y6, Y6
+	VMOVDQU        const16<>+0(SB), Y7
+	VPERMD         Y6, Y7, Y6
+	VPMOVMSKB      Y6, R8
 	MOVL           R8, 88(BX)
-	VPADDUSB       Y5, Y6, Y5
-	VPADDUSB       Y3, Y2, Y2
-	VPMINUB        Y2, Y5, Y2
-	VPCMPEQB       Y5, Y2, Y3
-	VPSHUFB        Y0, Y3, Y3
-	VPMOVMSKB      Y3, R8
+	VPADDUSB       Y4, Y1, Y4
+	VPADDUSB       Y2, Y5, Y1
+	VPMINUB        Y1, Y4, Y1
+	VPCMPEQB       Y4, Y1, Y2
+	VPSHUFB        const26<>+0(SB), Y2, Y2
+	VMOVDQU        const16<>+0(SB), Y4
+	VPERMD         Y2, Y4, Y2
+	VPMOVMSKB      Y2, R8
 	MOVL           R8, 92(BX)
-	VPSUBB         Y4, Y1, Y1
-	VPSUBB         Y4, Y2, Y2
+	VPSUBB         Y3, Y0, Y0
+	VPSUBB         Y3, Y1, Y1
 	ADDQ           DI, CX
 	ADDQ           $0x60, BX
 
 more:
 	SUBQ    $0x0c, SI
 	JGE     group
-	VPSHUFB Y0, Y1, Y1
-	VMOVDQU Y1, (AX)
-	VPSHUFB Y0, Y2, Y0
+	VPSHUFB const26<>+0(SB), Y0, Y0
+	VMOVDQU const16<>+0(SB), Y2
+	VPERMD  Y0, Y2, Y0
+	VMOVDQU Y0, (AX)
+	VPSHUFB const26<>+0(SB), Y1, Y0
+	VMOVDQU const16<>+0(SB), Y1
+	VPERMD  Y0, Y1, Y0
 	VMOVDQU Y0, 32(AX)
 	VZEROUPPER
 	RET
 
-DATA const15<>+0(SB)/8, $0x0e060a020c040800
-DATA const15<>+8(SB)/8, $0x0f070b030d050901
-DATA const15<>+16(SB)/8, $0x0e060a020c040800
-DATA const15<>+24(SB)/8, $0x0f070b030d050901
+DATA const15<>+0(SB)/8, $0x0e0a06020c080400
+DATA const15<>+8(SB)/8, $0x0f0b07030d090501
+DATA const15<>+16(SB)/8, $0x0e0a06020c080400
+DATA const15<>+24(SB)/8, $0x0f0b07030d090501
 GLOBL const15<>(SB), RODATA|NOPTR, $32
 
-DATA const16<>+0(SB)/8, $0xff01ff01ff01ff01
-DATA const16<>+8(SB)/8, $0xff01ff01ff01ff01
-DATA const16<>+16(SB)/8, $0xff01ff01ff01ff01
-DATA const16<>+24(SB)/8, $0xff01ff01ff01ff01
+DATA const16<>+0(SB)/8, $0x0404040400000000
+DATA const16<>+8(SB)/8, $0x0606060602020202
+DATA const16<>+16(SB)/8, $0x0505050501010101
+DATA const16<>+24(SB)/8, $0x0707070703030303
 GLOBL const16<>(SB), RODATA|NOPTR, $32
 
-DATA const17<>+0(SB)/8, $0xffff0101ffff0101
-DATA const17<>+8(SB)/8, $0xffff0101ffff0101
-DATA const17<>+16(SB)/8, $0xffff0101ffff0101
-DATA const17<>+24(SB)/8, $0xffff0101ffff0101
+DATA const17<>+0(SB)/8, $0xff01ff01ff01ff01
+DATA const17<>+8(SB)/8, $0xff01ff01ff01ff01
+DATA const17<>+16(SB)/8, $0xff01ff01ff01ff01
+DATA const17<>+24(SB)/8, $0xff01ff01ff01ff01
 GLOBL const17<>(SB), RODATA|NOPTR, $32
 
-DATA const18<>+0(SB)/8, $0x0003030000030300
-DATA const18<>+8(SB)/8, $0x0102020101020201
-DATA const18<>+16(SB)/8, $0x0201010202010102
-DATA const18<>+24(SB)/8, $0x0300000303000003
+DATA const18<>+0(SB)/8, $0xffff0101ffff0101
+DATA const18<>+8(SB)/8, $0xffff0101ffff0101
+DATA const18<>+16(SB)/8, $0xffff0101ffff0101
+DATA const18<>+24(SB)/8, $0xffff0101ffff0101
 GLOBL const18<>(SB), RODATA|NOPTR, $32
 
-DATA const19<>+0(SB)/8, $0x0300000303000003
-DATA const19<>+8(SB)/8, $0x0201010202010102
-DATA const19<>+16(SB)/8, $0x0102020101020201
-DATA const19<>+24(SB)/8, $0x0003030000030300
+DATA const19<>+0(SB)/8, $0x0003030000030300
+DATA const19<>+8(SB)/8, $0x0102020101020201
+DATA const19<>+16(SB)/8, $0x0201010202010102
+DATA const19<>+24(SB)/8, $0x0300000303000003
 GLOBL const19<>(SB), RODATA|NOPTR, $32
 
-DATA const20<>+0(SB)/8, $0x0407070404070704
-DATA const20<>+8(SB)/8, $0x0506060505060605
-DATA const20<>+16(SB)/8, $0x0605050606050506
-DATA const20<>+24(SB)/8, $0x0704040707040407
+DATA const20<>+0(SB)/8, $0x0300000303000003
+DATA const20<>+8(SB)/8, $0x0201010202010102
+DATA const20<>+16(SB)/8, $0x0102020101020201
+DATA const20<>+24(SB)/8, $0x0003030000030300
 GLOBL const20<>(SB), RODATA|NOPTR, $32
 
-DATA const21<>+0(SB)/8, $0x0704040707040407
-DATA const21<>+8(SB)/8, $0x0605050606050506
-DATA const21<>+16(SB)/8, $0x0506060505060605
-DATA const21<>+24(SB)/8, $0x0407070404070704
+DATA const21<>+0(SB)/8, $0x0e060a020c040800
+DATA const21<>+8(SB)/8, $0x0f070b030d050901
+DATA const21<>+16(SB)/8, $0x0e060a020c040800
+DATA const21<>+24(SB)/8, $0x0f070b030d050901
 GLOBL const21<>(SB), RODATA|NOPTR, $32
 
-DATA const22<>+0(SB)/8, $0x080b0b08080b0b08
-DATA const22<>+8(SB)/8, $0x090a0a09090a0a09
-DATA const22<>+16(SB)/8, $0x0a09090a0a09090a
-DATA const22<>+24(SB)/8, $0x0b08080b0b08080b
+DATA const22<>+0(SB)/8, $0x0507060405070604
+DATA const22<>+8(SB)/8, $0x0406070504060705
+DATA const22<>+16(SB)/8, $0x0604050706040507
+DATA const22<>+24(SB)/8, $0x0705040607050406
 GLOBL const22<>(SB), RODATA|NOPTR, $32
 
-DATA const23<>+0(SB)/8, $0x0b08080b0b08080b
-DATA const23<>+8(SB)/8, $0x0a09090a0a09090a
-DATA const23<>+16(SB)/8, $0x090a0a09090a0a09
-DATA const23<>+24(SB)/8, $0x080b0b08080b0b08
+DATA const23<>+0(SB)/8, $0x0604050706040507
+DATA const23<>+8(SB)/8, $0x0705040607050406
+DATA const23<>+16(SB)/8, $0x0507060405070604
+DATA const23<>+24(SB)/8, $0x0406070504060705
 GLOBL const23<>(SB), RODATA|NOPTR, $32
 
-DATA const24<>+0(SB)/8, $0x0c0f0f0c0c0f0f0c
-DATA const24<>+8(SB)/8, $0x0d0e0e0d0d0e0e0d
-DATA const24<>+16(SB)/8, $0x0e0d0d0e0e0d0d0e
-DATA const24<>+24(SB)/8, $0x0f0c0c0f0f0c0c0f
+DATA const24<>+0(SB)/8, $0x090b0a08090b0a08
+DATA const24<>+8(SB)/8, $0x080a0b09080a0b09
+DATA const24<>+16(SB)/8, $0x0a08090b0a08090b
+DATA const24<>+24(SB)/8, $0x0b09080a0b09080a
 GLOBL const24<>(SB), RODATA|NOPTR, $32
 
-DATA const25<>+0(SB)/8, $0x0f0c0c0f0f0c0c0f
-DATA const25<>+8(SB)/8, $0x0e0d0d0e0e0d0d0e
-DATA const25<>+16(SB)/8, $0x0d0e0e0d0d0e0e0d
-DATA const25<>+24(SB)/8, $0x0c0f0f0c0c0f0f0c
+DATA const25<>+0(SB)/8, $0x0a08090b0a08090b
+DATA const25<>+8(SB)/8, $0x0b09080a0b09080a
+DATA const25<>+16(SB)/8, $0x090b0a08090b0a08
+DATA const25<>+24(SB)/8, $0x080a0b09080a0b09
 GLOBL const25<>(SB), RODATA|NOPTR, $32
 
-// func tracebackAVX2(dst []byte, decisions []uint64, state uint64)
+DATA const26<>+0(SB)/8, $0x0d0509010c040800
+DATA const26<>+8(SB)/8, $0x0f070b030e060a02
+DATA const26<>+16(SB)/8, $0x0d0509010c040800
+DATA const26<>+24(SB)/8, $0x0f070b030e060a02
+GLOBL const26<>(SB), RODATA|NOPTR, $32
+
+DATA const27<>+0(SB)/8, $0x0c0f0f0c0c0f0f0c
+DATA const27<>+8(SB)/8, $0x0d0e0e0d0d0e0e0d
+DATA const27<>+16(SB)/8, $0x0e0d0d0e0e0d0d0e
+DATA const27<>+24(SB)/8, $0x0f0c0c0f0f0c0c0f
+GLOBL const27<>(SB), RODATA|NOPTR, $32
+
+DATA const28<>+0(SB)/8, $0x0f0c0c0f0f0c0c0f
+DATA const28<>+8(SB)/8, $0x0e0d0d0e0e0d0d0e
+DATA const28<>+16(SB)/8, $0x0d0e0e0d0d0e0e0d
+DATA const28<>+24(SB)/8, $0x0c0f0f0c0c0f0f0c
+GLOBL const28<>(SB), RODATA|NOPTR, $32
+
+DATA const29<>+0(SB)/8, $0x0103020001030200
+DATA const29<>+8(SB)/8, $0x0002030100020301
+DATA const29<>+16(SB)/8, $0x0200010302000103
+DATA const29<>+24(SB)/8, $0x0301000203010002
+GLOBL const29<>(SB), RODATA|NOPTR, $32
+
+DATA const30<>+0(SB)/8, $0x0200010302000103
+DATA const30<>+8(SB)/8, $0x0301000203010002
+DATA const30<>+16(SB)/8, $0x0103020001030200
+DATA const30<>+24(SB)/8, $0x0002030100020301
+GLOBL const30<>(SB), RODATA|NOPTR, $32
+
+DATA const31<>+0(SB)/8, $0x080b0b08080b0b08
+DATA const31<>+8(SB)/8, $0x090a0a09090a0a09
+DATA const31<>+16(SB)/8, $0x0a09090a0a09090a
+DATA const31<>+24(SB)/8, $0x0b08080b0b08080b
+GLOBL const31<>(SB), RODATA|NOPTR, $32
+
+DATA const32<>+0(SB)/8, $0x0b08080b0b08080b
+DATA const32<>+8(SB)/8, $0x0a09090a0a09090a
+DATA const32<>+16(SB)/8, $0x090a0a09090a0a09
+DATA const32<>+24(SB)/8, $0x080b0b08080b0b08
+GLOBL const32<>(SB), RODATA|NOPTR, $32
+
+DATA const33<>+0(SB)/8, $0x0d0f0e0c0d0f0e0c
+DATA const33<>+8(SB)/8, $0x0c0e0f0d0c0e0f0d
+DATA const33<>+16(SB)/8, $0x0e0c0d0f0e0c0d0f
+DATA const33<>+24(SB)/8, $0x0f0d0c0e0f0d0c0e
+GLOBL const33<>(SB), RODATA|NOPTR, $32
+
+DATA const34<>+0(SB)/8, $0x0e0c0d0f0e0c0d0f
+DATA const34<>+8(SB)/8, $0x0f0d0c0e0f0d0c0e
+DATA const34<>+16(SB)/8, $0x0d0f0e0c0d0f0e0c
+DATA const34<>+24(SB)/8, $0x0c0e0f0d0c0e0f0d
+GLOBL const34<>(SB), RODATA|NOPTR, $32
+
+DATA const35<>+0(SB)/8, $0x0407070404070704
+DATA const35<>+8(SB)/8, $0x0506060505060605
+DATA const35<>+16(SB)/8, $0x0605050606050506
+DATA const35<>+24(SB)/8, $0x0704040707040407
+GLOBL const35<>(SB), RODATA|NOPTR, $32
+
+DATA const36<>+0(SB)/8, $0x0704040707040407
+DATA const36<>+8(SB)/8, $0x0605050606050506
+DATA const36<>+16(SB)/8, $0x0506060505060605
+DATA const36<>+24(SB)/8, $0x0407070404070704
+GLOBL const36<>(SB), RODATA|NOPTR, $32
+
+// func traceQuartersAVX2(dst []byte, decisions []uint64, state uint64)
 // Requires: AVX
-TEXT ·tracebackAVX2(SB), NOSPLIT, $0-56
+TEXT ·traceQuartersAVX2(SB), NOSPLIT, $0-56
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dst_len+8(FP), CX
 	MOVQ   decisions_base+24(FP), DX
 	MOVQ   decisions_len+32(FP), BX
-	MOVQ   state+48(FP), BX
-	IMUL3Q $0x40, CX, SI
-	ADDQ   SI, DX
+	SHRQ   $0x02, CX
+	IMUL3Q $0x40, CX, BX
+	LEAQ   (DX)(BX*1), DX
+	LEAQ   (AX)(CX*1), DI
+	XORQ   SI, SI
+	LEAQ   (DX)(BX*1), R8
+	LEAQ   (DI)(CX*1), R10
+	XORQ   R9, R9
+	LEAQ   (R8)(BX*1), R11
+	LEAQ   (R10)(CX*1), R13
+	XORQ   R12, R12
+	LEAQ   (R11)(BX*1), R14
+	MOVQ   state+48(FP), R15
 	JMP    more
 
 eight:
 	SUBQ $0x40, DX
-	MOVQ 56(DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
-	MOVQ 48(DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
-	MOVQ 40(DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
-	MOVQ 32(DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
-	MOVQ 24(DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
-	MOVQ 16(DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
-	MOVQ 8(DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
-	MOVQ (DX), SI
-	BTQ  BX, SI
-	ADCQ BX, BX
+	SUBQ $0x40, R8
+	SUBQ $0x40, R11
+	SUBQ $0x40, R14
+	MOVQ 56(DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ 56(R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ 56(R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ 56(R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ 48(DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ 48(R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ 48(R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ 48(R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ 40(DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ 40(R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ 40(R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ 40(R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ 32(DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ 32(R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ 32(R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ 32(R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ 24(DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ 24(R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ 24(R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ 24(R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ 16(DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ 16(R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ 16(R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ 16(R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ 8(DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ 8(R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ 8(R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ 8(R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ (DX), BX
+	BTQ  SI, BX
+	ADCQ SI, SI
+	MOVQ (R8), BX
+	BTQ  R9, BX
+	ADCQ R9, R9
+	MOVQ (R11), BX
+	BTQ  R12, BX
+	ADCQ R12, R12
+	MOVQ (R14), BX
+	BTQ  R15, BX
+	ADCQ R15, R15
+	MOVQ SI, BX
 	MOVB BL, (AX)(CX*1)
+	MOVQ R9, BX
+	MOVB BL, (DI)(CX*1)
+	MOVQ R12, BX
+	MOVB BL, (R10)(CX*1)
+	MOVQ R15, BX
+	MOVB BL, (R13)(CX*1)
 
 more:
 	SUBQ $0x01, CX

@@ -139,7 +139,7 @@ func checkAdvance(f fence) {
 }
 
 func checkTraceback(f fence) {
-	for n := range 65 {
+	for n := range 130 {
 		decisions, state := fenced[uint64](f, 8*n), f.rng.Uint64()
 		for i := range decisions {
 			decisions[i] = f.rng.Uint64()

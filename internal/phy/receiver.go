@@ -20,6 +20,9 @@ const (
 	// maxSignalDoubt is the largest share of SIGNAL's soft bits, by size, that may
 	// contradict the decoded field. It is about 0.02 at 0 dB SNR.
 	maxSignalDoubt = 0.09
+	// maxTailDoubt is how much better another tail than zeros may fit, about one soft bit.
+	// Nothing follows the tail to protect it, so a faded carrier can tip it.
+	maxTailDoubt = 0.02
 
 	historySamples = len(recent{})
 	never          = math.MaxInt64
@@ -161,12 +164,13 @@ func (r *Receiver) tryPreamble(x *recent, origin int64) {
 	r.handler.Header(r.frame.Header)
 }
 
-// decodeSignal returns a nil mode unless the likeliest field is valid, tail included,
-// and fits the soft bits well.
+// decodeSignal returns a nil mode unless the likeliest field is valid and fits the soft
+// bits well, its tail included.
 func (r *Receiver) decodeSignal(soft *softBits) (m *mode, psduBytes int) {
 	r.signal.reset()
 	r.signal.feed(soft, signalMode)
-	state, field := r.signal.bestState(), uint32(0)
+	var state uint64
+	var field uint32
 	for step := signalBits - 1; step >= 0; step-- {
 		field = field<<1 | uint32(state>>(tailBits-1)&1)
 		state = previous(state, r.signal.decisions[step])
@@ -179,7 +183,8 @@ func (r *Receiver) decodeSignal(soft *softBits) (m *mode, psduBytes int) {
 		doubt += max(-agreement, 0)
 		total += max(agreement, -agreement)
 	}
-	if float32(doubt) >= maxSignalDoubt*float32(total) {
+	tailDoubt := r.signal.costs[0] - r.signal.costs[r.signal.bestState()]
+	if float32(doubt) >= maxSignalDoubt*float32(total) || float32(tailDoubt) > maxTailDoubt*float32(total) {
 		return nil, 0
 	}
 	return parseSignal(field)

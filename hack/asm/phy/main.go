@@ -29,7 +29,7 @@ func main() {
 	}
 	kernel("advance",
 		"(costs *[64]uint8, decisions []uint64, soft *[296]int8, shuffle *[3][2][16]uint8, groupCoded int)", advance)
-	kernel("traceback", "(dst []byte, decisions []uint64, state uint64)", traceback)
+	kernel("traceQuarters", "(dst []byte, decisions []uint64, state uint64)", traceQuarters)
 	build.Generate()
 }
 

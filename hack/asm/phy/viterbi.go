@@ -14,20 +14,65 @@ const (
 	groupSteps = 12
 )
 
-func reverse(v, width int) int { return int(bits.Reverse8(uint8(v)) >> (8 - width)) }
+// layout says where a register keeps its 32 states. Bit i of a byte's index is the
+// input of age layout[i], the newest having age 0; bit 4 picks the register's half.
+type layout [5]int
 
-// advance keeps the 64 path costs as bytes in two registers. A state's newest input
-// picks the register, the next the half, and the other four, newest lowest, the byte.
-// One exchange of halves and one unpacking then bring the oldest input to the register's
-// place, as the butterflies need. Only the decisions are put back in natural order.
+// phases are the layouts after successive steps, when the newest input picks the
+// register. Unpacking brings the oldest there instead, as the next butterflies need, and
+// leaves the halves alone. Crossing halves is slow, so only every third step does it.
+var phases = [3]layout{{2, 3, 4, 5, 1}, {1, 3, 4, 5, 2}, {1, 2, 4, 5, 3}}
+
+// state returns the low five bits of the state at a byte's index.
+func (l layout) state(index int) (s int) {
+	for i, age := range l {
+		s |= index >> i & 1 << (5 - age)
+	}
+	return s
+}
+
+// swapHalfBit exchanges bit 4 of an index with the bit whose state the half holds.
+func (l layout) swapHalfBit(index int) int {
+	low := 5 - l[4]
+	differ := (index>>4 ^ index>>low) & 1
+	return index ^ differ<<4 ^ differ<<low
+}
+
+// swapHalves moves the bytes of v as swapHalfBit says.
+func (l layout) swapHalves(v vec) vec {
+	switch l[4] {
+	case 1:
+		return v
+	case 2:
+		return op(build.VPERMQ, operand.U8(0xd8), v)
+	}
+	order := bytesOf(func(i int) byte { return byte(l.swapHalfBit(i&^3) / 4) })
+	return op(build.VPERMD, v, op1(build.VMOVDQU, order))
+}
+
+// toNatural sorts the bytes of v by state, and fromNatural undoes that.
+func (l layout) toNatural(v vec) vec {
+	var source [vectorBytes]byte
+	for i := range source {
+		source[l.swapHalfBit(l.state(i))] = byte(i % 16)
+	}
+	return l.swapHalves(op(build.VPSHUFB, bytesOf(func(i int) byte { return source[i] }), v))
+}
+
+func (l layout) fromNatural(v vec) vec {
+	return op(build.VPSHUFB, bytesOf(func(i int) byte { return byte(l.swapHalfBit(l.state(i)) % 16) }), l.swapHalves(v))
+}
+
+// advance keeps the 64 path costs as bytes in two registers, laid out as phases says.
+// Only the decisions are put in natural order, and no step waits for them.
 func advance() {
 	costs, soft, shuffle := pointer("costs"), pointer("soft"), pointer("shuffle")
 	decisions, steps := slice("decisions")
 	groupCoded := build.Load(build.Param("groupCoded"), build.GP64())
-	natural := op1(build.VMOVDQU, bytesOf(func(i int) byte { return byte(reverse(i%16, 4)) }))
+	last := phases[len(phases)-1]
 	var path [2]vec
 	for i := range path {
-		path[i] = op(build.VPSHUFB, natural, op1(build.VMOVDQU, costs.Offset(i*vectorBytes)))
+		path[i] = last.fromNatural(op1(build.VMOVDQU, costs.Offset(i*vectorBytes)))
 	}
 
 	build.JMP(operand.LabelRef("more"))
@@ -37,16 +82,22 @@ func advance() {
 		if step%4 == 0 {
 			branches = branchCosts(soft.Offset(step/8*8), shuffle.Offset(step/4*32))
 		}
-		same := op(build.VPSHUFB, branchChoice(step%4, 0), branches)
-		other := op(build.VPSHUFB, branchChoice(step%4, 3), branches)
-		x := op3(build.VINSERTI128, 1, path[1].AsX(), path[0])
-		y := op3(build.VPERM2I128, 0x31, path[1], path[0])
-		even, odd := op(build.VPUNPCKLBW, y, x), op(build.VPUNPCKHBW, y, x)
+		l := phases[step%len(phases)]
+		same := op(build.VPSHUFB, l.branchChoice(step%4, 0), branches)
+		other := op(build.VPSHUFB, l.branchChoice(step%4, 3), branches)
+		var even, odd vec
+		if l == phases[0] {
+			x := op3(build.VINSERTI128, 1, path[1].AsX(), path[0])
+			y := op3(build.VPERM2I128, 0x31, path[1], path[0])
+			even, odd = op(build.VPUNPCKLDQ, y, x), op(build.VPUNPCKHDQ, y, x)
+		} else {
+			even, odd = op(build.VPUNPCKLBW, path[1], path[0]), op(build.VPUNPCKHBW, path[1], path[0])
+		}
 		for input, branch := range [2][2]vec{{same, other}, {other, same}} {
 			fromOdd := op(build.VPADDUSB, branch[1], odd)
 			build.VPMINUB(op(build.VPADDUSB, branch[0], even), fromOdd, path[input])
 			word := build.GP32()
-			build.VPMOVMSKB(op(build.VPSHUFB, natural, op(build.VPCMPEQB, fromOdd, path[input])), word)
+			build.VPMOVMSKB(l.toNatural(op(build.VPCMPEQB, fromOdd, path[input])), word)
 			build.MOVL(word, decisions.Offset(8*step+4*input))
 		}
 		if step == groupSteps/2-1 {
@@ -63,7 +114,7 @@ func advance() {
 	build.JGE(operand.LabelRef("group"))
 
 	for i, p := range path {
-		build.VMOVDQU(op(build.VPSHUFB, natural, p), costs.Offset(i*vectorBytes))
+		build.VMOVDQU(last.toNatural(p), costs.Offset(i*vectorBytes))
 	}
 }
 
@@ -81,9 +132,9 @@ func branchCosts(soft, shuffle operand.Mem) vec {
 }
 
 // branchChoice picks, for each butterfly, the cost of what its even state sends for a zero.
-func branchChoice(step, invert int) operand.Mem {
+func (l layout) branchChoice(step, invert int) operand.Mem {
 	return bytesOf(func(i int) byte {
-		state := uint(i/16<<5 | reverse(i%16, 4)<<1)
+		state := uint(2 * l.state(i))
 		outputs := bits.OnesCount(state&generatorA)&1 | bits.OnesCount(state&generatorB)&1<<1
 		return byte(4*step + (outputs ^ invert))
 	})
@@ -99,25 +150,44 @@ func leastByte(v vec) vec {
 	return op(build.VPBROADCASTB, x)
 }
 
-// traceback takes two instructions a step: BT reads its bit number modulo 64, so the
-// state and the decoded bits share a register.
-func traceback() {
+// traceQuarters traces the four quarters of dst side by side, the last from state and
+// the others from 0. A step takes two instructions: BT reads its bit number modulo 64,
+// so the state and the decoded bits share a register.
+func traceQuarters() {
 	dst, count := slice("dst")
 	decisions, _ := slice("decisions")
-	state := build.Load(build.Param("state"), build.GP64()).(reg.GPVirtual)
+	build.SHRQ(operand.U8(2), count)
 	offset := build.GP64()
 	build.IMUL3Q(operand.U8(64), count, offset)
-	build.ADDQ(offset, decisions.Base)
+	var out, in [4]operand.Mem
+	var state [4]reg.GPVirtual
+	for q := range state {
+		out[q], in[q], state[q] = dst, operand.Mem{Base: build.GP64()}, build.GP64()
+		build.LEAQ(decisions.Idx(offset, 1), in[q].Base)
+		decisions = in[q]
+		if q < 3 {
+			dst = operand.Mem{Base: build.GP64()}
+			build.LEAQ(out[q].Idx(count, 1), dst.Base)
+			build.XORQ(state[q], state[q])
+		}
+	}
+	build.Load(build.Param("state"), state[3])
 	build.JMP(operand.LabelRef("more"))
 	build.Label("eight")
-	build.SUBQ(operand.U8(64), decisions.Base)
-	for step := 7; step >= 0; step-- {
-		word := build.GP64()
-		build.MOVQ(decisions.Offset(8*step), word)
-		build.BTQ(state, word)
-		build.ADCQ(state, state)
+	for q := range state {
+		build.SUBQ(operand.U8(64), in[q].Base)
 	}
-	build.MOVB(state.As8(), dst.Idx(count, 1))
+	for step := 7; step >= 0; step-- {
+		for q := range state {
+			build.MOVQ(in[q].Offset(8*step), offset)
+			build.BTQ(state[q], offset)
+			build.ADCQ(state[q], state[q])
+		}
+	}
+	for q := range state {
+		build.MOVQ(state[q], offset)
+		build.MOVB(offset.As8(), out[q].Idx(count, 1))
+	}
 	build.Label("more")
 	build.SUBQ(operand.U8(1), count)
 	build.JGE(operand.LabelRef("eight"))
