@@ -1,0 +1,68 @@
+package network
+
+import (
+	"log/slog"
+	"strings"
+	"testing"
+
+	"github.com/fdmacd/fdmacd/config"
+)
+
+// settings loads and checks settings given as space-separated key=value words.
+func settings(tb testing.TB, words ...string) *config.Config {
+	tb.Helper()
+	c, err := config.Load("", strings.Fields(strings.Join(words, " ")))
+	if err == nil {
+		_, err = c.Check(config.VirtualTime)
+	}
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return c
+}
+
+func build(tb testing.TB, opt Options, words ...string) *Network {
+	tb.Helper()
+	if opt.Log == nil {
+		opt.Log = slog.New(slog.DiscardHandler)
+	}
+	n, err := New(settings(tb, words...), opt)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return n
+}
+
+// simulate runs a network and checks what must hold in every run.
+func simulate(tb testing.TB, opt Options, words ...string) *Result {
+	tb.Helper()
+	return finish(tb, build(tb, opt, words...))
+}
+
+func finish(tb testing.TB, n *Network) *Result {
+	tb.Helper()
+	r, err := n.Run(tb.Context())
+	if err != nil {
+		tb.Fatal(err)
+	}
+	if p := r.Packets; p.Corrupt+p.Duplicate+p.OutOfOrder != 0 {
+		tb.Errorf("faulty packets: %+v", p)
+	}
+	for i, s := range n.Status().Nodes {
+		if s.GateRefused != 0 {
+			tb.Errorf("node %d asked the gate for %d samples too many", i, s.GateRefused)
+		}
+		if n.members[i].threads == nil && s.Faults.Overflows+s.Faults.LateWrites != 0 {
+			tb.Errorf("node %d lost samples in lock step: %+v", i, s.Faults)
+		}
+	}
+	return r
+}
+
+// skipShort leaves out a single-threaded simulation, in which -race has nothing to find.
+func skipShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a long simulation")
+	}
+}

@@ -1,0 +1,6 @@
+//go:build long
+
+package network
+
+// scale picks the size of a statistical test: quick, or full with the build tag "long".
+func scale[T ~int64 | ~uint64 | ~int](_, full T) T { return full }
