@@ -14,6 +14,13 @@ const (
 	// sureLLR is a log-likelihood ratio that leaves no doubt. Carriers that reach it need
 	// no more weight, which leaves the few bits of a soft value to the faded ones.
 	sureLLR = 16
+
+	// shortLead is how far before the first long training window the last whole window of
+	// the short training field lies, where a radio's gain control has settled.
+	shortLead = longOffset - shortSamples + fftSize
+	// minShortMatch is the least share of that window's energy that the field must explain.
+	// It is 0.5 at 0 dB SNR, and about 0.08 for other signals of the same period.
+	minShortMatch = 0.22
 )
 
 // equaliser holds what turns each slot's carrier into soft bits.
@@ -58,6 +65,16 @@ func (d *demodulator) reset(l *lock) {
 	d.channel.estimate(l)
 	d.tracker.reset(l, &d.channel)
 	d.mod = nil
+}
+
+// isShortTraining reports whether window holds the short training field as the channel
+// would deliver it. The detector has only seen that something repeats.
+func (d *demodulator) isShortTraining(window *symbol) bool {
+	derotate(&d.period, window, &d.rotation, d.dc)
+	dsp.FFT64(&d.spectrum, &d.period)
+	derotate(&d.period, &d.channel.gain, &shortTraining, 0)
+	got, want := d.spectrum[:], d.period[:]
+	return norm(dsp.Dot(got, want)) > minShortMatch*dsp.Energy(got)*dsp.Energy(want)
 }
 
 // demodulate leaves the next symbol's bits in soft, and returns the distance in samples

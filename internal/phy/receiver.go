@@ -144,6 +144,9 @@ func (r *Receiver) tryPreamble(x *recent, origin int64) {
 	}
 	l := &r.acquirer.lock
 	r.spare.reset(l)
+	if !r.spare.isShortTraining((*symbol)(x[l.window-shortLead:])) {
+		return
+	}
 	window := l.window + fftSize + symbolSamples
 	window += r.spare.demodulate((*symbol)(x[window:]), signalMode.mod)
 	m, length := r.decodeSignal(&r.spare.soft)
