@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math/rand/v2"
 
 	"github.com/spf13/cobra"
@@ -12,6 +13,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/report"
+	"github.com/fdmacd/fdmacd/internal/telemetry"
 )
 
 // runFlags are the flags of every command that runs a channel or a radio.
@@ -64,6 +66,13 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 		return opt, usageError{err}
 	}
 	return opt, nil
+}
+
+// logToConsole makes the log share standard error with a status line.
+func (a *app) logToConsole() *telemetry.Console {
+	console := telemetry.NewConsole(a.stderr)
+	a.logger = slog.New(slog.NewTextHandler(console, &slog.HandlerOptions{Level: &a.logLevel}))
+	return console
 }
 
 // seedOr returns the seed that was given, or else the fallback.

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/daemon"
 	"github.com/fdmacd/fdmacd/internal/summary"
 )
 
@@ -31,6 +31,7 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 		if *engine != "samples" {
 			return usageError{fmt.Errorf("--engine %s: want samples", *engine)}
 		}
+		console := a.logToConsole()
 		c, err := a.checkedConfig(config.VirtualTime)
 		if err != nil {
 			return err
@@ -42,11 +43,10 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 		if opt.Seed = flags.seedOr(1); opt.Duration == 0 && opt.Arrivals == 0 {
 			opt.Duration = defaultSimDuration
 		}
-		n, err := network.New(c, opt)
-		if err != nil {
+		r, err := daemon.Simulate(cmd.Context(), c, opt, console)
+		if r == nil {
 			return err
 		}
-		r, err := n.Run(cmd.Context())
 		return flags.finish(a, r, err)
 	}
 	return cmd

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/daemon"
+	"github.com/fdmacd/fdmacd/internal/summary"
+)
+
+func init() { register(newRunCommand) }
+
+func newRunCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Run the daemon in real time",
+		Long: `run is the daemon. With no settings it runs a node, its peer and a primary user
+on the built-in loopback, and serves metrics over HTTP. It goes on until Ctrl-C,
+SIGTERM, --duration or --arrivals, and then prints a summary.`,
+		Example: `  fdmacd run
+  fdmacd run --set primary.snr=0dB --duration 30s --require 'primary.deadline_misses==0'`,
+	}
+	flags := addRunFlags(cmd, "(default random)")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		console := a.logToConsole()
+		c, err := a.checkedConfig(config.RealTime)
+		if err != nil {
+			return err
+		}
+		opt, err := flags.resolve(a, c, summary.New(summary.Run{Truth: &summary.Truth{}}))
+		if err != nil {
+			return err
+		}
+		opt.Seed = flags.seedOr(randomSeed())
+		r, err := daemon.Run(cmd.Context(), c, opt, console)
+		if r == nil {
+			return err
+		}
+		return flags.finish(a, r, err)
+	}
+	return cmd
+}

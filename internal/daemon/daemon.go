@@ -1,0 +1,88 @@
+// Package daemon runs a network with what a user sees of it: the log, the status line
+// and the HTTP server.
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"syscall"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/telemetry"
+)
+
+// Run runs the network in real time, until a limit is reached or the context ends. The
+// Result is nil only if the run could not start, and then nothing was transmitted.
+func Run(ctx context.Context, c *config.Config, opt network.Options, console *telemetry.Console) (*network.Result, error) {
+	defaults, err := config.Default(c.Profile)
+	if err != nil {
+		return nil, err
+	}
+	// Before the network is built, since that replaces earlier recordings.
+	listener, err := listen(c.HTTP.Listen, defaults.HTTP.Listen, opt.Log)
+	if err != nil {
+		return nil, err
+	}
+	opt.RealTime = true
+	n, err := network.New(c, opt)
+	if err != nil {
+		if listener != nil {
+			err = errors.Join(err, listener.Close())
+		}
+		return nil, err
+	}
+
+	metrics := "off"
+	if listener != nil {
+		metrics = "http://" + listener.Addr().String() + "/metrics"
+		server := telemetry.Serve(listener, n.Status, opt.Log)
+		defer func() {
+			if err := server.Close(); err != nil {
+				opt.Log.Warn("closing the HTTP server", "cause", err)
+			}
+		}()
+	}
+	s := n.Status()
+	opening := "running"
+	if s.Loopback != nil {
+		opening = "running on a simulated channel; nothing goes on the air"
+	}
+	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "sample_rate", c.Radio.SampleRate.String(),
+		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics)
+
+	defer watch(n.Status, opt, console)()
+	return n.Run(ctx)
+}
+
+// Simulate is Run in virtual time, and without HTTP.
+func Simulate(ctx context.Context, c *config.Config, opt network.Options, console *telemetry.Console) (*network.Result, error) {
+	opt.RealTime = false
+	n, err := network.New(c, opt)
+	if err != nil {
+		return nil, err
+	}
+	defer watch(n.Status, opt, console)()
+	return n.Run(ctx)
+}
+
+// listen binds the HTTP address, or returns nil if there is to be no server. The
+// default address may be taken, so that a second daemon on a host needs no settings.
+func listen(address, defaultAddress string, log *slog.Logger) (net.Listener, error) {
+	if address == "" {
+		return nil, nil
+	}
+	l, err := net.Listen("tcp", address)
+	switch {
+	case err == nil:
+		return l, nil
+	case address == defaultAddress && errors.Is(err, syscall.EADDRINUSE):
+		log.Warn("the default http.listen is in use, so this daemon serves no HTTP; try http.listen=127.0.0.1:0", "address", address)
+		return nil, nil
+	default:
+		return nil, fmt.Errorf("http.listen = %s: %w; try http.listen=127.0.0.1:0", address, err)
+	}
+}

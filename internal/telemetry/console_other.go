@@ -1,0 +1,5 @@
+//go:build !unix
+
+package telemetry
+
+func inBackground(int) bool { return false }

@@ -1,0 +1,60 @@
+package telemetry
+
+import (
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"golang.org/x/net/netutil"
+)
+
+const (
+	// maxClients bounds open connections. Further ones wait in the kernel's backlog.
+	maxClients     = 64
+	maxHeaderBytes = 16 << 10
+	readTimeout    = 5 * time.Second
+	writeTimeout   = 10 * time.Second
+	idleTimeout    = 30 * time.Second
+)
+
+// Server is the daemon's read-only HTTP server.
+type Server struct {
+	http *http.Server
+	done chan struct{}
+}
+
+// Serve answers requests on l, which it takes over, until Close. A failure of the
+// server is logged, and is no reason to stop the radio.
+func Serve(l net.Listener, source Source, log *slog.Logger) *Server {
+	errorLog := slog.NewLogLogger(log.Handler(), slog.LevelWarn)
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(newCollector(source), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+
+	routes := http.NewServeMux()
+	// Compressing a few kilobytes would cost more processor time than gathering them.
+	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorLog: errorLog, DisableCompression: true}))
+
+	s := &Server{done: make(chan struct{}), http: &http.Server{
+		Handler: routes, ErrorLog: errorLog, MaxHeaderBytes: maxHeaderBytes,
+		ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
+	}}
+	go func() {
+		defer close(s.done)
+		if err := s.http.Serve(netutil.LimitListener(l, maxClients)); !errors.Is(err, http.ErrServerClosed) {
+			log.Error("the HTTP server has stopped", "cause", err)
+		}
+	}()
+	return s
+}
+
+// Close drops all clients and frees the address.
+func (s *Server) Close() error {
+	err := s.http.Close()
+	<-s.done
+	return err
+}
