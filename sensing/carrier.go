@@ -17,7 +17,6 @@ type Carrier struct {
 
 	at     int64 // the next sample expected
 	energy float32
-	whole  bool // energy covers its span from the start
 	busy   bool
 	edge   int64
 }
@@ -29,7 +28,7 @@ func (c *Carrier) SetFloor(power float64) { c.floor = float32(power) * carrierSa
 // transmissions, count as no carrier.
 func (c *Carrier) Process(start int64, x []complex64) {
 	if start != c.at {
-		c.at, c.energy, c.whole, c.busy = start, 0, start%carrierSamples == 0, false
+		c.at, c.energy, c.busy = start, 0, false
 	}
 	for len(x) > 0 {
 		n := min(len(x), int(carrierSamples-c.at%carrierSamples))
@@ -42,10 +41,10 @@ func (c *Carrier) Process(start int64, x []complex64) {
 		if c.busy {
 			level = carrierOff
 		}
-		if c.busy = c.whole && !(c.energy <= level*c.floor); c.busy {
+		if c.busy = !(c.energy <= level*c.floor); c.busy {
 			c.edge = c.at
 		}
-		c.energy, c.whole = 0, true
+		c.energy = 0
 	}
 }
 

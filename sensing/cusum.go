@@ -19,6 +19,7 @@ type Levels struct {
 // makes it Clear.
 type CUSUM struct {
 	levels Levels
+	floors Floors
 	design float64 // over the quiet floor
 	// A sample of power x adds x*gain - offset.
 	quiet, own struct{ gain, offset float64 }
@@ -39,6 +40,7 @@ func NewCUSUM(designSNR float64, levels Levels, floors Floors) *CUSUM {
 
 // SetFloors implements Detector.
 func (c *CUSUM) SetFloors(f Floors) {
+	c.floors = f
 	weigh := func(floor Floor) (gain, offset float64) {
 		g := c.design * f.Quiet.Power / floor.Power
 		return g / (1 + g) / floor.Power, math.Log1p(g)
@@ -50,7 +52,7 @@ func (c *CUSUM) SetFloors(f Floors) {
 // Observe implements Detector.
 func (c *CUSUM) Observe(b Block) {
 	weight := &c.quiet
-	switch b.label() {
+	switch b.label(&c.floors) {
 	case Skipped:
 		return
 	case Unsensed:

@@ -1,5 +1,7 @@
 package sensing
 
+import "math"
+
 // Target says how a Fragment detector's thresholds are set: from the probability of
 // Detection if that is positive, and else from the probability of a FalseAlarm.
 type Target struct {
@@ -78,7 +80,7 @@ func (f *Fragment) Observe(b Block) {
 		f.sums = windowSums{start: b.Start}
 	}
 	f.at = b.End
-	switch b.label() {
+	switch b.label(&f.floors) {
 	case Quiet:
 		f.sums.quiet.samples += float64(b.Samples())
 		f.sums.quiet.energy += b.Energy
@@ -111,7 +113,7 @@ func (f *Fragment) decide(length int64) {
 		excess += (s.own.energy - s.own.samples*f.Threshold(Own, length)) / f.floors.Own.Power
 	}
 	switch {
-	case !(excess <= 0): // NaN is busy
+	case !(excess <= 0) || math.IsInf(excess, -1): // a threshold that is not finite tests nothing
 		if f.state != Busy {
 			f.state, f.onset = Busy, s.start
 		}

@@ -36,16 +36,23 @@ type Block struct {
 // Samples returns the length of the block.
 func (b Block) Samples() int64 { return b.End - b.Start }
 
-// label returns the label that the block's energy justifies: one that is not a
-// positive number has measured nothing.
-func (b Block) label() Label {
-	if (b.Label == Quiet || b.Label == Own) && !(b.Energy > 0 && b.Energy < maxEnergy) {
-		return Unsensed
+// label returns the label that the block justifies. It has measured nothing if it is
+// empty or of no known kind, or if its energy or a floor that it is weighed by is not
+// a positive number.
+func (b Block) label(f *Floors) Label {
+	switch b.Label {
+	case Skipped:
+		return Skipped
+	case Quiet, Own:
+		if b.End > b.Start && measured(b.Energy) && measured(f.Quiet.Power) && measured(f.of(b.Label).Power) {
+			return b.Label
+		}
+	case Unsensed:
 	}
-	return b.Label
+	return Unsensed
 }
 
-const maxEnergy = 1e300
+func measured(power float64) bool { return power > 0 && power < 1e300 }
 
 // Floor describes received power when no primary user is present.
 type Floor struct {
