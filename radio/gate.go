@@ -15,7 +15,8 @@ type Gate struct {
 	writeAhead int64
 	horizon    atomic.Int64
 	refused    atomic.Uint64
-	written    int64
+	written    int64 // the end of the last write
+	open       bool  // that write did not end its burst
 }
 
 // NewGate returns a Gate that is shut until the first call of Sensed.
@@ -40,9 +41,12 @@ func (g *Gate) Write(start int64, samples []complex64, endBurst bool) error {
 		endBurst = true
 	}
 	if allowed == 0 {
-		return nil
+		if !g.open || !endBurst {
+			return nil
+		}
+		start = g.written // an empty write ends the burst where it stands
 	}
-	g.written = start + allowed
+	g.written, g.open = start+allowed, !endBurst
 	return g.device.Write(start, samples[:allowed], endBurst)
 }
 
