@@ -69,7 +69,8 @@ func (s *Stream) SetEcho(e Echo) { s.echo = e }
 // Settled returns the time up to which blocks have been yielded.
 func (s *Stream) Settled() int64 { return s.settled }
 
-// Append adds samples. After a jump in time, all that has not settled is Lost.
+// Append adds samples. After a jump in time, all that has not settled is Lost. So
+// are samples that the history drops before they have settled.
 func (s *Stream) Append(start int64, x []complex64) {
 	switch {
 	case !s.started:
@@ -78,6 +79,12 @@ func (s *Stream) Append(start int64, x []complex64) {
 		s.Mark(Lost, s.settled, start)
 	}
 	s.end = start + int64(len(x))
+	if oldest := s.end - int64(len(s.history)); oldest > s.settled {
+		s.Mark(Lost, s.settled, oldest)
+		if oldest > start {
+			start, x = oldest, x[oldest-start:]
+		}
+	}
 	n := copy(s.history[s.index(start):], x)
 	copy(s.history, x[n:])
 }
@@ -96,8 +103,10 @@ func (s *Stream) Mark(cause Cause, start, end int64) {
 	case len(s.marks) < cap(s.marks):
 		s.marks = append(s.marks, mark{start, end, cause})
 	default: // give up on all of it rather than sense what is not noise
+		_, end = s.reach(mark{start, end, cause})
 		for _, m := range s.marks {
-			end = max(end, m.end+s.echo.Max+ownGuard)
+			_, reached := s.reach(m)
+			end = max(end, reached)
 		}
 		s.marks = append(s.marks[:0], mark{s.settled, end, Lost})
 	}

@@ -15,18 +15,23 @@ type Station struct {
 	*mac.MAC
 	detector  sensing.Detector
 	clearance bool
+	sifs      int64
 
-	window   span // awaits a verdict
-	awaited  span // holds the CTS
+	window   span  // awaits a verdict
+	awaited  span  // holds the CTS
+	excused  int64 // how many more samples of that span may be the CTS
 	observed int64
 	reported sensing.State
 }
+
+// ctsSlack allows for the guards around a received frame. It is less than any frame.
+const ctsSlack = 256
 
 type span struct{ start, end int64 }
 
 // New returns a station that acts through the host.
 func New(cfg mac.Config, detector sensing.Detector, host mac.Host) (*Station, error) {
-	s := &Station{detector: detector, clearance: cfg.Clearance}
+	s := &Station{detector: detector, clearance: cfg.Clearance, sifs: cfg.SIFS}
 	var err error
 	s.MAC, err = mac.New(cfg, relay{host, s})
 	return s, err
@@ -57,7 +62,9 @@ func (s *Station) VerdictDue() int64 {
 // another node's frame was on the air.
 func (s *Station) Observe(now int64, b sensing.Block, neighbour bool) {
 	if neighbour && b.Start >= s.awaited.start && b.End <= s.awaited.end {
-		b.Label = sensing.Skipped
+		if s.excused -= b.Samples(); s.excused >= 0 {
+			b.Label = sensing.Skipped
+		}
 	}
 	s.detector.Observe(b)
 	s.observed = b.End
@@ -92,7 +99,8 @@ func (r relay) Notify(e mac.Event) {
 	s := r.station
 	switch e.Kind {
 	case mac.Awaiting:
-		s.awaited = span{e.Start, e.End}
+		// The span has a SIFS on each side of the CTS, where other frames would fit.
+		s.awaited, s.excused = span{e.Start, e.End}, e.End-e.Start-2*s.sifs+ctsSlack
 	case mac.Reserved:
 		if !s.clearance {
 			s.detector.Assume()
