@@ -11,8 +11,10 @@ import (
 const (
 	// testEtherType is the first of IEEE 802's two types for local experiments.
 	testEtherType = 0x88b5
-	// A test packet starts with its flow and its number; the rest follows from them.
+	// A test packet starts with its flow, its number and check bits, so that even the
+	// shortest can be found corrupt. The rest follows from them.
 	testHeaderBytes = 16
+	checkBits       = 16
 	// maxFlows bounds the senders whose order is checked at one time.
 	maxFlows = 64
 )
@@ -65,15 +67,14 @@ func (g *Generator) Offer(now int64, q Queue) {
 	switch {
 	case !g.cfg.Send:
 	case g.cfg.IntervalSamples == 0:
-		for q.Room(g.cfg.Peer) {
-			g.send(q)
+		for g.send(q) {
 		}
 	default:
 		if math.IsNaN(g.due) { // each flow has its own phase
 			g.due = float64(now) + g.cfg.IntervalSamples*float64(mix(g.cfg.Flow)>>11)/(1<<53)
 		}
-		for ; g.due <= float64(now) && q.Room(g.cfg.Peer); g.due += g.cfg.IntervalSamples {
-			g.send(q)
+		for g.due <= float64(now) && g.send(q) {
+			g.due += g.cfg.IntervalSamples
 		}
 		if late := float64(now) - g.due; late >= 0 {
 			n := math.Floor(late/g.cfg.IntervalSamples) + 1
@@ -83,11 +84,18 @@ func (g *Generator) Offer(now int64, q Queue) {
 	}
 }
 
-func (g *Generator) send(q Queue) {
+// send reports whether the queue took the next packet.
+func (g *Generator) send(q Queue) bool {
+	if !q.Room(g.cfg.Peer) {
+		return false
+	}
 	fill(g.payload, g.cfg.Flow, g.number)
+	if !q.Enqueue(mac.Packet{To: g.cfg.Peer, EtherType: testEtherType, Payload: g.payload}) {
+		return false
+	}
 	g.number++
 	g.counters.Offered++
-	q.Enqueue(mac.Packet{To: g.cfg.Peer, EtherType: testEtherType, Payload: g.payload})
+	return true
 }
 
 // Deliver implements Port. Packets of other protocols are counted, unchecked.
@@ -100,11 +108,11 @@ func (g *Generator) Deliver(p mac.Packet) {
 }
 
 func (g *Generator) check(payload []byte) bool {
-	if len(payload) < testHeaderBytes {
+	if len(payload) < testHeaderBytes || len(payload) > len(g.expected) {
 		g.counters.Corrupt++
 		return false
 	}
-	id, number := binary.BigEndian.Uint64(payload), binary.BigEndian.Uint64(payload[8:])
+	id, number := binary.BigEndian.Uint64(payload), binary.BigEndian.Uint64(payload[8:])>>checkBits
 	expected := g.expected[:len(payload)]
 	if fill(expected, id, number); !bytes.Equal(payload, expected) {
 		g.counters.Corrupt++
@@ -143,8 +151,8 @@ func (g *Generator) flow(id uint64) (f *flow, known bool) {
 // so that a packet cut short is corrupt too.
 func fill(payload []byte, id, number uint64) {
 	binary.BigEndian.PutUint64(payload, id)
-	binary.BigEndian.PutUint64(payload[8:], number)
-	state := mix(id) ^ mix(number) + uint64(len(payload))
+	state := mix(mix(id)+number) + uint64(len(payload))
+	binary.BigEndian.PutUint64(payload[8:], number<<checkBits|mix(state)>>(64-checkBits))
 	rest := payload[testHeaderBytes:]
 	for ; len(rest) >= 8; rest = rest[8:] {
 		state += 0x9e3779b97f4a7c15

@@ -68,7 +68,7 @@ func (w *Windows) add(v Windows) {
 func (s *Scorer) Note(e mac.Event) {
 	switch e.Kind {
 	case mac.Reserved:
-		s.reservationEnd, s.burstEnd = e.End, e.Start
+		s.reservationEnd, s.burstEnd, s.wronglyCut = e.End, e.Start, false
 	case mac.Verdict:
 		s.noteVerdict(e)
 	case mac.Burst:
@@ -88,11 +88,12 @@ func (s *Scorer) Note(e mac.Event) {
 }
 
 func (s *Scorer) noteVerdict(e mac.Event) {
+	if e.Short {
+		// Its odds are not those of a whole window, and nothing was left to send.
+		return
+	}
 	active, busy := s.truth(e.Start, e.End), e.Busy || e.Cut
 	s.wronglyCut = s.wronglyCut || busy && active == 0 && (e.Transmitting || e.HalfDuplex)
-	if e.Short {
-		return // its threshold and its odds are not those of a whole window
-	}
 	w := &s.Silent
 	if e.Transmitting {
 		w = &s.Transmitting
