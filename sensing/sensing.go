@@ -76,11 +76,11 @@ func (f *Floors) of(l Label) *Floor {
 type State uint8
 
 const (
-	// Busy: there is strong evidence of a primary user.
+	// Busy means that there is strong evidence of a primary user.
 	Busy State = iota
-	// Unsure: there is too little evidence either way.
+	// Unsure means that there is too little evidence either way.
 	Unsure
-	// Clear: there is enough evidence of an idle channel to transmit.
+	// Clear means that there is enough evidence of an idle channel to transmit.
 	Clear
 )
 
