@@ -1,0 +1,45 @@
+GOLANGCI_VERSION := 2.15.0
+GOLANGCI := $(CURDIR)/.tools/golangci-lint
+
+# Packages in which goroutines share memory. The race detector slows the sample path
+# many times over, so these run their short tests under it.
+CONCURRENT := ./cmd/... ./dsp ./radio/... \
+	$(addprefix ./internal/,daemon network node primary record snapshot telemetry)
+# Packages with assembly, whose plain Go twins must pass the same tests.
+ASSEMBLY := ./dsp ./internal/phy
+
+.PHONY: help run build test protection lint linter generate
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+run: build ## start the daemon on the loopback; pass flags as ARGS='--duration 10s'
+	bin/fdmacd run $(ARGS)
+
+build: ## build bin/fdmacd
+	go build -o bin/ ./cmd/fdmacd
+
+test: ## run all tests; then the plain Go kernels, and the race detector (needs a C compiler)
+	go test ./...
+	go test -short -tags purego $(ASSEMBLY)
+	go test -short -race $(CONCURRENT)
+
+protection: ## measure the primary user's protection over long runs
+	go test -tags long -timeout 0 -v -run TestLong ./internal/network
+
+lint: linter ## check formatting, go.mod, go vet and golangci-lint
+	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
+	go mod tidy -diff
+	go vet -tags long ./...
+	go vet -tags purego $(ASSEMBLY)
+	"$(GOLANGCI)" run --build-tags long ./...
+	"$(GOLANGCI)" run --build-tags purego $(ASSEMBLY)
+	cd hack/asm && go mod tidy -diff && go vet ./... && "$(GOLANGCI)" run ./...
+
+linter:
+	@"$(GOLANGCI)" version 2>/dev/null | grep -qF 'version $(GOLANGCI_VERSION) ' || \
+		GOBIN="$(CURDIR)/.tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
+
+generate: ## regenerate the assembly, and the tables of the settings and metrics pages
+	cd hack/asm && go generate ./...
+	go test ./config ./internal/telemetry -run TestManualIsCurrent -update
