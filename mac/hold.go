@@ -213,6 +213,9 @@ func (m *MAC) cutBurst(offAir int64) {
 	if r.closeAt != 0 && r.closeAt <= offAir {
 		return // all of it is with the radio already
 	}
+	if r.closeAt > offAir+cutMargin && !r.link.broadcast() {
+		r.link.requests-- // the peer cannot have decoded it
+	}
 	m.outbox.unsend(r.link, offAir)
 	m.endBurst(offAir)
 	r.closeAt = 0

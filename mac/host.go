@@ -163,7 +163,8 @@ type Drops struct {
 	TooLong uint64
 	// Broadcast: a gap in a neighbour's broadcasts, which are not acknowledged.
 	Broadcast uint64
-	// Orphaned: received frames whose place in their session never became known.
+	// Orphaned: received frames whose place in their session never became known,
+	// or whose sender was forgotten to make room for another.
 	Orphaned uint64
 }
 

@@ -66,10 +66,14 @@ func (in *inbox) stream(f *Frame, now int64) *stream {
 		in.streams = in.streams[:len(in.streams)+1]
 		s = &in.streams[len(in.streams)-1]
 	}
+	// The forgotten peer may yet fill its gaps, so what waits behind them must not
+	// be delivered first.
+	s.placed = false
 	return in.restart(s, f, now)
 }
 
-// restart empties a stream, whose gaps nobody will fill now, and gives it to a new session.
+// restart gives a stream to a new session. What it held is delivered, gaps or not,
+// if it was placed, and dropped otherwise.
 func (in *inbox) restart(s *stream, f *Frame, now int64) *stream {
 	if s.placed {
 		in.skipTo(s, seqAdd(s.next, windowFrames))

@@ -2,7 +2,8 @@ package mac
 
 // Wants reports whether a frame that starts with these bytes, 16 or more and not
 // yet verified, is worth decoding to its end. Another node's data is, only if its
-// reservation is news.
+// reservation is news. Ask only about frames longer than a BlockAck: control frames
+// must always be decoded.
 func (m *MAC) Wants(head []byte) bool {
 	if len(head) < 16 {
 		return true

@@ -1,0 +1,175 @@
+package mac
+
+import (
+	"strings"
+	"testing"
+)
+
+// saturate keeps A's queue full until it has taken count packets, and runs on until
+// they are settled.
+func saturate(w *network, to byte, count uint32) {
+	a := w.node('A')
+	for deadline := w.now + 1e7; w.now < deadline && (a.numbered[to] < count || a.State() != Idle); {
+		a.send(to, int(min(count-a.numbered[to], queuePackets)), 5)
+		w.run(w.now + 500)
+	}
+	w.checkAccounts()
+}
+
+// loseFirst loses the first count frames with the label.
+func (w *network) loseFirst(label string, count int) {
+	w.lose = func(f *flight) bool {
+		if f.label == label {
+			count--
+		}
+		return f.label == label && count >= 0
+	}
+}
+
+func (w *network) expect(delivered uint64, dropped Drops) {
+	w.t.Helper()
+	if got, drops := w.node('B').Counters().Delivered, w.node('A').Counters().Dropped; got != delivered || drops != dropped {
+		w.t.Errorf("delivered %d and dropped %+v, want %d and %+v", got, drops, delivered, dropped)
+	}
+}
+
+func TestSequenceNumbersWrap(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	w.loseFirst("data#4095", 2)
+	saturate(w, 'B', seqCount+500)
+	w.expect(seqCount+500, Drops{})
+
+	w = newNetwork(t, testConfig(), "AB")
+	w.loseFirst("data#4095", 1)
+	saturate(w, '*', seqCount+500)
+	w.expect(seqCount+499, Drops{})
+	if got := w.node('B').Counters().Dropped; got != (Drops{Broadcast: 1}) {
+		t.Errorf("receiver counts %+v, want one broadcast", got)
+	}
+}
+
+func TestFullWindowClosesTheReservation(t *testing.T) {
+	cfg := testConfig()
+	cfg.Fragments = 10 // room for 500 frames
+	w := newNetwork(t, cfg, "AB")
+	w.loseFirst("data#0", 2)
+	saturate(w, 'B', 400)
+	w.expect(400, Drops{})
+	before, _, _ := strings.Cut(w.log.String(), "delivers packet 0 ")
+	if !strings.Contains(before, "holds #255") || strings.Contains(before, "data#256") {
+		t.Error("the sender did not stop at 256 frames while the first was missing")
+	}
+}
+
+func TestHopelessFrameDoesNotBlockTheRest(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	w.loseFirst("data#1", 100)
+	saturate(w, 'B', 5)
+	w.expect(4, Drops{Retries: 1})
+	if got := w.node('A').Counters().Resent; got != 3 {
+		t.Errorf("%d repeats, want 3", got)
+	}
+}
+
+func TestFrameThatNeverFitsIsCounted(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	w.node('A').send('B', 1, 755) // 6040 samples
+	w.node('A').send('B', 1, 750)
+	w.run(20000)
+	w.expect(1, Drops{TooLong: 1})
+}
+
+func TestAdaptiveRateRisesUntilTheFrameFits(t *testing.T) {
+	cfg := testConfig()
+	cfg.Rate = 0
+	a := newNetwork(t, cfg, "A").node('A')
+	a.hold = reservation{rate: 6, end: 6000}
+	if rate, airtime := a.fit(1500); rate != 12 || airtime != 6000 {
+		t.Errorf("rate %d for %d samples, want 12 for 6000", rate, airtime)
+	}
+}
+
+func TestPeerIsReachedAgainAfterGivingUp(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	w.loseFirst("BAR", 4)
+	saturate(w, 'B', 2)
+	w.expect(0, Drops{Unreachable: 2})
+	saturate(w, 'B', 5)
+	w.expect(3, Drops{Unreachable: 2})
+}
+
+// A request that never reached the air cannot have made the peer deliver anything, so
+// it is no reason to suspect a restart and drop what the peer lacks.
+func TestCutRequestIsNotTakenForARestart(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	a := w.node('A')
+	a.backoff.slots = 0
+	w.loseFirst("data#0", 1)
+	a.send('B', 1, 100)
+	w.run(1840)
+	a.detect(Busy)
+	w.run(3000)
+	a.detect(Clear)
+	w.run(20000)
+	a.must(strings.Contains(w.log.String(), "cuts BAR"), "the request was not cut")
+	w.expect(1, Drops{})
+}
+
+func TestForgottenPeerIsNotDeliveredOutOfOrder(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	a, b := w.node('A'), w.node('B')
+	a.backoff.slots = 0
+	w.loseFirst("data#0", 1)
+	a.send('B', 2, 100)
+	w.run(3700) // B holds packet 1, and A knows that packet 0 is missing
+	for i := range byte(2 * b.cfg.Peers) {
+		b.Receive(w.now, &Frame{Kind: Data, To: address('B'), From: address('a' + i), Session: 1, Payload: make([]byte, 4)}, Reception{End: w.now})
+	}
+	w.run(20000)
+	w.checkAccounts()
+	w.expect(1, Drops{PeerRestart: 1})
+	if len(b.inbox.streams) != 2*b.cfg.Peers {
+		t.Errorf("%d streams for %d peers", len(b.inbox.streams), b.cfg.Peers)
+	}
+}
+
+func TestFullInboxAsksAgain(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	b := w.node('B')
+	for i := range poolPackets {
+		f := Frame{Kind: Data, To: address('B'), From: address('a' + byte(i%2)), Session: 1, Seq: uint16(i / 2)}
+		b.Receive(0, &f, Reception{})
+	}
+	b.must(b.inbox.pool.full(), "the pool is not full")
+	saturate(w, 'B', 20)
+	w.expect(20, Drops{})
+}
+
+func TestOutboxBounds(t *testing.T) {
+	cfg := testConfig()
+	cfg.Peers = 2
+	w := newNetwork(t, cfg, "ABCD")
+	a := w.node('A')
+	if a.Enqueue(Packet{To: address('B'), Payload: make([]byte, MaxPayloadBytes+1)}) {
+		t.Error("took an oversized packet")
+	}
+	a.send('B', 100, 5)
+	a.send('C', 1, 5)
+	if a.Queued() != queuePackets+1 || a.Room(address('B')) || !a.Room(address('C')) || a.Room(address('D')) {
+		t.Errorf("%d queued; want a full queue for B, room for C, and no link for D", a.Queued())
+	}
+	w.run(20000)
+	for _, to := range []byte("DCB") { // idle links are taken over
+		saturate(w, to, a.numbered[to]+1)
+	}
+	w.expect(queuePackets+1, Drops{})
+
+	cfg.Peers = 16
+	a = newNetwork(t, cfg, "A").node('A')
+	for i := range byte(10) {
+		a.send('a'+i, queuePackets, 5)
+	}
+	if a.Queued() != poolPackets || a.Room(address('z')) {
+		t.Errorf("%d queued, want a full pool of %d", a.Queued(), poolPackets)
+	}
+}
