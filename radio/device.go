@@ -28,8 +28,8 @@ type Device interface {
 
 	// Write queues samples for transmission from time start on. They cannot be
 	// recalled. Writes come in time order and do not overlap; endBurst says that
-	// silence follows. Samples whose time has passed are dropped and counted,
-	// never sent late. Only a Gate calls Write.
+	// silence follows, and may come with no samples. Samples whose time has passed
+	// are dropped and counted, never sent late. Only a Gate calls Write.
 	Write(start int64, samples []complex64, endBurst bool) error
 
 	// Faults returns the fault counters. Any goroutine may call it.
