@@ -42,7 +42,7 @@ func (c *Config) settings() []setting {
 		{"mac.evacuation", "40ms", bind(&m.Evacuation, duration(100*us, 60*s)), "T_eva, the time to be off the air once the primary user returns"},
 		{"mac.window", "8", bind(&m.Window, integer(1, 65536)), "W, the first contention window, in slots"},
 		{"mac.stages", "2", bind(&m.Stages, integer(0, 10)), "m, how many times the window may double"},
-		{"mac.retries", "16", bind(&m.Retries, integer(0, 255)), "Retries before a packet is dropped and counted"},
+		{"mac.retries", "16", bind(&m.Retries, integer(1, 255)), "Retries before a packet is dropped and counted"},
 		{"mac.slot", "", optional(&m.Slot, duration(us, 10*s)), "Backoff slot; empty for turnaround + 200us"},
 		{"mac.sifs", "", optional(&m.SIFS, duration(us, 10*s)), "Gap before a reply; empty for turnaround + 200us"},
 		{"mac.difs", "", optional(&m.DIFS, duration(us, 60*s)), "Quiet time before backoff; empty for SIFS + 2 slots"},

@@ -149,19 +149,24 @@ func (n *Node) tick(x []complex64) {
 	n.listener.hear(start, x)
 	n.sense()
 
-	// The newest samples wait for their labels, but have passed carrier sense and the
-	// test for clipping. They count only where the write-ahead leaves no other way.
-	timing := &n.cfg.MAC
-	sensed := max(n.stream.Settled(), n.now+timing.Turnaround-timing.WriteAhead)
-	n.sender.out.Sensed(sensed)
+	n.sender.out.Sensed(n.sensed())
 	n.cfg.Port.Offer(n.now, n.station.MAC)
 	n.station.Advance(n.now)
-	n.sender.pump(n.now+timing.Turnaround-timing.Step, sensed+timing.WriteAhead)
+	n.sender.pump(n.now+n.cfg.MAC.Turnaround-n.cfg.MAC.Step, n.station.Horizon())
 
 	n.stats.StateSamples[n.station.State()] += uint64(len(x))
 	if n.now >= n.publishAt {
 		n.Publish()
 	}
+}
+
+// sensed returns the time from which the gate counts the write-ahead: that of the
+// detector. The newest samples still wait for their labels, but have passed carrier
+// sense and the test for clipping. They count where the write-ahead is too short for
+// that wait, and never by more than the wait, so a stalled detector shuts the gate.
+func (n *Node) sensed() int64 {
+	settled, t := n.stream.Settled(), &n.cfg.MAC
+	return min(max(settled, n.now+t.Turnaround-t.WriteAhead), settled+energy.SettleLag+n.cfg.BlockSamples+t.Step)
 }
 
 // sense gives the detector the blocks whose labels have settled. A verdict that is
