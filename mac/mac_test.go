@@ -140,6 +140,12 @@ func TestRateControl(t *testing.T) {
 	rounds(100, 10, 6) // nor bad times debt
 	rounds(71, 0, 48)
 	rounds(1, 0, 54)
+
+	c.choose(60)
+	c.update(10, 10)
+	if got := c.choose(60); got != 48 {
+		t.Errorf("a strong signal that loses all at rate 54 goes on at %d, want 48", got)
+	}
 }
 
 // wire is a Host that passes frames to one peer without allocating.

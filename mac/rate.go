@@ -30,7 +30,7 @@ const (
 	backOffDB   = 2
 	recoverDB   = 0.25
 	minMarginDB = -10
-	maxMarginDB = 40
+	maxMarginDB = 70
 )
 
 // rateControl picks a peer's rate from the SNR of its CTS. That is measured at the
@@ -39,10 +39,11 @@ const (
 type rateControl struct {
 	marginDB float32
 	last     Rate
+	spareDB  float32 // by which the last SNR passed what the fastest rate needs
 }
 
 func (c *rateControl) choose(snrDB float32) Rate {
-	c.last = controlRate
+	c.last, c.spareDB = controlRate, snrDB-rates[len(rates)-1].snrDB
 	for _, entry := range rates {
 		if snrDB-c.marginDB >= entry.snrDB {
 			c.last = entry.rate
@@ -56,7 +57,8 @@ func (c *rateControl) choose(snrDB float32) Rate {
 func (c *rateControl) update(judged, lost int) {
 	switch {
 	case lost*5 > judged && c.last != controlRate:
-		c.marginDB = min(c.marginDB+backOffDB, maxMarginDB)
+		// SNR to spare is no help against clipping or echoes: give it all up at once.
+		c.marginDB = min(max(c.marginDB, c.spareDB-1)+backOffDB, maxMarginDB)
 	case judged > 0 && lost == 0 && (c.marginDB > 0 || c.last.faster() != 0):
 		c.marginDB = max(c.marginDB-recoverDB, minMarginDB)
 	}

@@ -44,6 +44,9 @@ func (b Block) label(f *Floors) Label {
 	case Skipped:
 		return Skipped
 	case Quiet, Own:
+		if b.Energy == 0 && b.End > b.Start && b.Samples() < zeroRun {
+			return Skipped
+		}
 		if b.End > b.Start && measured(b.Energy) && measured(f.Quiet.Power) && measured(f.of(b.Label).Power) {
 			return b.Label
 		}
@@ -51,6 +54,10 @@ func (b Block) label(f *Floors) Label {
 	}
 	return Unsensed
 }
+
+// zeroRun is the number of zero samples in a row that means a dead receiver. Noise a
+// bit or two wide often makes fewer.
+const zeroRun = 16
 
 func measured(power float64) bool { return power > 0 && power < 1e300 }
 

@@ -114,3 +114,14 @@ func TestDetectorsDoNotAllocate(t *testing.T) {
 		}
 	})
 }
+
+func TestAFewZeroSamplesAreNoDeadReceiver(t *testing.T) {
+	c := NewCUSUM(0.1, Levels{Alarm: 8, Doubt: 8, Cap: 24}, testFloors)
+	c.Assume()
+	if c.Observe(Block{Start: 0, End: 2, Label: Quiet}); c.State() != Clear {
+		t.Errorf("after two zero samples: %v, want clear", c.State())
+	}
+	if c.Observe(Block{Start: 2, End: 26, Label: Quiet}); c.State() == Clear {
+		t.Error("still clear after 24 zero samples")
+	}
+}

@@ -29,6 +29,8 @@ func TestVariantsCarryData(t *testing.T) {
 		"weak link":         {"channel.snr=9dB", 2},
 		"offset and delay":  {"channel.frequency_offset=48kHz channel.delay=10us", 11},
 		"slow radio":        {"radio.turnaround=2.5ms radio.write_ahead=8ms", 8},
+		"fast radio":        {"radio.turnaround=10us radio.write_ahead=10us", 13.5},
+		"clipping link":     {"channel.snr=60dB", 1},
 		"small packets":     {"port.size=16", 0.3},
 		"wide channel":      {"radio.sample_rate=20MHz", 25},
 		"paper, 5 pairs":    {"profile=paper channel.pairs=5", 2},
