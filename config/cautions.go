@@ -9,8 +9,9 @@ import (
 
 // cautions are the rules without which the promises, or the link, are weaker.
 var cautions = []rule{
-	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, cusumIsInTime, hdSensingCanClear,
+	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
+	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists,
 	leakageIsCancelled, statedFloorIsTrue, hardwareIsCalibrated, hardwareHasFallback,
 	bandwidthPassesSignal, etherIsUsed, httpIsLocal,
 }
@@ -39,25 +40,6 @@ func primaryIsAudible(p plan) *finding {
 	}
 	return blame("primary.snr", "below sensing.design_snr (%v), so this primary user is not protected", p.Sensing.DesignSNR).
 		try("sensing.design_snr", p.Primary.SNR.String())
-}
-
-func cusumIsInTime(p plan) *finding {
-	// Under the design signal the evidence gains g - ln(1+g) a sample; four
-	// times the mean time to the alarm covers nearly every arrival.
-	seconds := func(snr Decibels) float64 {
-		g := snr.Linear()
-		return 4*p.Sensing.AlarmLevel/(g-math.Log1p(g))/float64(p.Radio.SampleRate) + p.Radio.WriteAhead.Seconds()
-	}
-	deadline := p.MAC.Evacuation.Seconds()
-	if p.Sensing.Detector != DetectorCUSUM || seconds(p.Sensing.DesignSNR) <= deadline || fragmentWithinEvacuation(p) != nil {
-		return nil
-	}
-	snr := Decibels(math.Floor(float64(p.Sensing.DesignSNR)))
-	for snr < 60 && seconds(snr) > deadline {
-		snr++
-	}
-	return blame("sensing.design_snr", "leaving the air for so weak a primary user can take %.0fms, radio.write_ahead included, over mac.evacuation (%v)",
-		1e3*seconds(p.Sensing.DesignSNR), p.MAC.Evacuation).try("sensing.design_snr", snr.String())
 }
 
 func hdSensingCanClear(p plan) *finding {

@@ -117,9 +117,14 @@ func (p plan) fix(r rule, changes []change) string {
 }
 
 // atLeast returns the time of some samples, rounded up to a microsecond.
-func (p plan) atLeast(samples int64) time.Duration {
-	d := time.Duration(float64(samples) * 1e9 / float64(p.Radio.SampleRate))
+func (c *Config) atLeast(samples int64) time.Duration {
+	d := time.Duration(float64(samples) * 1e9 / float64(c.Radio.SampleRate))
 	return (d + time.Microsecond - 1).Truncate(time.Microsecond)
+}
+
+// atMost returns the time of some samples, rounded down to a microsecond.
+func (c *Config) atMost(samples int64) time.Duration {
+	return time.Duration(float64(samples) * 1e9 / float64(c.Radio.SampleRate)).Truncate(time.Microsecond)
 }
 
 func (p plan) canUseHD() bool { return p.MAC.Mode == ModeHD || p.Sensing.Fallback == FallbackHD }

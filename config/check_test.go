@@ -12,7 +12,7 @@ func TestProfilesPass(t *testing.T) {
 		if warnings, err := load(t).Check(use); err != nil || len(warnings) > 0 {
 			t.Errorf("testbed: %v, %v", warnings, err)
 		}
-		if warnings, err := load(t, "profile=paper").Check(use); err != nil || len(warnings) != 1 || warnings[0].Key != "mac.clearance" {
+		if warnings, err := load(t, "profile=paper").Check(use); err != nil || len(warnings) != 2 || warnings[0].Key != "mac.clearance" || warnings[1].Key != "sensing.threshold" {
 			t.Errorf("paper: %v, %v", warnings, err)
 		}
 	}
@@ -45,7 +45,15 @@ var refused = []violation{
 	{hardware + "radio.driver=auto radio.args=driver=uhd radio.tx_gain=", "radio.tx_gain"},
 	{hardware + "sensing.floor=given", "sensing.floor"},
 	{"mac.address=02:00:00:00:00:01 port.peer=02:00:00:00:00:01", "port.peer"},
+	{"port.peer=02:fd:00:00:00:00", "port.peer"},
 	{"port.kind=udp", "port.kind"},
+	{"radio.sample_rate=1M mac.fragment=35.9995ms radio.write_ahead=4.0005ms", "mac.fragment"},
+	{"radio.sample_rate=61.44M mac.evacuation=2s radio.write_ahead=1s", "radio.write_ahead"},
+	{"radio.sample_rate=1M channel.frequency_offset=501k", "channel.frequency_offset"},
+	{"radio.sample_rate=250k primary.idle_min=0 primary.idle_mean=1us", "primary.idle_mean"},
+	{"radio.sample_rate=250k primary.active_min=0 primary.active_mean=1us", "primary.active_mean"},
+	{"channel.delay=120us", "channel.delay"},
+	{"channel.delay=20us mac.sifs=1020us", "channel.delay"},
 }
 
 var warned = []violation{
@@ -60,7 +68,17 @@ var warned = []violation{
 	{"phy.rate=54 channel.snr=15", "channel.snr"},
 	{"channel.snr=0", "channel.snr"},
 	{"channel.frequency_offset=200k", "channel.frequency_offset"},
-	{"channel.delay=1ms", "mac.slot"},
+	{"channel.delay=50us mac.slot=1020us", "mac.slot"},
+	{"channel.xi=1", "sensing.design_snr"},
+	{"sensing.design_snr=-16", "sensing.design_snr"},
+	{"sensing.detector=fragment sensing.design_snr=-17", "sensing.design_snr"},
+	{"sensing.detector=fragment channel.xi=1", "sensing.design_snr"},
+	{"sensing.detector=fragment sensing.threshold=detection", "sensing.threshold"},
+	{"channel.snr=52", "channel.snr"},
+	{"channel.noise=-40", "channel.snr"},
+	{"primary.snr=60", "primary.snr"},
+	{"channel.interference=leakage sensing.canceller=true channel.leakage=60", "channel.leakage"},
+	{"port.peer=02:fd:00:00:00:02", "port.peer"},
 	{"channel.interference=leakage sensing.canceller=false", "sensing.canceller"},
 	{"sensing.floor=-60", "sensing.floor"},
 	{hardware + "sensing.calibration=", "sensing.calibration"},
@@ -148,6 +166,8 @@ func TestBoundariesAreAllowed(t *testing.T) {
 		"mac.fragment=36ms", "radio.write_ahead=1ms", "mac.sifs=1005.12us", "mac.slot=1010.24us",
 		"channel.clock=strict radio.turnaround=204.8us", "sensing.detector=fragment mac.fragment=18ms",
 		"mac.hd_sensing=1s", "primary.enabled=false primary.snr=-30", "http.listen=[::1]:0", "http.listen=", hardware,
+		"sensing.design_snr=-15", "channel.xi=1 sensing.fallback=hd", "channel.xi=1 sensing.fallback=silent", "channel.xi=1 mac.mode=hd",
+		"channel.delay=71.68us", "channel.snr=51 primary.snr=51", "port.peer=02:fd:00:00:00:01", "port.peer=broadcast",
 		"phy.rate=6 mac.fragments=1 mac.fragment=6726.4us", // 400 + 513 symbols of 80 + 600 samples
 	} {
 		if warnings, err := violating(t, sets).Check(RealTime); err != nil || len(warnings) > 0 {

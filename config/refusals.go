@@ -17,12 +17,13 @@ var refusals = []rule{
 	alarmBelowCap, doubtBelowCap,
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress,
+	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime,
 }
 
 func fragmentWithinEvacuation(p plan) *finding {
 	need := p.MAC.Fragment + p.Radio.WriteAhead
 	if need <= p.MAC.Evacuation {
-		return nil
+		return roundedFragmentWithinEvacuation(p)
 	}
 	f := blame("mac.fragment", "with radio.write_ahead (%v) a node can stay on the air for %v after the primary user returns, over mac.evacuation (%v)",
 		p.Radio.WriteAhead, need, p.MAC.Evacuation)
@@ -32,7 +33,18 @@ func fragmentWithinEvacuation(p plan) *finding {
 	}
 	return f.tryTime("mac.fragment", room).
 		tryTime("radio.write_ahead", p.MAC.Evacuation-p.MAC.Fragment).
-		tryTime("mac.evacuation", need)
+		tryTime("mac.evacuation", need).
+		tryTime("mac.evacuation", need+p.atLeast(2))
+}
+
+func roundedFragmentWithinEvacuation(p plan) *finding {
+	need := p.t.Fragment + p.t.WriteAhead
+	if need <= p.t.Evacuation {
+		return nil
+	}
+	return blame("mac.fragment", "with radio.write_ahead (%v), and rounded to whole samples, it is over mac.evacuation (%v)", p.Radio.WriteAhead, p.MAC.Evacuation).
+		tryTime("mac.fragment", p.atMost(p.t.Evacuation-p.t.WriteAhead)).
+		tryTime("mac.evacuation", p.atLeast(need))
 }
 
 func turnaroundOfOneSample(p plan) *finding {
@@ -67,7 +79,7 @@ func sifsCoversTurnaround(p plan) *finding {
 		return nil
 	}
 	return blame("mac.sifs", "a reply cannot start sooner than radio.turnaround (%v) plus %d samples in the receiver", p.Radio.Turnaround, frameEndLatency).
-		tryTime("mac.sifs", p.Radio.Turnaround+replyMargin).
+		tryTime("mac.sifs", p.derivedGap()).
 		tryTime("mac.sifs", p.atLeast(need))
 }
 
@@ -77,7 +89,7 @@ func slotCoversTurnaround(p plan) *finding {
 		return nil
 	}
 	return blame("mac.slot", "a node cannot defer to another sooner than radio.turnaround (%v) plus %d samples in the receiver", p.Radio.Turnaround, frameStartLatency).
-		tryTime("mac.slot", p.Radio.Turnaround+replyMargin).
+		tryTime("mac.slot", p.derivedGap()).
 		tryTime("mac.slot", p.atLeast(need))
 }
 
@@ -156,10 +168,14 @@ func hardwareHasRealFloor(p plan) *finding {
 }
 
 func peerIsAnother(p plan) *finding {
-	if !p.Port.Peer.IsSet || p.Port.Peer != p.MAC.Address {
+	own := p.MAC.Address
+	if p.simulated {
+		own = Some(p.nodeAddress(0))
+	}
+	if !p.Port.Peer.IsSet || p.Port.Peer != own {
 		return nil
 	}
-	return blame("port.peer", "this is the node's own mac.address").try("port.peer", "broadcast")
+	return blame("port.peer", "this is the node's own address").try("port.peer", "broadcast")
 }
 
 func udpHasAddress(p plan) *finding {

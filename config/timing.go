@@ -6,7 +6,9 @@ import (
 )
 
 const (
-	replyMargin = 200 * time.Microsecond // of a derived slot or SIFS over the turnaround
+	// A derived slot or SIFS exceeds the turnaround by the longer of these.
+	marginTime    = 200 * time.Microsecond
+	marginSamples = 128
 
 	blockTime       = 100 * time.Microsecond
 	blockMultiple   = 64 // samples; whole rounds of the SIMD kernels
@@ -50,9 +52,14 @@ func (c *Config) Timing() Timing {
 
 // Spacing returns the slot, SIFS and DIFS, given or derived, before rounding to samples.
 func (c *Config) Spacing() (slot, sifs, difs time.Duration) {
-	slot = c.MAC.Slot.Or(c.Radio.Turnaround + replyMargin)
-	sifs = c.MAC.SIFS.Or(c.Radio.Turnaround + replyMargin)
+	slot = c.MAC.Slot.Or(c.derivedGap())
+	sifs = c.MAC.SIFS.Or(c.derivedGap())
 	return slot, sifs, c.MAC.DIFS.Or(sifs + 2*slot)
+}
+
+// derivedGap returns the slot and the SIFS that apply unless they are given.
+func (c *Config) derivedGap() time.Duration {
+	return c.Radio.Turnaround + max(marginTime, c.atLeast(marginSamples))
 }
 
 // Samples returns the whole number of samples nearest to d.

@@ -14,6 +14,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/agnivade/levenshtein"
 )
 
 const maxPathBytes = 4096
@@ -96,8 +98,10 @@ func decibels(lo, hi Decibels) codec[Decibels] {
 }
 
 // level is a power relative to the converter's full scale.
-func level() codec[Decibels] {
-	return ranged(-150, 0, levelUnits.parseDecibels, func(d Decibels) string { return d.String() + "FS" })
+func level() codec[Decibels] { return levelWithin(-150, 0) }
+
+func levelWithin(lo, hi Decibels) codec[Decibels] {
+	return ranged(lo, hi, levelUnits.parseDecibels, func(d Decibels) string { return d.String() + "FS" })
 }
 
 func number(lo, hi float64) codec[float64] {
@@ -217,8 +221,24 @@ func waveform() codec[Waveform] {
 			return w, nil
 		}
 		path, err := text(maxPathBytes).parse(s)
+		if w, ok := nearWaveform(path); ok {
+			err = fmt.Errorf("unknown waveform; the nearest is %s (for a recording of this name, write ./%s)", w, path)
+		}
 		return Waveform(path), err
 	}, func(w Waveform) string { return string(w) }}
+}
+
+// nearWaveform returns the built-in waveform that a bare name misspells or abbreviates.
+func nearWaveform(name string) (Waveform, bool) {
+	if name = fold(name); len(name) < 3 || strings.ContainsAny(name, `./\`) {
+		return "", false
+	}
+	for _, w := range []Waveform{WaveformQPSK, WaveformGaussian} {
+		if strings.HasPrefix(string(w), name) || levenshtein.ComputeDistance(name, string(w)) <= 2 {
+			return w, true
+		}
+	}
+	return "", false
 }
 
 func parseAddress(text string) (Address, error) {

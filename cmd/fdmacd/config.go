@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/wiring"
 )
 
 func init() { register(newConfigCommand) }
@@ -51,6 +53,9 @@ func checkConfig(a *app) error {
 	if err == nil {
 		warnings, err = c.Check(config.RealTime)
 	}
+	if err == nil {
+		err = checkRecording(a, c)
+	}
 	for _, w := range warnings {
 		fmt.Fprintln(a.stderr, "fdmacd: warning:", w)
 	}
@@ -59,6 +64,21 @@ func checkConfig(a *app) error {
 		r.Errors = refusal.Problems
 	}
 	return errors.Join(err, a.print(r))
+}
+
+// checkRecording loads the recording that the built-in primary user would play, if any.
+func checkRecording(a *app, c *config.Config) error {
+	if c.Radio.WantsHardware() || c.Radio.Ether != "" {
+		return nil
+	}
+	user, err := wiring.Primary(c, a.logger)
+	if err != nil || user.Samples == nil {
+		return err
+	}
+	if _, err := primary.NewRecording(user.Samples); err != nil {
+		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), err.Error(), "primary.waveform=qpsk")
+	}
+	return nil
 }
 
 // WriteText gives only the verdict: the problems themselves go to standard error.

@@ -10,7 +10,7 @@ import (
 
 func TestConfigCheck(t *testing.T) {
 	status, stdout, stderr := invoke(t, "config", "check", "--set", "profile=paper")
-	if status != 0 || stdout != "The settings are valid, with 1 warning.\n" || !strings.Contains(stderr, "warning: mac.clearance = false") {
+	if status != 0 || stdout != "The settings are valid, with 2 warnings.\n" || !strings.Contains(stderr, "warning: mac.clearance = false") {
 		t.Errorf("status %d, stdout %q, stderr %q", status, stdout, stderr)
 	}
 
@@ -35,6 +35,24 @@ func TestConfigShowLoadsAgain(t *testing.T) {
 		status, again, stderr := invoke(t, "-c", name, "config", "show", form)
 		if status != 0 || again != shown || !strings.Contains(shown, "driver=uhd,serial=31A") || json.Valid([]byte(shown)) != (form == "--json") {
 			t.Errorf("%s: status %d, stderr %q, first\n%s\nthen\n%s", form, status, stderr, shown, again)
+		}
+	}
+}
+
+func TestConfigCheckOpensTheRecording(t *testing.T) {
+	dir := t.TempDir()
+	resultOf(t, "sim --duration 20ms --set primary.enabled=false", "--record", dir)
+	for _, c := range []struct{ waveform, enabled, want string }{
+		{"gausian", "", "the nearest is gaussian"},
+		{"QSPK", "", "the nearest is qpsk"},
+		{filepath.Join(dir, "absent"), "", "try primary.waveform=qpsk"},
+		{filepath.Join(dir, "absent"), "false", ""},
+		{filepath.Join(dir, "primary"), "", "only zeros"},
+		{filepath.Join(dir, "node0-rx"), "", ""},
+	} {
+		status, _, stderr := invoke(t, "config", "check", "--set", "primary.waveform="+c.waveform, "--set", "primary.enabled="+c.enabled)
+		if (status == 2) != (c.want != "") || status == 1 || !strings.Contains(stderr, c.want) {
+			t.Errorf("%+v: status %d, %s", c, status, stderr)
 		}
 	}
 }

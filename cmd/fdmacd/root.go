@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/telemetry"
 )
 
 const (
@@ -28,6 +29,7 @@ func register(newCommand func(*app) *cobra.Command) { commands = append(commands
 // app is what every command shares. The flags' fields are valid once RunE starts.
 type app struct {
 	stdout, stderr io.Writer
+	console        *telemetry.Console // standard error, shared by the log and a status line
 	logger         *slog.Logger
 	json           bool
 
@@ -36,6 +38,9 @@ type app struct {
 	logLevel   slog.LevelVar
 	started    bool // a RunE was reached, so the command line was well formed
 }
+
+// logToConsole returns the console that the log goes to.
+func (a *app) logToConsole() *telemetry.Console { return a.console }
 
 // loadConfig returns the settings with only each key's own range checked.
 func (a *app) loadConfig() (*config.Config, error) { return config.Load(a.configFile, a.sets) }
@@ -81,8 +86,8 @@ func (e usageError) Unwrap() error { return e.error }
 
 // execute runs one command line and returns the exit status.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, stderr: stderr}
-	a.logger = slog.New(slog.NewTextHandler(stderr, &slog.HandlerOptions{Level: &a.logLevel}))
+	a := &app{stdout: stdout, stderr: stderr, console: telemetry.NewConsole(stderr)}
+	a.logger = slog.New(slog.NewTextHandler(a.console, &slog.HandlerOptions{Level: &a.logLevel}))
 	root := newRootCommand(a)
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args when given nil
 	cmd, err := root.ExecuteContextC(ctx)

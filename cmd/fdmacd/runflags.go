@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"log/slog"
 	"math/rand/v2"
 
 	"github.com/spf13/cobra"
@@ -13,7 +12,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/report"
-	"github.com/fdmacd/fdmacd/internal/telemetry"
 )
 
 // runFlags are the flags of every command that runs a channel or a radio.
@@ -68,13 +66,6 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 	return opt, nil
 }
 
-// logToConsole makes the log share standard error with a status line.
-func (a *app) logToConsole() *telemetry.Console {
-	console := telemetry.NewConsole(a.stderr)
-	a.logger = slog.New(slog.NewTextHandler(console, &slog.HandlerOptions{Level: &a.logLevel}))
-	return console
-}
-
 // seedOr returns the seed that was given, or else the fallback.
 func (f *runFlags) seedOr(fallback uint64) uint64 {
 	if f.cmd.Flags().Changed("seed") {
@@ -88,7 +79,16 @@ func randomSeed() uint64 { return uint64(rand.Uint32()) }
 
 // finish prints the result of a run and checks the requirements on it.
 func (f *runFlags) finish(a *app, r result, runErr error) error {
-	return errors.Join(runErr, a.print(r), f.each(r, report.Requirement.Check))
+	return errors.Join(runErr, a.print(r), f.cutShort(), f.each(r, report.Requirement.Check))
+}
+
+// cutShort fails a gated run that a signal ended before its limit. A sim always has a limit.
+func (f *runFlags) cutShort() error {
+	limited := f.options.Duration > 0 || f.options.Arrivals > 0 || f.cmd.Name() == "sim"
+	if !limited || len(f.requirements) == 0 || f.cmd.Context().Err() == nil {
+		return nil
+	}
+	return errors.New("the run was cut short before its limit, so it cannot pass --require")
 }
 
 func (f *runFlags) each(r result, check func(report.Requirement, []byte) error) error {

@@ -189,3 +189,20 @@ func TestCancellationGivesASummary(t *testing.T) {
 		}
 	})
 }
+
+func TestARunCutShortFailsItsGates(t *testing.T) {
+	for line, want := range map[string]int{
+		"sim":                                   1,
+		"sim --arrivals 1000":                   1,
+		"run --set http.listen= --duration 24h": 1,
+		"run --set http.listen=":                0,
+	} {
+		ctx, cancel := context.WithCancel(t.Context())
+		cancel()
+		var stdout, stderr strings.Builder
+		status := execute(ctx, strings.Fields(line+" --require packets.corrupt==0"), &stdout, &stderr)
+		if status != want || !strings.HasPrefix(stdout.String(), "Ran ") || strings.Contains(stderr.String(), "cut short") != (want == 1) {
+			t.Errorf("%s: status %d\n%s%s", line, status, &stdout, &stderr)
+		}
+	}
+}

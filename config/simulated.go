@@ -1,0 +1,105 @@
+package config
+
+import (
+	"encoding/binary"
+	"math"
+	"time"
+)
+
+const (
+	// maxLoopbackSamples is the most that the loopback queues for a transmitter.
+	maxLoopbackSamples = 1 << 24
+	// replyWait is the most samples that the MAC awaits a reply past its due end, and
+	// replyLatency the part of them that the receivers need.
+	replyWait, replyLatency = 1024, 128
+	// clipLevel, in dBFS, is the mean power above which peaks pass the converter's full scale.
+	clipLevel Decibels = -12
+)
+
+func loopbackHoldsWriteAhead(p plan) *finding {
+	if !p.simulated || p.t.WriteAhead <= maxLoopbackSamples {
+		return nil
+	}
+	return blame("radio.write_ahead", "over the %d samples that the loopback can queue", maxLoopbackSamples).
+		tryTime("radio.write_ahead", p.atMost(maxLoopbackSamples))
+}
+
+func offsetWithinBand(p plan) *finding {
+	if !p.simulated || p.Channel.FrequencyOffset <= p.Radio.SampleRate/2 {
+		return nil
+	}
+	return blame("channel.frequency_offset", "over half of radio.sample_rate (%v), so outside the simulated band", p.Radio.SampleRate).
+		try("channel.frequency_offset", Hertz(math.Floor(float64(p.Radio.SampleRate)/64)).String())
+}
+
+func idleLastsASample(p plan) *finding {
+	return p.periodLastsASample("primary.idle_mean", p.Primary.IdleMin, p.Primary.IdleMean)
+}
+
+func activeLastsASample(p plan) *finding {
+	return p.periodLastsASample("primary.active_mean", p.Primary.ActiveMin, p.Primary.ActiveMean)
+}
+
+func (p plan) periodLastsASample(key string, least, mean time.Duration) *finding {
+	if !p.simulated || !p.Primary.Enabled || p.Samples(least)+p.Samples(mean) > 0 {
+		return nil
+	}
+	return blame(key, "less than one sample at %v, and so is the period's minimum", p.Radio.SampleRate).tryTime(key, p.atLeast(1))
+}
+
+func repliesArriveInTime(p plan) *finding {
+	wait := min(replyWait, p.t.DIFS-p.t.Turnaround)
+	roundTrip := max(min(wait-replyLatency, p.t.SIFS-p.t.Turnaround), 0)
+	if !p.simulated || 2*p.Samples(p.Channel.Delay) <= roundTrip {
+		return nil
+	}
+	return blame("channel.delay", "replies would come too late: the way to a peer and back must fit in %d samples", roundTrip).
+		tryTime("channel.delay", p.atMost(roundTrip/2))
+}
+
+func linkIsUnclipped(p plan) *finding { return p.unclipped("channel.snr", p.Channel.SNR) }
+
+func primaryIsUnclipped(p plan) *finding {
+	if !p.Primary.Enabled {
+		return nil
+	}
+	return p.unclipped("primary.snr", p.Primary.SNR)
+}
+
+func leakageIsUnclipped(p plan) *finding {
+	if p.Channel.Interference != InterferenceLeakage {
+		return nil
+	}
+	return p.unclipped("channel.leakage", p.Channel.Leakage)
+}
+
+func (p plan) unclipped(key string, overNoise Decibels) *finding {
+	if !p.simulated || p.Channel.Noise+overNoise <= clipLevel {
+		return nil
+	}
+	return blame(key, "with channel.noise this signal is at %.1fdBFS; above %vFS the converter clips, which spoils frames and sensing", float64(p.Channel.Noise+overNoise), clipLevel).
+		try("channel.noise", level().format(Decibels(math.Floor(float64(clipLevel-overNoise))))).
+		try(key, Decibels(math.Floor(float64(clipLevel-p.Channel.Noise))).String())
+}
+
+// nodeAddress returns the address of node i of the built-in network.
+func (p plan) nodeAddress(i int) Address {
+	a := p.MAC.Address.Or(Address{0x02, 0xfd})
+	binary.BigEndian.PutUint16(a[4:], binary.BigEndian.Uint16(a[4:])+uint16(i))
+	return a
+}
+
+func peerExists(p plan) *finding {
+	peer, given := p.Port.Peer.Get()
+	if !p.simulated || !given || peer.IsBroadcast() || p.Port.Kind != PortGenerator && p.Port.Kind != PortUDP {
+		return nil
+	}
+	nodes := 2 * p.Channel.Pairs
+	for i := range nodes {
+		if p.nodeAddress(i) == peer {
+			return nil
+		}
+	}
+	return blame("port.peer", "no node has this address: the built-in network's run from %v to %v", p.nodeAddress(0), p.nodeAddress(nodes-1)).
+		try("port.peer", p.nodeAddress(1).String())
+}

@@ -1,0 +1,62 @@
+package config_test
+
+import (
+	"log/slog"
+	"strings"
+	"testing"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/wiring"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/radio/loopback"
+)
+
+func TestAcceptedSettingsCanBeBuilt(t *testing.T) {
+	for sets, accepted := range map[string]bool{
+		"channel.noise=-66": true, "channel.noise=-66.1": false,
+		"channel.noise=-20": true, "channel.noise=-19.9": false,
+		"radio.sample_rate=250k":                                                 true,
+		"channel.snr=100 channel.xi=1 channel.zeta=1000":                         true,
+		"radio.sample_rate=1M channel.frequency_offset=500k":                     true,
+		"radio.sample_rate=1M channel.frequency_offset=501k":                     false,
+		"radio.sample_rate=61.44M mac.evacuation=2s radio.write_ahead=1s":        false,
+		"radio.sample_rate=250k primary.idle_min=0 primary.idle_mean=1us":        false,
+		"radio.sample_rate=1M mac.fragment=35.9995ms radio.write_ahead=4.0005ms": false,
+	} {
+		c, err := config.Load("", strings.Fields(sets))
+		if err == nil {
+			_, err = c.Check(config.VirtualTime)
+		}
+		if (err == nil) != accepted {
+			t.Errorf("%s: got %v", sets, err)
+		}
+		if err != nil {
+			continue
+		}
+		ether, err := wiring.Ether(c, loopback.Virtual, 1, slog.New(slog.DiscardHandler))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := loopback.New(ether, 2); err != nil {
+			t.Errorf("%s: %v", sets, err)
+		}
+		if _, err := mac.New(wiring.MAC(c, wiring.Address(c, 0), 1), nil); err != nil {
+			t.Errorf("%s: %v", sets, err)
+		}
+	}
+}
+
+func TestPeerIsJudgedByTheNetworksAddresses(t *testing.T) {
+	for _, first := range []string{"", "02:00:00:00:ff:fe"} {
+		for i := range 5 {
+			c, err := config.Load("", []string{"channel.pairs=2", "mac.address=" + first})
+			if err != nil {
+				t.Fatal(err)
+			}
+			c.Port.Peer = config.Some(config.Address(wiring.Address(c, i)))
+			if warnings, err := c.Check(config.VirtualTime); (err != nil) != (i == 0) || (len(warnings) > 0) != (i == 4) {
+				t.Errorf("node %d from %q: %v, %v", i, first, warnings, err)
+			}
+		}
+	}
+}
