@@ -1,0 +1,132 @@
+package chart
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Marks differ in shape as well as in colour, for print.
+var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}}
+
+// curve draws a Series in the nth colour, from 0.
+type curve struct {
+	Series
+	n    int
+	x, y *extent
+}
+
+func (c curve) shows(i int) bool { return c.x.shows(c.X[i]) && c.y.shows(c.Y[i]) }
+
+// extend widens both axes to hold the curve.
+func (c curve) extend() {
+	for i := range c.X {
+		if !c.shows(i) {
+			continue
+		}
+		c.x.include(c.X[i])
+		c.y.include(c.Y[i])
+		if len(c.Low) > 0 {
+			c.y.include(c.Low[i])
+			c.y.include(c.High[i])
+		}
+	}
+}
+
+func (c curve) pen() draw.LineStyle {
+	pen := draw.LineStyle{Color: palette[c.n%len(palette)], Width: 1.4}
+	if len(c.X) > 500 {
+		pen.Width = 0.8
+	}
+	if c.Style == Dashed {
+		pen.Dashes = []vg.Length{5, 3}
+	}
+	return pen
+}
+
+func (c curve) mark() draw.GlyphStyle {
+	return draw.GlyphStyle{Color: c.pen().Color, Radius: 2 * c.pen().Width, Shape: shapes[c.n%len(shapes)]}
+}
+
+// Plot implements plot.Plotter.
+func (c curve) Plot(canvas draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&canvas)
+	var run []vg.Point
+	flush := func() {
+		if len(run) == 1 { // a line of one point would be invisible
+			canvas.DrawGlyph(draw.GlyphStyle{Color: c.pen().Color, Radius: c.pen().Width, Shape: draw.CircleGlyph{}}, run[0])
+		} else if len(run) > 1 {
+			canvas.StrokeLines(c.pen(), run)
+		}
+		run = run[:0]
+	}
+	for i := range c.X {
+		if c.Style == Steps && len(run) > 0 && c.x.shows(c.X[i]) {
+			run = append(run, vg.Point{X: toX(c.X[i]), Y: run[len(run)-1].Y})
+		}
+		if !c.shows(i) {
+			flush()
+			continue
+		}
+		at := vg.Point{X: toX(c.X[i]), Y: toY(c.Y[i])}
+		if len(c.Low) > 0 && c.y.shows(c.High[i]) {
+			if c.y.shows(c.Low[i]) {
+				c.errorBar(canvas, at.X, toY(c.Low[i]), toY(c.High[i]))
+			} else if c.Low[i] <= 0 { // below what the axis can show
+				c.errorBar(canvas, at.X, canvas.Min.Y, toY(c.High[i]))
+			}
+		}
+		if c.Style == Points {
+			canvas.DrawGlyph(c.mark(), at)
+		} else {
+			run = append(run, at)
+		}
+	}
+	flush()
+}
+
+func (c curve) errorBar(canvas draw.Canvas, x, low, high vg.Length) {
+	const whisker = 2.5
+	pen := draw.LineStyle{Color: c.pen().Color, Width: 0.8}
+	canvas.StrokeLine2(pen, x, low, x, high)
+	canvas.StrokeLine2(pen, x-whisker, low, x+whisker, low)
+	canvas.StrokeLine2(pen, x-whisker, high, x+whisker, high)
+}
+
+// Thumbnail implements plot.Thumbnailer.
+func (c curve) Thumbnail(canvas *draw.Canvas) {
+	mid := canvas.Center()
+	if c.Style == Points {
+		canvas.DrawGlyph(c.mark(), mid)
+		return
+	}
+	canvas.StrokeLine2(c.pen(), canvas.Min.X, mid.Y, canvas.Max.X, mid.Y)
+}
+
+// shading draws a Band.
+type shading struct {
+	Band
+	color color.Color
+}
+
+// Plot implements plot.Plotter.
+func (s shading) Plot(canvas draw.Canvas, p *plot.Plot) {
+	const thinnest = 0.5 // a short span must not vanish
+	toX, _ := p.Transforms(&canvas)
+	for _, span := range s.Spans {
+		from, to := max(span[0], p.X.Min), min(span[1], p.X.Max)
+		if from <= to {
+			strip := canvas
+			strip.Min.X, strip.Max.X = toX(from), max(toX(to), toX(from)+thinnest)
+			s.Thumbnail(&strip)
+		}
+	}
+}
+
+// Thumbnail implements plot.Thumbnailer.
+func (s shading) Thumbnail(canvas *draw.Canvas) {
+	canvas.SetColor(s.color)
+	canvas.Fill(canvas.Path())
+}
