@@ -1,0 +1,165 @@
+package canceller
+
+import (
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+)
+
+const (
+	// ridge is added to the normal equations, relative to their diagonal. It
+	// stands well above the rounding error of the float32 sums.
+	ridge = 1e-6
+	// halvings is how often a step that makes matters worse is tried shorter.
+	halvings = 4
+
+	realParams = 2 * numParams
+)
+
+type params = [numParams]complex128
+
+// shortTerm is the term that each short filter's tap weighs.
+var shortTerm = func() (index [numParams - firstShort]int) {
+	n := 0
+	for base := 1; base < numBases; base++ {
+		for k := -shortReach[base]; k <= shortReach[base]; k++ {
+			index[n] = base*taps + tapsBefore + k
+			n++
+		}
+	}
+	return index
+}()
+
+// A solver fits the model's parameters to a gram by Gauss-Newton steps. The
+// weights of the terms are products of channel taps and mixing shares, so the
+// problem is not linear, but nearly so.
+type solver struct {
+	params    params
+	weights   terms   // of the terms, at params
+	fitted    terms   // the gram's matrix times weights
+	explained float64 // the energy that params remove
+
+	penalty [numParams]float64
+	half    [numParams]terms // the columns of G·J, where J is the Jacobian of the weights
+	normal  [realParams * realParams]float64
+	rhs     [realParams]float64
+}
+
+func (s *solver) reset() {
+	s.params, s.weights, s.fitted, s.explained = params{}, terms{}, terms{}, 0
+}
+
+// move goes to p.
+func (s *solver) move(g *gram, p *params) {
+	s.params = *p
+	copy(s.weights[:], p[:taps])
+	for base := 1; base < numBases; base++ {
+		for k := range taps {
+			s.weights[base*taps+k] = p[firstMix+base-1] * p[k]
+		}
+	}
+	for i, term := range shortTerm {
+		s.weights[term] += p[firstShort+i]
+	}
+	g.times(&s.fitted, &s.weights)
+	s.explained = 0
+	for i, w := range s.weights {
+		s.explained += real(conj(w) * (2*g.cross[i] - s.fitted[i]))
+	}
+}
+
+// project sets dst to Jᴴ·v.
+func (s *solver) project(dst *params, v *terms) {
+	copy(dst[:], v[:taps])
+	for base := 1; base < numBases; base++ {
+		mix := conj(s.params[firstMix+base-1])
+		var sum complex128
+		for k, e := range v[base*taps:][:taps] {
+			dst[k] += mix * e
+			sum += conj(s.params[k]) * e
+		}
+		dst[firstMix+base-1] = sum
+	}
+	for i, term := range shortTerm {
+		dst[firstShort+i] = v[term]
+	}
+}
+
+// merit is the quantity to maximise.
+func (s *solver) merit() float64 {
+	m := s.explained
+	for i, p := range s.params {
+		m -= s.penalty[i] * abs2(p)
+	}
+	return m
+}
+
+// linearise fills in the complex normal equations of a step, as real ones.
+func (s *solver) linearise(g *gram) {
+	var row params
+	for i := range numTerms {
+		var column terms
+		for j, v := range &g.matrix[i] {
+			column[j] = conj(v)
+		}
+		s.project(&row, &column)
+		for p, v := range row {
+			s.half[p][i] = conj(v)
+		}
+	}
+	for p := range numParams {
+		s.project(&row, &s.half[p])
+		s.penalty[p] = ridge * real(row[p])
+		if s.penalty[p] == 0 {
+			s.penalty[p] = 1 // the mixing shares, while there is no channel yet
+		}
+		row[p] += complex(s.penalty[p], 0)
+		re, im := s.normal[2*p*realParams:], s.normal[(2*p+1)*realParams:]
+		for q, v := range row {
+			re[2*q], re[2*q+1] = real(v), imag(v)
+			im[2*q], im[2*q+1] = -imag(v), real(v)
+		}
+	}
+	var slope terms
+	for i := range slope {
+		slope[i] = g.cross[i] - s.fitted[i]
+	}
+	s.project(&row, &slope)
+	for p, v := range row {
+		v -= scale(s.params[p], s.penalty[p])
+		s.rhs[2*p], s.rhs[2*p+1] = real(v), imag(v)
+	}
+}
+
+// step improves the parameters, and reports whether it could.
+func (s *solver) step(g *gram) bool {
+	s.linearise(g)
+	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: realParams, Stride: realParams, Data: s.normal[:]})
+	if !ok {
+		return false
+	}
+	lapack64.Potrs(factor, blas64.General{Rows: realParams, Cols: 1, Stride: 1, Data: s.rhs[:]})
+	from, before := s.params, s.merit()
+	for halved := range halvings + 1 {
+		to := from
+		for p := range to {
+			to[p] += scale(complex(s.rhs[2*p], s.rhs[2*p+1]), 1/float64(int(1)<<halved))
+		}
+		if s.move(g, &to); s.merit() > before {
+			return true
+		}
+	}
+	s.move(g, &from)
+	return false
+}
+
+// solve takes steps until they gain less than a sample's worth of the residual.
+func (s *solver) solve(g *gram, maxSteps int) {
+	s.move(g, &s.params)
+	for range maxSteps {
+		before := s.explained
+		if !s.step(g) || s.explained-before < (g.energyY-s.explained)/g.samples {
+			return
+		}
+	}
+}
