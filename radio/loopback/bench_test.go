@@ -22,10 +22,21 @@ func BenchmarkStep(b *testing.B) {
 		radios, step int
 		writeAhead   int64
 		offsetHz     float64
-	}{{2, 5760, 25000, 0}, {2, 5760, 25000, 5000}, {6, 4480, 25000, 0}, {80, 24, 24, 0}, {2000, 24, 24, 0}} {
-		b.Run(fmt.Sprintf("radios=%d/step=%d/offset=%g", c.radios, c.step, c.offsetHz), func(b *testing.B) {
+		model        string
+	}{
+		{2, 5760, 25000, 0, "residual"}, {2, 5760, 25000, 5000, "residual"}, {2, 5760, 25000, 0, "leakage"}, {2, 5760, 25000, 0, "rough"},
+		{6, 4480, 25000, 0, "residual"}, {80, 24, 24, 0, "residual"}, {2000, 24, 24, 0, "residual"},
+	} {
+		b.Run(fmt.Sprintf("%s/radios=%d/step=%d/offset=%g", c.model, c.radios, c.step, c.offsetHz), func(b *testing.B) {
 			cfg := shapeConfig(c.step, c.writeAhead)
 			cfg.FrequencyOffsetHz = c.offsetHz
+			switch c.model {
+			case "leakage":
+				cfg.Leakage, cfg.Impairments.DC = DefaultLeakage(), 10
+			case "rough":
+				cfg.Leakage = DefaultLeakage()
+				cfg.Impairments = Impairments{DC: 10, IdleCarrier: 3, NoiseColourDB: 18, GainDriftDBPerMinute: 1, Transient: 0.01}
+			}
 			e := mustNew(b, cfg, c.radios)
 			tx, buf := signal(1, c.step), make([]complex64, c.step)
 			for b.Loop() {

@@ -2,6 +2,7 @@ package loopback
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
 )
@@ -12,6 +13,9 @@ const (
 	// quantisationPower is that of a uniform rounding error on both I and Q.
 	quantisationPower = 2 * converterStep * converterStep / 12
 )
+
+// thermalPower returns the part of the noise that is there ahead of the converter.
+func (c *Config) thermalPower() float32 { return float32(powerRatio(c.NoiseDBFS) - quantisationPower) }
 
 // channel turns one step of transmissions into what each station receives.
 //
@@ -25,6 +29,8 @@ type channel struct {
 	stations     []*station
 	delay        int
 	thermalPower float32
+	gain         gainDrift
+	ones         []complex64 // one step of them
 
 	// The latest step. A nil signal is silence.
 	start   int64
@@ -47,7 +53,9 @@ type path struct {
 func newChannel(cfg *Config, radios int) *channel {
 	c := &channel{
 		delay:        cfg.DelaySamples,
-		thermalPower: float32(powerRatio(cfg.NoiseDBFS) - quantisationPower),
+		thermalPower: cfg.thermalPower(),
+		gain:         newGainDrift(cfg),
+		ones:         slices.Repeat([]complex64{1}, cfg.StepSamples),
 		onAir:        make([][]complex64, 0, radios),
 		sumBuf:       make([]complex64, cfg.StepSamples),
 		commonBuf:    make([]complex64, cfg.StepSamples),
@@ -56,8 +64,9 @@ func newChannel(cfg *Config, radios int) *channel {
 	for _, l := range cfg.Links {
 		longestDelay[l.From] = max(longestDelay[l.From], l.DelaySamples)
 	}
+	frontEnd := frontEnds(cfg)
 	for i, delay := range longestDelay {
-		c.stations = append(c.stations, newStation(cfg, i, max(delay, cfg.DelaySamples)))
+		c.stations = append(c.stations, newStation(cfg, i, max(delay, cfg.DelaySamples), frontEnd(i)))
 	}
 	for _, l := range cfg.Links {
 		gain := float32(math.Sqrt(powerRatio(l.SNRdB - cfg.LinkSNRdB)))
@@ -104,15 +113,26 @@ func add(buf, a, b []complex64) []complex64 {
 // It works straight into the reader's buffer, so stations need none of their own.
 func (c *channel) receive(s *station, dst []complex64, at int64) {
 	offset := int(at - c.start)
-	if c.hear(s, dst, offset) {
-		if s.downMixer != nil {
-			s.downMixer.Mix(dst, dst, at)
+	heard := c.hear(s, dst, offset)
+	if heard && s.downMixer != nil {
+		s.downMixer.Mix(dst, dst, at)
+	}
+	switch {
+	case s.coloured != nil:
+		if !heard {
+			clear(dst)
 		}
+		s.coloured.add(dst)
+	case heard:
 		s.noise.Add(dst, c.thermalPower)
-	} else {
+	default:
 		s.noise.Fill(dst, c.thermalPower)
 	}
 	accumulate(dst, s.leak, offset, 1)
+	if s.offset != 0 {
+		accumulate(dst, c.ones, 0, s.offset)
+	}
+	c.gain.apply(dst, at)
 	dsp.Quantize(dst, converterBits)
 }
 

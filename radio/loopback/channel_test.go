@@ -124,6 +124,13 @@ func busyConfig() Config {
 	return cfg
 }
 
+// roughen adds leakage and every impairment, with drifts fast enough to show in a short run.
+func roughen(c *Config) {
+	c.Leakage = DefaultLeakage()
+	c.Leakage.DriftDegreesPerSecond, c.Leakage.ChangeAtSamples = 20, 2777
+	c.Impairments = Impairments{DC: 10, IdleCarrier: 3, NoiseColourDB: 18, GainDriftDBPerMinute: -100, Transient: 0.01}
+}
+
 func TestSamplesDependOnlyOnTheSeed(t *testing.T) {
 	bursts := []burst{
 		{0, 5, signal(1, 3000)}, {1, 2500, signal(2, 1111)}, {2, 2999, signal(3, 2)},
@@ -134,6 +141,10 @@ func TestSamplesDependOnlyOnTheSeed(t *testing.T) {
 		"uniform":    func(c *Config) { c.Links, c.DelaySamples, c.FrequencyOffsetHz = nil, 0, 0 },
 		"gaussian":   func(c *Config) { c.Primary.Waveform = Gaussian },
 		"recording":  func(c *Config) { c.Primary.Samples = signal(7, 101) },
+		"leakage":    roughen,
+		"short echo": func(c *Config) { roughen(c); c.Leakage.DelaySamples = 0.4 },
+		"long echo":  func(c *Config) { roughen(c); c.Leakage.DelaySamples = 400 },
+		"impaired":   func(c *Config) { roughen(c); c.Leakage = nil },
 	} {
 		run := func(seed uint64, step, cut int) ([]complex64, string) {
 			cfg := busyConfig()

@@ -63,7 +63,10 @@ type Config struct {
 	// FrequencyOffsetHz is the distance between the oscillators of radios 0 and
 	// 1. The others lie between those two.
 	FrequencyOffsetHz float64
-	Residual          Residual
+	// Leakage, if not nil, is the self-interference, and Residual is ignored.
+	Leakage     *Leakage
+	Residual    Residual
+	Impairments Impairments
 
 	Primary Primary
 	// EvacuationSamples is the deadline against which arrivals are judged.
@@ -142,11 +145,19 @@ func (c *Config) validate(radios int) error {
 		within("LinkSNRdB", c.LinkSNRdB, -maxSNRdB, maxSNRdB),
 		within("DelaySamples", c.DelaySamples, 0, maxBufferSamples),
 		within("FrequencyOffsetHz", c.FrequencyOffsetHz, 0, c.SampleRateHz/2),
-		within("Residual.Zeta·Ps^Xi", c.residualRatio(), 0, powerRatio(maxSNRdB)),
 		within("EvacuationSamples", c.EvacuationSamples, 0, math.MaxInt64),
+		c.validateInterference(),
+		c.Impairments.validate(),
 		c.validateLinks(radios),
 		c.validatePrimary(),
 	)
+}
+
+func (c *Config) validateInterference() error {
+	if c.Leakage != nil {
+		return c.Leakage.validate()
+	}
+	return within("Residual.Zeta·Ps^Xi", c.residualRatio(), 0, powerRatio(maxSNRdB))
 }
 
 func (c *Config) validateLinks(radios int) error {
@@ -194,8 +205,12 @@ func within[T ~int | ~int64 | ~float64](name string, value, least, most T) error
 	return fmt.Errorf("%s is %v, want %v to %v", name, value, least, most)
 }
 
-// residualRatio returns the self-interference power over the noise power.
+// residualRatio returns the power of the self-interference that no canceller can
+// remove, over the noise power.
 func (c *Config) residualRatio() float64 {
+	if l := c.Leakage; l != nil {
+		return powerRatio(l.LevelDB + l.TxNoiseDB)
+	}
 	return c.Residual.Zeta * math.Pow(powerRatio(c.LinkSNRdB), c.Residual.Xi)
 }
 

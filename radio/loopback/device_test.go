@@ -131,6 +131,12 @@ func TestClosing(t *testing.T) {
 
 func TestStepsDoNotAllocate(t *testing.T) {
 	cfg := busyConfig()
+	t.Run("residual", func(t *testing.T) { wantNoAllocations(t, cfg) })
+	roughen(&cfg)
+	t.Run("leakage", func(t *testing.T) { wantNoAllocations(t, cfg) })
+}
+
+func wantNoAllocations(t *testing.T, cfg Config) {
 	cfg.StopAfterArrivals, cfg.PrimaryTap = 1e6, func(int64, []complex64) {}
 	eachKind(t, cfg, 4, func(t *testing.T, e *Ether) {
 		e.pacer.clock = hostClock{}
@@ -154,22 +160,26 @@ func TestStepsDoNotAllocate(t *testing.T) {
 
 func TestBadConfigsAreRefused(t *testing.T) {
 	for want, change := range map[string]func(*Config){
-		"SampleRateHz":      func(c *Config) { c.SampleRateHz = math.NaN() },
-		"Clock":             func(c *Config) { c.Clock = 3 },
-		"StepSamples":       func(c *Config) { c.StepSamples = 0 },
-		"WriteAheadSamples": func(c *Config) { c.WriteAheadSamples = 1 << 40 },
-		"NoiseDBFS":         func(c *Config) { c.NoiseDBFS = -80 },
-		"LinkSNRdB":         func(c *Config) { c.LinkSNRdB = math.Inf(1) },
-		"DelaySamples":      func(c *Config) { c.DelaySamples = -1 },
-		"FrequencyOffsetHz": func(c *Config) { c.FrequencyOffsetHz = 1e6 },
-		"Residual":          func(c *Config) { c.Residual.Zeta = -1 },
-		"different radios":  func(c *Config) { c.Links = []Link{{From: 0, To: 2}} },
-		"twice":             func(c *Config) { c.Links = []Link{{To: 1}, {To: 1}} },
-		"SNRdB of the link": func(c *Config) { c.Links = []Link{{To: 1, SNRdB: math.NaN()}} },
-		"disabled":          func(c *Config) { c.StopAfterArrivals = 1 },
-		"the script has 0":  func(c *Config) { c.StopAfterArrivals, c.Primary = 1, Primary{Enabled: true, Script: []Span{}} },
-		"idle period":       func(c *Config) { c.Primary.Enabled = true },
-		"no samples":        func(c *Config) { c.Primary = Primary{Enabled: true, Script: []Span{}, Samples: []complex64{}} },
+		"SampleRateHz":         func(c *Config) { c.SampleRateHz = math.NaN() },
+		"Clock":                func(c *Config) { c.Clock = 3 },
+		"StepSamples":          func(c *Config) { c.StepSamples = 0 },
+		"WriteAheadSamples":    func(c *Config) { c.WriteAheadSamples = 1 << 40 },
+		"NoiseDBFS":            func(c *Config) { c.NoiseDBFS = -80 },
+		"LinkSNRdB":            func(c *Config) { c.LinkSNRdB = math.Inf(1) },
+		"DelaySamples":         func(c *Config) { c.DelaySamples = -1 },
+		"FrequencyOffsetHz":    func(c *Config) { c.FrequencyOffsetHz = 1e6 },
+		"Residual":             func(c *Config) { c.Residual.Zeta = -1 },
+		"Leakage.DistortionDB": func(c *Config) { c.Leakage = &Leakage{} },
+		"Leakage.DelaySamples": func(c *Config) { roughen(c); c.Leakage.DelaySamples = 400.5 },
+		"Impairments.DC":       func(c *Config) { c.Impairments.DC = -1 },
+		"GainDrift":            func(c *Config) { c.Impairments.GainDriftDBPerMinute = math.NaN() },
+		"different radios":     func(c *Config) { c.Links = []Link{{From: 0, To: 2}} },
+		"twice":                func(c *Config) { c.Links = []Link{{To: 1}, {To: 1}} },
+		"SNRdB of the link":    func(c *Config) { c.Links = []Link{{To: 1, SNRdB: math.NaN()}} },
+		"disabled":             func(c *Config) { c.StopAfterArrivals = 1 },
+		"the script has 0":     func(c *Config) { c.StopAfterArrivals, c.Primary = 1, Primary{Enabled: true, Script: []Span{}} },
+		"idle period":          func(c *Config) { c.Primary.Enabled = true },
+		"no samples":           func(c *Config) { c.Primary = Primary{Enabled: true, Script: []Span{}, Samples: []complex64{}} },
 	} {
 		cfg := testConfig()
 		change(&cfg)

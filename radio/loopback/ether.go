@@ -49,6 +49,9 @@ func New(cfg Config, radios int) (*Ether, error) {
 	if err := cfg.validate(radios); err != nil {
 		return nil, fmt.Errorf("loopback: %w", err)
 	}
+	if cfg.Leakage != nil {
+		cfg.Leakage = new(*cfg.Leakage) // the caller keeps its own
+	}
 	user, err := newPrimaryUser(&cfg)
 	if err != nil {
 		return nil, fmt.Errorf("loopback: %w", err)
@@ -172,7 +175,17 @@ func (e *Ether) PrimaryActive(start, end int64) int64 {
 
 // Floors returns the mean power that a radio receives from an empty channel,
 // while it is quiet and while it radiates. Full scale on I or Q alone is 1.
+//
+// Both are what a perfect canceller leaves: they omit DC and the idle carrier, and
+// of a Leakage all but the transmitter noise. They do not follow gain drift.
 func (e *Ether) Floors() (quiet, transmitting float64) {
 	quiet = powerRatio(e.cfg.NoiseDBFS)
 	return quiet, quiet * (1 + e.cfg.residualRatio())
+}
+
+// EchoDelay returns the delay, in samples, of the main path from a radio's transmitter
+// to its own receiver at Now, or 0 without a Leakage. It is the ground truth, for tests:
+// a node must not act on it.
+func (e *Ether) EchoDelay(radio int) float64 {
+	return e.channel.stations[radio].frontEnd.echoDelay(e.Now())
 }

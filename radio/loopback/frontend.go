@@ -1,6 +1,10 @@
 package loopback
 
-import "github.com/fdmacd/fdmacd/dsp"
+import (
+	"iter"
+
+	"github.com/fdmacd/fdmacd/dsp"
+)
 
 // frontEnd is the analogue part of one radio, between its converters and its antenna.
 type frontEnd interface {
@@ -9,19 +13,31 @@ type frontEnd interface {
 	// radio's own converter. Each of the three is one step long, or nil for
 	// silence, and stays valid until the next call.
 	transmit(step Span, written []complex64) (air, leak []complex64)
+	// echoDelay returns the delay of the leakage at a time. Any goroutine may call it.
+	echoDelay(at int64) float64
+}
+
+// frontEnds returns a function that makes the front end of each radio.
+func frontEnds(cfg *Config) func(index int) frontEnd {
+	if cfg.Leakage == nil {
+		return func(index int) frontEnd { return newResidual(cfg, index) }
+	}
+	amp := newAmplifier(cfg.Leakage, 1-cfg.Leakage.txNoiseShare())
+	return func(index int) frontEnd { return newLeaky(cfg, index, amp) }
 }
 
 // residual is a frontEnd that radiates exactly what was written, and leaks
 // Gaussian noise of a fixed power while it does.
 type residual struct {
-	power float32
-	noise *dsp.Noise // nil if nothing leaks
-	leak  []complex64
+	power   float32
+	noise   *dsp.Noise // nil if nothing leaks
+	carrier complex64  // the idle carrier, which stops for each radiated sample
+	leak    []complex64
 }
 
 func newResidual(cfg *Config, index int) *residual {
-	r := &residual{power: float32(powerRatio(cfg.NoiseDBFS) * cfg.residualRatio())}
-	if r.power > 0 {
+	r := &residual{power: float32(powerRatio(cfg.NoiseDBFS) * cfg.residualRatio()), carrier: cfg.idleCarrier(index)}
+	if r.power > 0 || r.carrier != 0 {
 		r.noise = dsp.NewNoise(cfg.seed(forResidual, index))
 		r.leak = make([]complex64, cfg.StepSamples)
 	}
@@ -33,13 +49,26 @@ func (r *residual) transmit(_ Span, written []complex64) (air, leak []complex64)
 		return written, nil
 	}
 	leak = r.leak[:len(written)]
-	for done := 0; done < len(written); {
-		start, end := nextRadiated(written, done)
+	done := 0
+	for start, end := range radiated(written) {
 		clear(leak[done:start])
 		r.noise.Fill(leak[start:end], r.power)
 		done = end
 	}
+	clear(leak[done:])
+	dropCarrier(leak, written, r.carrier)
 	return written, leak
+}
+
+func (*residual) echoDelay(int64) float64 { return 0 }
+
+// radiated yields the start and the end of each run of non-zero samples in x.
+func radiated(x []complex64) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		for start, end := nextRadiated(x, 0); start < end && yield(start, end); {
+			start, end = nextRadiated(x, end)
+		}
+	}
 }
 
 // nextRadiated returns the first run of non-zero samples in x[from:]. If there

@@ -16,6 +16,11 @@ const (
 	forOscillator
 	forSchedule
 	forWaveform
+	forEcho
+	forTxNoise
+	forDC
+	forIdleCarrier
+	forTransient
 )
 
 func (c *Config) random(p purpose, index int) *rand.Rand {

@@ -2,7 +2,6 @@ package loopback
 
 import (
 	"math"
-	"math/cmplx"
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/radio"
@@ -11,26 +10,34 @@ import (
 // station is one radio's place in the channel, whatever clock or transport
 // serves its user. Only the goroutine that mixes touches it.
 type station struct {
-	queue    txQueue
-	frontEnd frontEnd
-	carrier  complex64   // the default link's gain, at this transmitter's phase
-	upMixer  *dsp.Mixer  // nil without a frequency offset, as is downMixer
-	line     delayLine   // the signal as others hear it over the default link
-	leak     []complex64 // self-interference in the latest step, or nil
+	queue     txQueue
+	transient transient
+	frontEnd  frontEnd
+	carrier   complex64   // the default link's gain, at this transmitter's phase
+	upMixer   *dsp.Mixer  // nil without a frequency offset, as is downMixer
+	line      delayLine   // the signal as others hear it over the default link
+	leak      []complex64 // self-interference in the latest step, or nil
 
 	paths     []path
 	downMixer *dsp.Mixer
 	noise     *dsp.Noise
+	coloured  *colouredNoise // nil if the noise is white
+	offset    complex64      // DC and the idle carrier
 }
 
-func newStation(cfg *Config, index, longestDelay int) *station {
+func newStation(cfg *Config, index, longestDelay int, front frontEnd) *station {
 	gain := math.Sqrt(powerRatio(cfg.NoiseDBFS + cfg.LinkSNRdB - radio.TxLevelDBFS))
 	s := &station{
-		queue:    newTxQueue(cfg.horizon(), cfg.StepSamples),
-		frontEnd: newResidual(cfg, index),
-		carrier:  complex64(cmplx.Rect(gain, 2*math.Pi*cfg.random(forPhase, index).Float64())),
-		line:     delayLine{buf: make([]complex64, longestDelay+cfg.StepSamples), history: longestDelay},
-		noise:    dsp.NewNoise(cfg.seed(forNoise, index)),
+		queue:     newTxQueue(cfg.horizon(), cfg.StepSamples),
+		transient: newTransient(cfg, index),
+		frontEnd:  front,
+		carrier:   complex64(randomPhase(cfg.random(forPhase, index), gain)),
+		line:      newDelayLine(longestDelay, cfg.StepSamples),
+		noise:     dsp.NewNoise(cfg.seed(forNoise, index)),
+		offset:    cfg.offset(forDC, index, cfg.Impairments.DC) + cfg.idleCarrier(index),
+	}
+	if depth := cfg.Impairments.NoiseColourDB; depth > 0 {
+		s.coloured = newColouredNoise(s.noise, depth, cfg.thermalPower())
 	}
 	if cfg.FrequencyOffsetHz != 0 {
 		cycles := oscillatorPlace(cfg, index) * cfg.FrequencyOffsetHz / cfg.SampleRateHz
@@ -51,8 +58,10 @@ func oscillatorPlace(cfg *Config, index int) float64 {
 // transmit plays a step from the queue, and returns what was radiated or nil.
 func (s *station) transmit(step Span) []complex64 {
 	n := int(step.End - step.Start)
+	written := s.queue.take(step)
+	s.transient.apply(written, step.Start)
 	var air []complex64
-	air, s.leak = s.frontEnd.transmit(step, s.queue.take(step))
+	air, s.leak = s.frontEnd.transmit(step, written)
 	if air == nil {
 		s.line.pushSilence(n)
 		return nil
@@ -84,6 +93,10 @@ type delayLine struct {
 	live    bool // false: all is silence, and buf is stale
 }
 
+func newDelayLine(history, stepSamples int) delayLine {
+	return delayLine{buf: make([]complex64, history+stepSamples), history: history}
+}
+
 // push makes room for a step of n samples, for the caller to fill.
 func (d *delayLine) push(n int) []complex64 {
 	if d.live {
@@ -111,4 +124,10 @@ func (d *delayLine) delayed(delay int) []complex64 {
 		return nil
 	}
 	return d.buf[d.history-delay:][:d.step]
+}
+
+// window returns the input that a filter needs for samples from up to to of the latest
+// step, if its first tap is at a delay. The line must be live.
+func (d *delayLine) window(delay, taps, from, to int) []complex64 {
+	return d.buf[d.history-delay+from-(taps-1) : d.history-delay+to]
 }

@@ -36,7 +36,7 @@ func (q *txQueue) put(start int64, samples []complex64) (late bool) {
 }
 
 // take returns the samples for the next step, valid until the one after, or nil
-// if nothing was written for it.
+// if nothing was written for it. The caller may change them.
 func (q *txQueue) take(step Span) []complex64 {
 	q.now = step.End
 	if q.taken != nil {
