@@ -31,6 +31,8 @@ type Config struct {
 	// HalfDuplexSensing is the silence that starts each fragment in half duplex.
 	// Zero means that the node never uses half duplex.
 	HalfDuplexSensing int64
+	// Training bounds the length of the burst that the mode Train sends.
+	Training int64
 	// Evacuation is the time within which the node must leave a primary user's channel.
 	Evacuation int64
 	// Clearance makes contention and replies depend on the detector. Without it,

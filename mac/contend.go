@@ -1,5 +1,7 @@
 package mac
 
+import "sort"
+
 // backoff is the countdown to the node's next attempt. Slots lie on a grid that
 // starts one DIFS after the medium fell idle, and so is the same for all who heard
 // it. As in Bianchi's model, the slot in which another node starts counts too.
@@ -31,7 +33,7 @@ func (m *MAC) mayStart() bool { return !m.cfg.Clearance || m.sensing.Clearance =
 
 func (m *MAC) stepContending() {
 	b, slot := &m.backoff, m.cfg.Slot
-	if m.medium.busy || !m.mayStart() || !m.outbox.pending() {
+	if m.medium.busy || !m.mayStart() || m.mode == Silent || !m.outbox.pending() {
 		b.freeze(m.now, slot)
 		return
 	}
@@ -52,11 +54,15 @@ func (m *MAC) stepContending() {
 
 // becomeRequester asks for the channel on behalf of the next link that has work.
 func (m *MAC) becomeRequester(start int64) {
-	m.counters.Attempts++
 	m.backoff.running = false
 	link := m.outbox.nextLink()
-	m.hold = reservation{link: link, halfDuplex: m.halfDuplex}
+	m.hold = reservation{link: link, mode: m.mode}
+	if m.mode == Train {
+		m.becomeTrainee(start)
+		return
+	}
 
+	m.counters.Attempts++
 	if link.broadcast() {
 		m.hold.start = start + m.timing.cts + m.cfg.SIFS
 		m.frame = Frame{Kind: CTS, To: m.cfg.Address}
@@ -70,6 +76,26 @@ func (m *MAC) becomeRequester(start int64) {
 	end := m.transmit(start, controlRate, ctsEnd+m.cfg.SIFS)
 	m.role, m.deadline = awaitingCTS, ctsEnd+m.replySlack()
 	m.host.Notify(Event{Kind: Awaiting, Start: end, End: ctsEnd + m.cfg.SIFS, Peer: link.peer})
+}
+
+// trainingPayload is all zeros: the PHY's scrambler makes it look like any data.
+var trainingPayload [MaxPayloadBytes]byte
+
+// becomeTrainee sends one frame to the node itself, as long as Config.Training allows.
+func (m *MAC) becomeTrainee(start int64) {
+	size := sort.Search(MaxPayloadBytes, func(n int) bool {
+		return m.cfg.Airtime(Data, controlRate, DataOverheadBytes+n+1) > m.cfg.Training
+	})
+	m.counters.Trainings++
+	m.frame = Frame{Kind: Data, To: m.cfg.Address, From: m.cfg.Address, EtherType: ExperimentEtherType, Payload: trainingPayload[:size]}
+	m.role, m.deadline = training, m.transmit(start, controlRate, 0)
+	m.host.Notify(Event{Kind: Trained, Start: start, End: m.deadline})
+}
+
+func (m *MAC) stepTraining() {
+	if m.now >= m.deadline {
+		m.release()
+	}
 }
 
 // replySlack returns how long after its due end a reply is waited for. The wait

@@ -53,6 +53,9 @@ const (
 	ackBytes        = 16 + 4 + windowFrames/8 + 8 + fcsBytes
 )
 
+// ExperimentEtherType is the first of IEEE 802's two types for local experiments.
+const ExperimentEtherType = 0x88b5
+
 // Fields of the 802.11 formats.
 const (
 	flagRetry = 0x08

@@ -9,7 +9,7 @@ package mac
 type reservation struct {
 	link       *link
 	rate       Rate
-	halfDuplex bool
+	mode       Mode
 	start, end int64
 
 	// The window that awaits its verdict.
@@ -27,12 +27,14 @@ type reservation struct {
 	closeAt int64 // the end of the closing frame, once that is planned
 }
 
+func (r *reservation) halfDuplex() bool { return r.mode == HalfDuplex }
+
 func (r *reservation) filling() bool { return r.sending && r.closeAt == 0 }
 
 func (m *MAC) becomeHolder(start int64, rate Rate) {
 	r := &m.hold
 	// In half duplex the first window decides whether any data is sent.
-	if start < m.earliest() || !r.halfDuplex && !m.mayStart() {
+	if start < m.earliest() || !r.halfDuplex() && !m.mayStart() {
 		m.release()
 		return
 	}
@@ -46,8 +48,8 @@ func (m *MAC) becomeHolder(start int64, rate Rate) {
 	if !m.cfg.Clearance {
 		m.sensing.Clearance = Clear // the literal protocol starts every reservation blind
 	}
-	m.host.Notify(Event{Kind: Reserved, Start: r.start, End: r.end, Peer: r.link.peer, Rate: rate, HalfDuplex: r.halfDuplex})
-	if !r.halfDuplex {
+	m.host.Notify(Event{Kind: Reserved, Start: r.start, End: r.end, Peer: r.link.peer, Rate: rate, HalfDuplex: r.halfDuplex()})
+	if !r.halfDuplex() {
 		m.startBurst(start, r.end)
 	}
 	m.openWindow()
@@ -57,7 +59,7 @@ func (m *MAC) becomeHolder(start int64, rate Rate) {
 // half-duplex window ends in time to transmit when the silence is over.
 func (m *MAC) window() (start, end int64) {
 	start = m.hold.start + int64(m.hold.fragment)*m.cfg.Fragment
-	if m.hold.halfDuplex {
+	if m.hold.halfDuplex() {
 		return start, start + m.cfg.HalfDuplexSensing - m.cfg.Turnaround
 	}
 	return start, start + m.cfg.Fragment
@@ -67,12 +69,12 @@ func (m *MAC) window() (start, end int64) {
 func (m *MAC) windowsOver() bool {
 	r := &m.hold
 	start, _ := m.window()
-	return r.fragment >= m.cfg.Fragments || r.closeAt != 0 && (r.halfDuplex || r.closeAt <= start)
+	return r.fragment >= m.cfg.Fragments || r.closeAt != 0 && (r.halfDuplex() || r.closeAt <= start)
 }
 
 func (m *MAC) openWindow() {
 	r := &m.hold
-	r.transmitting, r.wasCut = r.sending && !r.halfDuplex, false
+	r.transmitting, r.wasCut = r.sending && !r.halfDuplex(), false
 	m.scheduleVerdict()
 }
 
@@ -120,13 +122,13 @@ func (m *MAC) judge() {
 		m.cut()
 	}
 	m.host.Notify(Event{
-		Kind: Verdict, Start: start, End: r.verdictAt, Peer: r.link.peer, HalfDuplex: r.halfDuplex,
+		Kind: Verdict, Start: start, End: r.verdictAt, Peer: r.link.peer, HalfDuplex: r.halfDuplex(),
 		Fragment: r.fragment, Transmitting: r.transmitting, Busy: busy, Cut: r.wasCut, Short: r.verdictAt < end,
 	})
 	r.fragment++
 	switch {
 	case busy || r.sending || r.closeAt != 0:
-	case r.halfDuplex:
+	case r.halfDuplex():
 		m.startBurst(start+m.cfg.HalfDuplexSensing, start+m.cfg.Fragment-m.timing.request)
 	default:
 		// The receiver needs a pause to notice that a cut frame has ended.
@@ -165,7 +167,7 @@ func (m *MAC) fill() {
 			m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
 			m.frame.Seq, m.frame.Retry = m.outbox.send(r.link, r.next+airtime)
 			r.next = m.transmit(r.next, rate, r.end+m.timing.closing)
-		case r.halfDuplex && r.fragment < m.cfg.Fragments:
+		case r.halfDuplex() && r.fragment < m.cfg.Fragments:
 			m.endBurst(r.next)
 		default:
 			m.close()
@@ -177,7 +179,7 @@ func (m *MAC) fill() {
 // frame fits the longest burst there can be; the rate is 0 if it never does.
 func (m *MAC) fit(payloadBytes int) (Rate, int64) {
 	room := m.hold.end - m.hold.start
-	if m.hold.halfDuplex {
+	if m.hold.halfDuplex() {
 		room = m.cfg.Fragment - m.cfg.HalfDuplexSensing - m.timing.request
 	}
 	for rate := m.hold.rate; rate != 0; rate = rate.faster() {
@@ -230,12 +232,12 @@ func (m *MAC) endBurst(offAir int64) {
 	if !sending || end <= r.from {
 		return
 	}
-	if r.halfDuplex {
+	if r.halfDuplex() {
 		m.counters.HalfDuplexSamples += uint64(end - r.from)
 	} else {
 		m.counters.FullDuplexSamples += uint64(end - r.from)
 	}
-	m.host.Notify(Event{Kind: Burst, Start: r.from, End: end, Peer: r.link.peer, Rate: r.rate, HalfDuplex: r.halfDuplex})
+	m.host.Notify(Event{Kind: Burst, Start: r.from, End: end, Peer: r.link.peer, Rate: r.rate, HalfDuplex: r.halfDuplex()})
 }
 
 // finish leaves the fragments behind.

@@ -37,6 +37,22 @@ const (
 
 func (c Clearance) String() string { return [...]string{"busy", "unsure", "clear"}[c] }
 
+// Mode is how a node uses the channel that it wins.
+type Mode uint8
+
+const (
+	// FullDuplex sends fragments back to back, and senses through them.
+	FullDuplex Mode = iota
+	// HalfDuplex senses in silence before each fragment, and sends the rest unsensed.
+	HalfDuplex
+	// Train sends a short, unsensed burst in place of the packets that wait.
+	Train
+	// Silent does not contend. The node still replies to others.
+	Silent
+)
+
+func (m Mode) String() string { return [...]string{"fd", "hd", "training", "silent"}[m] }
+
 // Sensing is a report from the detector.
 type Sensing struct {
 	Clearance Clearance
@@ -78,10 +94,12 @@ const (
 	Evacuated
 	// Unanswered: Peer did not reply in time, and the backoff window has doubled.
 	Unanswered
+	// Trained: a training burst is on the air from Start to End.
+	Trained
 )
 
 func (k EventKind) String() string {
-	return [...]string{"awaiting", "reserved", "window", "released", "verdict", "burst", "evacuated", "unanswered"}[k]
+	return [...]string{"awaiting", "reserved", "window", "released", "verdict", "burst", "evacuated", "unanswered", "trained"}[k]
 }
 
 // Event is a step of the protocol. Which fields count depends on Kind.
@@ -121,18 +139,22 @@ const (
 	Sending
 	// Listening: holding the channel in silence.
 	Listening
+	// Training: sending a burst to learn its own leakage from.
+	Training
 	// Closing: waiting for the block acknowledgement.
 	Closing
 )
 
 func (s State) String() string {
-	return [...]string{"idle", "deferring", "backoff", "requesting", "sending", "listening", "closing"}[s]
+	return [...]string{"idle", "deferring", "backoff", "requesting", "sending", "listening", "training", "closing"}[s]
 }
 
 // Counters count what a MAC has done since it was made.
 type Counters struct {
 	// Attempts counts won backoffs, and Reservations those that led to fragments.
 	Attempts, Reservations uint64
+	// Trainings counts training bursts, which are no Attempts.
+	Trainings uint64
 	// MissedCTS and MissedAcks count replies that did not come. The first is how
 	// a collision shows.
 	MissedCTS, MissedAcks uint64

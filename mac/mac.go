@@ -30,6 +30,7 @@ const (
 	announcing       // a CTS to itself is out, ahead of broadcasts
 	holding          // within the fragments
 	awaitingAck
+	training // a frame to itself is out
 )
 
 // MAC is the protocol state of one node.
@@ -39,10 +40,10 @@ type MAC struct {
 	host   Host
 	random *rand.Rand
 
-	now        int64
-	started    bool
-	sensing    Sensing
-	halfDuplex bool // the mode for the next reservation
+	now     int64
+	started bool
+	sensing Sensing
+	mode    Mode // of the next attempt
 
 	role     role
 	deadline int64 // when a role other than contending and holding ends
@@ -88,9 +89,17 @@ func (m *MAC) Queued() int { return m.outbox.queued }
 // Counters returns the counts so far.
 func (m *MAC) Counters() Counters { return m.counters }
 
-// SetHalfDuplex chooses the mode from the next reservation on. It needs a
-// Config.HalfDuplexSensing.
-func (m *MAC) SetHalfDuplex(on bool) { m.halfDuplex = on && m.cfg.HalfDuplexSensing > 0 }
+// SetMode chooses how the node's attempts use the channel, from the next one on.
+// HalfDuplex without a Config.HalfDuplexSensing is Silent.
+func (m *MAC) SetMode(mode Mode) {
+	if m.mode = mode; mode == HalfDuplex && m.cfg.HalfDuplexSensing == 0 {
+		m.mode = Silent
+	}
+}
+
+// FullDuplexBurst reports whether the node's present transmission relies on being
+// sensed through. Replies, training and half-duplex bursts do not.
+func (m *MAC) FullDuplexBurst() bool { return m.role != contending && m.hold.mode == FullDuplex }
 
 // State returns what the MAC is doing.
 func (m *MAC) State() State {
@@ -101,6 +110,8 @@ func (m *MAC) State() State {
 		return Listening
 	case m.role == awaitingAck:
 		return Closing
+	case m.role == training:
+		return Training
 	case m.role != contending:
 		return Requesting
 	case !m.outbox.pending():
@@ -134,7 +145,7 @@ func (m *MAC) Sense(now int64, s Sensing) {
 
 // mustStop reports whether the detector's state forbids what is planned.
 func (m *MAC) mustStop() bool {
-	if m.role == holding && !m.hold.halfDuplex {
+	if m.role == holding && !m.hold.halfDuplex() {
 		return m.sensing.Clearance != Clear
 	}
 	// Control frames and half-duplex bursts were permitted as a whole. Only
@@ -184,6 +195,8 @@ func (m *MAC) Advance(now int64) {
 			m.stepHolding()
 		case awaitingCTS, awaitingAck:
 			m.stepAwaiting()
+		case training:
+			m.stepTraining()
 		}
 		if m.role == before {
 			return

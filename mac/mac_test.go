@@ -194,7 +194,7 @@ func TestNothingAllocates(t *testing.T) {
 	allocations := testing.AllocsPerRun(1, func() {
 		for end := now + 1e6; now < end; now += a.cfg.Step {
 			a.Enqueue(Packet{To: address("B*"[now/1000%2]), Payload: payload})
-			a.SetHalfDuplex(now/100000%2 == 0)
+			a.SetMode(duplex(now/100000%2 == 0))
 			clearance := Clear
 			if now%23000 < 1000 {
 				clearance = Busy

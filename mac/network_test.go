@@ -15,7 +15,7 @@ func testConfig() Config {
 		Address: address('A'), Seed: 1,
 		Step: 20, Turnaround: 100, WriteAhead: 400,
 		Slot: 200, SIFS: 200, DIFS: 600, Window: 4, Stages: 2,
-		Fragment: 2000, Fragments: 3, HalfDuplexSensing: 600, Evacuation: 4000, Clearance: true,
+		Fragment: 2000, Fragments: 3, HalfDuplexSensing: 600, Training: 800, Evacuation: 4000, Clearance: true,
 		Rate: 6, Retries: 3, Peers: 4,
 		Airtime: func(kind Kind, rate Rate, frameBytes int) int64 {
 			if kind != Data {
@@ -166,7 +166,7 @@ func (n *node) Transmit(start int64, _ Rate, f *Frame) {
 	switch reply := f.Kind == BlockAck || f.Kind == CTS && f.To != n.cfg.Address; {
 	case reply:
 		n.must(!w.cfg.Clearance || n.told.Clearance != Busy, "reply while busy")
-	case f.Kind == RTS || f.Kind == CTS:
+	case f.Kind == RTS || f.Kind == CTS || f.To == n.cfg.Address:
 		n.must(!w.cfg.Clearance || n.told.Clearance == Clear, "request while not clear")
 		n.must(!n.carrier, "request over a carrier")
 	case n.halfDuplexHold:

@@ -20,7 +20,7 @@ func TestRandomTrouble(t *testing.T) {
 			for range 600 {
 				i := random.IntN(3)
 				n := w.nodes[i]
-				n.SetHalfDuplex(seed&1 != 0)
+				n.SetMode(duplex(seed&1 != 0))
 				switch event := random.IntN(40); {
 				case event < 8:
 					n.send("BCD*"[i+random.IntN(4-i)], 1+random.IntN(4), 5*(1+random.IntN(25)))
@@ -59,7 +59,7 @@ func TestCutAtAnyTimeLosesNothing(t *testing.T) {
 					for at := int64(500); at < 9000; at += 100 {
 						w := newNetwork(t, testConfig(), "AB")
 						a := w.node('A')
-						a.SetHalfDuplex(halfDuplex)
+						a.SetMode(duplex(halfDuplex))
 						a.send(to, 10, 25)
 						w.run(at)
 						if gap {

@@ -43,6 +43,13 @@ func play(t *testing.T, scenario string, step int64, lazy bool) string {
 	return out.String()
 }
 
+func duplex(half bool) Mode {
+	if half {
+		return HalfDuplex
+	}
+	return FullDuplex
+}
+
 func (s *script) number(word string) int {
 	n, err := strconv.Atoi(word)
 	if err != nil {
@@ -60,7 +67,7 @@ func (s *script) do(verb string, args []string) {
 		s.lazy, s.lose = lazy, s.takeLoss
 		for _, n := range s.nodes {
 			n.backoff.slots = 0
-			n.SetHalfDuplex(slices.Contains(args, "half-duplex"))
+			n.SetMode(duplex(slices.Contains(args, "half-duplex")))
 		}
 	case "hide":
 		s.hidden[[2]byte{min(args[0][0], args[1][0]), max(args[0][0], args[1][0])}] = true
@@ -88,6 +95,8 @@ func (s *script) doAt(n *node, verb string, args []string) {
 	case "idle":
 		n.detect(Clear)
 		n.stalled, n.doubted = false, s.now
+	case "mode":
+		n.SetMode(map[string]Mode{"fd": FullDuplex, "training": Train, "silent": Silent}[args[0]])
 	case "stall":
 		n.stalled = true
 	case "gap":

@@ -43,10 +43,41 @@ func (c *CUSUM) SetFloors(f Floors) {
 	c.floors = f
 	weigh := func(floor Floor) (gain, offset float64) {
 		g := c.design * f.Quiet.Power / floor.Power
-		return g / (1 + g) / floor.Power, math.Log1p(g)
+		// The test is between the highest that the floor may be, and the lowest with
+		// the primary user on top. Spread makes each sample worth less.
+		margin := min(floor.Error, g/4)
+		g = (g - 2*margin) / (1 + margin)
+		return g / (1 + g) / (floor.Power * (1 + margin)) / floor.spread(), math.Log1p(g) / floor.spread()
 	}
 	c.quiet.gain, c.quiet.offset = weigh(f.Quiet)
 	c.own.gain, c.own.offset = weigh(f.Own)
+}
+
+// SetDesign implements Detector.
+func (c *CUSUM) SetDesign(snr float64) {
+	c.design = snr
+	c.SetFloors(c.floors)
+}
+
+// Weakest implements Detector.
+func (c *CUSUM) Weakest(l Label, b Budget) float64 {
+	// After n samples of a weak signal g, the evidence is Gaussian with a deviation of
+	// s = g*sqrt(n/spread) and a mean of s*s/2. Without the signal the mean is opposite.
+	spread := c.floors.of(l).spread()
+	g := (sureSigmas + math.Sqrt(sureSigmas*sureSigmas+2*c.levels.Alarm)) * math.Sqrt(spread/float64(b.Detect))
+	if b.Clear > 0 {
+		s := math.Sqrt(2 * c.levels.Doubt * spread / float64(b.Clear))
+		g = max(g, s*(1+2*s/3)) // the factor is the next term of the series in g
+	}
+	return c.floors.weakest(l, g)
+}
+
+// Threshold implements Detector: samples above it add to the evidence.
+func (c *CUSUM) Threshold(l Label, _ int64) float64 {
+	if l == Own {
+		return c.own.offset / c.own.gain
+	}
+	return c.quiet.offset / c.quiet.gain
 }
 
 // Observe implements Detector.

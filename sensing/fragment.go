@@ -53,12 +53,32 @@ func NewFragment(designSNR float64, length int64, target Target, floors Floors) 
 // SetFloors implements Detector.
 func (f *Fragment) SetFloors(floors Floors) { f.floors = floors }
 
-// Threshold returns the mean power above which a window of one label is busy.
-func (f *Fragment) Threshold(label Label, samples int64) float64 {
-	test := EnergyTest{Floor: f.floors.of(label).Power, Primary: f.design * f.floors.Quiet.Power, Samples: float64(samples)}
-	if f.target.Detection <= 0 {
-		return test.FalseAlarmThreshold(f.target.FalseAlarm)
+// SetDesign implements Detector.
+func (f *Fragment) SetDesign(snr float64) { f.design = snr }
+
+// Weakest implements Detector: the signal that a whole window all but surely shows
+// above a threshold for one false alarm in a hundred, or for the Target's rate.
+func (f *Fragment) Weakest(l Label, b Budget) float64 {
+	samples, pf := f.length, 0.01
+	if b.Clear > 0 {
+		samples = min(samples, b.Clear)
 	}
+	if f.target.Detection <= 0 {
+		pf = f.target.FalseAlarm
+	}
+	test := EnergyTest{Floor: 1, Samples: float64(samples) / f.floors.of(l).spread()}
+	return f.floors.weakest(l, test.FalseAlarmThreshold(pf)-1+sureSigmas/math.Sqrt(test.Samples))
+}
+
+// Threshold implements Detector. The floor's error counts against its target: the floor
+// is taken high for false alarms, and low for detection.
+func (f *Fragment) Threshold(label Label, samples int64) float64 {
+	floor := f.floors.of(label)
+	test := EnergyTest{Floor: floor.Power, Primary: f.design * f.floors.Quiet.Power, Samples: float64(samples) / floor.spread()}
+	if f.target.Detection <= 0 {
+		return test.FalseAlarmThreshold(f.target.FalseAlarm) * (1 + floor.Error)
+	}
+	test.Floor /= 1 + floor.Error
 	for _, k := range f.known {
 		if k.test == test {
 			return k.threshold

@@ -8,6 +8,8 @@
 // allocates after construction, and nothing is safe for concurrent use.
 package sensing
 
+import "math"
+
 // Label says what is known to have been on the air during a Block.
 type Label uint8
 
@@ -65,7 +67,14 @@ func measured(power float64) bool { return power > 0 && power < 1e300 }
 type Floor struct {
 	// Power is the mean sample power.
 	Power float64
+	// Spread is the variance of a window's energy over what white noise would give. Real
+	// noise is coloured and wanders, so it is often 2 to 40. Less than 1 counts as 1.
+	Spread float64
+	// Error is the share by which Power may be wrong.
+	Error float64
 }
+
+func (f *Floor) spread() float64 { return max(f.Spread, 1) }
 
 // Floors holds the Floor for each label that is sensed.
 type Floors struct {
@@ -109,6 +118,34 @@ type Detector interface {
 	Doubt()
 	// Assume makes the detector Clear without evidence.
 	Assume()
+	// Threshold returns the mean power above which a window of one label looks busy.
+	Threshold(l Label, samples int64) float64
 	// SetFloors replaces the floors, from the next block on.
 	SetFloors(f Floors)
+	// SetDesign replaces the power of the primary user looked for, over the quiet floor.
+	SetDesign(snr float64)
+	// Weakest returns the lowest design, over the quiet floor, that samples of one label
+	// could serve within the budget. It is infinite without a floor.
+	Weakest(l Label, b Budget) float64
+}
+
+// Budget is the time that a Detector has, in samples.
+type Budget struct {
+	// Detect runs from the primary user's arrival to the latest useful alarm.
+	Detect int64
+	// Clear, unless 0, is the time in which an idle channel must be found clear.
+	Clear int64
+}
+
+// sureSigmas is the margin for detection in time: about one arrival in 10,000 is later.
+const sureSigmas = 3.7
+
+// weakest returns the design that leaves, after the floor's error on both sides, a
+// signal of the given size relative to a label's floor.
+func (f *Floors) weakest(l Label, relative float64) float64 {
+	floor := f.of(l)
+	if !measured(floor.Power) || !measured(f.Quiet.Power) {
+		return math.Inf(1)
+	}
+	return (relative*(1+floor.Error) + 2*floor.Error) * floor.Power / f.Quiet.Power
 }

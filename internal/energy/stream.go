@@ -38,7 +38,11 @@ type mark struct {
 }
 
 // Echo bounds the delay, in samples, from a transmitted sample to its leakage.
-type Echo struct{ Min, Max int64 }
+type Echo struct {
+	Min, Max int64
+	// Settle is how long the leakage takes to become steady once it has begun.
+	Settle int64
+}
 
 // Stream keeps recent samples until their labels have settled, and then yields their
 // energy. Blocks end on a grid from sample 0 and wherever the label changes.
@@ -171,7 +175,7 @@ func (s *Stream) at(t int64) (label sensing.Label, cause Cause, until int64) {
 		l := sensing.Unsensed
 		if m.cause == Own {
 			// Only between these is the leakage sure to be there, and steady.
-			from, to := m.start+s.echo.Max+ownGuard, m.end+s.echo.Min-ownGuard
+			from, to := m.start+s.echo.Max+s.echo.Settle+ownGuard, m.end+s.echo.Min-ownGuard
 			switch l = sensing.Skipped; {
 			case t < from && from < to:
 				end = from

@@ -9,8 +9,7 @@ import (
 )
 
 const (
-	// testEtherType is the first of IEEE 802's two types for local experiments.
-	testEtherType = 0x88b5
+	testEtherType = mac.ExperimentEtherType
 	// A test packet starts with its flow, its number and check bits, so that even the
 	// shortest can be found corrupt. The rest follows from them.
 	testHeaderBytes = 16
