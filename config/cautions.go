@@ -10,6 +10,7 @@ import (
 // cautions are the rules without which the promises, or the link, are weaker.
 var cautions = []rule{
 	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
+	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists,
 	leakageIsCancelled, statedFloorIsTrue, hardwareIsCalibrated, hardwareHasFallback,
@@ -53,6 +54,32 @@ func hdSensingCanClear(p plan) *finding {
 		tryTime("mac.hd_sensing", p.atLeast(2*need)).
 		tryTime("mac.hd_sensing", p.atLeast(need)).
 		try("sensing.detector", string(DetectorFragment))
+}
+
+func hdFallbackFits(p plan) *finding {
+	if p.Sensing.Fallback != FallbackHD || !p.hdSensingIsFree() || p.t.HDSensing > 0 {
+		return nil
+	}
+	return blame("sensing.fallback", "mac.fragment (%v) leaves no room to sense in silence with radio.turnaround (%v), so a node that cannot sense while transmitting falls silent",
+		p.MAC.Fragment, p.Radio.Turnaround).try("sensing.fallback", string(FallbackSilent))
+}
+
+func givenFloorIsSteady(p plan) *finding {
+	if !p.simulated || p.Sensing.Floor.Kind != FloorGiven || p.Channel.GainDrift == 0 {
+		return nil
+	}
+	return blame("sensing.floor", "does not follow channel.gain_drift (%v a minute): a falling gain hides the primary user, and a rising one silences the node", p.Channel.GainDrift).
+		try("sensing.floor", string(FloorAuto))
+}
+
+func driftIsFollowed(p plan) *finding {
+	drift := max(p.Channel.GainDrift, -p.Channel.GainDrift)
+	if !p.simulated || p.Sensing.Floor.Kind == FloorGiven || drift <= p.Sensing.MaxDrift {
+		return nil
+	}
+	return blame("channel.gain_drift", "faster than sensing.max_drift (%v a minute), so a rising gain is taken for a primary user", p.Sensing.MaxDrift).
+		try("sensing.max_drift", (2*drift).String()).
+		try("channel.gain_drift", (p.Sensing.MaxDrift / 2).String())
 }
 
 func writeAheadHasSlack(p plan) *finding {

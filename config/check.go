@@ -127,4 +127,6 @@ func (c *Config) atMost(samples int64) time.Duration {
 	return time.Duration(float64(samples) * 1e9 / float64(c.Radio.SampleRate)).Truncate(time.Microsecond)
 }
 
-func (p plan) canUseHD() bool { return p.MAC.Mode == ModeHD || p.Sensing.Fallback == FallbackHD }
+func (p plan) canUseHD() bool {
+	return p.MAC.Mode == ModeHD || p.Sensing.Fallback == FallbackHD && hdFallbackFits(p) == nil
+}

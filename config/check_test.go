@@ -65,17 +65,22 @@ var warned = []violation{
 	{"channel.clock=strict radio.write_ahead=1ms", "radio.write_ahead"},
 	{"mac.fragment=1ms sensing.fallback=none", "mac.fragment"},
 	{"sensing.fallback=hd mac.fragment=6ms", "mac.fragment"},
+	{"sensing.fallback=hd mac.fragment=6ms mac.hd_sensing=5ms", "mac.fragment"},
+	{"sensing.fallback=hd mac.fragment=2ms", "sensing.fallback"},
+	{"sensing.floor=given channel.gain_drift=-1dB/min", "sensing.floor"},
+	{"channel.gain_drift=3", "channel.gain_drift"},
+	{"channel.gain_drift=-100", "channel.gain_drift"},
 	{"phy.rate=54 channel.snr=15", "channel.snr"},
 	{"channel.snr=0", "channel.snr"},
 	{"channel.frequency_offset=200k", "channel.frequency_offset"},
 	{"channel.delay=50us mac.slot=1020us", "mac.slot"},
-	{"channel.xi=1", "sensing.design_snr"},
-	{"sensing.design_snr=-16", "sensing.design_snr"},
-	{"sensing.detector=fragment sensing.design_snr=-17", "sensing.design_snr"},
-	{"sensing.detector=fragment channel.xi=1", "sensing.design_snr"},
+	{"channel.interference=residual channel.xi=1", "sensing.design_snr"},
+	{"channel.interference=residual sensing.design_snr=-16", "sensing.design_snr"},
+	{"channel.interference=residual sensing.detector=fragment sensing.design_snr=-17", "sensing.design_snr"},
+	{"sensing.detector=fragment channel.interference=residual channel.xi=1", "sensing.design_snr"},
 	{"sensing.detector=fragment sensing.threshold=detection", "sensing.threshold"},
 	{"channel.snr=52", "channel.snr"},
-	{"channel.noise=-40", "channel.snr"},
+	{"channel.interference=residual channel.noise=-40", "channel.snr"},
 	{"primary.snr=60", "primary.snr"},
 	{"channel.interference=leakage sensing.canceller=true channel.leakage=60", "channel.leakage"},
 	{"port.peer=02:fd:00:00:00:02", "port.peer"},
@@ -162,16 +167,40 @@ func TestTangledViolationsAllHaveFixes(t *testing.T) {
 }
 
 func TestBoundariesAreAllowed(t *testing.T) {
+	const loud = "channel.interference=residual channel.xi=1 "
 	for _, sets := range []string{
 		"mac.fragment=36ms", "radio.write_ahead=1ms", "mac.sifs=1005.12us", "mac.slot=1010.24us",
 		"channel.clock=strict radio.turnaround=204.8us", "sensing.detector=fragment mac.fragment=18ms",
 		"mac.hd_sensing=1s", "primary.enabled=false primary.snr=-30", "http.listen=[::1]:0", "http.listen=", hardware,
-		"sensing.design_snr=-15", "channel.xi=1 sensing.fallback=hd", "channel.xi=1 sensing.fallback=silent", "channel.xi=1 mac.mode=hd",
+		"sensing.design_snr=-15", loud + "sensing.fallback=hd", loud + "sensing.fallback=silent", loud + "mac.mode=hd",
 		"channel.delay=71.68us", "channel.snr=51 primary.snr=51", "port.peer=02:fd:00:00:00:01", "port.peer=broadcast",
 		"phy.rate=6 mac.fragments=1 mac.fragment=6726.4us", // 400 + 513 symbols of 80 + 600 samples
 	} {
 		if warnings, err := violating(t, sets).Check(RealTime); err != nil || len(warnings) > 0 {
 			t.Errorf("%s: %v, %v", sets, warnings, err)
+		}
+	}
+}
+
+func TestFallbackFitsItsSensingTime(t *testing.T) {
+	for sets, wantMs := range map[string]float64{
+		"": 5, "mac.fragment=5ms": 2.5, "mac.fragment=3ms": 2, "mac.fragment=2ms": 0,
+		"radio.turnaround=6ms radio.write_ahead=8ms": 12, "radio.turnaround=8ms radio.write_ahead=8ms": 0,
+		"mac.fragment=8ms mac.hd_sensing=5ms": 5, "mac.fragment=8ms mac.mode=hd": 5,
+	} {
+		c := load(t, strings.Fields(sets)...)
+		var saved strings.Builder
+		if err := c.WriteYAML(&saved); err != nil {
+			t.Fatal(err)
+		}
+		again, err := loadText(t, saved.String())
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, c := range []*Config{c, again} {
+			if _, err := c.Check(RealTime); err != nil || c.Timing().HDSensing != int64(wantMs*6250) {
+				t.Errorf("%s: %d samples and %v, want %g ms", sets, c.Timing().HDSensing, err, wantMs)
+			}
 		}
 	}
 }

@@ -68,7 +68,7 @@ type MAC struct {
 	Slot      Optional[time.Duration]
 	SIFS      Optional[time.Duration]
 	DIFS      Optional[time.Duration]
-	HDSensing time.Duration // Ts
+	HDSensing time.Duration // Ts; the fallback may use another, which Config.Timing gives
 	Clearance bool
 }
 
@@ -86,6 +86,8 @@ type Sensing struct {
 	Calibration string
 	Canceller   bool
 	Fallback    Fallback
+	Settle      time.Duration
+	MaxDrift    Decibels // a minute
 }
 
 // Port says where packets come from and go to.
@@ -110,19 +112,39 @@ type Channel struct {
 	Delay           time.Duration
 	Interference    Interference
 	Leakage         Decibels
+	Distortion      Decibels // -Inf for off, like Image, TxNoise, DC, IdleCarrier and Transient
+	Image           Decibels
+	TxNoise         Decibels
+	EchoDelay       float64 // samples
+	Drift           float64 // degrees a second
+	PathChange      Optional[time.Duration]
 	Zeta            float64
 	Xi              float64
+	DC              Optional[Decibels] // derived unless given: read it through DCOffset
+	NoiseColour     Decibels
+	GainDrift       Decibels // a minute
+	IdleCarrier     Decibels
+	Transient       Decibels
+}
+
+// DCOffset returns the power of a receiver's DC offset over the noise, given or derived.
+func (c Channel) DCOffset() Decibels {
+	if c.Interference == InterferenceLeakage {
+		return c.DC.Or(10)
+	}
+	return c.DC.Or(off)
 }
 
 // Primary describes the simulated primary user.
 type Primary struct {
-	Enabled    bool
-	SNR        Decibels
-	Waveform   Waveform
-	IdleMin    time.Duration
-	IdleMean   time.Duration
-	ActiveMin  time.Duration
-	ActiveMean time.Duration
+	Enabled     bool
+	SNR         Decibels
+	Waveform    Waveform
+	IdleMin     time.Duration
+	IdleMean    time.Duration
+	ActiveMin   time.Duration
+	ActiveMean  time.Duration
+	StartActive bool
 }
 
 // Model holds airtimes for the analysis and the event engine.

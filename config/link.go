@@ -60,6 +60,9 @@ func (p plan) frameFitsIn(mode Mode, rate int) *finding {
 	}
 	f := blame("mac.fragment", "%s cannot hold a packet of port.size (%d) at rate %d and a closing frame, which take %v", span, p.Port.Size, rate, p.atLeast(need)).
 		tryTime("mac.fragment", p.atLeast(fragment))
+	if mode == ModeHD { // a fitted sensing time grows with the fragment
+		f.tryTime("mac.fragment", p.atLeast(need+min(need, p.Samples(p.MAC.HDSensing))))
+	}
 	for size := p.Port.Size / 2; size >= 16; size /= 2 {
 		f.try("port.size", strconv.Itoa(size))
 	}

@@ -12,13 +12,7 @@ const (
 
 // profiles lists where each profile departs from the defaults in the schema.
 var profiles = map[string]map[string]string{
-	// The ideal front end: a known floor, and self-interference that is already noise.
-	"testbed": {
-		"channel.interference": "residual",
-		"sensing.floor":        "given",
-		"sensing.canceller":    "false",
-		"sensing.fallback":     "none",
-	},
+	"testbed": {},
 	// Tan and Le, arXiv:1506.08328.
 	"paper": {
 		"radio.sample_rate":    "6MHz",
@@ -38,6 +32,7 @@ var profiles = map[string]map[string]string{
 		"sensing.floor":        "given",
 		"sensing.canceller":    "false",
 		"sensing.fallback":     "none",
+		"sensing.settle":       "0s",
 		"channel.pairs":        "40",
 		"channel.snr":          "10.78dB",
 		"channel.interference": "residual",

@@ -10,6 +10,8 @@ const (
 	marginTime    = 200 * time.Microsecond
 	marginSamples = 128
 
+	defaultHDSensing = 5 * time.Millisecond
+
 	blockTime       = 100 * time.Microsecond
 	blockMultiple   = 64 // samples; whole rounds of the SIMD kernels
 	minBlockSamples = 512
@@ -24,7 +26,7 @@ type Timing struct {
 	DIFS       int64
 	Fragment   int64
 	Evacuation int64
-	HDSensing  int64
+	HDSensing  int64 // 0 if it was left to fit and nothing does
 	Block      int64 // one energy block: about 100 µs, a multiple of 64, at least 512
 	Step       int64 // the most that a lock-step clock advances at once
 }
@@ -46,8 +48,28 @@ func (c *Config) Timing() Timing {
 	if !c.MAC.DIFS.IsSet {
 		t.DIFS = t.SIFS + 2*t.Slot // exactly, whatever the rounding
 	}
+	if c.hdSensingIsFree() {
+		t.HDSensing = t.fitHDSensing()
+	}
 	t.Step = min(t.Block, t.Turnaround)
 	return t
+}
+
+// hdSensingIsFree reports whether mac.hd_sensing is only a default for the fallback, which
+// must not stand in the way of other settings.
+func (c *Config) hdSensingIsFree() bool {
+	_, given := c.given["mac.hd_sensing"]
+	return !given && c.MAC.HDSensing == defaultHDSensing && c.MAC.Mode != ModeHD
+}
+
+// fitHDSensing returns the time nearest to HDSensing that senses for a turnaround and for a
+// block before it has to decide and, if it can, leaves half of the fragment for sending.
+func (t Timing) fitHDSensing() int64 {
+	least := t.Turnaround + max(t.Turnaround, t.Block)
+	if least >= t.Fragment {
+		return 0
+	}
+	return max(least, min(t.HDSensing, t.Fragment/2))
 }
 
 // Spacing returns the slot, SIFS and DIFS, given or derived, before rounding to samples.

@@ -14,13 +14,16 @@ import (
 type units map[string]int
 
 var (
-	timeUnits  = units{"ns": -9, "us": -6, "usec": -6, "ms": -3, "msec": -3, "s": 0, "sec": 0}
-	hertzUnits = prefixed("", "hz", "s/s", "sps")
-	bitUnits   = prefixed("bps", "b/s", "bit/s")
-	ratioUnits = units{"": 0, "db": 0}
-	levelUnits = units{"": 0, "db": 0, "dbfs": 0}
-	shareUnits = units{"": 0, "%": -2}
-	noUnits    = units{"": 0}
+	timeUnits   = units{"ns": -9, "us": -6, "usec": -6, "ms": -3, "msec": -3, "s": 0, "sec": 0}
+	hertzUnits  = prefixed("", "hz", "s/s", "sps")
+	bitUnits    = prefixed("bps", "b/s", "bit/s")
+	ratioUnits  = units{"": 0, "db": 0}
+	levelUnits  = units{"": 0, "db": 0, "dbfs": 0}
+	shareUnits  = units{"": 0, "%": -2}
+	sampleUnits = units{"": 0, "sample": 0, "samples": 0}
+	turnUnits   = units{"": 0, "deg": 0, "deg/s": 0, "degrees/s": 0}
+	driftUnits  = units{"": 0, "db": 0, "db/min": 0, "db/minute": 0}
+	noUnits     = units{"": 0}
 )
 
 // prefixed lets each spelling take k, M or G. Nothing here is measured in
@@ -34,9 +37,9 @@ func prefixed(spellings ...string) units {
 }
 
 var (
-	// typography undoes word processors: minus signs, dashes, both micro signs, narrow spaces.
+	// typography undoes word processors: minus signs, dashes, both micro signs, narrow spaces, degree signs.
 	typography = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u2010", "-", "\u2011", "-",
-		"\u00b5", "u", "\u03bc", "u", "\u00a0", " ", "\u202f", " ", "\u2009", " ")
+		"\u00b5", "u", "\u03bc", "u", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u00b0", "deg")
 	quantitySyntax = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*([A-Za-z%/ ]*)$`)
 	commaInNumber  = regexp.MustCompile(`^[+-]?\d+,\d`)
 

@@ -97,6 +97,30 @@ func decibels(lo, hi Decibels) codec[Decibels] {
 	return ranged(lo, hi, ratioUnits.parseDecibels, Decibels.String)
 }
 
+func decibelsAMinute(lo, hi Decibels) codec[Decibels] {
+	return ranged(lo, hi, driftUnits.parseDecibels, Decibels.String)
+}
+
+// off is the level of a signal that is absent.
+var off = Decibels(math.Inf(-1))
+
+func decibelsOrOff(lo, hi Decibels) codec[Decibels] {
+	on := decibels(lo, hi)
+	return codec[Decibels]{syntax{accepts: "off, or " + on.accepts}, func(text string) (Decibels, error) {
+		if slices.Contains([]string{"off", "none", "no", "false"}, fold(text)) {
+			return off, nil
+		}
+		return on.parse(text)
+	}, formatOrOff}
+}
+
+func formatOrOff(d Decibels) string {
+	if d == off {
+		return "off"
+	}
+	return d.String()
+}
+
 // level is a power relative to the converter's full scale.
 func level() codec[Decibels] { return levelWithin(-150, 0) }
 
@@ -104,8 +128,11 @@ func levelWithin(lo, hi Decibels) codec[Decibels] {
 	return ranged(lo, hi, levelUnits.parseDecibels, func(d Decibels) string { return d.String() + "FS" })
 }
 
-func number(lo, hi float64) codec[float64] {
-	c := ranged(lo, hi, noUnits.parse, formatNumber)
+func number(lo, hi float64) codec[float64] { return numberOf(noUnits, lo, hi) }
+
+// numberOf prints as a bare number, and also reads one with its unit.
+func numberOf(u units, lo, hi float64) codec[float64] {
+	c := ranged(lo, hi, u.parse, formatNumber)
 	c.literal = true
 	return c
 }

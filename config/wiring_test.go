@@ -15,13 +15,17 @@ func TestAcceptedSettingsCanBeBuilt(t *testing.T) {
 	for sets, accepted := range map[string]bool{
 		"channel.noise=-66": true, "channel.noise=-66.1": false,
 		"channel.noise=-20": true, "channel.noise=-19.9": false,
-		"radio.sample_rate=250k":                                                 true,
-		"channel.snr=100 channel.xi=1 channel.zeta=1000":                         true,
-		"radio.sample_rate=1M channel.frequency_offset=500k":                     true,
-		"radio.sample_rate=1M channel.frequency_offset=501k":                     false,
-		"radio.sample_rate=61.44M mac.evacuation=2s radio.write_ahead=1s":        false,
-		"radio.sample_rate=250k primary.idle_min=0 primary.idle_mean=1us":        false,
-		"radio.sample_rate=1M mac.fragment=35.9995ms radio.write_ahead=4.0005ms": false,
+		"mac.fragment=2ms": true, "mac.fragment=4ms": true,
+		"channel.distortion=-15 channel.image=-15 channel.tx_noise=-15 channel.echo_delay=400samples channel.drift=360°/s":               true,
+		"channel.distortion=off channel.image=off channel.tx_noise=off channel.echo_delay=0 channel.drift=0 channel.dc=off":              true,
+		"channel.leakage=120 channel.dc=60 channel.idle_carrier=60 channel.noise_colour=30 channel.gain_drift=-600 channel.transient=-6": true,
+		"radio.sample_rate=250k": true,
+		"channel.interference=residual channel.snr=100 channel.xi=1 channel.zeta=1000": true,
+		"radio.sample_rate=1M channel.frequency_offset=500k":                           true,
+		"radio.sample_rate=1M channel.frequency_offset=501k":                           false,
+		"radio.sample_rate=61.44M mac.evacuation=2s radio.write_ahead=1s":              false,
+		"radio.sample_rate=250k primary.idle_min=0 primary.idle_mean=1us":              false,
+		"radio.sample_rate=1M mac.fragment=35.9995ms radio.write_ahead=4.0005ms":       false,
 	} {
 		c, err := config.Load("", strings.Fields(sets))
 		if err == nil {

@@ -23,10 +23,10 @@ func (c *Config) WriteYAML(w io.Writer) error {
 			current, name = section, "  "+leaf
 		}
 		comment := fmt.Sprintf("%s (%s)", s.doc, s.accepts)
-		if effective := c.effective(s); effective != s.format() {
+		if effective := c.effective(s); effective != c.written(s) {
 			comment = fmt.Sprintf("Now %s. %s", effective, comment)
 		}
-		fmt.Fprintf(&b, "%-27s # %s\n", name+": "+yamlScalar(s.format()), comment)
+		fmt.Fprintf(&b, "%-27s # %s\n", name+": "+yamlScalar(c.written(s)), comment)
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
@@ -42,6 +42,21 @@ func (c *Config) effective(s setting) string {
 		return formatDuration(sifs)
 	case "mac.difs":
 		return formatDuration(difs)
+	case "mac.hd_sensing":
+		if fitted := c.Timing().HDSensing; fitted != c.Samples(c.MAC.HDSensing) {
+			return formatDuration(c.atLeast(fitted))
+		}
+	case "channel.dc":
+		return formatOrOff(c.Channel.DCOffset())
+	}
+	return s.format()
+}
+
+// written returns the text to save. A sensing time that had to be fitted is left empty,
+// since its default would not load again as a given value.
+func (c *Config) written(s setting) string {
+	if s.key == "mac.hd_sensing" && c.effective(s) != s.format() {
+		return ""
 	}
 	return s.format()
 }
@@ -61,7 +76,7 @@ func (c *Config) MarshalJSON() ([]byte, error) {
 	root := map[string]any{}
 	for _, s := range c.settings() {
 		var v any
-		switch text := s.format(); {
+		switch text := c.written(s); {
 		case s.literal && json.Valid([]byte(text)):
 			v = json.RawMessage(text)
 		case text != "":

@@ -25,8 +25,32 @@ func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger
 		NoiseDBFS: float64(c.Channel.Noise), LinkSNRdB: float64(c.Channel.SNR),
 		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
 		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
-		Primary:  primary,
+		Leakage:  leakage(c), Impairments: impairments(&c.Channel),
+		Primary: primary,
 	}, err
+}
+
+// leakage returns nil for the residual model.
+func leakage(c *config.Config) *loopback.Leakage {
+	ch := &c.Channel
+	if ch.Interference != config.InterferenceLeakage {
+		return nil
+	}
+	l := &loopback.Leakage{
+		LevelDB: float64(ch.Leakage), DistortionDB: float64(ch.Distortion), ImageDB: float64(ch.Image), TxNoiseDB: float64(ch.TxNoise),
+		DelaySamples: ch.EchoDelay, DriftDegreesPerSecond: ch.Drift,
+	}
+	if at, ok := ch.PathChange.Get(); ok {
+		l.ChangeAtSamples = max(c.Samples(at), 1)
+	}
+	return l
+}
+
+func impairments(ch *config.Channel) loopback.Impairments {
+	return loopback.Impairments{
+		DC: ch.DCOffset().Linear(), IdleCarrier: ch.IdleCarrier.Linear(), Transient: ch.Transient.Linear(),
+		NoiseColourDB: float64(ch.NoiseColour), GainDriftDBPerMinute: float64(ch.GainDrift),
+	}
 }
 
 // etherStep returns how much the channel mixes at once. In lock step it is the most
@@ -50,7 +74,7 @@ func Periods(c *config.Config) loopback.Periods {
 
 // Primary returns the primary user, with its recording loaded if it has one.
 func Primary(c *config.Config, log *slog.Logger) (loopback.Primary, error) {
-	p := loopback.Primary{Enabled: c.Primary.Enabled, SNRdB: float64(c.Primary.SNR), Periods: Periods(c)}
+	p := loopback.Primary{Enabled: c.Primary.Enabled, SNRdB: float64(c.Primary.SNR), Periods: Periods(c), StartActive: c.Primary.StartActive}
 	waveform := c.Primary.Waveform
 	if waveform == config.WaveformGaussian {
 		p.Waveform = loopback.Gaussian
