@@ -15,7 +15,7 @@ const (
 	lagInterval = 10 * time.Second
 )
 
-// watch keeps the status line up to date and warns of lag, until stop is called.
+// watch keeps the status line up to date and logs lag and notices, until stop is called.
 func watch(source telemetry.Source, opt network.Options, console *telemetry.Console) (stop func()) {
 	done := make(chan struct{})
 	var watcher sync.WaitGroup
@@ -23,14 +23,17 @@ func watch(source telemetry.Source, opt network.Options, console *telemetry.Cons
 		defer console.Show()
 		line := telemetry.StatusLine{Duration: opt.Duration, Arrivals: opt.Arrivals}
 		var lag lagAlarm
+		notices := notices{log: opt.Log}
 		ticker := time.NewTicker(watchInterval)
 		defer ticker.Stop()
 		for {
 			select {
 			case <-done:
+				notices.update(new(source()))
 				return
 			case now := <-ticker.C:
 				s := source()
+				notices.update(&s)
 				console.Show(line.Update(&s)...)
 				if s.Loopback != nil && lag.due(now, s.Loopback.Lag) {
 					opt.Log.Warn("this host is not keeping up with real time; try fewer channel.pairs or a lower radio.sample_rate",

@@ -8,10 +8,15 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 )
 
-// settings loads and checks settings given as space-separated key=value words.
+// settings loads and checks settings given as space-separated key=value words. A first
+// word file=PATH names a settings file.
 func settings(tb testing.TB, words ...string) *config.Config {
 	tb.Helper()
-	c, err := config.Load("", strings.Fields(strings.Join(words, " ")))
+	file, sets := "", strings.Fields(strings.Join(words, " "))
+	if len(sets) > 0 && strings.HasPrefix(sets[0], "file=") {
+		file, sets = strings.TrimPrefix(sets[0], "file="), sets[1:]
+	}
+	c, err := config.Load(file, sets)
 	if err == nil {
 		_, err = c.Check(config.VirtualTime)
 	}

@@ -17,12 +17,12 @@ import (
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/score"
+	"github.com/fdmacd/fdmacd/internal/sensor"
 	"github.com/fdmacd/fdmacd/internal/version"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
 	"github.com/fdmacd/fdmacd/radio/loopback"
-	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // Options are what a run takes besides the settings.
@@ -129,10 +129,13 @@ func (n *Network) join(i int, seed uint64) (err error) {
 	m.scorer = score.New(n.ether.PrimaryActive, score.Channel{
 		Signal: c.Channel.SNR.Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: transmitting/quiet - 1,
 	})
-	floors := sensing.Floors{Quiet: sensing.Floor{Power: quiet}, Own: sensing.Floor{Power: transmitting}}
+	known := wiring.Known{Quiet: quiet}
+	if c.Channel.Interference == config.InterferenceResidual {
+		known.Own = transmitting // with leakage it depends on the canceller, which the ether cannot know
+	}
 	cfg := node.Config{
-		MAC: wiring.MAC(c, m.address, seed), HalfDuplex: c.MAC.Mode == config.ModeHD, BlockSamples: timing.Block,
-		Detector: wiring.Detector(c, floors), Floors: floors, Port: wiring.PairTraffic(c, i, seed),
+		MAC: wiring.MAC(c, m.address, seed), FrontEnd: wiring.FrontEnd(c),
+		Sensor: sensor.New(wiring.Sensor(c, known)), Port: wiring.PairTraffic(c, i, seed),
 		Taps: node.Taps{Event: m.scorer.Note},
 	}
 	if cfg.Taps.Sent, err = n.tap(fmt.Sprintf("node%d-tx", i), record.TX); err != nil {
@@ -197,7 +200,7 @@ func (n *Network) advance(buf []complex64) error {
 }
 
 func (n *Network) runThreads() error {
-	defer node.ReserveProcs(3*len(n.members) + 1)()
+	defer node.ReserveProcs(4*len(n.members) + 1)()
 	group, ctx := errgroup.WithContext(context.Background())
 	for _, m := range n.members {
 		group.Go(func() error { return m.threads.Run(ctx, m.Node) })

@@ -17,7 +17,9 @@ func (n *Network) result(wall time.Duration) *Result {
 	}
 	var total score.Score
 	for i, s := range status.Nodes {
-		run.Nodes = append(run.Nodes, summary.Node{MAC: s.MAC, Port: s.Port, Faults: s.Faults, Receiver: i%2 == 1})
+		run.Nodes = append(run.Nodes, summary.Node{
+			MAC: s.MAC, Port: s.Port, Faults: s.Faults, Sensor: s.Sensor, Cancellation: s.Cancellation(), Receiver: i%2 == 1,
+		})
 		total.Add(n.members[i].scorer.Score)
 	}
 	run.Truth.Score = total

@@ -4,7 +4,7 @@
 // A Node is a plain function of its input. It works in ticks on a fixed grid of
 // samples, so that its output does not depend on how the input was cut. In each tick it
 //
-//  1. searches the new samples for frames and for a carrier,
+//  1. cancels its own signal, and searches what is left for frames and for a carrier,
 //  2. feeds the detector the energy of the samples whose labels have settled,
 //  3. lets the port and the MAC act, and
 //  4. modulates up to the write-ahead past what has been sensed.
@@ -15,34 +15,27 @@ package node
 import (
 	"fmt"
 
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/energy"
+	"github.com/fdmacd/fdmacd/internal/frontend"
 	"github.com/fdmacd/fdmacd/internal/phy"
 	"github.com/fdmacd/fdmacd/internal/port"
+	"github.com/fdmacd/fdmacd/internal/sensor"
 	"github.com/fdmacd/fdmacd/internal/snapshot"
 	"github.com/fdmacd/fdmacd/internal/station"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-const (
-	// clipLevel is the size of I or Q from which a converter is taken to have clipped.
-	clipLevel = 0.99
-	// maxEcho is the longest delay from a transmitted sample to its leakage.
-	maxEcho = 416
-	// publishSamples is the time between two snapshots of the Stats.
-	publishSamples = 1 << 15
-)
+// publishSamples is the time between two snapshots of the Stats.
+const publishSamples = 1 << 15
 
 // Config describes a node. The MAC's Step is the tick.
 type Config struct {
-	MAC          mac.Config
-	HalfDuplex   bool
-	BlockSamples int64
-	Detector     sensing.Detector
-	Floors       sensing.Floors
-	Port         port.Port
-	Taps         Taps
+	MAC      mac.Config
+	FrontEnd frontend.Config
+	Sensor   *sensor.Sensor
+	Port     port.Port
+	Taps     Taps
 }
 
 // Taps observe a node. Each may be nil. They run on the sample path, and must keep
@@ -63,13 +56,18 @@ func Airtime(_ mac.Kind, rate mac.Rate, frameBytes int) int64 {
 	return int64(phy.Airtime(phy.Rate(rate), frameBytes))
 }
 
-// Node is one station. Only Stats may be called by another goroutine.
+// Node is one station. Only Stats and Refit may be called by another goroutine.
 type Node struct {
-	cfg      Config
-	station  *station.Station
-	stream   *energy.Stream
-	listener listener
-	sender   sender
+	cfg     Config
+	station *station.Station
+	front   *frontend.FrontEnd
+	sender  sender
+	frame   mac.Frame // scratch for the frame received
+	// carrier is what the MAC was told last.
+	carrier struct {
+		busy bool
+		edge int64
+	}
 
 	started bool
 	now     int64       // the end of the last tick
@@ -82,19 +80,19 @@ type Node struct {
 
 // New returns a node that transmits into out.
 func New(cfg Config, out Output) (*Node, error) {
-	// A reply comes one SIFS after the node's own frame, and must be heard.
-	echo := energy.Echo{Max: min(maxEcho, cfg.MAC.SIFS/3)}
-	n := &Node{cfg: cfg, stream: energy.NewStream(cfg.BlockSamples, echo), partial: make([]complex64, 0, cfg.MAC.Step)}
+	n := &Node{cfg: cfg, partial: make([]complex64, 0, cfg.MAC.Step)}
 	var err error
-	if n.station, err = station.New(cfg.MAC, cfg.Detector, host{n}); err != nil {
+	if n.station, err = station.New(cfg.MAC, cfg.Sensor, host{n}); err != nil {
 		return nil, err
 	}
-	n.station.SetHalfDuplex(cfg.HalfDuplex)
-	n.listener.init(n)
-	n.sender.init(out, cfg.Taps.Sent, cfg.MAC.Seed)
-	n.stats.Floors = cfg.Floors
+	n.front = frontend.New(cfg.FrontEnd, cfg.Sensor, host{n})
+	n.sender.init(out, n.front, cfg.Taps.Sent, cfg.MAC.Seed)
 	return n, nil
 }
+
+// Refit does the node's slow work, if any waits. One goroutine must call it every
+// millisecond or two; on a lock-step clock, after each step.
+func (n *Node) Refit() { n.front.Refit() }
 
 // Process takes received samples and writes what they lead the node to transmit. A
 // jump forward in time is a gap. The error is the Output's first.
@@ -134,23 +132,23 @@ func (n *Node) Process(start int64, x []complex64) error {
 
 // interrupt stops all that relied on the samples before time now having been heard.
 func (n *Node) interrupt(now int64) {
-	n.listener.deafen()
+	n.front.Deafen()
 	n.station.Interrupt(now)
 }
 
 func (n *Node) tick(x []complex64) {
 	start := n.now
 	n.now += int64(len(x))
-	n.stream.Append(start, x)
-	if !(dsp.Peak(x) < clipLevel) {
-		n.stats.ClippedSamples += uint64(len(x))
-		n.stream.Mark(energy.Lost, start, n.now)
+	n.front.Hear(start, x)
+	if busy, edge := n.front.Carrier(n.now); busy != n.carrier.busy || !busy && edge != n.carrier.edge {
+		n.carrier.busy, n.carrier.edge = busy, edge
+		n.station.Carrier(n.now, busy, edge)
 	}
-	n.listener.hear(start, x)
 	n.sense()
 
 	n.sender.out.Sensed(n.sensed())
 	n.cfg.Port.Offer(n.now, n.station.MAC)
+	n.station.SetMode(n.cfg.Sensor.Mode())
 	n.station.Advance(n.now)
 	n.sender.pump(n.now+n.cfg.MAC.Turnaround-n.cfg.MAC.Step, n.station.Horizon())
 
@@ -165,8 +163,8 @@ func (n *Node) tick(x []complex64) {
 // sense and the test for clipping. They count where the write-ahead is too short for
 // that wait, and never by more than the wait, so a stalled detector shuts the gate.
 func (n *Node) sensed() int64 {
-	settled, t := n.stream.Settled(), &n.cfg.MAC
-	return min(max(settled, n.now+t.Turnaround-t.WriteAhead), settled+energy.SettleLag+n.cfg.BlockSamples+t.Step)
+	settled, t := n.front.Settled(), &n.cfg.MAC
+	return min(max(settled, n.now+t.Turnaround-t.WriteAhead), settled+energy.SettleLag+n.cfg.FrontEnd.Block+t.Step)
 }
 
 // sense gives the detector the blocks whose labels have settled. A verdict that is
@@ -174,38 +172,14 @@ func (n *Node) sensed() int64 {
 func (n *Node) sense() {
 	limit := n.station.VerdictDue()
 	if limit > n.now {
-		limit = n.stream.Ripe(n.now)
+		limit = n.front.Ripe(n.now)
 	}
-	for n.stream.Settled() < limit {
-		b, cause, _ := n.stream.Next(min(limit, n.station.NextEdge()))
-		if b.Label == sensing.Own && n.cfg.HalfDuplex {
-			b.Label = sensing.Unsensed
+	for n.front.Settled() < limit {
+		b, cause, _ := n.front.Next(min(limit, n.station.NextEdge()))
+		if b.Label == sensing.Own {
+			n.cfg.Sensor.SetUse(n.front.Use(sensor.UseFor(n.station.MAC)))
 		}
 		n.stats.observe(b)
 		n.station.Observe(n.now, b, cause == energy.Neighbour)
-	}
-}
-
-// host carries out the MAC's decisions.
-type host struct{ *Node }
-
-func (h host) Transmit(start int64, rate mac.Rate, f *mac.Frame) {
-	h.stream.Mark(energy.Own, start, h.sender.load(start, phy.Rate(rate), f))
-}
-
-func (h host) Cut() int64 {
-	offAir, abandoned := h.sender.cut()
-	if abandoned {
-		h.stream.Trim(energy.Own, offAir)
-	}
-	return offAir
-}
-
-func (h host) Deliver(p mac.Packet) { h.cfg.Port.Deliver(p) }
-
-func (h host) Notify(e mac.Event) {
-	h.stats.note(e)
-	if h.cfg.Taps.Event != nil {
-		h.cfg.Taps.Event(e)
 	}
 }

@@ -1,9 +1,14 @@
 package node
 
 import (
+	"fmt"
+
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/port"
+	"github.com/fdmacd/fdmacd/internal/sensor"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
+	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
 
 // Stats is a snapshot of a node. Counts run from its start.
@@ -12,7 +17,8 @@ type Stats struct {
 	Start, Now int64
 	State      mac.State
 	Clearance  sensing.State
-	Floors     sensing.Floors
+	Sensor     sensor.Report
+	Canceller  canceller.Status
 	Queued     int
 	// Rate is that of the last reservation.
 	Rate mac.Rate
@@ -41,6 +47,30 @@ type Frames struct {
 	Damaged, Foreign, Skipped, Aborted uint64
 }
 
+// Cancellation returns the power of the leakage over what the canceller leaves, or 0.
+func (s *Stats) Cancellation() float64 {
+	if !s.Canceller.Leaks {
+		return 0
+	}
+	return s.Canceller.LeakagePower / s.Canceller.ResidualPower
+}
+
+// FallbackCause says why the node cannot sense through its own signal.
+func (s *Stats) FallbackCause() string {
+	r := &s.Sensor
+	switch quiet, own := r.Floors.Quiet.Power, r.Floors.Own.Power; {
+	case r.WeakestQuiet > r.Wanted:
+		return fmt.Sprintf("even in silence it senses only down to %.1f dB", dsp.Decibels(r.WeakestQuiet))
+	case own == 0 && s.ClippedSamples > 0:
+		return "its own signal clips the receiver; lower the transmit gain or improve the isolation"
+	case own == 0 || r.WeakestOwn <= r.Wanted:
+		return "what is left of its own signal keeps changing"
+	default:
+		return fmt.Sprintf("its own signal leaves a floor %.1f dB over the noise, through which it senses only down to %.1f dB",
+			dsp.Decibels(own/quiet), dsp.Decibels(r.WeakestOwn))
+	}
+}
+
 func (s *Stats) observe(b sensing.Block) { s.LabelSamples[b.Label] += uint64(b.Samples()) }
 
 func (s *Stats) note(e mac.Event) {
@@ -66,6 +96,7 @@ func (n *Node) Publish() {
 	s := &n.stats
 	s.Now, s.State, s.Clearance = n.now, n.station.State(), n.station.Clearance()
 	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
+	s.Sensor, s.Canceller, s.ClippedSamples = n.cfg.Sensor.Report(), n.front.Canceller(), n.front.ClippedSamples
 	n.published.Store(s)
 	n.publishAt = n.now + publishSamples
 }

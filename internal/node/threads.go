@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -18,6 +19,7 @@ func (n *Node) Poll(device radio.Device, buf []complex64) error {
 	for {
 		start, count, err := device.Read(buf)
 		if count == 0 || err != nil {
+			n.Refit()
 			return err
 		}
 		if err := n.Process(start, buf[:count]); err != nil {
@@ -29,6 +31,9 @@ func (n *Node) Poll(device radio.Device, buf []complex64) error {
 // ringBlocks is the depth of both rings. Received samples that would wait longer than
 // this are of no use, and the write-ahead bounds those to transmit.
 const ringBlocks = 256
+
+// refitPoll is how often slow work is looked for. Polling costs the sample path nothing.
+const refitPoll = 2 * time.Millisecond
 
 // Threads runs a node on a device whose clock does not wait. A reader, the node and
 // a writer each have a goroutine, joined by rings, so that neither stream of the
@@ -84,6 +89,13 @@ func (t *Threads) Run(ctx context.Context, n *Node) error {
 	group.Go(func() error { return t.read(ctx) })
 	group.Go(func() error { return t.process(n) })
 	group.Go(t.write)
+	group.Go(func() error {
+		for !t.toSend.Closed() {
+			n.Refit()
+			time.Sleep(refitPoll)
+		}
+		return nil
+	})
 	if err := group.Wait(); !errors.Is(err, radio.ErrClosed) {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/internal/score"
+	"github.com/fdmacd/fdmacd/internal/sensor"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
 )
@@ -27,6 +28,9 @@ type Node struct {
 	MAC    mac.Counters
 	Port   port.Counters
 	Faults radio.Faults
+	Sensor sensor.Report
+	// Cancellation is the leakage over what the canceller leaves, or 0.
+	Cancellation float64
 	// Receiver marks the far end of a link. Fairness is among those.
 	Receiver bool
 }
@@ -50,6 +54,7 @@ type Result struct {
 	FDShare    float64    `json:"fd_share"`
 	Fairness   float64    `json:"fairness"`
 	MAC        Contention `json:"mac"`
+	Floors     Floors     `json:"floors"`
 	*Simulated
 
 	deadline time.Duration
@@ -136,6 +141,7 @@ func New(run Run) *Result {
 		DurationS: ratio(samples, run.SampleRateHz), WallS: run.Wall.Seconds(),
 		Driver: run.Driver, Kernels: run.Kernels, deadline: run.Deadline,
 	}
+	r.Floors = newFloors(run.Nodes)
 	var bytes, fullDuplex, halfDuplex, missedCTS uint64
 	var sum, squares float64
 	for _, n := range run.Nodes {

@@ -28,7 +28,14 @@ func (r *Result) WriteText(w io.Writer) error {
 
 	row("Channel", "won %s in %s; data filled %.0f%% of the time", count(r.MAC.Reservations, "time"), count(r.MAC.Attempts, "attempt"), 100*r.MAC.DataShare)
 	if r.MAC.DataShare > 0 {
-		row("", "%.0f%% of it was sent while listening for the primary user (full duplex)", 100*r.FDShare)
+		row("", "%.0f%% of it was sent while sensing (full duplex)", 100*r.FDShare)
+	}
+
+	if f := r.Floors; f.WeakestPUDB != nil {
+		row("Sensing", "could protect a primary user down to %.1f dB; set for %.1f dB", *f.WeakestPUDB, *f.DesignDB)
+		if f.ResidualDB != nil && f.CancellationDB != nil {
+			row("", "own signal cancelled by %.1f dB, to %.1f dB over the noise", *f.CancellationDB, *f.ResidualDB)
+		}
 	}
 
 	if r.Simulated != nil {

@@ -7,7 +7,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/mac"
-	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // maxPeers bounds the peers that one node keeps state for.
@@ -38,35 +37,12 @@ func MAC(c *config.Config, address mac.Address, seed uint64) mac.Config {
 		Slot: t.Slot, SIFS: t.SIFS, DIFS: t.DIFS, Window: c.MAC.Window, Stages: c.MAC.Stages,
 		Fragment: t.Fragment, Fragments: c.MAC.Fragments, Evacuation: t.Evacuation, Clearance: c.MAC.Clearance,
 		Rate: mac.Rate(c.PHY.Rate), Retries: c.MAC.Retries, Peers: maxPeers,
-		Airtime: node.Airtime,
+		Training: trainingSamples(c), Airtime: node.Airtime,
 	}
 	if c.MAC.Mode == config.ModeHD || c.Sensing.Fallback == config.FallbackHD {
 		m.HalfDuplexSensing = t.HDSensing
 	}
 	return m
-}
-
-// Detector returns a new detector of the configured kind.
-func Detector(c *config.Config, floors sensing.Floors) sensing.Detector {
-	s := &c.Sensing
-	if s.Detector == config.DetectorCUSUM {
-		return sensing.NewCUSUM(s.DesignSNR.Linear(), sensing.Levels{Alarm: s.AlarmLevel, Doubt: s.DoubtLevel, Cap: s.CapLevel}, floors)
-	}
-	target := sensing.Target{FalseAlarm: s.TargetPf}
-	if s.Threshold == config.ThresholdDetection {
-		target = sensing.Target{Detection: s.TargetPd, Activity: Activity(c)}
-	}
-	return sensing.NewFragment(s.DesignSNR.Linear(), c.Timing().Fragment, target, floors)
-}
-
-// Activity returns the primary user's means as the threshold formula takes them. A
-// mean of zero becomes one sample, since the formula divides by it.
-func Activity(c *config.Config) sensing.Activity {
-	rate := float64(c.Radio.SampleRate)
-	return sensing.Activity{
-		IdleMean:   max(c.Primary.IdleMean.Seconds()*rate, 1),
-		ActiveMean: max(c.Primary.ActiveMean.Seconds()*rate, 1),
-	}
 }
 
 // Generator returns the test traffic of one node. It sends to the peer if the node is

@@ -1,0 +1,53 @@
+package node
+
+import (
+	"github.com/fdmacd/fdmacd/internal/energy"
+	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+// host carries out the MAC's decisions, and brings it the frames of the front end.
+type host struct{ *Node }
+
+func (h host) Transmit(start int64, rate mac.Rate, f *mac.Frame) {
+	h.front.Mark(energy.Own, start, h.sender.load(start, phy.Rate(rate), f))
+}
+
+func (h host) Cut() int64 {
+	offAir, abandoned := h.sender.cut()
+	if abandoned {
+		h.front.Trim(energy.Own, offAir)
+		h.cfg.Sensor.Stopped()
+	}
+	return offAir
+}
+
+func (h host) Deliver(p mac.Packet) { h.cfg.Port.Deliver(p) }
+
+func (h host) Notify(e mac.Event) {
+	if e.Kind == mac.Trained {
+		h.cfg.Sensor.Trained()
+	}
+	h.stats.note(e)
+	if h.cfg.Taps.Event != nil {
+		h.cfg.Taps.Event(e)
+	}
+}
+
+func (h host) Wants(_ phy.Header, head []byte) bool { return h.station.Wants(head) }
+
+func (h host) Frame(f *phy.Frame) {
+	switch frames := &h.stats.Frames; {
+	case f.Status == phy.Aborted:
+		frames.Aborted++
+	case f.Status == phy.Skipped:
+		frames.Skipped++
+	case !f.FCSOK:
+		frames.Damaged++
+	case h.frame.Parse(f.PSDU) != nil:
+		frames.Foreign++
+	default:
+		frames.Good++
+		h.station.Receive(h.now, &h.frame, mac.Reception{End: f.End, SNRdB: f.SNRdB})
+	}
+}

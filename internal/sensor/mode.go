@@ -1,0 +1,112 @@
+package sensor
+
+import (
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+const (
+	// maxTrainings in a row without a spell of working full duplex lead to the fallback.
+	maxTrainings = 8
+	// maxStrikes alarms in a row that silence does not bear out condemn the floor.
+	maxStrikes = 2
+	// returnMargin is how far within the design a node must be to leave the fallback.
+	returnMargin = 0.93
+	// echoClearings is how soon after an alarm, in times that a doubt may take to clear,
+	// silence must find the channel clear to contradict it.
+	echoClearings = 5
+)
+
+// chooser holds what the choice of mode rests on.
+type chooser struct {
+	// able says that the transmitting floor is good enough for the design.
+	able      bool
+	trainings int
+	trainedAt int64
+	// barredUntil keeps a node out of full duplex whose floor keeps proving wrong.
+	barredUntil int64
+
+	ownAlarmAt int64 // the last alarm, if an Own block raised it and it stands
+	ownAlarm   bool
+	stopped    bool // that alarm cut a transmission short
+	strikes    int
+	cleanOwn   int64 // Own samples sensed since the last alarm
+}
+
+// weigh takes the weakest design that full duplex could serve, over the one it must.
+func (c *chooser) weigh(shortfall float64) {
+	limit := 1.0
+	if !c.able && c.trainings >= maxTrainings {
+		limit = returnMargin
+	}
+	c.able = shortfall <= limit
+}
+
+// Mode returns how the node should use the channel next.
+func (s *Sensor) Mode() mac.Mode {
+	mode, _ := s.choose()
+	return mode
+}
+
+func (s *Sensor) choose() (mode mac.Mode, fallenBack bool) {
+	c, r := &s.chooser, &s.report
+	// Training cannot help a floor that is exact, or noise that is too much in silence.
+	trainable := !s.own.Exact() && r.Design == s.cfg.Design
+	switch {
+	case r.Floors.Quiet.Power == 0:
+		return mac.Silent, false
+	case s.cfg.HalfDuplex:
+		return mac.HalfDuplex, false
+	case c.able && s.now >= c.barredUntil:
+		return mac.FullDuplex, false
+	case trainable && c.trainings < maxTrainings:
+		return mac.Train, false
+	case trainable && s.cfg.Fallback == mac.Silent && s.now >= c.trainedAt+s.cfg.Second:
+		return mac.Train, false // half duplex trains on its data; silence needs a burst now and then
+	}
+	return s.cfg.Fallback, true
+}
+
+// Trained reports that a training burst has been sent.
+func (s *Sensor) Trained() {
+	s.chooser.trainings++
+	s.chooser.trainedAt = s.now
+}
+
+// Stopped reports that a transmission has been cut short.
+func (s *Sensor) Stopped() { s.chooser.stopped = s.chooser.ownAlarm }
+
+// watchAlarms looks for a channel that is busy while the node transmits and idle when it
+// is silent: the leakage has changed, and the transmitting floor must be learnt again.
+// Alarms that stopped nothing do not count, so light traffic pays for no training.
+func (s *Sensor) watchAlarms(b sensing.Block, before, state sensing.State) {
+	c := &s.chooser
+	switch {
+	case state == sensing.Busy && before != sensing.Busy:
+		c.ownAlarm, c.ownAlarmAt, c.stopped, c.cleanOwn = b.Label == sensing.Own, b.End, false, 0
+	case state == sensing.Clear && b.Label == sensing.Own && before == sensing.Clear:
+		if c.cleanOwn += b.Samples(); c.cleanOwn > 2*s.cfg.Fragment {
+			c.strikes, c.trainings = 0, 0
+		}
+	case state == sensing.Clear && c.ownAlarm:
+		c.ownAlarm = false
+		soon := b.End-c.ownAlarmAt < max(echoClearings*s.cfg.Budget.Clear, 2*s.cfg.Fragment)
+		if c.stopped && soon && !s.own.Exact() {
+			s.strike()
+		}
+	}
+}
+
+func (s *Sensor) strike() {
+	c := &s.chooser
+	if c.strikes++; c.strikes < maxStrikes {
+		return
+	}
+	c.strikes = 0
+	s.report.Retrains++
+	if c.trainings >= maxTrainings {
+		c.barredUntil = s.now + s.cfg.Second
+	}
+	s.forgetOwn()
+	s.refresh()
+}
