@@ -4,13 +4,15 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/radio"
 )
 
 const (
-	// The gain is tabulated for |x|² up to curveSpan, which covers full scale on both I and Q.
-	curvePoints = 1024
-	curveSpan   = 4.0
+	// The gain is tabulated as 32 straight pieces for each octave of |x|², which the top bits
+	// of that float32 pick. They reach to 4, beyond full scale on both I and Q.
+	curveShift  = 23 - 5
+	curvePoints = (127 + 2) << 5
 	// saturatedPhase is the phase shift, in radians, that the amplifier tends to when overdriven.
 	saturatedPhase = 0.3
 	// imagePhase makes the IQ imbalance part gain error and part skew.
@@ -23,7 +25,7 @@ type amplifier struct {
 	image      complex128 // the gain of conj(x)
 	saturation float64    // the input power of the knee; +Inf if there is none
 	scale      float64    // restores the mean power
-	curve      [curvePoints]struct{ re, im, reSlope, imSlope float32 }
+	curve      [curvePoints]struct{ intercept, slope complex64 }
 }
 
 // newAmplifier returns one whose output, for OFDM at radio.TxLevelDBFS, has the given
@@ -50,10 +52,12 @@ func newAmplifier(l *Leakage, share float64) *amplifier {
 	_, total := a.response(drive)
 	a.scale = math.Sqrt(share * powerRatio(radio.TxLevelDBFS) / (total * drive))
 	for i := range a.curve {
-		g := a.gain(float64(i) * curveSpan / curvePoints)
-		slope := a.gain(float64(i+1)*curveSpan/curvePoints) - g
-		c := &a.curve[i]
-		c.re, c.im, c.reSlope, c.imSlope = float32(real(g)), float32(imag(g)), float32(real(slope)), float32(imag(slope))
+		from, to := float64(math.Float32frombits(uint32(i)<<curveShift)), float64(math.Float32frombits(uint32(i+1)<<curveShift))
+		var slope complex128
+		if from > 1e-9 { // below, the slope would be rounding error
+			slope = (a.gain(to) - a.gain(from)) / complex(to-from, 0)
+		}
+		a.curve[i].intercept, a.curve[i].slope = complex64(a.gain(from)-slope*complex(from, 0)), complex64(slope)
 	}
 	return a
 }
@@ -83,34 +87,24 @@ func (a *amplifier) response(mean float64) (linear, total float64) {
 	return squared(gain) / (weights * weights), total / weights
 }
 
-// apply sets dst to the output for src. Zeros stay zeros.
+// apply sets dst to the output for src, which it first clips to full scale as the
+// transmitter's converter does. Zeros stay zeros.
 func (a *amplifier) apply(dst, src []complex64) {
+	dst = dst[:len(src)]
+	if dsp.Peak(src) > 1 {
+		for n, x := range src {
+			dst[n] = complex(max(-1, min(real(x), 1)), max(-1, min(imag(x), 1)))
+		}
+		src = dst
+	}
 	iFromI, qFromQ, cross := float32(1+real(a.image)), float32(1-real(a.image)), float32(imag(a.image))
 	curve := &a.curve
-	dst = dst[:len(src)]
-	overdriven := false
 	for n, x := range src {
 		i, q := iFromI*real(x)+cross*imag(x), cross*real(x)+qFromQ*imag(x)
-		place := (i*i + q*q) * (curvePoints / curveSpan)
-		if place >= curvePoints {
-			overdriven = true
-			continue
-		}
-		whole := int32(place)
-		c, part := &curve[whole&(curvePoints-1)], place-float32(whole)
-		re, im := c.re+part*c.reSlope, c.im+part*c.imSlope
+		power := i*i + q*q
+		piece := &curve[math.Float32bits(power)>>curveShift]
+		re, im := real(piece.intercept)+power*real(piece.slope), imag(piece.intercept)+power*imag(piece.slope)
 		dst[n] = complex(i*re-q*im, i*im+q*re)
-	}
-	if !overdriven {
-		return
-	}
-	// Apart, because a call in the loop above would cost it its registers.
-	for n, x := range src {
-		i, q := iFromI*real(x)+cross*imag(x), cross*real(x)+qFromQ*imag(x)
-		if (i*i+q*q)*(curvePoints/curveSpan) >= curvePoints {
-			u := complex128(x) + a.image*cmplx.Conj(complex128(x))
-			dst[n] = complex64(u * a.gain(squared(u)))
-		}
 	}
 }
 

@@ -72,15 +72,26 @@ func TestAmplifierFollowsItsCurveAndSaturates(t *testing.T) {
 	l := DefaultLeakage()
 	l.ImageDB = math.Inf(-1)
 	a := newAmplifier(l, 1)
-	in := []complex64{0, 0.01, 0.3i, -0.77, 1 + 1i, 1.9999, 2, 5, math.MaxFloat32}
+	in := []complex64{0, 1e-20, 0.01, 0.3i, -0.77, 1 + 1i, 1, math.MaxFloat32}
 	out := make([]complex64, len(in))
 	a.apply(out, in)
-	for i, x := range in {
+	for i, x := range in[:7] {
 		want := complex128(x) * a.gain(squared(complex128(x)))
-		wantNear(t, fmt.Sprint("the error at ", x), cmplx.Abs(complex128(out[i])-want), 0, 1e-5)
+		wantNear(t, fmt.Sprint("the error at ", x), cmplx.Abs(complex128(out[i])-want), 0, 1e-4*cmplx.Abs(want))
 	}
-	wantNear(t, "the output for the largest input", cmplx.Abs(complex128(out[8]/out[7])), 1, 0.01)
-	wantNear(t, "its phase", cmplx.Phase(complex128(out[8])), saturatedPhase, 0.01)
+	wantNear(t, "the output far beyond the knee", 1e6*squared(a.gain(1e6))/(1e3*squared(a.gain(1e3))), 1, 1e-3)
+	if out[7] != out[6] {
+		t.Errorf("the largest input gives %v, and full scale %v", out[7], out[6])
+	}
+
+	// The worst imbalance must keep every corner of full scale within the table.
+	l.ImageDB = -15
+	a = newAmplifier(l, 1)
+	for _, corner := range []complex128{1 + 1i, 1 - 1i} {
+		a.apply(out, []complex64{complex64(9 * corner)})
+		u := corner + a.image*cmplx.Conj(corner)
+		wantNear(t, fmt.Sprint("the error at ", corner), cmplx.Abs(complex128(out[0])-u*a.gain(squared(u))), 0, 1e-4)
+	}
 }
 
 func TestLeakageHasItsLevelAndDelay(t *testing.T) {
