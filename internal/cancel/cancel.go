@@ -1,0 +1,101 @@
+// Package cancel runs the daemon's canceller on a pair of recordings, in
+// constant memory, and scores it on samples that it was not fitted on.
+package cancel
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/fdmacd/fdmacd/sensing/canceller"
+)
+
+const (
+	minSamples = 1000
+	// blockSamples is the daemon's block, over which one gain is tracked.
+	blockSamples = 640
+	// warmUpSamples before the scored ones let the DC estimates settle.
+	warmUpSamples = 16 * blockSamples
+	// aheadSamples covers the canceller's taps at its most negative delay.
+	aheadSamples = canceller.MarginAfter
+)
+
+// Measure fits a canceller on the first 90% of the samples in which tx is
+// active, and scores it on the rest. The Result can be plotted if spectra is set.
+func Measure(ctx context.Context, txSource, rxSource Source, spectra bool) (*Result, error) {
+	tx, err := newTrack(ctx, "tx", txSource)
+	if err != nil {
+		return nil, err
+	}
+	rx, err := newTrack(ctx, "rx", rxSource)
+	if err != nil {
+		return nil, err
+	}
+	result, err := measure(&pair{tx: tx, rx: rx, offset: findOffset(tx, rx)}, spectra)
+	// A failed read looks like silence, so it is the cause of any other error.
+	if err := cmp.Or(tx.err, rx.err, err); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func measure(p *pair, spectra bool) (*Result, error) {
+	all := p.overlap()
+	active, _ := p.countActive(all, math.MaxInt64)
+	if active < minSamples {
+		return nil, fmt.Errorf("too short: tx is active for %d of the samples that rx covers, and at least %d are needed", active, minSamples)
+	}
+	fitted, split := p.countActive(all, active*9/10)
+	c, err := canceller.Fit(&training{pair: p, within: span{all.from, split}})
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{FittedSamples: fitted, ScoredSamples: active - fitted, SilentSamples: all.to - all.from - active}
+	for _, m := range []*meter{&r.before, &r.static, &r.after} {
+		*m = newMeter(p.rx.unit, spectra)
+	}
+	r.score(p, c, span{split, all.to}, all.from)
+	if r.before.power() == 0 {
+		return nil, fmt.Errorf("the rx recording is silent from sample %d on, where it would be scored", split)
+	}
+	if status := c.Status(); status.Leaks {
+		r.LeakageFound, r.DelaySamples = true, float64(p.offset)+status.DelaySamples
+	}
+	r.LeakageDBFS, r.ResidualDBFS = decibels(r.before.power()), decibels(r.after.power())
+	r.CancellationDB = r.LeakageDBFS - r.ResidualDBFS
+	r.StaticCancellationDB = r.LeakageDBFS - decibels(r.static.power())
+	return r, nil
+}
+
+// score drives c as the daemon does, from no earlier than first, and meters the
+// active samples of scored.
+func (r *Result) score(p *pair, c *canceller.Canceller, scored span, first int64) {
+	var (
+		x                 [canceller.SegmentSamples]complex64
+		rx, after, static [blockSamples]complex64
+	)
+	start := scored.from - min(warmUpSamples, (scored.from-first)/blockSamples*blockSamples)
+	unsent := span{from: start - canceller.MarginBefore}
+	for at := start; at < scored.to; at += blockSamples {
+		n := min(blockSamples, scored.to-at)
+		unsent.to = at + n + aheadSamples
+		for s := p.nextActive(&unsent); s.len() > 0; s = p.nextActive(&unsent) {
+			c.Sent(s.from, p.readTx(x[:s.len()], s.from))
+		}
+		c.Process(at, after[:n], p.rx.read(rx[:n], at))
+		if at < scored.from {
+			continue
+		}
+		c.Predict(at, static[:n])
+		for i := range n {
+			static[i] = rx[i] - static[i]
+		}
+		rest := span{at, at + n}
+		for s := p.nextActive(&rest); s.len() > 0; s = p.nextActive(&rest) {
+			r.before.add(rx[s.from-at : s.to-at])
+			r.static.add(static[s.from-at : s.to-at])
+			r.after.add(after[s.from-at : s.to-at])
+		}
+	}
+}

@@ -1,0 +1,100 @@
+package cancel
+
+import "github.com/fdmacd/fdmacd/sensing/canceller"
+
+const (
+	// silenceSamples zeros in a row are a pause, and fewer are part of a signal.
+	silenceSamples = 16
+	// edgeSamples at each end of tx are left out: their echoes mix with those of
+	// samples that were not recorded.
+	edgeSamples = 20
+	// minSegment is the shortest burst that is fitted on.
+	minSegment = 32
+)
+
+// A span is the times [from, to).
+type span struct{ from, to int64 }
+
+func (s span) len() int { return int(s.to - s.from) }
+
+// A pair is two recordings on rx's clock, with tx moved to line up with its echo.
+type pair struct {
+	tx, rx  *track
+	offset  int64 // what is added to tx's times
+	scratch [canceller.SegmentSamples + 2*silenceSamples]complex64
+}
+
+func (p *pair) readTx(dst []complex64, at int64) []complex64 { return p.tx.read(dst, at-p.offset) }
+
+// overlap is the time that both recordings cover.
+func (p *pair) overlap() span {
+	return span{max(0, p.offset+edgeSamples), min(p.rx.length, p.offset+p.tx.length-edgeSamples)}
+}
+
+// nextActive takes the first stretch in which tx is active, or the first
+// SegmentSamples of it, off rest. It is empty if there is none.
+func (p *pair) nextActive(rest *span) span {
+	for rest.from < rest.to {
+		n := min(rest.len(), canceller.SegmentSamples)
+		x := p.readTx(p.scratch[:n+2*silenceSamples], rest.from-silenceSamples)
+		length, active := leadingRun(x)
+		run := span{rest.from, rest.from + int64(length)}
+		rest.from = run.to
+		if active {
+			return run
+		}
+	}
+	return span{}
+}
+
+// leadingRun returns the length of the activity or pause that x starts with.
+// It has silenceSamples of context at each end, which do not count.
+func leadingRun(x []complex64) (length int, active bool) {
+	n, zeros := len(x)-2*silenceSamples, 0
+	for i, v := range x {
+		if v != 0 {
+			if zeros >= silenceSamples && i > silenceSamples {
+				return min(i-silenceSamples, n), false
+			}
+			zeros = 0
+			continue
+		}
+		zeros++
+		if start := i + 1 - zeros - silenceSamples; zeros == silenceSamples && start > 0 {
+			return min(start, n), true
+		}
+	}
+	return n, zeros < silenceSamples
+}
+
+// countActive counts the active samples of within, up to limit, and returns the
+// time at which it stopped.
+func (p *pair) countActive(within span, limit int64) (count, end int64) {
+	for s := p.nextActive(&within); s.len() > 0; s = p.nextActive(&within) {
+		if left := limit - count; int64(s.len()) >= left {
+			return limit, s.from + left
+		}
+		count += int64(s.len())
+	}
+	return count, within.to
+}
+
+// training is the canceller.Recording of a pair's active samples within a span.
+type training struct {
+	pair         *pair
+	within, rest span
+	tx           [canceller.MarginBefore + canceller.SegmentSamples + canceller.MarginAfter]complex64
+	rx           [canceller.SegmentSamples]complex64
+}
+
+func (t *training) Rewind() { t.rest = t.within }
+
+func (t *training) Next() (tx, rx []complex64) {
+	for s := t.pair.nextActive(&t.rest); s.len() > 0; s = t.pair.nextActive(&t.rest) {
+		if s.len() >= minSegment {
+			tx = t.pair.readTx(t.tx[:canceller.MarginBefore+s.len()+canceller.MarginAfter], s.from-canceller.MarginBefore)
+			return tx, t.pair.rx.read(t.rx[:s.len()], s.from)
+		}
+	}
+	return nil, nil
+}
