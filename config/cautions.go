@@ -13,7 +13,7 @@ var cautions = []rule{
 	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists,
-	leakageIsCancelled, statedFloorIsTrue, hardwareIsCalibrated, hardwareHasFallback,
+	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, hardwareIsCalibrated, hardwareHasFallback,
 	bandwidthPassesSignal, etherIsUsed, httpIsLocal,
 }
 
@@ -117,6 +117,14 @@ func statedFloorIsTrue(p plan) *finding {
 	noise := level().format(p.Channel.Noise)
 	return blame("sensing.floor", "differs from channel.noise (%s): a high floor misses the primary user, and a low one silences the node", noise).
 		try("sensing.floor", noise)
+}
+
+func floorIsLearntInSilence(p plan) *finding {
+	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || p.Sensing.Floor.Kind != FloorAuto || p.Sensing.Calibration != "" {
+		return nil
+	}
+	return blame("sensing.floor", "with primary.start_active the nodes learn the primary user as noise, and transmit over it").
+		try("sensing.floor", level().format(p.Channel.Noise))
 }
 
 func hardwareIsCalibrated(p plan) *finding {

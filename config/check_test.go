@@ -86,6 +86,7 @@ var warned = []violation{
 	{"port.peer=02:fd:00:00:00:02", "port.peer"},
 	{"channel.interference=leakage sensing.canceller=false", "sensing.canceller"},
 	{"sensing.floor=-60", "sensing.floor"},
+	{"primary.start_active=true", "sensing.floor"},
 	{hardware + "sensing.calibration=", "sensing.calibration"},
 	{hardware + "sensing.fallback=none", "sensing.fallback"},
 	{hardware + "radio.bandwidth=2M", "radio.bandwidth"},

@@ -6,21 +6,15 @@ import (
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-const (
-	// deadlineSigmas leaves about one arrival in ten thousand without an alarm in time.
-	deadlineSigmas = 3.7
-	// leastWindowPd is the probability with which a window that is full of the design signal must be found busy.
-	leastWindowPd = 0.999
-)
+// leastWindowPd is the probability with which a window that is full of the design signal must be found busy.
+const leastWindowPd = 0.999
 
-// WeakestProtectable returns the power, as a ratio to the floor in force, of the
-// weakest primary user for which cusum leaves the air within mac.evacuation.
-func (c *Config) WeakestProtectable() float64 {
-	// After n samples of relative power g the evidence has mean s²/2 and spread s,
-	// where s = g·√n. This s puts the mean z spreads above the alarm level.
-	const z = deadlineSigmas
-	s := z + math.Sqrt(z*z+2*c.Sensing.AlarmLevel)
-	return s / math.Sqrt(float64(max(c.Samples(c.MAC.Evacuation-c.Radio.WriteAhead), 0)))
+// weakestProtectable returns the power, over the noise, of the weakest primary user for
+// which cusum leaves the air within mac.evacuation.
+func (p plan) weakestProtectable() float64 {
+	floors := sensing.Floors{Quiet: sensing.Floor{Power: 1}, Own: sensing.Floor{Power: p.sensedFloor()}}
+	detector := sensing.NewCUSUM(1, sensing.Levels{Alarm: p.Sensing.AlarmLevel}, floors)
+	return detector.Weakest(sensing.Own, sensing.Budget{Detect: max(p.t.Evacuation-p.t.WriteAhead, 0)})
 }
 
 // residual returns the simulated self-interference over the noise.
@@ -41,7 +35,7 @@ func (p plan) sensedFloor() float64 {
 }
 
 func cusumIsInTime(p plan) *finding {
-	weakest := p.WeakestProtectable() * p.sensedFloor()
+	weakest := p.weakestProtectable()
 	if p.Sensing.Detector != DetectorCUSUM || p.Sensing.DesignSNR.Linear() >= weakest || fragmentWithinEvacuation(p) != nil {
 		return nil
 	}

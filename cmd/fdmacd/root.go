@@ -39,9 +39,6 @@ type app struct {
 	started    bool // a RunE was reached, so the command line was well formed
 }
 
-// logToConsole returns the console that the log goes to.
-func (a *app) logToConsole() *telemetry.Console { return a.console }
-
 // loadConfig returns the settings with only each key's own range checked.
 func (a *app) loadConfig() (*config.Config, error) { return config.Load(a.configFile, a.sets) }
 

@@ -22,7 +22,6 @@ SIGTERM, --duration or --arrivals, and then prints a summary.`,
 	}
 	flags := addRunFlags(cmd, "(default random)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		console := a.logToConsole()
 		c, err := a.checkedConfig(config.RealTime)
 		if err != nil {
 			return err
@@ -32,7 +31,7 @@ SIGTERM, --duration or --arrivals, and then prints a summary.`,
 			return err
 		}
 		opt.Seed = flags.seedOr(randomSeed())
-		r, err := daemon.Run(cmd.Context(), c, opt, console)
+		r, err := daemon.Run(cmd.Context(), c, opt, a.console)
 		if r == nil {
 			return err
 		}

@@ -82,9 +82,9 @@ func (f *runFlags) finish(a *app, r result, runErr error) error {
 	return errors.Join(runErr, a.print(r), f.cutShort(), f.each(r, report.Requirement.Check))
 }
 
-// cutShort fails a gated run that a signal ended before its limit. A sim always has a limit.
+// cutShort fails a gated run that a signal ended before its limit.
 func (f *runFlags) cutShort() error {
-	limited := f.options.Duration > 0 || f.options.Arrivals > 0 || f.cmd.Name() == "sim"
+	limited := f.options.Duration > 0 || f.options.Arrivals > 0
 	if !limited || len(f.requirements) == 0 || f.cmd.Context().Err() == nil {
 		return nil
 	}

@@ -142,18 +142,18 @@ func recordedSamples(t *testing.T, dir string) map[string]int64 {
 
 func TestRecord(t *testing.T) {
 	forRunAndSim(t, func(t *testing.T, command string) {
-		const n = 375_000 // 60 ms at 6.25 MS/s
+		const n = 750_000 // 120 ms at 6.25 MS/s
 		for flags, want := range map[string]map[string]int64{
 			"":                         {"node0-tx": n, "node0-rx": n, "node1-tx": n, "node1-rx": n, "primary": n},
 			"--record-only tx,primary": {"node0-tx": n, "node1-tx": n, "primary": n},
 		} {
 			dir := t.TempDir()
-			resultOf(t, command+"--seed 1 --duration 60ms "+flags, "--record", dir)
+			resultOf(t, command+"--seed 1 --duration 120ms "+flags, "--record", dir)
 			if diff := cmp.Diff(want, recordedSamples(t, dir)); diff != "" {
 				t.Errorf("%q: %s", flags, diff)
 			}
 			frames := decodedFrames(t, filepath.Join(dir, "node0-tx"))
-			if !slices.ContainsFunc(frames, func(f listedFrame) bool { return f.FCSOK && f.Length > 1500 }) {
+			if !slices.ContainsFunc(frames, func(f listedFrame) bool { return f.FCSOK && f.Length == 1536 }) {
 				t.Errorf("%q: no good data frame among %d", flags, len(frames))
 			}
 		}

@@ -31,19 +31,19 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 		if *engine != "samples" {
 			return usageError{fmt.Errorf("--engine %s: want samples", *engine)}
 		}
-		console := a.logToConsole()
 		c, err := a.checkedConfig(config.VirtualTime)
 		if err != nil {
 			return err
+		}
+		if limits := &flags.options; limits.Duration == 0 && limits.Arrivals == 0 {
+			limits.Duration = defaultSimDuration
 		}
 		opt, err := flags.resolve(a, c, summary.New(summary.Run{Truth: &summary.Truth{}}))
 		if err != nil {
 			return err
 		}
-		if opt.Seed = flags.seedOr(1); opt.Duration == 0 && opt.Arrivals == 0 {
-			opt.Duration = defaultSimDuration
-		}
-		r, err := daemon.Simulate(cmd.Context(), c, opt, console)
+		opt.Seed = flags.seedOr(1)
+		r, err := daemon.Simulate(cmd.Context(), c, opt, a.console)
 		if r == nil {
 			return err
 		}

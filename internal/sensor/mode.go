@@ -82,7 +82,7 @@ func (s *Sensor) Stopped() { s.chooser.stopped = s.chooser.ownAlarm }
 func (s *Sensor) watchAlarms(b sensing.Block, before, state sensing.State) {
 	c := &s.chooser
 	switch {
-	case state == sensing.Busy && before != sensing.Busy:
+	case state == sensing.Busy && before == sensing.Clear:
 		c.ownAlarm, c.ownAlarmAt, c.stopped, c.cleanOwn = b.Label == sensing.Own, b.End, false, 0
 	case state == sensing.Clear && b.Label == sensing.Own && before == sensing.Clear:
 		if c.cleanOwn += b.Samples(); c.cleanOwn > 2*s.cfg.Fragment {

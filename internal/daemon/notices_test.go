@@ -1,0 +1,38 @@
+package daemon
+
+import (
+	"io"
+	"log/slog"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/telemetry"
+)
+
+func TestTheLogSaysWhySensingFallsShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long simulation")
+	}
+	for sets, want := range map[string]string{
+		"channel.leakage=80dB":                       "falling back to half duplex, which carries less data\" node=0 cause=\"its own signal clips",
+		"channel.interference=residual channel.xi=1": "floor 26.0 dB over the noise",
+		"sensing.design_snr=-22dB":                   "even in silence; weaker primary users are not protected\" node=0 protected_from=-1",
+		"":                                           "would pass for noise",
+	} {
+		c, err := config.Load("", strings.Fields(sets+" primary.enabled=false"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var logged strings.Builder
+		opt := network.Options{Duration: 400 * time.Millisecond, Seed: 1, Log: slog.New(slog.NewTextHandler(&logged, nil))}
+		if _, err := Simulate(t.Context(), c, opt, telemetry.NewConsole(io.Discard)); err != nil {
+			t.Fatal(err)
+		}
+		if got := logged.String(); !strings.Contains(got, want) || sets == "" && strings.Contains(got, "WARN") {
+			t.Errorf("%q: want %q in the log:\n%s", sets, want, got)
+		}
+	}
+}

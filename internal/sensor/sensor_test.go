@@ -1,0 +1,161 @@
+package sensor
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/fdmacd/fdmacd/internal/floor"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+const (
+	block = 625
+	ms    = 10 * block
+)
+
+// rig feeds a Sensor the energies of Gaussian noise.
+type rig struct {
+	*Sensor
+	t      *testing.T
+	source rand.Source
+	spread float64
+	now    int64
+}
+
+func newRig(t *testing.T, fallback mac.Mode, design float64) *rig {
+	quiet := floor.Config{Epoch: 4 * ms, Block: block, ReadyEpochs: 5, Drift: 1e-9}
+	own := quiet
+	own.ReadyEpochs = 1
+	return &rig{t: t, source: rand.NewPCG(1, 2), spread: 1, Sensor: New(Config{
+		Detector: sensing.NewCUSUM(design, sensing.Levels{Alarm: 8, Doubt: 8, Cap: 24}, sensing.Floors{}),
+		Design:   design, Budget: sensing.Budget{Detect: 36 * ms, Clear: 4 * ms},
+		Quiet: floor.New(quiet), Own: floor.New(own), Start: 4 * ms,
+		Fallback: fallback, Clearance: true, Fragment: 16 * ms, Second: 1000 * ms,
+	})}
+}
+
+func (r *rig) feed(label sensing.Label, power float64, samples int64) {
+	energy := distuv.Gamma{Alpha: block / r.spread, Beta: 1 / (power * r.spread), Src: r.source}
+	for end := r.now + samples; r.now < end; r.now += block {
+		r.Observe(sensing.Block{Start: r.now, End: r.now + block, Label: label, Energy: energy.Rand()})
+	}
+}
+
+// burst sends 5 ms that leave the given floor, and listens to the given level after it.
+func (r *rig) burst(use Use, own, after float64) {
+	r.SetUse(use)
+	r.feed(sensing.Own, own, 5*ms)
+	if use == Sensing && r.State() == sensing.Busy {
+		r.Stopped()
+	}
+	r.feed(sensing.Quiet, after, 8*ms)
+}
+
+func (r *rig) train(own float64) {
+	for r.Mode() == mac.Train {
+		r.Trained()
+		r.burst(Measuring, own, 1)
+	}
+}
+
+func (r *rig) want(when string, mode mac.Mode) {
+	r.t.Helper()
+	if got := r.Mode(); got != mode {
+		r.t.Fatalf("%s: mode %v, want %v; %+v", when, got, mode, r.Report())
+	}
+}
+
+func started(t *testing.T, fallback mac.Mode) *rig {
+	r := newRig(t, fallback, 0.1)
+	r.feed(sensing.Quiet, 1, 20*ms)
+	if r.want("while learning", mac.Silent); r.State() == sensing.Clear {
+		t.Fatal("clear before the floor is known")
+	}
+	r.feed(sensing.Quiet, 1, 100*ms)
+	r.want("with a quiet floor", mac.Train)
+	return r
+}
+
+func TestOneBurstLeadsToFullDuplex(t *testing.T) {
+	r := started(t, mac.HalfDuplex)
+	r.burst(Nothing, 30000, 1)
+	r.want("before the canceller is trained", mac.Train)
+	r.burst(Measuring, 1.2, 1)
+	r.want("after a clean burst", mac.FullDuplex)
+	if own := r.Report().Floors.Own.Power; math.Abs(own/1.2-1) > 0.02 {
+		t.Errorf("transmitting floor %.3f, want 1.2", own)
+	}
+}
+
+func TestABurstIsNotBelievedIfThePrimaryUserFollowsIt(t *testing.T) {
+	r := started(t, mac.HalfDuplex)
+	r.burst(Measuring, 1.3, 1.1)
+	r.feed(sensing.Quiet, 1, 20*ms)
+	r.want("after a burst under the primary user", mac.Train)
+}
+
+func TestFallsBackAndReturns(t *testing.T) {
+	for _, fallback := range []mac.Mode{mac.HalfDuplex, mac.Silent, mac.FullDuplex} {
+		r := started(t, fallback)
+		r.train(20)
+		if r.want("with a high floor", fallback); !r.Report().FallenBack {
+			t.Errorf("%v: the fallback is not reported", fallback)
+		}
+		r.SetUse(Sensing)
+		if r.feed(sensing.Own, 20, ms); (r.State() == sensing.Clear) != (fallback == mac.FullDuplex) {
+			t.Errorf("%v: state %v through a floor that hides the primary user", fallback, r.State())
+		}
+		for range 4 {
+			r.burst(Measuring, 1.2, 1)
+		}
+		if r.want("with a low floor again", mac.FullDuplex); r.Report().FallenBack {
+			t.Errorf("%v: still reported as fallen back", fallback)
+		}
+	}
+}
+
+func TestBusyWhileTransmittingAndIdleWhenSilentRetrains(t *testing.T) {
+	r := started(t, mac.HalfDuplex)
+	r.train(1.2)
+	for range 3 {
+		r.burst(Sensing, 1.4, 1.2)
+		r.feed(sensing.Quiet, 1.2, 40*ms)
+		r.feed(sensing.Quiet, 1, 10*ms)
+	}
+	r.want("after alarms that silence bore out", mac.FullDuplex)
+	r.burst(Sensing, 2, 1)
+	r.want("after one that it did not", mac.FullDuplex)
+	r.burst(Sensing, 2, 1)
+	if r.want("after two", mac.Train); r.Retrains() != 1 {
+		t.Errorf("%d retrains, want 1", r.Retrains())
+	}
+}
+
+func TestABetterCancellerVoidsTheFloor(t *testing.T) {
+	r := started(t, mac.HalfDuplex)
+	r.train(1.5)
+	r.Refitted(0.005)
+	r.want("after a small improvement", mac.FullDuplex)
+	r.Refitted(0.2)
+	r.want("after one that could hide the primary user", mac.Train)
+}
+
+func TestRoughNoiseRaisesTheDesign(t *testing.T) {
+	for fallback, raised := range map[mac.Mode]bool{mac.HalfDuplex: true, mac.FullDuplex: false} {
+		r := newRig(t, fallback, 0.03)
+		r.spread = 20
+		r.feed(sensing.Quiet, 1, 2000*ms)
+		got := r.Report()
+		// Detecting in time takes 9.15*sqrt(20/225000), and clearing in 4 ms a little more.
+		if got.WeakestQuiet < 0.08 || got.WeakestQuiet > 0.16 || (got.Design == got.WeakestQuiet) != raised {
+			t.Errorf("fallback %v: weakest %.3f, design %.3f", fallback, got.WeakestQuiet, got.Design)
+		}
+		if raised {
+			r.want("when even silence falls short", mac.HalfDuplex)
+		}
+	}
+}
