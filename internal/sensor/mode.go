@@ -81,6 +81,9 @@ func (s *Sensor) Stopped() { s.chooser.stopped = s.chooser.ownAlarm }
 // Alarms that stopped nothing do not count, so light traffic pays for no training.
 func (s *Sensor) watchAlarms(b sensing.Block, before, state sensing.State) {
 	c := &s.chooser
+	if c.able && s.now > max(c.trainedAt, c.barredUntil)+s.cfg.Second {
+		c.trainings = 0 // light traffic takes long to prove a floor, but has not disproved it
+	}
 	switch {
 	case state == sensing.Busy && before == sensing.Clear:
 		c.ownAlarm, c.ownAlarmAt, c.stopped, c.cleanOwn = b.Label == sensing.Own, b.End, false, 0
