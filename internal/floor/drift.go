@@ -11,6 +11,8 @@ const (
 	spanEpochs = 64
 	// steadySigmas is the scatter allowed between the spans of a steady signal.
 	steadySigmas = 4
+	// trendSpans is the memory of a trend.
+	trendSpans = 8
 )
 
 // drift follows the receiver's gain while the noise cannot be seen. Gain scales a steady
@@ -22,10 +24,36 @@ type drift struct {
 	level           float64 // of the last span
 	levelAt         int64
 	highest         float64 // since the level was last steady
-	ratio           float64 // the floor over the steady level, or 0
+	ratio           float64 // the floor over the steady level
 	// anchor is the floor as last seen. A primary user that fades looks like a falling
 	// gain, so the truth may still be there.
 	anchor float64
+	steady int // spans in a row
+	// steadyFrom and trendFrom are the level and the trend's floor at the first of them.
+	steadyFrom, trendFrom float64
+	trend                 trend
+}
+
+// trend is where the floor would be if a fluctuating signal kept its mean strength. That
+// is a guess: it may lower the floor, but raises it only once the signal has gone.
+type trend struct {
+	floor, ratio float64
+	level, spans float64
+}
+
+// add takes a span's level. The floor moves by at most reach, and leaves out a change
+// of more than step.
+func (r *trend) add(level, reach, step float64) {
+	r.spans++
+	r.level += (level - r.level) / min(r.spans, trendSpans)
+	switch change := r.level * r.ratio / r.floor; {
+	case r.spans <= trendSpans:
+		r.ratio = r.floor / r.level
+	case change > step || change < 1/step:
+		r.spans = 0
+	default:
+		r.floor *= min(max(change, 1/(1+reach)), 1+reach)
+	}
 }
 
 func (t *Tracker) followWhileBusy(b sensing.Block) (changed bool) {
@@ -39,17 +67,35 @@ func (t *Tracker) followWhileBusy(b sensing.Block) (changed bool) {
 	scatter := steadySigmas * math.Sqrt(2*t.spread.value()/d.samples)
 	d.samples, d.energy, d.level, d.levelAt = 0, 0, level, b.End
 
-	if before == 0 || math.Abs(level/before-1) > reach+scatter {
-		d.ratio, d.highest = 0, max(d.highest, before, level)
-		return false
+	step := 1 + t.signal/2
+	if before == 0 || d.steady >= trendSpans {
+		d.trend = trend{floor: t.power}
 	}
-	if d.ratio == 0 {
-		step := 1 + t.signal/2
-		if level*step < d.highest && level > t.power && level < d.anchor*step {
-			t.Scale(level / t.power) // the signal has gone, and left the old floor
+	d.trend.add(level, reach, step)
+	if before == 0 || math.Abs(level/before-1) > reach+scatter {
+		d.highest, d.steady = max(d.highest, before, level), 0
+		changed = d.trend.floor < t.power
+		t.Scale(min(d.trend.floor/t.power, 1))
+		return changed
+	}
+	if d.steady++; d.steady == 1 {
+		d.ratio, d.steadyFrom, d.trendFrom = t.power/before, before, d.trend.floor
+	}
+	if d.steady == trendSpans {
+		if level > t.power && d.gone(step, scatter) {
+			d.ratio = 1
+			t.Scale(level / t.power)
 		}
-		d.ratio, d.highest = t.power/before, 0
+		d.highest = 0
 	}
 	t.Scale(min(max(level*d.ratio/t.power, 1/(1+reach)), 1+reach))
 	return true
+}
+
+// gone reports whether a level that has become steady is the noise alone. It must have
+// stepped down, to the trend's floor or to the anchor. A signal over a falling gain passes
+// the anchor too, but does not stay there.
+func (d *drift) gone(step, scatter float64) bool {
+	near := func(level, ratio float64) bool { return d.steadyFrom < level*ratio && level < d.steadyFrom*ratio }
+	return d.steadyFrom*step < d.highest && (near(d.trendFrom, step) || near(d.anchor, step) && near(d.level, 1+scatter))
 }

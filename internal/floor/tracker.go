@@ -67,6 +67,7 @@ type Tracker struct {
 	low         int
 	trusted     bool
 
+	fall  fall
 	drift drift
 	// Restarts counts the times that the floor fell by a step, and was learnt again.
 	Restarts uint64
@@ -88,6 +89,17 @@ func (t *Tracker) Reset() {
 func (t *Tracker) Resume() Tracker {
 	return Tracker{cfg: t.cfg, power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread, drift: drift{anchor: t.power}}
 }
+
+// MakeDo makes the tracker Ready on what it has, if that is at least so many epochs.
+func (t *Tracker) MakeDo(epochs int) bool {
+	if t.weight > float64(epochs)-0.5 {
+		t.cfg.ReadyEpochs = min(t.cfg.ReadyEpochs, int(t.weight))
+	}
+	return t.Ready()
+}
+
+// Epoch returns Config.Epoch.
+func (t *Tracker) Epoch() int64 { return t.cfg.Epoch }
 
 // Exact reports whether the floor was given as the truth.
 func (t *Tracker) Exact() bool { return t.cfg.Exact }
@@ -158,6 +170,8 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 	sigma := math.Sqrt(inflation / e.samples)
 	switch excess := e.mean()/t.power - 1; {
 	case t.power == 0:
+	case t.fell(e, sigma):
+		t.restart()
 	case excess > max(t.signal/2, sigmas*sigma):
 		t.held, t.low = epoch{}, 0
 		return false
@@ -165,10 +179,7 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 		if t.low++; t.Ready() && t.low < lowEpochs {
 			return false
 		}
-		if t.Ready() {
-			t.Restarts++
-		}
-		t.Reset()
+		t.restart()
 	case t.Ready():
 		t.low = 0
 		if *e, t.held = t.held, *e; e.samples == 0 {
@@ -177,6 +188,13 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 	}
 	t.accept(e, now)
 	return true
+}
+
+func (t *Tracker) restart() {
+	if t.Ready() {
+		t.Restarts++
+	}
+	t.Reset()
 }
 
 func (t *Tracker) accept(e *epoch, now int64) {
