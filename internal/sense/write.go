@@ -1,0 +1,51 @@
+package sense
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+)
+
+// WriteJSON scans, and writes one object: the "busy" list as it is found, and then the
+// Summary's keys. If reading fails or ctx ends, it closes the object and returns the error.
+func (s *Scanner) WriteJSON(ctx context.Context, w io.Writer) error {
+	out, separator, closer := bufio.NewWriter(w), "", "]"
+	fmt.Fprint(out, "{\n  \"busy\": [")
+	summary, err := s.Scan(ctx, func(span Span) error {
+		text, err := json.Marshal(span)
+		_, writeErr := fmt.Fprintf(out, "%s\n    %s", separator, text)
+		separator, closer = ",", "\n  ]"
+		return cmp.Or(err, writeErr)
+	})
+	keys, encodeErr := json.MarshalIndent(summary, "", "  ")
+	if encodeErr != nil {
+		return cmp.Or(err, encodeErr)
+	}
+	fmt.Fprintf(out, "%s,%s\n", closer, keys[len("{"):])
+	return cmp.Or(err, out.Flush())
+}
+
+// WriteText is WriteJSON for people: a line for each busy span, and then the summary.
+func (s *Scanner) WriteText(ctx context.Context, w io.Writer) error {
+	out, spans := bufio.NewWriter(w), 0
+	summary, err := s.Scan(ctx, func(span Span) error {
+		if spans++; spans == 1 {
+			fmt.Fprintf(out, "%12s %12s %12s %12s\n", "START", "SAMPLES", "START (ms)", "LENGTH (ms)")
+		}
+		fmt.Fprintf(out, "%12d %12d %12.2f %12.2f\n", span.Start, span.Samples, 1e3*s.settings.Seconds(span.Start), 1e3*s.settings.Seconds(span.Samples))
+		return out.Flush()
+	})
+	if spans > 0 {
+		fmt.Fprintln(out)
+	}
+	fmt.Fprintf(out, "Busy spans  %d, with %.1f%% of the samples; another %.1f%% could not be sensed\n", spans, 100*summary.BusyShare, 100*summary.UnsensedShare)
+	fmt.Fprintf(out, "Noise       %.2f dBFS, with %.1f times the variance of white noise\n", summary.NoiseDBFS, summary.Spread)
+	if summary.ResidualDB != nil {
+		fmt.Fprintf(out, "Residual    %.2f dB over the noise while transmitting\n", *summary.ResidualDB)
+	}
+	fmt.Fprintf(out, "Weakest PU  %.1f dB can be protected; the detector looked for %.1f dB\n", summary.WeakestDB, summary.DesignDB)
+	return cmp.Or(err, out.Flush())
+}
