@@ -87,6 +87,8 @@ func (m *MAC) becomeTrainee(start int64) {
 		return m.cfg.Airtime(Data, controlRate, DataOverheadBytes+n+1) > m.cfg.Training
 	})
 	m.counters.Trainings++
+	// Nothing tells whether it collided, and nodes that start together all train.
+	m.backoff.stage = min(m.backoff.stage+1, m.cfg.Stages)
 	m.frame = Frame{Kind: Data, To: m.cfg.Address, From: m.cfg.Address, EtherType: ExperimentEtherType, Payload: trainingPayload[:size]}
 	m.role, m.deadline = training, m.transmit(start, controlRate, 0)
 	m.host.Notify(Event{Kind: Trained, Start: start, End: m.deadline})

@@ -12,6 +12,9 @@ import (
 // designStepDB is the change of a raised design that is worth another warning.
 const designStepDB = 1
 
+// How long a node is silent before the log says why.
+const longBusySeconds, longLearningSeconds = 10, 1
+
 // notices logs what has changed in the nodes' ability to sense. It works from snapshots,
 // so that the sample path never waits for the log.
 type notices struct {
@@ -23,6 +26,7 @@ type notices struct {
 type told struct {
 	floor     bool
 	falls     uint64
+	silent    bool
 	fallback  bool
 	shortfall float64 // in dB over the configured design
 }
@@ -34,6 +38,7 @@ func (n *notices) update(s *network.Status) {
 	for i := range s.Nodes {
 		n.floors(i, &s.Nodes[i])
 		n.mode(i, &s.Nodes[i])
+		n.silence(i, &s.Nodes[i], s.Seconds(s.Nodes[i].Now-s.Nodes[i].Sensor.ClearAt))
 	}
 }
 
@@ -62,6 +67,22 @@ func (n *notices) floors(i int, s *network.NodeStatus) {
 		t.shortfall = 0
 		n.log.Info("sensing reaches sensing.design_snr again", "node", i)
 	}
+}
+
+// silence warns once of a channel that has not been clear for long. Energy cannot tell a
+// primary user that stays from a floor that is too low, but the user may.
+func (n *notices) silence(i int, s *network.NodeStatus, seconds float64) {
+	t, r := &n.told[i], &s.Sensor
+	known := r.Floors.Quiet.Power > 0
+	long := seconds > longBusySeconds || !known && seconds > longLearningSeconds
+	switch level := decibels(r.Level) + "FS"; {
+	case !long || t.silent:
+	case known:
+		n.log.Warn("the channel has long been busy: a primary user is on, or the noise has risen", "node", i, "level", level, "floor", decibels(r.Floors.Quiet.Power)+"FS")
+	default:
+		n.log.Warn("silent until it hears a steady noise floor: a primary user is on, or the stated or calibrated floor is too low", "node", i, "level", level)
+	}
+	t.silent = long
 }
 
 var fallbackActions = map[mac.Mode]string{

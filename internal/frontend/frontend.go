@@ -132,7 +132,7 @@ func (f *FrontEnd) cancel(start int64, x []complex64) []complex64 {
 	f.canceller.Process(start, clean, x)
 	if f.status = f.canceller.Status(); f.status.Fits != fits {
 		f.SetEcho(f.echo())
-		f.sensor.Refitted(f.status.Improvement)
+		f.sensor.Refitted(f.status.ResidualPower, f.status.Improvement)
 	}
 	return clean
 }

@@ -8,8 +8,11 @@ import (
 const (
 	// maxTrainings in a row without a spell of working full duplex lead to the fallback.
 	maxTrainings = 8
-	// maxStrikes alarms in a row that silence does not bear out condemn the floor.
-	maxStrikes = 2
+	// Each stop that silence does not bear out is a strike, and strikeFragments of clean
+	// transmission wipe one out. retrainStrikes condemn the floor. With barStrikes, full
+	// duplex loses more time than the fallback would.
+	strikeFragments            = 8
+	retrainStrikes, barStrikes = 1.75, 5
 	// returnMargin is how far within the design a node must be to leave the fallback.
 	returnMargin = 0.93
 	// echoClearings is how soon after an alarm, in times that a doubt may take to clear,
@@ -26,11 +29,13 @@ type chooser struct {
 	// barredUntil keeps a node out of full duplex whose floor keeps proving wrong.
 	barredUntil int64
 
-	ownAlarmAt int64 // the last alarm, if an Own block raised it and it stands
+	inOwn      bool  // the last block sensed was Own
+	ownAlarmAt int64 // the last loss of clearance, if that came in Own samples and stands
 	ownAlarm   bool
 	stopped    bool // that alarm cut a transmission short
-	strikes    int
-	cleanOwn   int64 // Own samples sensed since the last alarm
+	strikes    float64
+	retrainAt  float64 // strikes, over retrainStrikes, that lead to the next retraining
+	cleanOwn   int64   // Own samples sensed since the last alarm
 }
 
 // weigh takes the weakest design that full duplex could serve, over the one it must.
@@ -51,13 +56,14 @@ func (s *Sensor) Mode() mac.Mode {
 func (s *Sensor) choose() (mode mac.Mode, fallenBack bool) {
 	c, r := &s.chooser, &s.report
 	// Training cannot help a floor that is exact, or noise that is too much in silence.
-	trainable := !s.own.Exact() && r.Design == s.cfg.Design
+	trainable := !s.own.Exact() && (r.WeakestQuiet <= r.Wanted || s.cfg.Fallback == mac.FullDuplex && !s.own.Ready())
 	switch {
 	case r.Floors.Quiet.Power == 0:
 		return mac.Silent, false
 	case s.cfg.HalfDuplex:
 		return mac.HalfDuplex, false
-	case c.able && s.now >= c.barredUntil:
+	case s.now < c.barredUntil && s.cfg.Fallback != mac.FullDuplex:
+	case c.able:
 		return mac.FullDuplex, false
 	case trainable && c.trainings < maxTrainings:
 		return mac.Train, false
@@ -84,12 +90,17 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, state sensing.State) {
 	if c.able && s.now > max(c.trainedAt, c.barredUntil)+s.cfg.Second {
 		c.trainings = 0 // light traffic takes long to prove a floor, but has not disproved it
 	}
+	if b.Label == sensing.Own || b.Label == sensing.Quiet {
+		c.inOwn = b.Label == sensing.Own
+	}
 	switch {
-	case state == sensing.Busy && before == sensing.Clear:
-		c.ownAlarm, c.ownAlarmAt, c.stopped, c.cleanOwn = b.Label == sensing.Own, b.End, false, 0
+	case state != sensing.Clear && before == sensing.Clear: // an alarm, or clipping
+		c.ownAlarm, c.ownAlarmAt, c.stopped, c.cleanOwn = c.inOwn, b.End, false, 0
 	case state == sensing.Clear && b.Label == sensing.Own && before == sensing.Clear:
+		c.strikes = max(c.strikes-float64(b.Samples())/float64(strikeFragments*s.cfg.Fragment), 0)
+		c.retrainAt = min(c.retrainAt, c.strikes)
 		if c.cleanOwn += b.Samples(); c.cleanOwn > 2*s.cfg.Fragment {
-			c.strikes, c.trainings = 0, 0
+			c.trainings = 0
 		}
 	case state == sensing.Clear && c.ownAlarm:
 		c.ownAlarm = false
@@ -102,14 +113,14 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, state sensing.State) {
 
 func (s *Sensor) strike() {
 	c := &s.chooser
-	if c.strikes++; c.strikes < maxStrikes {
+	if c.strikes++; c.strikes >= barStrikes {
+		c.strikes, c.retrainAt, c.barredUntil = barStrikes-1, 0, s.now+s.cfg.Second
+	}
+	if c.strikes < c.retrainAt+retrainStrikes {
 		return
 	}
-	c.strikes = 0
+	c.retrainAt = c.strikes
 	s.report.Retrains++
-	if c.trainings >= maxTrainings {
-		c.barredUntil = s.now + s.cfg.Second
-	}
 	s.forgetOwn()
 	s.refresh()
 }

@@ -70,6 +70,7 @@ type Sensor struct {
 
 	now, trustFrom int64
 	started        bool
+	heard          float64 // the samples in report.Level
 	report         Report
 	chooser        chooser
 }
@@ -84,6 +85,10 @@ type Report struct {
 	// Design is what the detector looks for: the power Wanted, or more if even silence
 	// cannot show that.
 	Design, Wanted float64
+	// Level is the mean power of the latest quiet samples, primary user and all. ClearAt is
+	// when the channel was last clear, or the first sample.
+	Level   float64
+	ClearAt int64
 	// Learnt says that the quiet floor came from the air alone.
 	Learnt bool
 	// FallenBack says that Mode is the fallback, because full duplex cannot serve.
@@ -135,12 +140,15 @@ func (s *Sensor) SetUse(u Use) { s.use = u }
 // Observe implements sensing.Detector.
 func (s *Sensor) Observe(b sensing.Block) {
 	if !s.started {
-		s.started, s.trustFrom = true, b.Start+s.cfg.Start
+		s.started, s.trustFrom, s.report.ClearAt = true, b.Start+s.cfg.Start, b.Start
 	}
 	s.now = b.End
 	weighed, before := s.relabel(b), s.State()
 	s.Detector.Observe(weighed)
 	state := s.State()
+	if state == sensing.Clear {
+		s.report.ClearAt = b.End
+	}
 
 	switch {
 	case b.Label == sensing.Quiet && b.Start >= s.trustFrom:
@@ -172,6 +180,10 @@ func (s *Sensor) relabel(b sensing.Block) sensing.Block {
 }
 
 func (s *Sensor) followQuiet(b sensing.Block, state sensing.State) {
+	if n := float64(b.Samples()); b.Energy < math.MaxFloat32 {
+		s.heard = min(s.heard+n, float64(s.cfg.Fragment))
+		s.report.Level += (b.Energy - n*s.report.Level) / max(s.heard, n)
+	}
 	// What was measured through an unsensed burst is believed once silence has shown
 	// that no primary user came during it.
 	if s.onTrial && (state != sensing.Unsure || !s.cfg.Clearance) {
@@ -193,10 +205,19 @@ func (s *Sensor) followQuiet(b sensing.Block, state sensing.State) {
 	s.refresh()
 }
 
-// Refitted reports that the canceller has a new model, which leaves less power by the
-// given amount. A transmitting floor that is now too high would hide the primary user.
-func (s *Sensor) Refitted(improvement float64) {
-	if improvement > s.report.Design*s.report.Floors.Quiet.Power/4 {
+// Refitted reports that the canceller has a new model, which leaves the residual power,
+// less by the improvement than the old one. A transmitting floor that is now too high
+// would hide the primary user.
+func (s *Sensor) Refitted(residual, improvement float64) {
+	floors := &s.report.Floors
+	tolerance := s.report.Design * floors.Quiet.Power / 4
+	if !s.chooser.able { // then the floor hides nothing, and fits of a high one scatter
+		tolerance = max(tolerance, floors.Own.Power/20)
+	}
+	// If the model had only gone stale, the new one is back at the floor. That shows only
+	// where no primary user can be in the residual.
+	restored := s.State() == sensing.Clear && residual > floors.Own.Power-tolerance
+	if improvement > tolerance && (!restored || !s.chooser.able) {
 		s.forgetOwn()
 		s.refresh()
 	}

@@ -138,9 +138,11 @@ func TestBusyWhileTransmittingAndIdleWhenSilentRetrains(t *testing.T) {
 func TestABetterCancellerVoidsTheFloor(t *testing.T) {
 	r := started(t, mac.HalfDuplex)
 	r.train(1.5)
-	r.Refitted(0.005)
+	r.Refitted(1.5, 0.2)
+	r.want("after a stale model was renewed", mac.FullDuplex)
+	r.Refitted(1.49, 0.005)
 	r.want("after a small improvement", mac.FullDuplex)
-	r.Refitted(0.2)
+	r.Refitted(1.3, 0.2)
 	r.want("after one that could hide the primary user", mac.Train)
 }
 
