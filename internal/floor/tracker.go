@@ -54,6 +54,11 @@ type Tracker struct {
 	// signal is the power of the primary user looked for, over this floor.
 	signal float64
 
+	// stated, unless 0, is the level that learning must stay near or under. edge says
+	// that the last epoch did not, so the next may hold the end of a signal.
+	stated float64
+	edge   bool
+
 	power      float64
 	weight     float64 // the epochs in power
 	acceptedAt int64
@@ -75,7 +80,7 @@ type Tracker struct {
 
 // New returns a tracker.
 func New(cfg Config) Tracker {
-	return Tracker{cfg: cfg, power: cfg.Power, drift: drift{anchor: cfg.Power}}
+	return Tracker{cfg: cfg, stated: cfg.Power, power: cfg.Power, drift: drift{anchor: cfg.Power}}
 }
 
 // Reset forgets the floor, unless it is exact.
@@ -87,7 +92,7 @@ func (t *Tracker) Reset() {
 
 // Resume returns a copy that knows the same floor, for samples on another clock.
 func (t *Tracker) Resume() Tracker {
-	return Tracker{cfg: t.cfg, power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread, drift: drift{anchor: t.power}}
+	return Tracker{cfg: t.cfg, stated: t.stated, power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread, drift: drift{anchor: t.power}}
 }
 
 // MakeDo makes the tracker Ready on what it has, if that is at least so many epochs.
@@ -128,6 +133,7 @@ func (t *Tracker) SetSignal(relative float64) { t.signal = relative }
 // Scale multiplies the floor, because the receiver's gain is known to have changed.
 func (t *Tracker) Scale(factor float64) {
 	if !t.cfg.Exact {
+		t.stated *= factor
 		t.power *= factor
 		t.ceiling *= factor
 	}
@@ -168,6 +174,9 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 		sigmas, inflation = learnSigmas, max(inflation, e.inflation())
 	}
 	sigma := math.Sqrt(inflation / e.samples)
+	if t.stated > 0 && !t.Ready() && !t.vouch(e, sigma) {
+		return false
+	}
 	switch excess := e.mean()/t.power - 1; {
 	case t.power == 0:
 	case t.fell(e, sigma):
@@ -190,11 +199,34 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 	return true
 }
 
+// vouch guards the learning of a stated floor. It takes an unbroken run of epochs near
+// that level, less the first and the last, which may hold the edge of a signal. It
+// replaces e with the epoch before it, and reports whether that one may be used.
+func (t *Tracker) vouch(e *epoch, sigma float64) bool {
+	if e.mean() > t.stated*(1+max(t.signal/2, acceptSigmas*sigma)) {
+		drift := t.drift
+		t.restart()
+		t.power, t.edge, t.drift = t.stated, true, drift
+		return false
+	}
+	if t.edge {
+		t.edge = false
+		return false
+	}
+	*e, t.held = t.held, *e
+	return e.samples > 0
+}
+
 func (t *Tracker) restart() {
+	stated := t.stated
 	if t.Ready() {
 		t.Restarts++
+		if stated > 0 {
+			stated = t.power // the gain may have drifted since
+		}
 	}
 	t.Reset()
+	t.stated = stated
 }
 
 func (t *Tracker) accept(e *epoch, now int64) {

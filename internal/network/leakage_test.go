@@ -113,6 +113,21 @@ func TestLongUpsets(t *testing.T) {
 	}
 }
 
+func TestAStatedFloorIsNotTalkedUp(t *testing.T) {
+	skipShort(t)
+	for _, sets := range []string{
+		"primary.start_active=true primary.active_min=1s sensing.design_snr=-15dB primary.snr=-15dB",
+		"primary.idle_min=1ms primary.idle_mean=5ms",
+	} {
+		for seed := range uint64(3) {
+			r := simulate(t, Options{Duration: 1500 * time.Millisecond, Seed: seed + 1}, "sensing.floor=-63dBFS", sets)
+			if r.Primary.Arrivals == 0 || r.Primary.DeadlineMisses != 0 {
+				t.Errorf("%s, seed %d: missed %d of %d", sets, seed+1, r.Primary.DeadlineMisses, r.Primary.Arrivals)
+			}
+		}
+	}
+}
+
 func TestLongTooMuchLeakage(t *testing.T) {
 	skipShort(t)
 	for _, leakage := range []string{"80dB", "70dB channel.noise=-66dBFS", "57dB channel.noise=-66dBFS channel.tx_noise=-45dB"} {
