@@ -39,10 +39,26 @@ type Device interface {
 	Close() error
 }
 
+// Gain is a Device whose transmit gain can be changed. Do so only between bursts.
+type Gain interface {
+	TxGainRange() (lowDB, highDB float64)
+	SetTxGain(db float64) error
+}
+
+// Clock is a Device that can tell its present time, and so how old its received samples
+// are. The call may be slow. Any one goroutine may make it while others read and write.
+type Clock interface {
+	Now() (int64, error)
+}
+
 // Info holds the fixed properties of a Device.
 type Info struct {
 	// Driver names the kind of device, such as "loopback".
 	Driver string
+	// ID tells this device from others, and stays the same from one run to the next.
+	ID string
+	// ReadSamples, unless 0, is the size of read that suits the device.
+	ReadSamples int
 	// SampleRateHz is the rate of the sample clock, in both directions.
 	SampleRateHz float64
 	// LockStep says that the clock waits for the reader: a Read that has to wait
