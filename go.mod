@@ -19,6 +19,8 @@ require (
 	gonum.org/v1/gonum v0.17.0
 )
 
+require github.com/google/renameio/v2 v2.0.2 // indirect
+
 require (
 	codeberg.org/go-fonts/liberation v0.5.0 // indirect
 	codeberg.org/go-latex/latex v0.2.0 // indirect
