@@ -14,6 +14,8 @@ const (
 	RealTime Use = iota
 	// VirtualTime is a simulation: it opens no radio, whatever the settings say.
 	VirtualTime
+	// ChannelOnly is an ether for other processes: it runs the channel, and no node.
+	ChannelOnly
 )
 
 // Check applies the rules between keys. Settings that cannot keep the daemon's
@@ -31,14 +33,16 @@ type plan struct {
 	use       Use
 	hardware  bool // a real radio may be opened
 	simulated bool // the channel and primary sections describe this run's channel
+	builtIn   bool // every node is in this process
 	wallClock bool // late samples are lost, because nothing waits for the node
 }
 
 func newPlan(c *Config, use Use) plan {
 	p := plan{Config: c, t: c.Timing(), use: use}
 	p.hardware = use == RealTime && c.Radio.WantsHardware()
-	p.simulated = use == VirtualTime || !p.hardware && c.Radio.Ether == ""
-	p.wallClock = p.hardware || use == RealTime && c.Channel.Clock == ClockStrict
+	p.simulated = use != RealTime || !p.hardware && c.Radio.Ether == ""
+	p.wallClock = p.hardware || use != VirtualTime && c.Channel.Clock == ClockStrict
+	p.builtIn = p.simulated && use != ChannelOnly
 	return p
 }
 

@@ -52,6 +52,7 @@ var refused = []violation{
 	{"radio.sample_rate=1M channel.frequency_offset=501k", "channel.frequency_offset"},
 	{"radio.sample_rate=250k primary.idle_min=0 primary.idle_mean=1us", "primary.idle_mean"},
 	{"radio.sample_rate=250k primary.active_min=0 primary.active_mean=1us", "primary.active_mean"},
+	{"channel.links=0-2=off", "channel.links"},
 	{"channel.delay=120us", "channel.delay"},
 	{"channel.delay=20us mac.sifs=1020us", "channel.delay"},
 }
@@ -143,7 +144,11 @@ func TestWarningsAndTheirFixes(t *testing.T) {
 
 func TestEveryRuleIsExercised(t *testing.T) {
 	for i, r := range slices.Concat(refusals, cautions) {
-		if !slices.ContainsFunc(slices.Concat(refused, warned), func(v violation) bool { return r(newPlan(violating(t, v.sets), RealTime)) != nil }) {
+		breaks := func(v violation) bool {
+			c := violating(t, v.sets)
+			return r(newPlan(c, RealTime)) != nil || r(newPlan(c, VirtualTime)) != nil
+		}
+		if !slices.ContainsFunc(slices.Concat(refused, warned), breaks) {
 			t.Errorf("no case breaks rule %d", i)
 		}
 	}
@@ -221,5 +226,27 @@ func TestRefusalNamesFileAndLine(t *testing.T) {
 	_, err = c.Check(RealTime)
 	if p := problemsOf(t, err)[0]; p.Line != 2 || !strings.HasSuffix(p.File, "lab.yaml") || p.Value != "38ms" || p.Fix != "mac.fragment=36ms" {
 		t.Errorf("got %+v", p)
+	}
+}
+
+func TestRulesFollowTheUse(t *testing.T) {
+	const stranger = "port.peer=02:fd:00:00:00:00 channel.links=0-7=off "
+	for _, c := range []struct {
+		sets string
+		use  Use
+		ok   bool
+	}{
+		{"port.kind=tap", VirtualTime, false},
+		{"port.kind=udp port.listen=127.0.0.1:0", VirtualTime, false},
+		{"port.kind=udp port.listen=127.0.0.1:0", RealTime, true},
+		{stranger, RealTime, false},
+		{stranger + "radio.ether=e.sock", RealTime, true},
+		{stranger + hardware, RealTime, true},
+		{stranger + "radio.driver=soapy port.kind=tap", ChannelOnly, true},
+		{"radio.ether=e.sock channel.delay=120us", ChannelOnly, false},
+	} {
+		if warnings, err := violating(t, c.sets).Check(c.use); (err == nil) != c.ok || c.ok && len(warnings) > 0 {
+			t.Errorf("%s for use %d: %v, %v", c.sets, c.use, warnings, err)
+		}
 	}
 }

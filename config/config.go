@@ -36,7 +36,9 @@ type Radio struct {
 	Driver        Driver
 	Args          string
 	Ether         string
+	Node          Optional[int]
 	Frequency     Optional[Hertz]
+	TuneOffset    Optional[Hertz] // signed
 	TxGain        Optional[Decibels]
 	RxGain        Optional[Decibels]
 	TxAntenna     string
@@ -46,6 +48,9 @@ type Radio struct {
 	Turnaround    time.Duration
 	WriteAhead    time.Duration
 	AllowUnlisted bool
+	Priority      int // SCHED_FIFO; 0 for none
+	CPUs          CPUs
+	LockMemory    bool
 }
 
 // PHY sets the modulation.
@@ -100,6 +105,7 @@ type Port struct {
 	Address Optional[netip.Prefix]
 	Listen  string
 	Forward string
+	Queue   int // packets
 }
 
 // Channel is what the loopback simulates and the model assumes.
@@ -107,6 +113,7 @@ type Channel struct {
 	Clock           Clock
 	Pairs           int
 	SNR             Decibels
+	Links           Links
 	Noise           Decibels // dBFS
 	FrequencyOffset Hertz
 	Delay           time.Duration

@@ -16,8 +16,8 @@ var refusals = []rule{
 	hdSensingWithinFragment, hdSensingAboveTurnaround, frameFits,
 	alarmBelowCap, doubtBelowCap,
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
-	peerIsAnother, udpHasAddress,
-	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime,
+	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
+	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,
 }
 
 func fragmentWithinEvacuation(p plan) *finding {
@@ -169,7 +169,7 @@ func hardwareHasRealFloor(p plan) *finding {
 
 func peerIsAnother(p plan) *finding {
 	own := p.MAC.Address
-	if p.simulated {
+	if p.builtIn {
 		own = Some(p.nodeAddress(0))
 	}
 	if !p.Port.Peer.IsSet || p.Port.Peer != own {
@@ -179,8 +179,15 @@ func peerIsAnother(p plan) *finding {
 }
 
 func udpHasAddress(p plan) *finding {
-	if p.Port.Kind != PortUDP || p.Port.Listen != "" || p.Port.Forward != "" {
+	if p.use != RealTime || p.Port.Kind != PortUDP || p.Port.Listen != "" || p.Port.Forward != "" {
 		return nil
 	}
 	return blame("port.kind", "needs port.listen, port.forward or both").try("port.listen", "127.0.0.1:9478")
+}
+
+func portSuitsVirtualTime(p plan) *finding {
+	if p.use != VirtualTime || p.Port.Kind != PortTAP && p.Port.Kind != PortUDP {
+		return nil
+	}
+	return blame("port.kind", "carries the host's traffic, which cannot follow virtual time: it is for run").try("port.kind", string(PortGenerator))
 }

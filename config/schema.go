@@ -22,7 +22,9 @@ func (c *Config) settings() []setting {
 		{"radio.driver", "auto", bind(&r.Driver, oneOf(DriverAuto, DriverSoapy, DriverLoopback)), "With auto: soapy if args is set and the device is there, else loopback"},
 		{"radio.args", "", bind(&r.Args, text(1024)), "SoapySDR device arguments, such as driver=uhd,serial=31A"},
 		{"radio.ether", "", bind(&r.Ether, text(107)), "Socket of a running ether; empty for a built-in one, with peers and a primary user"},
+		{"radio.node", "", optional(&r.Node, integer(0, maxNode)), "The node number to take on an ether; empty for the lowest free"},
 		{"radio.frequency", "", optional(&r.Frequency, hertz(100e3, 100e9)), "Carrier frequency; required for hardware"},
+		{"radio.tune_offset", "", optional(&r.TuneOffset, hertz(-100e6, 100e6)), "Distance of the oscillator from the channel's centre; empty to leave it to the daemon"},
 		{"radio.tx_gain", "", optional(&r.TxGain, decibels(-100, 120)), "Transmit gain; required for hardware"},
 		{"radio.rx_gain", "", optional(&r.RxGain, decibels(-100, 120)), "Receive gain; empty for the device's own"},
 		{"radio.tx_antenna", "", bind(&r.TxAntenna, text(64)), "Transmit antenna port; empty for the device's own"},
@@ -32,6 +34,9 @@ func (c *Config) settings() []setting {
 		{"radio.turnaround", "1ms", bind(&r.Turnaround, duration(us, s)), "From a received sample to the earliest transmitted one that can depend on it"},
 		{"radio.write_ahead", "4ms", bind(&r.WriteAhead, duration(us, s)), "How far past the newest sensed sample a radio may be handed samples"},
 		{"radio.allow_unlisted", "false", bind(&r.AllowUnlisted, boolean()), "Accept a driver whose timed transmission has not been vetted"},
+		{"radio.priority", "0", bind(&r.Priority, integer(0, 99)), "SCHED_FIFO priority of the sample threads; 0 for none"},
+		{"radio.cpus", "", bind(&r.CPUs, cpus()), "Processors for the sample threads; empty for any"},
+		{"radio.lock_memory", "false", bind(&r.LockMemory, boolean()), "Keep the process's memory from being paged out"},
 
 		{"phy.rate", "auto", bind(&c.PHY.Rate, phyRate()), "Data rate, by its 802.11a name at 20 MS/s"},
 
@@ -72,10 +77,12 @@ func (c *Config) settings() []setting {
 		{"port.address", "", optional(&p.Address, ipPrefix()), "Address of the tap interface, which also brings it up"},
 		{"port.listen", "", bind(&p.Listen, hostPort()), "Where udp takes datagrams to send"},
 		{"port.forward", "", bind(&p.Forward, hostPort()), "Where udp delivers received datagrams"},
+		{"port.queue", "512", bind(&p.Queue, integer(16, 8192)), "Packets that tap and udp may hold for sending"},
 
 		{"channel.clock", "paced", bind(&ch.Clock, oneOf(ClockPaced, ClockStrict)), "On a slow host paced slows the run; strict loses samples, as hardware does"},
 		{"channel.pairs", "1", bind(&ch.Pairs, integer(1, 1000)), "n; nodes count from 0, and each even one sends to the next"},
 		{"channel.snr", "30dB", bind(&ch.SNR, decibels(-60, 100)), "Ps, a node's signal over the noise at its peer"},
+		{"channel.links", "", bind(&ch.Links, links()), "Links that differ from snr, by node number: a-b is both directions, and a>b is how b hears a"},
 		{"channel.noise", "-63dBFS", bind(&ch.Noise, levelWithin(-66, -20)), "Noise power at every receiver"},
 		{"channel.frequency_offset", "0Hz", bind(&ch.FrequencyOffset, hertz(0, 1e6)), "Largest carrier offset between two radios"},
 		{"channel.delay", "0s", bind(&ch.Delay, duration(0, 10*ms)), "Propagation time between two radios"},

@@ -3,6 +3,7 @@ package config
 import (
 	"encoding/binary"
 	"math"
+	"strconv"
 	"time"
 )
 
@@ -91,7 +92,7 @@ func (p plan) nodeAddress(i int) Address {
 
 func peerExists(p plan) *finding {
 	peer, given := p.Port.Peer.Get()
-	if !p.simulated || !given || peer.IsBroadcast() || p.Port.Kind != PortGenerator && p.Port.Kind != PortUDP {
+	if !p.builtIn || !given || peer.IsBroadcast() || p.Port.Kind != PortGenerator && p.Port.Kind != PortUDP {
 		return nil
 	}
 	nodes := 2 * p.Channel.Pairs
@@ -102,4 +103,13 @@ func peerExists(p plan) *finding {
 	}
 	return blame("port.peer", "no node has this address: the built-in network's run from %v to %v", p.nodeAddress(0), p.nodeAddress(nodes-1)).
 		try("port.peer", p.nodeAddress(1).String())
+}
+
+func linksJoinNodes(p plan) *finding {
+	nodes := p.Channel.Links.Nodes()
+	if !p.builtIn || nodes <= 2*p.Channel.Pairs {
+		return nil
+	}
+	return blame("channel.links", "names node %d, and the built-in network's last is %d", nodes-1, 2*p.Channel.Pairs-1).
+		try("channel.pairs", strconv.Itoa((nodes+1)/2))
 }

@@ -155,7 +155,7 @@ func (h Hertz) String() string {
 		size Hertz
 	}{{"GHz", 1e9}, {"MHz", 1e6}, {"kHz", 1e3}} {
 		text := formatNumber(float64(h/u.size)) + u.name
-		if back, err := ParseHertz(text); h >= u.size && err == nil && back == h {
+		if back, err := ParseHertz(text); max(h, -h) >= u.size && err == nil && back == h {
 			return text
 		}
 	}

@@ -1,0 +1,127 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const (
+	maxNode = 1999 // the last of the most pairs that channel.pairs allows
+	maxCPU  = 1023 // the last in Linux's cpu_set_t
+)
+
+// CPUs is the value of radio.cpus, such as "2,3" or "2-3". Empty means any.
+type CPUs string
+
+// List returns the processors' numbers in rising order, or nil for any.
+func (c CPUs) List() []int {
+	list, _ := parseCPUs(string(c)) // a Config holds only what parses
+	return list
+}
+
+// Links is the value of channel.links, such as "0-2=off, 1>3=12dB".
+type Links string
+
+// Link is the level at which node To hears node From.
+type Link struct {
+	From, To int
+	SNR      Decibels // -Inf where From is hidden from To
+}
+
+// List returns one Link for each direction that is given.
+func (l Links) List() []Link {
+	list, _ := parseLinks(string(l)) // a Config holds only what parses
+	return list
+}
+
+// Nodes returns one more than the highest node number that is named, or 0.
+func (l Links) Nodes() (n int) {
+	for _, link := range l.List() {
+		n = max(n, link.From+1, link.To+1)
+	}
+	return n
+}
+
+// list keeps a list as text, so that a Config stays a plain value, and checks it with parse.
+func list[T ~string, E any](accepts string, parse func(string) ([]E, error)) codec[T] {
+	return codec[T]{syntax{accepts: accepts, mayBeEmpty: true}, func(s string) (T, error) {
+		s, err := text(maxPathBytes).parse(typography.Replace(s))
+		if err == nil {
+			_, err = parse(s)
+		}
+		return T(s), err
+	}, func(v T) string { return string(v) }}
+}
+
+func cpus() codec[CPUs] { return list[CPUs]("numbers or ranges such as 2,3 or 2-3", parseCPUs) }
+
+func links() codec[Links] { return list[Links]("a list such as 0-2=off, 1>3=12dB", parseLinks) }
+
+// items splits a list at its commas.
+func items(text string) []string {
+	if text == "" {
+		return nil
+	}
+	return strings.Split(text, ",")
+}
+
+var (
+	cpuSyntax  = regexp.MustCompile(`^ *(\d{1,9})(?: *- *(\d{1,9}))? *$`)
+	linkSyntax = regexp.MustCompile(`^ *(\d{1,9}) *([->]) *(\d{1,9}) *=(.+)$`)
+)
+
+func parseCPUs(text string) (list []int, err error) {
+	for _, item := range items(text) {
+		m := cpuSyntax.FindStringSubmatch(item)
+		if m == nil {
+			return nil, errNoMatch
+		}
+		first, _ := strconv.Atoi(m[1])
+		last, err := strconv.Atoi(m[2])
+		if err != nil {
+			last = first
+		}
+		if first > last || last > maxCPU {
+			return nil, fmt.Errorf("want processors 0 to %d, and the lower one first in a range", maxCPU)
+		}
+		for cpu := first; cpu <= last; cpu++ {
+			list = append(list, cpu)
+		}
+	}
+	slices.Sort(list)
+	return slices.Compact(list), nil
+}
+
+func parseLinks(text string) (list []Link, err error) {
+	level := decibelsOrOff(-60, 100)
+	for _, item := range items(text) {
+		m := linkSyntax.FindStringSubmatch(item)
+		if m == nil {
+			return nil, errNoMatch
+		}
+		from, _ := strconv.Atoi(m[1])
+		to, _ := strconv.Atoi(m[3])
+		if from == to || max(from, to) > maxNode {
+			return nil, fmt.Errorf("%s: a link joins two different nodes of 0 to %d", strings.TrimSpace(item), maxNode)
+		}
+		snr, err := level.parse(m[4])
+		if err != nil {
+			return nil, errors.New(strings.TrimSpace(item) + ": want a level that is " + level.accepts)
+		}
+		directions := []Link{{from, to, snr}}
+		if m[2] == "-" {
+			directions = append(directions, Link{to, from, snr})
+		}
+		for _, d := range directions {
+			if slices.ContainsFunc(list, func(l Link) bool { return l.From == d.From && l.To == d.To }) {
+				return nil, fmt.Errorf("the link from node %d to node %d is given twice", d.From, d.To)
+			}
+			list = append(list, d)
+		}
+	}
+	return list, nil
+}
