@@ -1,0 +1,41 @@
+package realtime
+
+import (
+	"errors"
+
+	"golang.org/x/sys/unix"
+)
+
+// capIPCLock is the bit of CAP_IPC_LOCK in the first word of a capability set.
+const capIPCLock = 1 << unix.CAP_IPC_LOCK
+
+func lockMemory() error {
+	// Under a finite limit the call could succeed now, and a later allocation then
+	// kill the process.
+	var limit unix.Rlimit
+	var caps [2]unix.CapUserData
+	err := errors.Join(unix.Getrlimit(unix.RLIMIT_MEMLOCK, &limit),
+		unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &caps[0]))
+	if err != nil {
+		return err
+	}
+	if limit.Cur != unix.RLIM_INFINITY && caps[0].Effective&capIPCLock == 0 {
+		return unix.EPERM
+	}
+	// On fault only: Go reserves far more than it uses.
+	return unix.Mlockall(unix.MCL_CURRENT | unix.MCL_FUTURE | unix.MCL_ONFAULT)
+}
+
+func pin(cpus []int) error {
+	var set unix.CPUSet
+	for _, cpu := range cpus {
+		set.Set(cpu)
+	}
+	return unix.SchedSetaffinity(0, &set)
+}
+
+func setPriority(priority int) error {
+	return unix.SchedSetAttr(0, &unix.SchedAttr{
+		Size: unix.SizeofSchedAttr, Policy: unix.SCHED_FIFO, Priority: uint32(priority), Flags: unix.SCHED_FLAG_RESET_ON_FORK,
+	}, 0)
+}

@@ -1,0 +1,9 @@
+//go:build !linux
+
+package realtime
+
+import "errors"
+
+func lockMemory() error     { return errors.ErrUnsupported }
+func pin([]int) error       { return errors.ErrUnsupported }
+func setPriority(int) error { return errors.ErrUnsupported }
