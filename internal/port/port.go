@@ -7,6 +7,8 @@ import "github.com/fdmacd/fdmacd/mac"
 type Queue interface {
 	Room(to mac.Address) bool
 	Enqueue(p mac.Packet) bool
+	// Queued returns the number of packets, for all peers, that have yet to be sent once.
+	Queued() int
 }
 
 // Port is the sample path's side of a packet interface. Its methods are called by the
@@ -23,7 +25,7 @@ type Port interface {
 // Counters count a port's packets.
 type Counters struct {
 	// Offered counts packets that the MAC took, and Refused those dropped because
-	// there was no room for them.
+	// there was no room for them, they waited too long, or they cannot be carried.
 	Offered, Refused uint64
 	// Delivered counts received packets that were passed on, and DeliveredBytes their
 	// payload. Undelivered counts those that had to be dropped instead.

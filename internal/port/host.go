@@ -1,0 +1,123 @@
+package port
+
+import (
+	"errors"
+	"io"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+const (
+	// ringPackets holds a TCP window that arrives at once, or several acknowledgement
+	// windows that the MAC releases at once.
+	ringPackets = 1024
+	// intakePackets bounds the work of one Offer.
+	intakePackets = 32
+)
+
+// errUnfit marks a packet that the link cannot carry. The endpoint stays usable.
+var errUnfit = errors.New("the packet cannot be carried")
+
+// endpoint is the operating system's side of a Host. One goroutine reads and another
+// writes; Close ends a call of either that waits.
+type endpoint interface {
+	// read waits for a packet to transmit, which is valid until the next call.
+	read() (mac.Packet, error)
+	// write passes on a received packet, and reports whether it could.
+	write(p mac.Packet) bool
+	io.Closer
+}
+
+// Host is a Port to the programs of this machine. Two goroutines make the system calls,
+// and a ring joins each to the sample path. A packet that finds its ring full is
+// dropped and counted.
+type Host struct {
+	endpoint           endpoint
+	outgoing, incoming *packetRing
+	queue              *fairQueue
+
+	refused, delivered, deliveredBytes, undelivered atomic.Uint64
+
+	closed  atomic.Bool
+	running sync.WaitGroup
+}
+
+func newHost(e endpoint, queue QueueConfig, log *slog.Logger) *Host {
+	h := &Host{
+		endpoint: e, queue: newFairQueue(queue),
+		outgoing: newPacketRing(ringPackets), incoming: newPacketRing(ringPackets),
+	}
+	h.running.Go(func() { h.readAll(log) })
+	h.running.Go(h.writeAll)
+	return h
+}
+
+func (h *Host) readAll(log *slog.Logger) {
+	for {
+		switch p, err := h.endpoint.read(); {
+		case err == nil && h.outgoing.put(p):
+		case err == nil || errors.Is(err, errUnfit):
+			h.refused.Add(1)
+		default:
+			if !h.closed.Load() {
+				log.Error("the port has failed, and takes no more packets: restart the daemon", "error", err)
+			}
+			return
+		}
+	}
+}
+
+func (h *Host) writeAll() {
+	for b := h.incoming.Wait(); b != nil; b = h.incoming.Wait() {
+		if p := h.incoming.packet(b); h.endpoint.write(p) {
+			h.deliveredBytes.Add(uint64(len(p.Payload)))
+			h.delivered.Add(1)
+		} else {
+			h.undelivered.Add(1)
+		}
+		h.incoming.Release()
+	}
+}
+
+// Offer implements Port.
+func (h *Host) Offer(now int64, q Queue) {
+	for range intakePackets {
+		b := h.outgoing.Peek()
+		if b == nil {
+			break
+		}
+		h.queue.add(now, h.outgoing.packet(b))
+		h.outgoing.Release()
+	}
+	h.queue.feed(now, q)
+}
+
+// Deliver implements Port.
+func (h *Host) Deliver(p mac.Packet) {
+	if !h.incoming.put(p) {
+		h.undelivered.Add(1)
+	}
+}
+
+// Counters implements Port.
+func (h *Host) Counters() Counters {
+	return Counters{
+		Offered: h.queue.offered, Refused: h.queue.dropped + h.refused.Load(),
+		Delivered: h.delivered.Load(), DeliveredBytes: h.deliveredBytes.Load(), Undelivered: h.undelivered.Load(),
+	}
+}
+
+// Close releases the interface or the sockets, and waits for the goroutines. It may be
+// called more than once.
+func (h *Host) Close() error {
+	if h.closed.Swap(true) {
+		return nil
+	}
+	h.incoming.Close()
+	err := h.endpoint.Close()
+	h.running.Wait()
+	return err
+}
