@@ -100,6 +100,12 @@ func (m *Meter) Active(s Span) {
 	m.delay = m.interfered
 }
 
+// leave ends the arrival in progress, which nothing that was fed may outlast.
+func (m *Meter) leave(at int64) {
+	m.arrival.End = at
+	m.finish()
+}
+
 // Radiated records that a node radiated throughout s. Spans may overlap.
 func (m *Meter) Radiated(s Span) {
 	fresh := Span{max(s.Start, m.reach), s.End}

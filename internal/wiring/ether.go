@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/ether"
 	"github.com/fdmacd/fdmacd/internal/iqfile"
 	"github.com/fdmacd/fdmacd/radio/loopback"
 )
@@ -14,6 +16,15 @@ import (
 // maxWaveformSamples bounds a primary user's recording, which is played from memory
 // so that the channel never waits for a disk.
 const maxWaveformSamples = 1 << 26
+
+const (
+	// strictServerStep is longer than a tick because each step costs every client a wake-up.
+	strictServerStep = 200 * time.Microsecond
+	// A server queues up to serverQueue for each client, whose write-ahead it does not
+	// know, while that takes no more than serverQueueSamples for all nodes.
+	serverQueue        = 50 * time.Millisecond
+	serverQueueSamples = 1 << 23
+)
 
 // Ether returns the configured channel on the given clock.
 func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger) (loopback.Config, error) {
@@ -26,8 +37,32 @@ func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger
 		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
 		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
 		Leakage:  leakage(c), Impairments: impairments(&c.Channel),
-		Primary: primary,
+		Links: links(c), Primary: primary,
 	}, err
+}
+
+// EtherServer returns the configured channel as an ether for other processes. It sets no limit.
+func EtherServer(c *config.Config, seed uint64, log *slog.Logger) (ether.ServerConfig, error) {
+	channel, err := Ether(c, loopback.Paced, seed, log)
+	cfg := ether.ServerConfig{
+		Channel: channel, LockStep: c.Channel.Clock == config.ClockPaced, Log: log,
+		Nodes: max(ether.DefaultNodes, 2*c.Channel.Pairs, c.Channel.Links.Nodes()),
+	}
+	t := c.Timing()
+	ticks := min(int64(channel.StepSamples), ether.MaxStepSamples) / t.Step
+	if !cfg.LockStep {
+		ticks = max(min(c.Samples(strictServerStep)+t.Step/2, t.Turnaround/4)/t.Step, 1)
+	}
+	cfg.Channel.StepSamples = int(ticks * t.Step)
+	cfg.Channel.WriteAheadSamples = max(t.WriteAhead, min(c.Samples(serverQueue), serverQueueSamples/int64(cfg.Nodes)))
+	return cfg, err
+}
+
+func links(c *config.Config) (links []loopback.Link) {
+	for _, l := range c.Channel.Links.List() {
+		links = append(links, loopback.Link{From: l.From, To: l.To, SNRdB: float64(l.SNR), DelaySamples: int(c.Samples(c.Channel.Delay))})
+	}
+	return links
 }
 
 // leakage returns nil for the residual model.

@@ -27,18 +27,20 @@ func (c *Config) thermalPower() float32 { return float32(powerRatio(c.NoiseDBFS)
 // always summed in the same order. That is why no sample depends on the step size.
 type channel struct {
 	stations     []*station
+	licensed     *station // the primary user's radio, or nil
 	delay        int
 	thermalPower float32
 	gain         gainDrift
 	ones         []complex64 // one step of them
 
 	// The latest step. A nil signal is silence.
-	start   int64
-	onAir   [][]complex64 // what each transmitting station radiated
-	audible int           // stations in sum
-	sum     []complex64   // all stations over the default link
-	primary []complex64
-	common  []complex64 // sum plus primary
+	start       int64
+	onAir       [][]complex64 // what each transmitting station radiated, but for the licensed one
+	licensedAir []complex64
+	audible     int         // stations in sum
+	sum         []complex64 // all stations over the default link
+	primary     []complex64
+	common      []complex64 // sum plus primary
 
 	sumBuf, commonBuf []complex64
 }
@@ -66,10 +68,13 @@ func newChannel(cfg *Config, radios int) *channel {
 	}
 	frontEnd := frontEnds(cfg)
 	for i, delay := range longestDelay {
-		c.stations = append(c.stations, newStation(cfg, i, max(delay, cfg.DelaySamples), frontEnd(i)))
+		c.stations = append(c.stations, newStation(cfg, i, max(delay, cfg.DelaySamples), cfg.heardAt(i, radios), frontEnd(i)))
+	}
+	if cfg.Primary.Radio {
+		c.licensed = c.stations[radios-1]
 	}
 	for _, l := range cfg.Links {
-		gain := float32(math.Sqrt(powerRatio(l.SNRdB - cfg.LinkSNRdB)))
+		gain := float32(math.Sqrt(powerRatio(l.SNRdB - cfg.heardAt(l.From, radios))))
 		to := c.stations[l.To]
 		to.paths = append(to.paths, path{c.stations[l.From], complex(gain, 0), l.DelaySamples})
 	}
@@ -81,7 +86,9 @@ func (c *channel) mix(step Span, primary []complex64) {
 	c.start, c.primary = step.Start, primary
 	c.onAir, c.audible, c.sum = c.onAir[:0], 0, nil
 	for _, s := range c.stations {
-		if air := s.transmit(step); air != nil {
+		if air := s.transmit(step); s == c.licensed {
+			c.licensedAir = air
+		} else if air != nil {
 			c.onAir = append(c.onAir, air)
 		}
 		if signal := s.line.delayed(c.delay); signal != nil {
@@ -90,6 +97,15 @@ func (c *channel) mix(step Span, primary []complex64) {
 		}
 	}
 	c.common = add(c.commonBuf, c.sum, primary)
+}
+
+// licensedSignal returns the latest step of the primary user's radio at the level at
+// which it is heard, or nil.
+func (c *channel) licensedSignal() []complex64 {
+	if c.licensedAir == nil {
+		return nil
+	}
+	return c.licensed.line.delayed(0)
 }
 
 // add returns a+b, where nil is silence. It uses buf, which may hold a, only if

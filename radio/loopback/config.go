@@ -75,6 +75,12 @@ type Config struct {
 	// at its received level, with zeros while it is idle. It runs within the
 	// step, and must neither keep nor change samples.
 	PrimaryTap func(start int64, samples []complex64)
+	// RadioTap, if set, is given in the same way what was written for each radio,
+	// in the steps that have any. Samples that came late are not among it.
+	RadioTap func(radio int, start int64, samples []complex64)
+	// ActivityTap, if set, is given the spans of each step in which the primary
+	// user radiated. Those of Primary.Radio may overlap the others.
+	ActivityTap func(Span)
 }
 
 // Link replaces both the level and the delay at which radio To hears radio From.
@@ -127,6 +133,9 @@ type Primary struct {
 	// Samples, if not nil, replaces Waveform. It is scaled to SNRdB and played in
 	// a loop, which pauses while the primary user is idle.
 	Samples []complex64
+	// Radio makes the last radio a primary user too, whether or not Enabled is set.
+	// The others hear it at SNRdB, and what it radiates counts as activity.
+	Radio bool
 }
 
 func (c *Config) validate(radios int) error {
@@ -186,7 +195,7 @@ func (c *Config) validatePrimary() error {
 	switch {
 	case !p.Enabled && c.StopAfterArrivals > 0:
 		return fmt.Errorf("the run is to stop after %d arrivals, but the primary user is disabled", c.StopAfterArrivals)
-	case !p.Enabled:
+	case !p.Enabled && !p.Radio:
 		return nil
 	case p.Script != nil && c.StopAfterArrivals > uint64(len(p.Script)):
 		return fmt.Errorf("the run is to stop after %d arrivals, but the script has %d", c.StopAfterArrivals, len(p.Script))
@@ -212,6 +221,14 @@ func (c *Config) residualRatio() float64 {
 		return powerRatio(l.LevelDB + l.TxNoiseDB)
 	}
 	return c.Residual.Zeta * math.Pow(powerRatio(c.LinkSNRdB), c.Residual.Xi)
+}
+
+// heardAt returns the SNR at which one of a number of radios is heard by default.
+func (c *Config) heardAt(index, radios int) float64 {
+	if c.Primary.Radio && index == radios-1 {
+		return c.Primary.SNRdB
+	}
+	return c.LinkSNRdB
 }
 
 // horizon returns how far past the ether's time a write may end.

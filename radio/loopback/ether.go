@@ -112,13 +112,15 @@ func (e *Ether) advance() {
 		r.collect()
 	}
 	e.channel.mix(step, e.primary.transmit(step))
-	e.primary.measure(step, e.channel.onAir)
+	e.primary.show(step, e.channel.licensedSignal())
+	e.primary.measure(step, e.channel.licensedAir, e.channel.onAir)
 	// Before the readers see the step, since they write relative to it.
 	e.now.Store(step.End)
 	for _, r := range e.radios {
 		r.deliver(step)
 	}
-	if last {
+	// Arrivals of the primary user's radio cannot be foreseen.
+	if limit := e.cfg.StopAfterArrivals; last || limit > 0 && e.Arrivals() >= limit {
 		e.end()
 	}
 }
@@ -154,6 +156,9 @@ func (e *Ether) Done() bool { return e.ended.Load() }
 // Now returns the time of the first sample that has not been mixed.
 func (e *Ether) Now() int64 { return e.now.Load() }
 
+// Horizon returns how far past Now a write may end.
+func (e *Ether) Horizon() int64 { return e.cfg.horizon() }
+
 // Lag returns how long after it was due the latest step began. It is 0 on the
 // Virtual clock.
 func (e *Ether) Lag() time.Duration { return time.Duration(e.pacer.lag.Load()) }
@@ -168,7 +173,7 @@ func (e *Ether) Arrivals() uint64 { return e.primary.meter.Arrivals() }
 // PrimaryActive returns for how many of the samples from start up to end the
 // primary user is active. It is the ground truth, for scoring a detector: a node
 // must not act on it. It knows ten seconds before Now, and as far after as a
-// radio may write; other times count as idle.
+// radio may write; other times count as idle, and Primary.Radio does not count.
 func (e *Ether) PrimaryActive(start, end int64) int64 {
 	return e.primary.truth.active(Span{Start: start, End: end})
 }

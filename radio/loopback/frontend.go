@@ -1,9 +1,8 @@
 package loopback
 
 import (
-	"iter"
-
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/primary"
 )
 
 // frontEnd is the analogue part of one radio, between its converters and its antenna.
@@ -50,7 +49,7 @@ func (r *residual) transmit(_ Span, written []complex64) (air, leak []complex64)
 	}
 	leak = r.leak[:len(written)]
 	done := 0
-	for start, end := range radiated(written) {
+	for start, end := range primary.Runs(written) {
 		clear(leak[done:start])
 		r.noise.Fill(leak[start:end], r.power)
 		done = end
@@ -61,27 +60,3 @@ func (r *residual) transmit(_ Span, written []complex64) (air, leak []complex64)
 }
 
 func (*residual) echoDelay(int64) float64 { return 0 }
-
-// radiated yields the start and the end of each run of non-zero samples in x.
-func radiated(x []complex64) iter.Seq2[int, int] {
-	return func(yield func(start, end int) bool) {
-		for start, end := nextRadiated(x, 0); start < end && yield(start, end); {
-			start, end = nextRadiated(x, end)
-		}
-	}
-}
-
-// nextRadiated returns the first run of non-zero samples in x[from:]. If there
-// is none, both ends are len(x).
-func nextRadiated(x []complex64, from int) (start, end int) {
-	start = from
-	for start < len(x) && x[start] == 0 {
-		start++
-	}
-	for i, s := range x[start:] {
-		if s == 0 {
-			return start, start + i
-		}
-	}
-	return start, len(x)
-}

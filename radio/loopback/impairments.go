@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/primary"
 )
 
 // Impairments are faults of real radios that go with either kind of self-interference.
@@ -146,7 +147,7 @@ func (t *transient) apply(x []complex64, at int64) {
 	if t.initial == 0 {
 		return
 	}
-	for start, end := range radiated(x) {
+	for start, end := range primary.Runs(x) {
 		if first := at + int64(start); t.burst.End == 0 || float64(first-t.burst.End) >= t.lifetime {
 			t.burst.Start = first
 		}

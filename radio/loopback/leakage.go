@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
 
@@ -107,7 +108,7 @@ func (f *leaky) transmit(step Span, written []complex64) (air, leak []complex64)
 	} else {
 		air = f.line.push(n)
 		f.amplifier.apply(air, written)
-		for start, end := range radiated(written) {
+		for start, end := range primary.Runs(written) {
 			f.noise.Add(air[start:end], f.noisePower)
 		}
 	}

@@ -1,36 +1,39 @@
 package loopback
 
-import (
-	"bytes"
+import "github.com/fdmacd/fdmacd/internal/primary"
 
-	"github.com/fdmacd/fdmacd/internal/primary"
-)
+// bridgedSamples is the shortest silence of the primary user's radio that ends an arrival.
+const bridgedSamples = 512
 
 // primaryUser plays the primary user into the channel, and measures how it fares.
 type primaryUser struct {
-	schedule primary.Schedule
-	next     Span // the first arrival that has not left
-	waveform primary.Waveform
-	power    float32
-	tap      func(start int64, samples []complex64)
-	meter    *primary.Meter
-	truth    *truth
+	schedule    primary.Schedule
+	next        Span // the first arrival that has not left
+	waveform    primary.Waveform
+	power       float32
+	tap         func(start int64, samples []complex64)
+	activityTap func(Span)
+	meter       *primary.Meter
+	observer    *primary.Observer
+	truth       *truth
 
 	arrivals []Span      // those that overlap the latest step
 	signal   []complex64 // of the latest step
 	stale    bool        // signal is not all zeros
-	radiated []byte      // 1 for each sample of the step in which a station radiated
+	shown    []complex64 // room for signal plus that of the radio
 }
 
 func newPrimaryUser(cfg *Config) (*primaryUser, error) {
 	p := &primaryUser{
-		power:    float32(powerRatio(cfg.NoiseDBFS + cfg.Primary.SNRdB)),
-		tap:      cfg.PrimaryTap,
-		meter:    primary.NewMeter(cfg.SampleRateHz, cfg.EvacuationSamples),
-		arrivals: make([]Span, 0, cfg.StepSamples),
-		signal:   make([]complex64, cfg.StepSamples),
-		radiated: make([]byte, cfg.StepSamples),
+		power:       float32(powerRatio(cfg.NoiseDBFS + cfg.Primary.SNRdB)),
+		tap:         cfg.PrimaryTap,
+		meter:       primary.NewMeter(cfg.SampleRateHz, cfg.EvacuationSamples),
+		arrivals:    make([]Span, 0, cfg.StepSamples),
+		signal:      make([]complex64, cfg.StepSamples),
+		shown:       make([]complex64, cfg.StepSamples),
+		activityTap: cfg.ActivityTap,
 	}
+	p.observer = primary.NewObserver(p.meter, cfg.StepSamples, bridgedSamples)
 	if cfg.Primary.Enabled {
 		schedule, err := newSchedule(cfg)
 		if err != nil {
@@ -93,52 +96,50 @@ func (p *primaryUser) transmit(step Span) []complex64 {
 		}
 		p.next = p.schedule.Next()
 	}
-	if p.tap != nil {
-		p.tap(step.Start, signal)
-	}
 	if p.stale = len(p.arrivals) > 0; !p.stale {
 		return nil
 	}
 	return signal
 }
 
-// measure feeds the meter with the step that transmit last played, given what
-// each transmitting station radiated in it.
-func (p *primaryUser) measure(step Span, onAir [][]complex64) {
-	if len(p.arrivals) == 0 {
+// show gives the tap the step that transmit last played, with the signal, if any, of the
+// primary user's radio.
+func (p *primaryUser) show(step Span, radio []complex64) {
+	if p.tap != nil {
+		p.tap(step.Start, add(p.shown, p.signal[:step.End-step.Start], radio))
+	}
+}
+
+// measure feeds the meter with the step that transmit last played, given what the
+// primary user's radio and each other transmitting station radiated in it.
+func (p *primaryUser) measure(step Span, radio []complex64, onAir [][]complex64) {
+	if len(p.arrivals) == 0 && radio == nil && !p.observer.Watching() {
 		return
 	}
-	clear(p.radiated)
-	for _, air := range onAir {
-		for i, s := range air {
-			if s != 0 {
-				p.radiated[i] = 1
-			}
+	p.observer.Begin(step, onAir)
+	scheduled := p.arrivals
+	for start, end := range primary.Runs(radio) {
+		burst := Span{Start: step.Start + int64(start), End: step.Start + int64(end)}
+		for ; len(scheduled) > 0 && scheduled[0].Start <= burst.Start; scheduled = scheduled[1:] {
+			p.active(scheduled[0], step, 0)
 		}
+		p.active(burst, step, bridgedSamples)
 	}
-	for _, arrival := range p.arrivals {
-		if arrival.Start >= step.Start {
-			p.meter.Active(arrival)
-		}
-		start, end := offsets(arrival, step)
-		for start < end {
-			first := start + runLength(p.radiated[start:end], 0)
-			start = first + runLength(p.radiated[first:end], 1)
-			p.meter.Radiated(Span{Start: step.Start + int64(first), End: step.Start + int64(start)})
-		}
+	for _, arrival := range scheduled {
+		p.active(arrival, step, 0)
 	}
-	p.meter.Advance(step.End)
+	p.observer.End()
+}
+
+func (p *primaryUser) active(s, step Span, bridge int64) {
+	within := Span{Start: max(s.Start, step.Start), End: min(s.End, step.End)}
+	p.observer.Active(within, s.End+bridge)
+	if p.activityTap != nil {
+		p.activityTap(within)
+	}
 }
 
 // offsets returns the part of s that lies in step, as indices into the step.
 func offsets(s, step Span) (start, end int) {
 	return int(max(s.Start, step.Start) - step.Start), int(min(s.End, step.End) - step.Start)
-}
-
-// runLength returns how many of the leading flags, each 0 or 1, equal value.
-func runLength(flags []byte, value byte) int {
-	if n := bytes.IndexByte(flags, 1-value); n >= 0 {
-		return n
-	}
-	return len(flags)
 }

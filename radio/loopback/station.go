@@ -10,6 +10,8 @@ import (
 // station is one radio's place in the channel, whatever clock or transport
 // serves its user. Only the goroutine that mixes touches it.
 type station struct {
+	index     int
+	tap       func(radio int, start int64, samples []complex64)
 	queue     txQueue
 	transient transient
 	frontEnd  frontEnd
@@ -25,9 +27,11 @@ type station struct {
 	offset    complex64      // DC and the idle carrier
 }
 
-func newStation(cfg *Config, index, longestDelay int, front frontEnd) *station {
-	gain := math.Sqrt(powerRatio(cfg.NoiseDBFS + cfg.LinkSNRdB - radio.TxLevelDBFS))
+func newStation(cfg *Config, index, longestDelay int, snrDB float64, front frontEnd) *station {
+	gain := math.Sqrt(powerRatio(cfg.NoiseDBFS + snrDB - radio.TxLevelDBFS))
 	s := &station{
+		index:     index,
+		tap:       cfg.RadioTap,
 		queue:     newTxQueue(cfg.horizon(), cfg.StepSamples),
 		transient: newTransient(cfg, index),
 		frontEnd:  front,
@@ -59,6 +63,9 @@ func oscillatorPlace(cfg *Config, index int) float64 {
 func (s *station) transmit(step Span) []complex64 {
 	n := int(step.End - step.Start)
 	written := s.queue.take(step)
+	if written != nil && s.tap != nil {
+		s.tap(s.index, step.Start, written)
+	}
 	s.transient.apply(written, step.Start)
 	var air []complex64
 	air, s.leak = s.frontEnd.transmit(step, written)

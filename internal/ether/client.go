@@ -1,0 +1,315 @@
+package ether
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/radio"
+)
+
+const (
+	readTimeout = 100 * time.Millisecond
+	// patience is how long an ether may take to answer, or to accept what is sent.
+	patience = 5 * time.Second
+
+	closedBit = 1 << 30
+)
+
+// errClosedByUser is told from the end of a run by its address.
+var errClosedByUser = radio.ErrClosed
+
+// ClientConfig says how to join an ether.
+type ClientConfig struct {
+	Role Role
+	// Node is the number to take in the role Node, or AnyNode.
+	Node int
+	// SampleRateHz, unless 0, must be the ether's.
+	SampleRateHz float64
+}
+
+// Client is a radio on an ether. It is on the air from Dial on, and has to be read even
+// if it only transmits: Read releases a lock-step clock, counts the faults, and is the
+// first to learn that the ether has gone.
+type Client struct {
+	socket  socket
+	path    string
+	info    radio.Info
+	node    int
+	welcome welcome
+
+	// users counts the calls in progress. The last to end after closedBit is set closes the socket.
+	users                 atomic.Int32
+	ended                 atomic.Pointer[error] // why no more samples will come
+	overflows, lateWrites atomic.Uint64
+
+	// The reader's own.
+	in             inbox
+	unread         []byte // samples from readTo on
+	readTo, doneTo int64
+	done           [headerBytes]byte
+
+	// The writer's own.
+	out       []byte
+	writtenTo int64
+
+	// sending keeps a DONE out of the middle of a TX. Only a lock-step client takes it.
+	sending sync.Mutex
+}
+
+// Dial joins the ether whose socket is at path.
+func Dial(path string, cfg ClientConfig) (*Client, error) {
+	s, err := connect(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot reach an ether at %s (is `fdmacd ether` running there?): %w", path, err)
+	}
+	c := &Client{socket: s, path: path, node: AnyNode, in: newInbox(), out: make([]byte, headerBytes+maxPayloadBytes)}
+	if err := c.join(cfg); err != nil {
+		s.close()
+		return nil, c.wrap(err)
+	}
+	return c, nil
+}
+
+func (c *Client) join(cfg ClientConfig) error {
+	if cfg.Node < AnyNode || cfg.Node > math.MaxInt32 {
+		return fmt.Errorf("%d is not a node number", cfg.Node)
+	}
+	m, err := c.ask(hello(), kindWelcome)
+	if err != nil {
+		return err
+	}
+	c.welcome = decodeWelcome(m.payload)
+	rate := c.welcome.sampleRateHz
+	if cfg.SampleRateHz != 0 && cfg.SampleRateHz != rate {
+		return fmt.Errorf("its sample rate is %.10g MS/s, and ours is %.10g MS/s: give both the same radio.sample_rate", rate/1e6, cfg.SampleRateHz/1e6)
+	}
+	request := join{cfg.Role, int32(cfg.Node), flagWantsRX}
+	holds := cfg.Role != Listener && c.welcome.flags&flagLockStep != 0
+	if holds {
+		request.flags |= flagHolds
+	}
+	if m, err = c.ask(message{kind: kindJoin, payload: request.encode()}, kindJoined); err != nil {
+		return err
+	}
+	c.readTo, c.doneTo = m.time, m.time
+	id := canonical(c.path) + "#" + cfg.Role.String()
+	if cfg.Role == Node {
+		c.node = int(le.Uint32(m.payload))
+		id += strconv.Itoa(c.node)
+	}
+	c.info = radio.Info{Driver: "loopback", ID: id, ReadSamples: int(c.welcome.stepSamples), SampleRateHz: rate, LockStep: holds}
+	return nil
+}
+
+// canonical returns one spelling for all the paths of a file, as far as it can be found.
+func canonical(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+	return path
+}
+
+func (c *Client) ask(question message, want kind) (message, error) {
+	if err := c.send(question.appendTo(nil)); err != nil {
+		return message{}, err
+	}
+	for range patience / readTimeout {
+		m, err := c.receive()
+		switch {
+		case errors.Is(err, errNotReady):
+			continue
+		case errors.Is(err, radio.ErrClosed):
+			err = errors.New("its run has ended")
+		case err == nil && m.kind != want:
+			err = fmt.Errorf("it answered %v with %v", question.kind, m.kind)
+		}
+		return m, err
+	}
+	return message{}, fmt.Errorf("no answer within %v", patience)
+}
+
+// receive returns the next message, errNotReady, or why there will be none.
+func (c *Client) receive() (message, error) {
+	for {
+		switch m, ok, err := c.in.next(); {
+		case err != nil:
+			return m, err
+		case m.kind == kindBye:
+			return m, radio.ErrClosed
+		case m.kind == kindRefuse:
+			return m, fmt.Errorf("refused: %q", m.payload)
+		case ok:
+			return m, nil
+		}
+		if c.info.LockStep && c.doneTo < c.readTo {
+			c.doneTo = c.readTo
+			if err := c.send(appendHeader(c.done[:0], kindDone, 0, c.doneTo)); err != nil {
+				return message{}, err
+			}
+		}
+		n, err := c.socket.read(c.in.room())
+		if errors.Is(err, io.EOF) {
+			err = errors.New("it has gone without ending its run")
+		}
+		if err != nil {
+			return message{}, err
+		}
+		c.in.tail += n
+	}
+}
+
+// send succeeds if the ether has gone: what is still to be read says how it went.
+func (c *Client) send(b []byte) error {
+	if c.info.LockStep {
+		c.sending.Lock()
+		defer c.sending.Unlock()
+	}
+	for len(b) > 0 {
+		switch n, err := c.socket.write(b); {
+		case errors.Is(err, io.EOF):
+			return nil
+		case errors.Is(err, errNotReady):
+			return fmt.Errorf("it has taken nothing for %v", patience)
+		case err != nil:
+			return err
+		default:
+			b = b[n:]
+		}
+	}
+	return nil
+}
+
+// Info implements radio.Device. A listener is never in lock step.
+func (c *Client) Info() radio.Info { return c.info }
+
+// Node returns the node number that the ether gave, or -1 in another role.
+func (c *Client) Node() int { return c.node }
+
+// Floors returns the true power of an empty channel, while quiet and while radiating.
+// The second is 0 where it depends on a canceller.
+func (c *Client) Floors() (quiet, transmitting float64) {
+	return c.welcome.quiet, c.welcome.transmitting
+}
+
+// Horizon returns how far past the ether's time a write may end. The rest is lost, and
+// counts as a late write.
+func (c *Client) Horizon() int64 { return c.welcome.horizon }
+
+// Faults implements radio.Device.
+func (c *Client) Faults() radio.Faults {
+	return radio.Faults{Overflows: c.overflows.Load(), LateWrites: c.lateWrites.Load()}
+}
+
+// Read implements radio.Device.
+func (c *Client) Read(buf []complex64) (start int64, n int, err error) {
+	if err := c.enter(); err != nil {
+		return c.readTo, 0, err
+	}
+	defer c.leave()
+	for len(c.unread) == 0 {
+		switch m, err := c.receive(); {
+		case errors.Is(err, errNotReady):
+			return c.readTo, 0, nil
+		case err != nil:
+			return c.readTo, 0, c.end(err)
+		case m.kind == kindLate:
+			c.lateWrites.Add(1)
+		case m.kind != kindRX || m.time < c.readTo:
+			return c.readTo, 0, c.end(fmt.Errorf("it sent an unexpected %v for sample %d", m.kind, m.time))
+		default:
+			if m.time > c.readTo {
+				c.overflows.Add(1)
+			}
+			c.readTo, c.unread = m.time, m.payload
+		}
+	}
+	start, n = c.readTo, min(len(buf), len(c.unread)/sampleBytes)
+	decodeSamples(buf[:n], c.unread)
+	c.readTo, c.unread = start+int64(n), c.unread[n*sampleBytes:]
+	return start, n, nil
+}
+
+// Write implements radio.Device. All that is not written is silence, so the end of a
+// burst needs no message.
+func (c *Client) Write(start int64, samples []complex64, _ bool) error {
+	if err := c.enter(); err != nil {
+		return err
+	}
+	defer c.leave()
+	switch {
+	case len(samples) == 0:
+		return nil
+	case start < c.writtenTo:
+		return fmt.Errorf("a write at sample %d is out of order or overlaps: the earliest possible is %d", start, c.writtenTo)
+	case !(dsp.Peak(samples) <= math.MaxFloat32):
+		return fmt.Errorf("the write at sample %d holds a sample that is not finite", start)
+	}
+	for len(samples) > 0 {
+		n := min(len(samples), MaxStepSamples)
+		if err := c.send(encodeSamples(c.out, kindTX, start, samples[:n])); err != nil {
+			return c.end(err)
+		}
+		start, samples = start+int64(n), samples[n:]
+	}
+	c.writtenTo = start
+	return nil
+}
+
+// Close leaves the ether, and ends a Read or a Write in progress. Samples that have been
+// written still radiate.
+func (c *Client) Close() error {
+	if c.ended.Swap(&errClosedByUser) == &errClosedByUser {
+		return nil
+	}
+	c.users.Add(closedBit + 1)
+	c.socket.shutdown()
+	c.leave()
+	return nil
+}
+
+// enter keeps the descriptor open, and so its number from being reused, until leave.
+func (c *Client) enter() error {
+	for {
+		if cause := c.ended.Load(); cause != nil {
+			return *cause
+		}
+		n := c.users.Load()
+		if n&closedBit != 0 {
+			return radio.ErrClosed
+		}
+		if c.users.CompareAndSwap(n, n+1) {
+			return nil
+		}
+	}
+}
+
+func (c *Client) leave() {
+	if c.users.Add(-1) == closedBit {
+		c.socket.close()
+	}
+}
+
+// end gives up the connection, and returns the first cause that there was.
+func (c *Client) end(cause error) error {
+	c.ended.CompareAndSwap(nil, new(c.wrap(cause)))
+	c.socket.shutdown()
+	return *c.ended.Load()
+}
+
+func (c *Client) wrap(err error) error {
+	if errors.Is(err, radio.ErrClosed) {
+		return err
+	}
+	return fmt.Errorf("the ether at %s: %w", c.path, err)
+}
