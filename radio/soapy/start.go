@@ -1,0 +1,114 @@
+package soapy
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/fdmacd/fdmacd/radio"
+)
+
+const readSpan = 200 * time.Microsecond
+
+// start takes over drv, and releases it on failure.
+func start(drv driver, found kwargs, cfg Config) (*Device, error) {
+	d := &Device{driver: drv, stopLog: func() {}}
+	s := &setup{driver: drv, cfg: cfg}
+	err := d.configure(s, found)
+	if err == nil {
+		err = d.startStreams(s)
+	}
+	if err != nil {
+		if failure := d.release(); failure != nil {
+			err = errors.Join(err, failure)
+		}
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *Device) configure(s *setup, found kwargs) (err error) {
+	if s.caps, err = s.describe(); err != nil {
+		return err
+	}
+	var doubt string
+	if s.profile, doubt, err = chooseProfile(s.caps, s.cfg); err != nil {
+		return err
+	}
+	log := s.cfg.logger()
+	if doubt != "" {
+		log.Warn("using an unlisted device: " + doubt)
+	}
+	// Tuning and the start of a stream calibrate some devices, which can radiate.
+	if _, err = lowerTxGain(s); err != nil {
+		return err
+	}
+	if d.rateHz, err = s.setRate(); err != nil {
+		return err
+	}
+	var antennas [2]string
+	for _, dir := range []direction{rx, tx} {
+		if antennas[dir], err = s.connect(dir); err != nil {
+			return err
+		}
+		if err = s.tune(dir); err != nil {
+			return err
+		}
+		if err = s.filter(dir); err != nil {
+			return err
+		}
+	}
+	if d.rxGainDB, err = s.setRxGain(); err != nil {
+		return err
+	}
+	if d.txGains, err = lowerTxGain(s); err != nil { // the range depends on the frequency
+		return err
+	}
+	if err = s.checkRange(tx, gain, s.cfg.TxGainDB); err != nil {
+		return err
+	}
+	d.txGains.Max, d.txGainDB = s.cfg.TxGainDB, d.txGains.Min
+	d.profile = s.profile
+	d.info = radio.Info{
+		Driver:       "soapy",
+		ID:           strings.TrimSuffix(s.caps.driverKey+":"+serialOf(s.caps, found), ":"),
+		SampleRateHz: s.cfg.SampleRateHz,
+		LockStep:     s.caps.info["lockstep"] == "true",
+	}
+	log.Info("radio set up", "id", d.info.ID, "hardware", s.caps.hardwareKey, "frequency", frequency.format(s.cfg.FrequencyHz),
+		"tx_antenna", antennas[tx], "rx_antenna", antennas[rx], "rx_gain", gain.format(d.rxGainDB))
+	return nil
+}
+
+func (d *Device) startStreams(s *setup) (err error) {
+	if d.in.stream, err = s.setupStream(rx, s.profile.streamArgs); err != nil {
+		return err
+	}
+	if d.out.stream, err = s.setupStream(tx, s.profile.streamArgs); err != nil {
+		return err
+	}
+	mtu, err := d.in.mtu()
+	if err != nil {
+		return err
+	}
+	// Whole packets, where they are short enough.
+	size := min(max(int(math.Round(readSpan.Seconds()*d.rateHz)), 1), maxTransfer)
+	if 0 < mtu && mtu < size {
+		size -= size % mtu
+	}
+	d.info.ReadSamples = cmp.Or(s.profile.packetSamples, size)
+	d.in.init(s.caps.channels[rx].fullScale)
+	d.out.init(s.caps.channels[tx].fullScale)
+	if err := d.in.activate(); err != nil {
+		return err
+	}
+	if err := d.out.activate(); err != nil {
+		return err
+	}
+	if s.cfg.StartAtLowestGain {
+		return nil
+	}
+	return d.SetTxGain(s.cfg.TxGainDB)
+}
