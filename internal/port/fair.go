@@ -212,11 +212,11 @@ func (f *fairQueue) feed(now int64, q Queue) {
 		for p.packets > 0 && p.handed.waitingBytes() < f.cfg.AheadBytes && q.Room(p.address) {
 			if packet := f.next(now, p); q.Enqueue(packet) {
 				p.handed.add(frameBytes(packet))
+				f.queued++
 				f.offered++
 			} else {
 				f.dropped++
 			}
 		}
 	}
-	f.queued = q.Queued()
 }

@@ -51,4 +51,5 @@ func (f *fairQueue) audit(now int64, q Queue) {
 		h.waiting = max(0, h.waiting-(f.queued-queued), unaccounted)
 		h.waiting = min(h.waiting, queued)
 	}
+	f.queued = queued
 }

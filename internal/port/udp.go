@@ -55,6 +55,7 @@ func (u *udp) open(cfg UDPConfig) error {
 		}
 		u.listen = conn.(*net.UDPConn)
 		_ = u.listen.SetReadBuffer(udpBufferBytes) // the default only takes shorter bursts
+		u.log.Info("taking datagrams", "listen", u.listen.LocalAddr().String(), "peer", u.peer.String())
 	}
 	if cfg.Forward != "" {
 		if err := u.openForward(cfg.Forward); err != nil {
