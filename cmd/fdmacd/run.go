@@ -5,6 +5,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/daemon"
+	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/summary"
 )
 
@@ -16,7 +17,10 @@ func newRunCommand(a *app) *cobra.Command {
 		Short: "Run the daemon in real time",
 		Long: `run is the daemon. With no settings it runs a node, its peer and a primary user
 on the built-in loopback, and serves metrics over HTTP. It goes on until Ctrl-C,
-SIGTERM, --duration or --arrivals, and then prints a summary.`,
+SIGTERM, --duration or --arrivals, and then prints a summary.
+
+With radio.args it runs one node on hardware, and with radio.ether one node on
+the channel of a running "fdmacd ether".`,
 		Example: `  fdmacd run
   fdmacd run --set primary.snr=0dB --duration 30s --require 'primary.deadline_misses==0'`,
 	}
@@ -26,7 +30,13 @@ SIGTERM, --duration or --arrivals, and then prints a summary.`,
 		if err != nil {
 			return err
 		}
-		opt, err := flags.resolve(a, c, summary.New(summary.Run{Truth: &summary.Truth{}}))
+		var empty summary.Run
+		if c.Radio.Driver != config.DriverSoapy && c.Radio.Ether == "" {
+			empty.Truth = &summary.Truth{}
+		} else if flags.options.Arrivals > 0 {
+			return usageError{network.ErrNoArrivals}
+		}
+		opt, err := flags.resolve(a, c, summary.New(empty))
 		if err != nil {
 			return err
 		}

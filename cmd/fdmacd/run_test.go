@@ -37,7 +37,7 @@ func TestScrapeOfALiveDaemon(t *testing.T) {
 	}()
 	opening, _ := bufio.NewReader(log).ReadString('\n')
 	go func() { _, _ = io.Copy(io.Discard, log) }()
-	match := regexp.MustCompile(`radio=loopback nodes=2 sample_rate=6.25MHz kernels=\w+ seed=5 metrics=(http://127.0.0.1:[1-9]\d*/metrics)`).FindStringSubmatch(opening)
+	match := regexp.MustCompile(`radio=loopback nodes=2 address=02:fd:00:00:00:00 sample_rate=6.25MHz kernels=\w+ seed=5 metrics=(http://127.0.0.1:[1-9]\d*/metrics)`).FindStringSubmatch(opening)
 	if match == nil {
 		t.Fatalf("the log opens with %q", opening)
 	}

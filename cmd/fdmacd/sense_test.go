@@ -53,7 +53,8 @@ func TestSenseRawFile(t *testing.T) {
 		t.Errorf("got %+v and %q", got, log)
 	}
 	got, log = senseJSON(t, noiseFile(t, 1e-4), "--sample-rate", "2MHz", "--set", "sensing.floor=-40dBFS")
-	if len(got.Busy) != 1 || math.Abs(got.BusyShare-0.26) > 0.02 || log != "" {
+	// Busy for the signal, and for the 24/(ln 1.1 - 0.1/1.1) = 5450 samples that clearing takes.
+	if len(got.Busy) != 1 || math.Abs(got.BusyShare-0.277) > 0.02 || log != "" {
 		t.Errorf("got %+v and %q", got, log)
 	}
 

@@ -48,10 +48,10 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 	}
 	s := n.Status()
 	opening := "running"
-	if s.Loopback != nil {
+	if s.Driver == string(config.DriverLoopback) {
 		opening = "running on a simulated channel; nothing goes on the air"
 	}
-	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "sample_rate", c.Radio.SampleRate.String(),
+	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "address", s.Nodes[0].Address.String(), "sample_rate", c.Radio.SampleRate.String(),
 		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics)
 
 	defer watch(n.Status, opt, console)()

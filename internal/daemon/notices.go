@@ -51,21 +51,21 @@ func (n *notices) floors(i int, s *network.NodeStatus) {
 	}
 	floor := decibels(r.Floors.Quiet.Power) + "FS"
 	if !t.floor && r.Learnt && i == 0 {
-		n.log.Info("learnt the noise floor; a primary user that has been on from the start would pass for noise", "node", i, "floor", floor)
+		n.log.Info("learnt the noise floor; a primary user that has been on from the start would pass for noise", "node", s.Number, "floor", floor)
 	}
 	t.floor = true
 	if r.FloorFalls != t.falls {
 		t.falls = r.FloorFalls
-		n.log.Warn("the noise floor has fallen: until now a signal passed for noise, or the receiver's gain has changed", "node", i, "floor", floor)
+		n.log.Warn("the noise floor has fallen: until now a signal passed for noise, or the receiver's gain has changed", "node", s.Number, "floor", floor)
 	}
 	switch shortfall := dsp.Decibels(r.Design / r.Wanted); {
 	case shortfall > 0 && (t.shortfall == 0 || shortfall > t.shortfall+designStepDB):
 		t.shortfall = shortfall
 		n.log.Warn("the noise varies too much to sense down to sensing.design_snr, even in silence; weaker primary users are not protected",
-			"node", i, "protected_from", decibels(r.Design), "design_snr", decibels(r.Wanted))
+			"node", s.Number, "protected_from", decibels(r.Design), "design_snr", decibels(r.Wanted))
 	case shortfall == 0 && t.shortfall > 0:
 		t.shortfall = 0
-		n.log.Info("sensing reaches sensing.design_snr again", "node", i)
+		n.log.Info("sensing reaches sensing.design_snr again", "node", s.Number)
 	}
 }
 
@@ -78,9 +78,9 @@ func (n *notices) silence(i int, s *network.NodeStatus, seconds float64) {
 	switch level := decibels(r.Level) + "FS"; {
 	case !long || t.silent:
 	case known:
-		n.log.Warn("the channel has long been busy: a primary user is on, or the noise has risen", "node", i, "level", level, "floor", decibels(r.Floors.Quiet.Power)+"FS")
+		n.log.Warn("the channel has long been busy: a primary user is on, or the noise has risen", "node", s.Number, "level", level, "floor", decibels(r.Floors.Quiet.Power)+"FS")
 	default:
-		n.log.Warn("silent until it hears a steady noise floor: a primary user is on, or the stated or calibrated floor is too low", "node", i, "level", level)
+		n.log.Warn("silent until it hears a steady noise floor: a primary user is on, or the stated or calibrated floor is too low", "node", s.Number, "level", level)
 	}
 	t.silent = long
 }
@@ -97,9 +97,9 @@ func (n *notices) mode(i int, s *network.NodeStatus) {
 	switch {
 	case r.FallenBack && !t.fallback && sends:
 		t.fallback = true
-		n.log.Warn("cannot sense down to sensing.design_snr while transmitting: "+fallbackActions[r.Mode], "node", i, "cause", s.FallbackCause())
+		n.log.Warn("cannot sense down to sensing.design_snr while transmitting: "+fallbackActions[r.Mode], "node", s.Number, "cause", s.FallbackCause())
 	case t.fallback && !r.FallenBack && r.Mode == mac.FullDuplex:
 		t.fallback = false
-		n.log.Info("back in full duplex", "node", i, "residual", decibels(r.Floors.Own.Power/r.Floors.Quiet.Power))
+		n.log.Info("back in full duplex", "node", s.Number, "residual", decibels(r.Floors.Own.Power/r.Floors.Quiet.Power))
 	}
 }

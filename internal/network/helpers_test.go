@@ -57,7 +57,7 @@ func finish(tb testing.TB, n *Network) *Result {
 		if s.GateRefused != 0 {
 			tb.Errorf("node %d asked the gate for %d samples too many", i, s.GateRefused)
 		}
-		if n.members[i].threads == nil && s.Faults.Overflows+s.Faults.LateWrites != 0 {
+		if n.members[i].pump == nil && s.Faults.Overflows+s.Faults.LateWrites != 0 {
 			tb.Errorf("node %d lost samples in lock step: %+v", i, s.Faults)
 		}
 	}

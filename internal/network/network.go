@@ -6,15 +6,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"strings"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/iqfile"
 	"github.com/fdmacd/fdmacd/internal/node"
+	"github.com/fdmacd/fdmacd/internal/port"
+	"github.com/fdmacd/fdmacd/internal/pump"
 	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/score"
 	"github.com/fdmacd/fdmacd/internal/sensor"
@@ -27,7 +28,8 @@ import (
 
 // Options are what a run takes besides the settings.
 type Options struct {
-	// RealTime uses the configured clock. Otherwise time is virtual.
+	// RealTime uses the configured radio and clock. Otherwise the channel is built in,
+	// and time is virtual.
 	RealTime bool
 	// The run ends after Duration of sample time, or once the primary user has come
 	// and gone Arrivals times. Zero is no limit.
@@ -40,76 +42,78 @@ type Options struct {
 	Log        *slog.Logger
 }
 
-// Network is the nodes of one process, with the channel that joins them.
+// Network is the nodes of one process: one on a radio of its own, or all those of the
+// built-in channel.
 type Network struct {
 	cfg      *config.Config
-	clock    loopback.Clock
-	ether    *loopback.Ether
-	step     int
+	opt      Options
 	members  []*member
+	pumping  pump.Config
 	recorder *record.Recorder
+	closers  []io.Closer
+	// fellBack says that hardware was asked for, and is absent.
+	fellBack bool
+
+	// The built-in channel, if there is one.
+	ether *loopback.Ether
+	clock loopback.Clock
+	step  int
 }
 
 // member is a node with its radio.
 type member struct {
 	*node.Node
+	number  int
 	address mac.Address
 	device  radio.Device
-	gate    *radio.Gate
-	threads *node.Threads // nil in lock step
-	scorer  *score.Scorer
+	// A node of the built-in channel in lock step writes straight to its gate. Any
+	// other has a pump.
+	gate   *radio.Gate
+	pump   *pump.Pump
+	scorer *score.Scorer // nil without the built-in channel
 }
 
 // New builds the network. It must then be Run, which also releases it.
-func New(c *config.Config, opt Options) (_ *Network, err error) {
-	n := &Network{cfg: c, clock: loopback.Virtual}
-	if opt.RealTime {
-		n.clock = map[config.Clock]loopback.Clock{config.ClockPaced: loopback.Paced, config.ClockStrict: loopback.Strict}[c.Channel.Clock]
-	}
-	if err := supported(c, opt.RealTime); err != nil {
-		return nil, err
-	}
-	channel, err := wiring.Ether(c, n.clock, opt.Seed, opt.Log)
-	if err != nil {
-		return nil, err
-	}
-	channel.StopAfterSamples, channel.StopAfterArrivals, n.step = c.Samples(opt.Duration), opt.Arrivals, channel.StepSamples
-
-	if n.recorder, err = newRecorder(c, opt, n.clock != loopback.Strict); err != nil {
-		return nil, err
-	}
-	defer func() {
-		if err != nil {
-			err = errors.Join(err, n.recorder.Close(0))
-		}
-	}()
-	if channel.PrimaryTap, err = n.tap("primary", record.Primary); err != nil {
-		return nil, err
-	}
-	if n.ether, err = loopback.New(channel, 2*c.Channel.Pairs); err != nil {
-		return nil, err
-	}
-	for i := range 2 * c.Channel.Pairs {
-		if err := n.join(i, wiring.Seed(opt.Seed, i)); err != nil {
-			return nil, err
-		}
+func New(c *config.Config, opt Options) (*Network, error) {
+	n := &Network{cfg: c, opt: opt}
+	if err := n.build(); err != nil {
+		return nil, errors.Join(err, n.close(0))
 	}
 	return n, nil
 }
 
-func newRecorder(c *config.Config, opt Options, lossless bool) (*record.Recorder, error) {
-	if opt.RecordDir == "" {
-		return nil, nil
+func (n *Network) build() error {
+	if !n.opt.RealTime {
+		return n.buildLoopback()
+	}
+	n.pumping = wiring.Pump(n.cfg, n.opt.Log)
+	device, err := wiring.OpenRadio(n.cfg, wiring.AsNode, n.opt.Log)
+	if err != nil {
+		return err
+	}
+	if device == nil {
+		n.fellBack = n.cfg.Radio.WantsHardware()
+		return n.buildLoopback()
+	}
+	n.closers = append(n.closers, device)
+	n.fellBack = n.cfg.Radio.WantsHardware() && device.Info().Driver == string(config.DriverLoopback)
+	return n.buildSolo(device)
+}
+
+func (n *Network) startRecorder(lossless bool) (err error) {
+	if n.opt.RecordDir == "" {
+		return nil
 	}
 	var settings strings.Builder
-	if err := c.WriteYAML(&settings); err != nil {
-		return nil, err
+	if err := n.cfg.WriteYAML(&settings); err != nil {
+		return err
 	}
-	return record.New(record.Options{
-		Dir: opt.RecordDir, Only: opt.RecordOnly, Lossless: lossless, Log: opt.Log,
-		SampleRateHz: float64(c.Radio.SampleRate), FrequencyHz: float64(c.Radio.Frequency.Value),
-		Run: iqfile.Run{Version: version.String(), Seed: opt.Seed, Config: settings.String()},
+	n.recorder, err = record.New(record.Options{
+		Dir: n.opt.RecordDir, Only: n.opt.RecordOnly, Lossless: lossless, Log: n.opt.Log,
+		SampleRateHz: float64(n.cfg.Radio.SampleRate), FrequencyHz: float64(n.cfg.Radio.Frequency.Value),
+		Run: iqfile.Run{Version: version.String(), Seed: n.opt.Seed, Config: settings.String()},
 	})
+	return err
 }
 
 // tap returns what writes one recording, or nil if that is not wanted.
@@ -121,35 +125,38 @@ func (n *Network) tap(name string, kind record.Kind) (func(int64, []complex64), 
 	return track.Write, nil
 }
 
-// join adds node i of the built-in network.
-func (n *Network) join(i int, seed uint64) (err error) {
-	c, timing := n.cfg, n.cfg.Timing()
-	quiet, transmitting := n.ether.Floors()
-	m := &member{address: wiring.Address(c, i), device: n.ether.Radio(i)}
-	m.scorer = score.New(n.ether.PrimaryActive, score.Channel{
-		Signal: c.Channel.SNR.Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: transmitting/quiet - 1,
-	})
-	known := wiring.Known{Quiet: quiet}
-	if c.Channel.Interference == config.InterferenceResidual {
-		known.Own = transmitting // with leakage it depends on the canceller, which the ether cannot know
+// join puts a node on a member's radio. The first node gets the configured port if that
+// is a real one, and the test traffic otherwise.
+func (n *Network) join(m *member, known wiring.Known, traffic port.Port, seed uint64) (err error) {
+	c := n.cfg
+	if (c.Port.Kind == config.PortTAP || c.Port.Kind == config.PortUDP) && len(n.members) == 0 {
+		var closer io.Closer
+		if traffic, closer, err = wiring.OpenPort(c, m.address, n.opt.Log); err != nil {
+			return err
+		}
+		n.closers = append(n.closers, closer)
 	}
 	cfg := node.Config{
 		MAC: wiring.MAC(c, m.address, seed), FrontEnd: wiring.FrontEnd(c),
-		Sensor: sensor.New(wiring.Sensor(c, known)), Port: wiring.PairTraffic(c, i, seed),
-		Taps: node.Taps{Event: m.scorer.Note},
+		Sensor: sensor.New(wiring.Sensor(c, known)), Port: traffic,
 	}
-	if cfg.Taps.Sent, err = n.tap(fmt.Sprintf("node%d-tx", i), record.TX); err != nil {
+	if m.scorer != nil {
+		cfg.Taps.Event = m.scorer.Note
+	}
+	if cfg.Taps.Sent, err = n.tap(fmt.Sprintf("node%d-tx", m.number), record.TX); err != nil {
 		return err
 	}
-	if cfg.Taps.Received, err = n.tap(fmt.Sprintf("node%d-rx", i), record.RX); err != nil {
+	if cfg.Taps.Received, err = n.tap(fmt.Sprintf("node%d-rx", m.number), record.RX); err != nil {
 		return err
 	}
 
-	m.gate = radio.NewGate(m.device, timing.WriteAhead)
-	var out node.Output = m.gate
-	if !m.device.Info().LockStep {
-		m.threads = node.NewThreads(m.device, m.gate, timing.Step, timing.WriteAhead)
-		out = m.threads
+	var out node.Output
+	if n.ether != nil && n.clock != loopback.Strict {
+		m.gate = radio.NewGate(m.device, cfg.MAC.WriteAhead)
+		out = m.gate
+	} else {
+		m.pump = pump.New(m.device, n.pumping)
+		out = m.pump
 	}
 	if m.Node, err = node.New(cfg, out); err != nil {
 		return err
@@ -161,50 +168,32 @@ func (n *Network) join(i int, seed uint64) (err error) {
 // Run drives the network until a limit is reached or the context ends. The Result is
 // valid even with an error.
 func (n *Network) Run(ctx context.Context) (*Result, error) {
-	began := time.Now()
-	defer context.AfterFunc(ctx, n.ether.Close)()
 	run := n.runLockStep
-	if n.clock == loopback.Strict {
-		run = n.runThreads
+	if n.ether == nil {
+		run = n.runSolo
+	} else if n.clock == loopback.Strict {
+		run = n.runStrict
 	}
-	err := run()
-	wall := time.Since(began)
-	err = errors.Join(err, n.recorder.Close(n.ether.Now()))
-	return n.result(wall), err
+	began := time.Now()
+	err := run(ctx)
+	r := n.result(time.Since(began))
+	return r, errors.Join(err, n.close(n.samples()))
 }
 
-func (n *Network) runLockStep() error {
-	defer func() {
-		for _, m := range n.members {
-			m.Publish()
-		}
-	}()
-	buf := make([]complex64, n.step)
-	for !n.ether.Done() {
-		if err := n.advance(buf); err != nil {
-			return err
-		}
+// samples returns the length of the run so far.
+func (n *Network) samples() int64 {
+	if n.ether != nil {
+		return n.ether.Now()
 	}
-	return nil
+	s := n.members[0].Stats()
+	return s.Heard - s.Start
 }
 
-// advance takes one step of a lock-step clock.
-func (n *Network) advance(buf []complex64) error {
-	n.ether.Step()
-	for _, m := range n.members {
-		if err := m.Poll(m.device, buf); err != nil && !errors.Is(err, radio.ErrClosed) {
-			return err
-		}
+// close releases the radio first, so that it is silent whatever else takes long.
+func (n *Network) close(samples int64) error {
+	var errs []error
+	for _, c := range n.closers {
+		errs = append(errs, c.Close())
 	}
-	return nil
-}
-
-func (n *Network) runThreads() error {
-	defer node.ReserveProcs(4*len(n.members) + 1)()
-	group, ctx := errgroup.WithContext(context.Background())
-	for _, m := range n.members {
-		group.Go(func() error { return m.threads.Run(ctx, m.Node) })
-	}
-	group.Go(func() error { return n.ether.Run(ctx) })
-	return group.Wait()
+	return errors.Join(append(errs, n.recorder.Close(samples))...)
 }

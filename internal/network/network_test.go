@@ -159,7 +159,7 @@ func TestStrictClockRunsOnThreads(t *testing.T) {
 		t.Errorf("ran %v s, want 0.5", r.DurationS)
 	}
 	for i, s := range n.Status().Nodes {
-		if n.members[i].threads == nil || s.Now == 0 {
+		if n.members[i].pump == nil || s.Now == 0 {
 			t.Errorf("node %d did not run on threads", i)
 		}
 	}

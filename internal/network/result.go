@@ -3,7 +3,6 @@ package network
 import (
 	"time"
 
-	"github.com/fdmacd/fdmacd/internal/score"
 	"github.com/fdmacd/fdmacd/internal/summary"
 )
 
@@ -12,17 +11,19 @@ func (n *Network) result(wall time.Duration) *Result {
 	status := n.Status()
 	run := summary.Run{
 		SampleRateHz: status.SampleRateHz, Samples: status.Samples, Wall: wall, Deadline: n.cfg.MAC.Evacuation,
-		Driver: status.Driver, Kernels: status.Kernels,
-		Truth: &summary.Truth{Evacuation: status.Loopback.Evacuation, Lag: status.Loopback.Lag},
+		Driver: status.Driver, Kernels: status.Kernels, FellBack: status.FellBack,
 	}
-	var total score.Score
+	if l := status.Loopback; l != nil {
+		run.Truth = &summary.Truth{Evacuation: l.Evacuation, Lag: l.Lag}
+	}
 	for i, s := range status.Nodes {
 		run.Nodes = append(run.Nodes, summary.Node{
 			MAC: s.MAC, Port: s.Port, Faults: s.Faults, Sensor: s.Sensor, Cancellation: s.Cancellation(), Receiver: i%2 == 1,
 		})
-		total.Add(n.members[i].scorer.Score)
+		if run.Truth != nil {
+			run.Truth.Score.Add(n.members[i].scorer.Score)
+		}
 	}
-	run.Truth.Score = total
 	return summary.New(run)
 }
 

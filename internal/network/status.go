@@ -14,6 +14,8 @@ import (
 type Status struct {
 	Driver, Kernels string
 	SampleRateHz    float64
+	// FellBack says that hardware was asked for, and the loopback stands in for it.
+	FellBack bool
 	// Samples is the length of the run so far.
 	Samples int64
 	Nodes   []NodeStatus
@@ -26,10 +28,14 @@ type Status struct {
 // NodeStatus is one node of a Status.
 type NodeStatus struct {
 	node.Stats
+	// Number is the node's place on its channel, and 0 on hardware.
+	Number  int
 	Address mac.Address
 	Faults  radio.Faults
 	// GateRefused counts samples that the transmit gate held back.
 	GateRefused uint64
+	// RingFill is the share of the receive ring that waits for the node.
+	RingFill float64
 }
 
 // LoopbackStatus is the ground truth of a simulated channel.
@@ -43,18 +49,22 @@ type LoopbackStatus struct {
 // Status returns the latest state. Any goroutine may call it, and it never holds up
 // the samples.
 func (n *Network) Status() Status {
-	now := n.ether.Now()
 	s := Status{
 		Driver: n.members[0].device.Info().Driver, Kernels: dsp.Kernels(), SampleRateHz: float64(n.cfg.Radio.SampleRate),
-		Samples: now, RecordDropped: n.recorder.Dropped(),
-		Loopback: &LoopbackStatus{PrimaryActive: n.ether.PrimaryActive(now-1, now) > 0, Evacuation: n.ether.Evacuation(), Lag: n.ether.Lag()},
+		FellBack: n.fellBack, Samples: n.samples(), RecordDropped: n.recorder.Dropped(),
+	}
+	if n.ether != nil {
+		active := n.ether.PrimaryActive(s.Samples-1, s.Samples) > 0
+		s.Loopback = &LoopbackStatus{PrimaryActive: active, Evacuation: n.ether.Evacuation(), Lag: n.ether.Lag()}
 	}
 	for _, m := range n.members {
-		faults := m.device.Faults()
-		if m.threads != nil {
-			faults = m.threads.Faults()
+		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address}
+		if m.pump != nil {
+			status.Faults, status.GateRefused, status.RingFill = m.pump.Faults(), m.pump.Refused(), m.pump.Fill()
+		} else {
+			status.Faults, status.GateRefused = m.device.Faults(), m.gate.Refused()
 		}
-		s.Nodes = append(s.Nodes, NodeStatus{Stats: m.Stats(), Address: m.address, Faults: faults, GateRefused: m.gate.Refused()})
+		s.Nodes = append(s.Nodes, status)
 	}
 	return s
 }

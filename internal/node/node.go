@@ -8,8 +8,6 @@
 //  2. feeds the detector the energy of the samples whose labels have settled,
 //  3. lets the port and the MAC act, and
 //  4. modulates up to the write-ahead past what has been sensed.
-//
-// Poll drives it from a lock-step device, and Threads from one that does not wait.
 package node
 
 import (

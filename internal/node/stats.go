@@ -13,13 +13,14 @@ import (
 
 // Stats is a snapshot of a node. Counts run from its start.
 type Stats struct {
-	// Start and Now are the times of the first sample, and just after the last.
-	Start, Now int64
-	State      mac.State
-	Clearance  sensing.State
-	Sensor     sensor.Report
-	Canceller  canceller.Status
-	Queued     int
+	// Start is the time of the first sample. Now is just after the last one processed, and
+	// Heard after the last one received.
+	Start, Now, Heard int64
+	State             mac.State
+	Clearance         sensing.State
+	Sensor            sensor.Report
+	Canceller         canceller.Status
+	Queued            int
 	// Rate is that of the last reservation.
 	Rate mac.Rate
 
@@ -95,6 +96,7 @@ func (s *Stats) note(e mac.Event) {
 func (n *Node) Publish() {
 	s := &n.stats
 	s.Now, s.State, s.Clearance = n.now, n.station.State(), n.station.Clearance()
+	s.Heard = n.now + int64(len(n.partial))
 	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
 	s.Sensor, s.Canceller, s.ClippedSamples = n.cfg.Sensor.Report(), n.front.Canceller(), n.front.ClippedSamples
 	n.published.Store(s)

@@ -82,7 +82,7 @@ func (a *ager) ask(clock radio.Clock) {
 	asked := a.clock()
 	now, err := clock.Now()
 	// A slow answer would make old samples look fresher than they are.
-	if answered := a.clock(); err == nil && int64(answered-asked) < a.limitNs/2 {
+	if answered := a.clock(); err == nil && now > 0 && int64(answered-asked) < a.limitNs/2 {
 		a.told.Store(int64(answered) - a.ns(now))
 	}
 }

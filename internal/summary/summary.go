@@ -18,6 +18,7 @@ type Run struct {
 	Samples         int64
 	Wall, Deadline  time.Duration
 	Driver, Kernels string
+	FellBack        bool
 	Nodes           []Node
 	// Truth is nil unless the channel was simulated in this process.
 	Truth *Truth
@@ -68,11 +69,14 @@ type Packets struct {
 	Corrupt    uint64 `json:"corrupt"`
 	Duplicate  uint64 `json:"duplicate"`
 	OutOfOrder uint64 `json:"out_of_order"`
+	Sent uint64 `json:"sent"`
 	Resent     uint64 `json:"resent"`
 }
 
 // Radio counts the faults of all radios.
 type Radio struct {
+	// FellBack says that the hardware was absent, and the loopback stood in for it.
+	FellBack   bool   `json:"fell_back"`
 	Overflows  uint64 `json:"overflows"`
 	LateWrites uint64 `json:"late_writes"`
 }
@@ -86,6 +90,8 @@ type Contention struct {
 	// DataShare is the airtime of data frames over the duration.
 	DataShare float64 `json:"data_share"`
 	Alarms    uint64  `json:"alarms"`
+	// EstimatedDeadlineMisses rests on the detectors' own guess of each arrival.
+	EstimatedDeadlineMisses uint64 `json:"estimated_deadline_misses"`
 }
 
 // Simulated holds the results that need the ground truth.
@@ -139,7 +145,7 @@ func New(run Run) *Result {
 	samples := float64(run.Samples)
 	r := &Result{
 		DurationS: ratio(samples, run.SampleRateHz), WallS: run.Wall.Seconds(),
-		Driver: run.Driver, Kernels: run.Kernels, deadline: run.Deadline,
+		Driver: run.Driver, Kernels: run.Kernels, deadline: run.Deadline, Radio: Radio{FellBack: run.FellBack},
 	}
 	r.Floors = newFloors(run.Nodes)
 	var bytes, fullDuplex, halfDuplex, missedCTS uint64
@@ -151,6 +157,7 @@ func New(run Run) *Result {
 		r.MAC.Attempts += n.MAC.Attempts
 		r.MAC.Reservations += n.MAC.Reservations
 		r.MAC.Alarms += n.MAC.Alarms
+		r.MAC.EstimatedDeadlineMisses += n.MAC.LateEvacuations
 		bytes += n.Port.DeliveredBytes
 		fullDuplex += n.MAC.FullDuplexSamples
 		halfDuplex += n.MAC.HalfDuplexSamples
@@ -185,6 +192,7 @@ func (p *Packets) add(n Node) {
 	p.Corrupt += n.Port.Corrupt
 	p.Duplicate += n.Port.Duplicate
 	p.OutOfOrder += n.Port.OutOfOrder
+	p.Sent += n.MAC.Sent - n.MAC.Resent
 	p.Resent += n.MAC.Resent
 }
 

@@ -17,6 +17,9 @@ func (r *Result) WriteText(w io.Writer) error {
 
 	p := r.Packets
 	row("Data", "%s of payload: %s delivered, %d dropped, %d sent again", BitRate(r.GoodputBps), count(p.Delivered, "packet"), p.Dropped, p.Resent)
+	if r.Simulated == nil {
+		row("", "that is what this node received; it sent %s", count(p.Sent, "packet"))
+	}
 	if p.Corrupt+p.Duplicate+p.OutOfOrder > 0 {
 		row("", "FAULTY: %d corrupt, %d duplicated, %d out of order", p.Corrupt, p.Duplicate, p.OutOfOrder)
 	} else if p.Delivered > 0 {
@@ -45,12 +48,16 @@ func (r *Result) WriteText(w io.Writer) error {
 		row("", "false alarms cost %.2f%% of the time", 100*r.Sensing.FalseAlarmShare)
 	} else {
 		row("Primary user", "the detector raised %s", count(r.MAC.Alarms, "alarm"))
+		row("", "by its own estimate the node missed the %v deadline %s", r.deadline, count(r.MAC.EstimatedDeadlineMisses, "time"))
 	}
 
-	if r.Radio == (Radio{}) {
+	if r.Radio.Overflows+r.Radio.LateWrites == 0 {
 		row("Radio", "no samples lost, none written late")
 	} else {
 		row("Radio", "%s, %s", count(r.Radio.Overflows, "overflow"), count(r.Radio.LateWrites, "late write"))
+	}
+	if r.Radio.FellBack {
+		row("", "THE RADIO WAS ABSENT: this run was on the loopback, not on the air")
 	}
 	if r.Simulated != nil && r.LagS > 0.1 {
 		row("", "this host was too slow for real time: the channel ended %.1f s behind", r.LagS)

@@ -67,7 +67,7 @@ func perNode(kind prometheus.ValueType, name, help string, read func(view) float
 	return metric{name: name, kind: kindName(kind), help: help, labels: []label{{name: "node"}},
 		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
 			for i := range s.Nodes {
-				out <- prometheus.MustNewConstMetric(desc, kind, read(view{s, &s.Nodes[i]}), strconv.Itoa(i))
+				out <- prometheus.MustNewConstMetric(desc, kind, read(view{s, &s.Nodes[i]}), strconv.Itoa(s.Nodes[i].Number))
 			}
 		}}
 }
@@ -82,7 +82,7 @@ func perNodeBy(kind prometheus.ValueType, name, help, by string, parts []part) m
 		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
 			for i := range s.Nodes {
 				for _, p := range parts {
-					out <- prometheus.MustNewConstMetric(desc, kind, p.read(view{s, &s.Nodes[i]}), strconv.Itoa(i), p.value)
+					out <- prometheus.MustNewConstMetric(desc, kind, p.read(view{s, &s.Nodes[i]}), strconv.Itoa(s.Nodes[i].Number), p.value)
 				}
 			}
 		}}

@@ -35,6 +35,9 @@ func (l *StatusLine) Update(s *network.Status) []string {
 	if done, limited := l.progress(s); limited {
 		fields[0] = fmt.Sprintf("%3d%% %s", int(100*done), fields[0])
 	}
+	if s.FellBack {
+		fields = append(fields, "NO RADIO: loopback")
+	}
 	if truth := s.Loopback; truth != nil {
 		state := "off"
 		if truth.PrimaryActive {
@@ -44,7 +47,7 @@ func (l *StatusLine) Update(s *network.Status) []string {
 	}
 	for i := range s.Nodes {
 		n := &s.Nodes[i]
-		fields = append(fields, fmt.Sprintf("n%d %-10s", i, n.State))
+		fields = append(fields, fmt.Sprintf("n%d %-10s", n.Number, n.State))
 		if s.Loopback == nil {
 			fields = append(fields, fmt.Sprintf("channel %-6s", n.Clearance), fmt.Sprintf("%d alarms, est. %d missed", n.MAC.Alarms, n.MAC.LateEvacuations))
 		}

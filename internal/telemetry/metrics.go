@@ -20,6 +20,8 @@ var table = []section{
 			func(s *network.Status) [][]string { return [][]string{{version.String(), s.Kernels}} }),
 		info("radio_info", "The radio in use. Nothing is on the air if the driver is loopback.", []label{{name: "driver"}},
 			func(s *network.Status) [][]string { return [][]string{{s.Driver}} }),
+		whole(gauge, "radio_fell_back", "1 if hardware was asked for, and the loopback stands in for it.",
+			func(v view) float64 { return oneIf(v.FellBack) }),
 		info("node_info", "The MAC address of each node.", []label{{name: "node"}, {name: "address"}}, addresses),
 		whole(gauge, "sample_rate_hertz", "Rate of the sample clock.",
 			func(v view) float64 { return v.SampleRateHz }),
@@ -139,6 +141,8 @@ var table = []section{
 			func(v view) float64 { return float64(v.node.Faults.Overflows) }),
 		perNode(counter, "radio_late_writes_total", "Writes that lost samples by coming too late.",
 			func(v view) float64 { return float64(v.node.Faults.LateWrites) }),
+		perNode(gauge, "radio_ring_fill_ratio", "Share of the receive ring that waits for the node; 0 in lock step.",
+			func(v view) float64 { return v.node.RingFill }),
 		perNode(counter, "radio_gaps_total", "Jumps in the time of the samples that reached the node.",
 			func(v view) float64 { return float64(v.node.Gaps) }),
 		perNode(counter, "radio_lost_samples_total", "Samples missing in those gaps.",
@@ -171,7 +175,7 @@ var table = []section{
 
 func addresses(s *network.Status) (series [][]string) {
 	for i := range s.Nodes {
-		series = append(series, []string{strconv.Itoa(i), s.Nodes[i].Address.String()})
+		series = append(series, []string{strconv.Itoa(s.Nodes[i].Number), s.Nodes[i].Address.String()})
 	}
 	return series
 }
