@@ -8,8 +8,9 @@ import (
 const (
 	// maxTrainings in a row without a spell of working full duplex lead to the fallback.
 	maxTrainings = 8
-	// Each stop that silence does not bear out is a strike, and strikeFragments of clean
-	// transmission wipe one out. retrainStrikes condemn the floor. With barStrikes, full
+	// Each stop that silence does not bear out is a strike. strikeFragments of clean
+	// transmission wipe one out, and so does half a second, in which a model goes stale
+	// through no lasting fault. retrainStrikes condemn the floor. With barStrikes, full
 	// duplex loses more time than the fallback would.
 	strikeFragments            = 8
 	retrainStrikes, barStrikes = 1.75, 5
@@ -34,6 +35,7 @@ type chooser struct {
 	ownAlarm   bool
 	stopped    bool // that alarm cut a transmission short
 	strikes    float64
+	struckAt   int64
 	retrainAt  float64 // strikes, over retrainStrikes, that lead to the next retraining
 	cleanOwn   int64   // Own samples sensed since the last alarm
 }
@@ -97,8 +99,7 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, state sensing.State) {
 	case state != sensing.Clear && before == sensing.Clear: // an alarm, or clipping
 		c.ownAlarm, c.ownAlarmAt, c.stopped, c.cleanOwn = c.inOwn, b.End, false, 0
 	case state == sensing.Clear && b.Label == sensing.Own && before == sensing.Clear:
-		c.strikes = max(c.strikes-float64(b.Samples())/float64(strikeFragments*s.cfg.Fragment), 0)
-		c.retrainAt = min(c.retrainAt, c.strikes)
+		c.forgive(float64(b.Samples()) / float64(strikeFragments*s.cfg.Fragment))
 		if c.cleanOwn += b.Samples(); c.cleanOwn > 2*s.cfg.Fragment {
 			c.trainings = 0
 		}
@@ -111,8 +112,15 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, state sensing.State) {
 	}
 }
 
+func (c *chooser) forgive(strikes float64) {
+	c.strikes = max(c.strikes-max(strikes, 0), 0)
+	c.retrainAt = min(c.retrainAt, c.strikes)
+}
+
 func (s *Sensor) strike() {
 	c := &s.chooser
+	c.forgive(2 * float64(s.now-max(c.struckAt, c.barredUntil)) / float64(s.cfg.Second))
+	c.struckAt = s.now
 	if c.strikes++; c.strikes >= barStrikes {
 		c.strikes, c.retrainAt, c.barredUntil = barStrikes-1, 0, s.now+s.cfg.Second
 	}

@@ -22,7 +22,7 @@ const (
 	quietReadyEpochs, ownReadyEpochs = 5, 1
 
 	refitLatency  = 4 * time.Millisecond
-	refitInterval = 100 * time.Millisecond
+	refitInterval = 40 * time.Millisecond
 	// echoSpread is how far the leakage's echoes may trail its longest delay.
 	echoSpread = 16
 )
