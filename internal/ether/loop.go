@@ -32,7 +32,7 @@ func (s *Server) mix(ctx context.Context) error {
 // turn serves the clients once, and then takes a step if it may.
 func (s *Server) turn() error {
 	end := s.Now() + int64(s.cfg.Channel.StepSamples)
-	due := s.origin.Add(s.forgiven + time.Duration(s.seconds(end)*float64(time.Second)))
+	due := s.origin.Add(s.forgiven + s.duration(end))
 	// Stalls are judged as of before the poll, so that one of the ether's own detaches nobody.
 	began := time.Now()
 	var timeout time.Duration

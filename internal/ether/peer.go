@@ -201,5 +201,3 @@ func (s *Server) vacate(p *peer) {
 		place.owner, p.session = nil, session{}
 	}
 }
-
-func (s *Server) seconds(samples int64) float64 { return float64(samples) / s.cfg.Channel.SampleRateHz }

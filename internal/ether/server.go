@@ -178,3 +178,9 @@ func (s *Server) Lag() time.Duration { return time.Duration(s.lag.Load()) }
 
 // Evacuation returns the measurements up to Now. It allocates.
 func (s *Server) Evacuation() loopback.Evacuation { return s.channel.Evacuation() }
+
+func (s *Server) seconds(samples int64) float64 { return float64(samples) / s.cfg.Channel.SampleRateHz }
+
+func (s *Server) duration(samples int64) time.Duration {
+	return time.Duration(s.seconds(samples) * float64(time.Second))
+}

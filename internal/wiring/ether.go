@@ -5,11 +5,15 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"strings"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/ether"
 	"github.com/fdmacd/fdmacd/internal/iqfile"
+	"github.com/fdmacd/fdmacd/internal/realtime"
+	"github.com/fdmacd/fdmacd/internal/record"
+	"github.com/fdmacd/fdmacd/internal/version"
 	"github.com/fdmacd/fdmacd/radio/loopback"
 )
 
@@ -47,6 +51,8 @@ func EtherServer(c *config.Config, seed uint64, log *slog.Logger) (ether.ServerC
 	cfg := ether.ServerConfig{
 		Channel: channel, LockStep: c.Channel.Clock == config.ClockPaced, Log: log,
 		Nodes: max(ether.DefaultNodes, 2*c.Channel.Pairs, c.Channel.Links.Nodes()),
+		// Not radio.cpus: daemons that share the settings want those processors to themselves.
+		OnThread: realtime.New(realtime.Config{Priority: c.Radio.Priority}, log).Enter,
 	}
 	t := c.Timing()
 	ticks := min(int64(channel.StepSamples), ether.MaxStepSamples) / t.Step
@@ -56,6 +62,20 @@ func EtherServer(c *config.Config, seed uint64, log *slog.Logger) (ether.ServerC
 	cfg.Channel.StepSamples = int(ticks * t.Step)
 	cfg.Channel.WriteAheadSamples = max(t.WriteAhead, min(c.Samples(serverQueue), serverQueueSamples/int64(cfg.Nodes)))
 	return cfg, err
+}
+
+// Recorder completes opt from the settings and returns its recorder, or nil if opt.Dir is empty.
+func Recorder(c *config.Config, seed uint64, opt record.Options) (*record.Recorder, error) {
+	if opt.Dir == "" {
+		return nil, nil
+	}
+	var settings strings.Builder
+	if err := c.WriteYAML(&settings); err != nil {
+		return nil, err
+	}
+	opt.SampleRateHz, opt.FrequencyHz = float64(c.Radio.SampleRate), float64(c.Radio.Frequency.Value)
+	opt.Run = iqfile.Run{Version: version.String(), Seed: seed, Config: settings.String()}
+	return record.New(opt)
 }
 
 func links(c *config.Config) (links []loopback.Link) {
