@@ -27,6 +27,14 @@ func TestExamplesLoadAndPass(t *testing.T) {
 			t.Error(err)
 			continue
 		}
+		if c.Radio.WantsHardware() {
+			if c.Radio.Frequency.IsSet || c.Radio.TxGain.IsSet {
+				t.Errorf("%s would transmit as it stands", file)
+			}
+			if c, err = config.Load(file, []string{"radio.frequency=2.45GHz", "radio.tx_gain=0dB"}); err != nil {
+				t.Fatal(err)
+			}
+		}
 		if warnings, err := c.Check(config.RealTime); err != nil || len(warnings) > 0 {
 			t.Errorf("%s: %v, %v", file, warnings, err)
 		}

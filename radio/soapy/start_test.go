@@ -1,0 +1,137 @@
+package soapy
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/fdmacd/fdmacd/radio"
+)
+
+var _ interface {
+	radio.Device
+	radio.Gain
+	radio.Clock
+} = (*Device)(nil)
+
+func TestRefusalsComeBeforeAnyStream(t *testing.T) {
+	for _, c := range []struct {
+		key    string
+		change func(*fake, *Config)
+		want   string
+	}{
+		{"bladeRF", func(*fake, *Config) {}, "sends a late burst late"},
+		{"other", func(*fake, *Config) {}, "try radio.allow_unlisted=true"},
+		{"b200", func(_ *fake, c *Config) { c.Args = "driver=remote,remote=far" }, "SoapyRemote"},
+		{"PlutoSDR", func(f *fake, c *Config) { f.caps.hardwareTime, c.AllowUnlisted = false, true }, "ignores transmit times"},
+		{"usrp2", func(_ *fake, c *Config) { c.SampleRateHz = 6e6 }, "5.882353MHz of it; try radio.sample_rate=6.25MHz"},
+		{"b200", func(_ *fake, c *Config) { c.FrequencyHz = 7e9 }, "try radio.frequency=6000MHz"},
+		{"b200", func(_ *fake, c *Config) { c.BandwidthHz = 1e6 }, "try radio.bandwidth=5MHz"},
+		{"b200", func(_ *fake, c *Config) { c.TxGainDB = 61 }, "try radio.tx_gain=60dB"},
+		{"b200", func(_ *fake, c *Config) { c.RxGainDB = new(-1.0) }, "try radio.rx_gain=0dB"},
+		{"x300", func(_ *fake, c *Config) { c.RxAntenna = "TX/RX" }, "try radio.rx_antenna=RX2"},
+	} {
+		f, cfg := newFake(c.key), testConfig()
+		c.change(f, &cfg)
+		if _, err := start(f, nil, cfg); !errors.As(err, new(*SettingError)) || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s: got %v, want %q", c.key, err, c.want)
+		}
+		if slices.Contains(f.journal, "setup transmit") || !slices.Contains(f.journal, "unmake") {
+			t.Errorf("%s: %q", c.want, f.journal)
+		}
+	}
+}
+
+func TestGainIsLowAtBothEndsOfALife(t *testing.T) {
+	f := newFake("usrp2")
+	d := f.open(t, testConfig())
+	if diff := cmp.Diff(radio.Info{Driver: "soapy", ID: "usrp2:31A", ReadSamples: 3 * 363, SampleRateHz: 6.25e6}, d.Info()); diff != "" {
+		t.Error(diff)
+	}
+	write(t, d, 1000, 50, false)
+	if err := errors.Join(d.Close(), d.Close()); err != nil {
+		t.Fatal(err)
+	}
+	wantPackets(t, f, packet{1000, 50, 0, false, true}, packet{1050, 8, 8, true, true})
+	if diff := cmp.Diff([]string{
+		"gain 0", "setup receive", "setup transmit", "activate receive", "activate transmit", "gain 20",
+		"gain 0", "deactivate transmit", "close transmit", "deactivate receive", "close receive", "unmake",
+	}, slices.Compact(f.journal)); diff != "" {
+		t.Error(diff)
+	}
+	_, _, readErr := d.Read(make([]complex64, 1))
+	_, nowErr := d.Now()
+	for _, err := range []error{readErr, nowErr, d.Write(2000, nil, true), d.SetTxGain(1)} {
+		if !errors.Is(err, radio.ErrClosed) {
+			t.Errorf("after Close: %v", err)
+		}
+	}
+}
+
+func TestGainNeverPassesTheSetting(t *testing.T) {
+	cfg := testConfig()
+	cfg.TxGainDB, cfg.StartAtLowestGain = 20.6, true
+	d := newFake("b200").open(t, cfg)
+	if got := d.TxGainDB(); got != 0 {
+		t.Errorf("starts at %g dB", got)
+	}
+	if err := d.SetTxGain(21); err == nil {
+		t.Error("took 21 dB")
+	}
+	if err := d.SetTxGain(20.6); err != nil || d.TxGainDB() != 20 {
+		t.Errorf("20.6 dB became %g dB: %v", d.TxGainDB(), err)
+	}
+}
+
+func TestCloseSurvivesAStuckCall(t *testing.T) {
+	t.Parallel()
+	f := newFake("b200")
+	d := f.open(t, testConfig())
+	entered, release, unmade := make(chan struct{}), make(chan struct{}), make(chan struct{})
+	d.driver = unmakeSignal{f, unmade}
+	f.streams[rx].during = func() { close(entered); <-release }
+	go func() { _, _, _ = d.Read(make([]complex64, 1)) }()
+	<-entered
+	if err := d.Close(); err == nil {
+		t.Error("Close claims success")
+	}
+	f.mu.Lock()
+	if last := f.journal[len(f.journal)-1]; last != "gain 0" {
+		t.Errorf("the last call under a stuck read was %q", last)
+	}
+	f.mu.Unlock()
+	close(release)
+	<-unmade
+}
+
+type unmakeSignal struct {
+	*fake
+	unmade chan struct{}
+}
+
+func (u unmakeSignal) unmake() error {
+	close(u.unmade)
+	return nil
+}
+
+func TestSilentStreamIsRestartedOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := newFake("b200")
+		d := f.open(t, testConfig())
+		f.journal = nil
+		var err error
+		for i := 0; err == nil && i < 10000; i++ {
+			_, _, err = d.Read(make([]complex64, 10))
+		}
+		if err == nil || !slices.Equal(f.journal, []string{"deactivate receive", "activate receive"}) {
+			t.Errorf("%v after %q", err, f.journal)
+		}
+		if d.Write(1000, tone(10), true) == nil {
+			t.Error("a deaf radio took a write")
+		}
+	})
+}
