@@ -1,0 +1,3 @@
+// Package failsilent checks that a daemon which is stopped or killed while it transmits
+// falls silent by itself.
+package failsilent
