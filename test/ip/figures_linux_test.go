@@ -1,0 +1,93 @@
+//go:build long
+
+package ip
+
+import (
+	"encoding/json"
+	"net"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/net/icmp"
+	"golang.org/x/net/ipv4"
+
+	"github.com/fdmacd/fdmacd/internal/testrig"
+)
+
+// The figures are in sample time, but the kernel's TCP and this test run on the wall
+// clock: while the host holds either up, the channel may go on.
+func TestLongGoodputAndPing(t *testing.T) {
+	b := newTestbed(t, "figures")
+	iperf := testrig.Program(t, "iperf3", "iperf3")
+	b.up("--soapy", "--set", "primary.enabled=false", "--set", "channel.snr=35dB", "--set", "phy.rate=auto")
+	b.ping(1, "10.77.0.2")
+
+	idle := b.roundTrips(func(n int) bool { return n < 51 })
+	t.Logf("idle ping: median %.1f ms, longest %.1f ms", 1e3*idle[len(idle)/2], 1e3*idle[len(idle)-1])
+	if median := idle[len(idle)/2]; median > 0.040 {
+		t.Errorf("median idle ping %.1f ms, want at most 40", 1e3*median)
+	}
+
+	server := b.command(2, iperf, "--server", "--one-off", "--bind", "10.77.0.2")
+	check(t, server.Start())
+	t.Cleanup(func() { _ = server.Wait() }) // the test's context has ended it by then
+	await(t, "iperf3's server", func() bool { return len(b.output(b.command(2, "ss", "-Hltn", "sport = 5201"))) > 0 })
+	var report strings.Builder
+	client := b.command(1, iperf, "--client", "10.77.0.2", "--bytes", "24M", "--json")
+	client.Stdout = &report
+	start := b.seconds()
+	check(t, client.Start())
+	done := make(chan error, 1)
+	go func() { done <- client.Wait() }()
+	loaded := b.roundTrips(func(n int) bool { return n == 0 || len(done) == 0 })
+	elapsed := b.seconds() - start
+	check(t, <-done)
+
+	var r struct {
+		End struct {
+			Received struct{ Bytes float64 }   `json:"sum_received"`
+			Sent     struct{ Retransmits int } `json:"sum_sent"`
+			Control  string                    `json:"sender_tcp_congestion"`
+		}
+	}
+	check(t, json.Unmarshal([]byte(report.String()), &r))
+	goodput := 8 * r.End.Received.Bytes / elapsed
+	t.Logf("iperf3: %.1f Mb/s over %.1f s of sample time, %s, %d repeats", goodput/1e6, elapsed, r.End.Control, r.End.Sent.Retransmits)
+	t.Logf("ping beside it: %d replies, median %.1f ms, longest %.1f ms", len(loaded), 1e3*loaded[len(loaded)/2], 1e3*loaded[len(loaded)-1])
+	if goodput < 8e6 {
+		t.Errorf("TCP goodput %.1f Mb/s, want at least 8", goodput/1e6)
+	}
+	const twoReservations = 0.150 // with their contention
+	if median := loaded[len(loaded)/2]; median > twoReservations {
+		t.Errorf("median ping under load %.1f ms, want at most %.0f", 1e3*median, 1e3*twoReservations)
+	}
+}
+
+// roundTrips pings node 2 while more says so, and returns the sorted delays in seconds
+// of sample time. Each includes one reading of the clock. A lost ping fails the test.
+func (b testbed) roundTrips(more func(done int) bool) (delays []float64) {
+	t := b.t
+	conn, err := b.dial(1, "ip4:icmp", "10.77.0.2")
+	check(t, err)
+	defer func() { check(t, conn.Close()) }()
+	reply := make([]byte, 1500)
+	for more(len(delays)) {
+		time.Sleep(time.Duration(50+len(delays)*37%100) * time.Millisecond) // to meet every phase of a reservation
+		request, err := (&icmp.Message{Type: ipv4.ICMPTypeEcho, Body: &icmp.Echo{ID: 1, Seq: len(delays), Data: make([]byte, 56)}}).Marshal(nil)
+		check(t, err)
+		check(t, conn.SetDeadline(time.Now().Add(patience)))
+		start := b.seconds()
+		_, err = conn.Write(request)
+		check(t, err)
+		_, _, err = conn.(*net.IPConn).ReadFrom(reply) // unlike Read, this strips the IP header
+		check(t, err)
+		if ipv4.ICMPType(reply[0]) != ipv4.ICMPTypeEchoReply {
+			t.Fatalf("got ICMP type %d", reply[0])
+		}
+		delays = append(delays, b.seconds()-start)
+	}
+	slices.Sort(delays)
+	return delays
+}
