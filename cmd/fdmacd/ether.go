@@ -23,8 +23,8 @@ func newEtherCommand(a *app) *cobra.Command {
 join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
 --duration or --arrivals, and then prints how well they protected the primary user.`,
 		Example: `  fdmacd ether --socket air.sock --arrivals 20 &
-  fdmacd run --set radio.ether=air.sock --set http.listen= &
-  fdmacd run --set radio.ether=air.sock`,
+  fdmacd run --set radio.ether=air.sock --set sensing.floor=given --set http.listen= &
+  fdmacd run --set radio.ether=air.sock --set sensing.floor=given`,
 	}
 	flags := addRunFlags(cmd, "(default random)")
 	socket := cmd.Flags().String("socket", "", "listen at `PATH` (default radio.ether)")

@@ -111,13 +111,13 @@ func TestACrashedNodeRadiatesWhatItQueuedAndRejoins(t *testing.T) {
 
 func TestLeaveReleasesTheClockAndThePlace(t *testing.T) {
 	a := start(t, lockStep())
-	c := a.raw(hello(), joining(Node, 0, flagWantsRX|flagHolds))
+	c := a.raw(hello(), joining(0, flagWantsRX|flagHolds))
 	_, err := await(c, kindRX)
 	must(t, err)
 	must(t, c.send(message{kind: kindLeave}.appendTo(nil)))
 	other, now := a.hold(0)
 	levels(t, now, now+testStep, other)
-	must(t, c.send(joining(Node, AnyNode, 0).appendTo(nil)))
+	must(t, c.send(joining(AnyNode, 0).appendTo(nil)))
 	if m, err := await(c, kindJoined); err != nil || le.Uint32(m.payload) != 1 {
 		t.Errorf("joining again gave %v, %v", m, err)
 	}

@@ -162,6 +162,6 @@ func await(c *Client, k kind) (message, error) {
 	}
 }
 
-func joining(role Role, node int32, flags uint32) message {
-	return message{kind: kindJoin, payload: join{role, node, flags}.encode()}
+func joining(node int32, flags uint32) message {
+	return message{kind: kindJoin, payload: join{Node, node, flags}.encode()}
 }

@@ -108,17 +108,17 @@ func TestABadMessageDropsOnlyItsSender(t *testing.T) {
 	a := start(t, lockStep())
 	good, now := a.hold(0)
 	for want, messages := range map[string][]message{
-		"must be HELLO":      {joining(Node, 1, 0)},
+		"must be HELLO":      {joining(1, 0)},
 		"with FDET":          {{kind: kindHello, payload: []byte("GET / HT")}},
 		"version 2":          {{kind: kindHello, payload: le.AppendUint32([]byte(magic), 2)}},
 		"unknown type 0x63":  {hello(), {kind: 99}},
 		"cannot send HELLO":  {hello(), hello()},
 		"cannot send RX":     {hello(), {kind: kindRX}},
-		"payload of 3 bytes": {hello(), joining(Node, 1, flagWantsRX|flagHolds), {kind: kindTX, payload: make([]byte, 3)}},
+		"payload of 3 bytes": {hello(), joining(1, flagWantsRX|flagHolds), {kind: kindTX, payload: make([]byte, 3)}},
 		"of 262148 bytes":    {hello(), {kind: kindTX, payload: make([]byte, maxPayloadBytes+4)}},
-		"is on the air":      {hello(), joining(Node, 2, 0), joining(Node, 3, 0)},
-		"unknown flags":      {hello(), joining(Node, 4, 4)},
-		"no node -2":         {hello(), joining(Node, -2, 0)},
+		"is on the air":      {hello(), joining(2, 0), joining(3, 0)},
+		"unknown flags":      {hello(), joining(4, 4)},
+		"no node -2":         {hello(), joining(-2, 0)},
 	} {
 		_, err := await(a.raw(messages...), kindRefuse)
 		wantError(t, err, want)
