@@ -192,6 +192,9 @@ func (f *Frame) Parse(b []byte) error {
 	return nil
 }
 
+// has reports whether a BlockAck's bitmap holds the frame numbered Seq+i.
+func (f *Frame) has(i int) bool { return f.Bitmap[i/8]>>(i%8)&1 != 0 }
+
 // holder returns the node whose reservation the frame belongs to.
 func (f *Frame) holder() Address {
 	if f.Kind == CTS || f.Kind == BlockAck {

@@ -203,7 +203,9 @@ func (m *MAC) close() {
 	} else {
 		m.frame = Frame{Kind: BlockAckReq, To: r.link.peer, From: m.cfg.Address, Session: r.link.session, Seq: r.link.first}
 		r.closeAt = m.transmit(r.next, controlRate, r.next+m.timing.request+m.cfg.SIFS+m.timing.ack)
-		r.link.requests++
+		if r.link.requests++; r.link.requests == 1 {
+			r.link.askedAt = r.next
+		}
 	}
 	m.scheduleVerdict()
 }

@@ -42,7 +42,8 @@ type link struct {
 	epoch   uint32 // the peer's, or 0 before its first acknowledgement
 	// requests counts the acknowledgements asked for since the last that came.
 	requests int
-	failures int // attempts in a row without a reply
+	askedAt  int64 // the start of the first of them
+	failures int   // attempts in a row without a reply
 	rate     rateControl
 	inUse    bool // an attempt is under way
 
@@ -76,6 +77,18 @@ func (l *link) oldestMissing() uint16 {
 		seq = seqAdd(seq, 1)
 	}
 	return seq
+}
+
+// heardBeforeAsked reports whether an acknowledgement covers a frame that was last sent
+// before the first request.
+func (l *link) heardBeforeAsked(ack *Frame) bool {
+	delivered := seqDistance(l.first, ack.Seq)
+	for i := range seqDistance(l.first, l.next) {
+		if f := l.at(seqAdd(l.first, i)); f.fate == unknown && f.end <= l.askedAt && (i < delivered || ack.has(i-delivered)) {
+			return true
+		}
+	}
+	return false
 }
 
 // outbox holds every packet from Enqueue until its peer has delivered it, or it is
@@ -262,9 +275,9 @@ func (o *outbox) acknowledge(l *link, ack *Frame) bool {
 	if ack.Session != l.session || delivered > sent {
 		return false
 	}
-	// A peer delivers nothing of a session before its first request. So if this
-	// answers the first, no earlier life of the peer can have delivered anything.
-	forgot := ack.Epoch != l.epoch && (l.epoch != 0 || l.requests > 1)
+	// A peer delivers nothing of a session before its first request. So if it has been
+	// there since the first, no earlier life of it can have delivered anything.
+	forgot := ack.Epoch != l.epoch && (l.epoch != 0 || l.requests > 1 && !l.heardBeforeAsked(ack))
 	l.epoch, l.requests, l.failures = ack.Epoch, 0, 0
 
 	var judged, lost int
@@ -277,7 +290,7 @@ func (o *outbox) acknowledge(l *link, ack *Frame) bool {
 		case f.fate == done:
 		case bit < 0:
 			o.settle(l, f)
-		case ack.Bitmap[bit/8]>>(bit%8)&1 != 0:
+		case ack.has(bit):
 			l.setFate(f, held)
 		case f.fate == missing:
 		case forgot:
