@@ -4,11 +4,14 @@ GOLANGCI := $(CURDIR)/.tools/golangci-lint
 # Packages in which goroutines share memory. The race detector slows the sample path
 # many times over, so these run their short tests under it.
 CONCURRENT := ./cmd/... ./dsp ./radio/... \
-	$(addprefix ./internal/,daemon network node primary record snapshot telemetry)
+	$(addprefix ./internal/,daemon ether network port primary pump record snapshot telemetry)
 # Packages with assembly, whose plain Go twins must pass the same tests.
 ASSEMBLY := ./dsp ./internal/phy
 
-.PHONY: help run build test protection lint linter generate
+# Debian's names. No SoapySDR driver is among them: those search the network.
+TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3
+
+.PHONY: help run build packages test protection lint linter generate
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -19,7 +22,10 @@ run: build ## start the daemon on the loopback; pass flags as ARGS='--duration 1
 build: ## build bin/fdmacd
 	go build -o bin/ ./cmd/fdmacd
 
-test: ## run all tests; then the plain Go kernels, and the race detector (needs a C compiler)
+packages: ## install, or name, the Debian packages that the tests need
+	@hack/packages.sh $(TEST_PACKAGES)
+
+test: packages ## run all tests; then the plain Go kernels, and the race detector
 	go test ./...
 	go test -short -tags purego $(ASSEMBLY)
 	go test -short -race $(CONCURRENT)
@@ -32,6 +38,7 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint
 	go mod tidy -diff
 	go vet -tags long ./...
 	go vet -tags purego $(ASSEMBLY)
+	CGO_ENABLED=0 go vet ./cmd/... ./radio/...
 	"$(GOLANGCI)" run --build-tags long ./...
 	"$(GOLANGCI)" run --build-tags purego $(ASSEMBLY)
 	cd hack/asm && go mod tidy -diff && go vet ./... && "$(GOLANGCI)" run ./...

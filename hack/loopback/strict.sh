@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Runs two daemons, each saturating the link to the other, through SoapySDR on a strict
+# ether, and prints what each lost and how much of a core it used.
+#
+#   hack/loopback/strict.sh [DURATION] [--set key=value ...]
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+duration=${1:-300s}
+work=$(mktemp -d)
+ether=
+trap '[ -z "$ether" ] || kill "$ether" 2>/dev/null; rm -rf "$work"' EXIT
+
+(cd "$root" && go build -o "$work/" ./cmd/fdmacd)
+make -s -C "$root/hack/loopback/soapy" OUT="$work"
+export FDMACD_SOAPY_MODULE=$work/libfdloop.so
+shared=(--set channel.clock=strict --set radio.priority=50 --set http.listen= "${@:2}")
+
+"$work/fdmacd" ether --socket "$work/ether" "${shared[@]}" --set radio.priority=60 >"$work/ether.txt" &
+ether=$!
+until [ -S "$work/ether" ]; do
+	kill -0 "$ether"
+	sleep 0.1
+done
+
+node() {
+	TIMEFORMAT="node $1 used %P%% of a core"
+	time "$work/fdmacd" run --duration "$duration" "${shared[@]}" \
+		--set radio.driver=soapy --set "radio.args=driver=fdloop,ether=$work/ether,node=$1" \
+		--set radio.frequency=2.4GHz --set radio.tx_gain=30 --set sensing.floor=-63dBFS \
+		--set "mac.address=02:00:00:00:00:0$1" --set "port.peer=02:00:00:00:00:0$2"
+}
+node 0 1 >"$work/0.txt" 2>&1 &
+first=$!
+node 1 0 >"$work/1.txt" 2>&1 || true
+wait "$first" || true
+kill "$ether"
+wait "$ether"
+ether=
+tail -n +1 "$work"/{0,1,ether}.txt
