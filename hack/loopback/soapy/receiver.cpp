@@ -18,11 +18,16 @@ void Receiver::restart(bool patient) {
     if (patient || options.has(Fault::Stale)) seconds = std::max(seconds, patientBufferSeconds);
     capacity_ = board_.ether.ticks(seconds);
     if (options.receiveFrames > 0) capacity_ = options.receiveFrames * options.personality.rx.mtu;
+    overflowed_ = hung_ = remainderNext_ = false;
+    startFrom(lostUntil_);
+}
+
+void Receiver::startFrom(Ticks time) {
     blocks_.clear();
     buffered_ = 0;
     expected_.reset();
     beforeGap_.reset();
-    overflowed_ = hung_ = remainderNext_ = false;
+    lostUntil_ = time;
 }
 
 void Receiver::accept(Ticks time, const Sample *samples, size_t count) {

@@ -14,6 +14,8 @@ public:
 
     // Empties the buffer, and cures a stream that hung. A patient stream has a long buffer.
     void restart(bool patient);
+    // Discards everything before the given time, with no report of a loss.
+    void startFrom(Ticks time);
     // Takes one step from the ether.
     void accept(Ticks time, const Sample *samples, size_t count);
 

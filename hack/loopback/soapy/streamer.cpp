@@ -60,8 +60,10 @@ void Streamer::activate(Stream &stream) {
     if (wasStopped && wasJoined) restartCounter();
     if (&stream == &tx_) transmitter_.start(tx_.mtu);
     if (tx_.open && !stream.skipsCalibration && !std::exchange(calibrated_, true) &&
-        board_.applies(Fault::Calibration))
+        board_.applies(Fault::Calibration)) {
         antenna_.calibrate();
+        receiver_.startFrom(antenna_.freeFrom() + ether().step); // a device calibrates before it streams
+    }
     board_.note(&stream == &rx_ ? "rx_active" : "tx_active");
 }
 

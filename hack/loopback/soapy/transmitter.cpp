@@ -34,6 +34,7 @@ void Transmitter::stop() {
     filling_ = {};
     waiting_.clear();
     held_ = 0;
+    hostInBurst_ = inBurst_ = false;
     antenna_.cancel();
 }
 
