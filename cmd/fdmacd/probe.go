@@ -22,7 +22,7 @@ With radio.args empty it asks every installed driver, and some search the local 
 			if err != nil {
 				return err
 			}
-			r, err := probe.Run(c.Radio, a.logger)
+			r, err := probe.Run(c, a.logger)
 			if err != nil {
 				return err
 			}

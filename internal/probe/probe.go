@@ -21,21 +21,11 @@ type Result struct {
 	Devices []soapy.Description `json:"devices"`
 }
 
-// Run examines the devices that r.Args matches, or all. It transmits nothing.
-func Run(r config.Radio, log *slog.Logger) (*Result, error) {
-	cfg := soapy.Config{
-		Args:          r.Args,
-		FrequencyHz:   float64(r.Frequency.Or(0)),
-		SampleRateHz:  float64(r.SampleRate),
-		BandwidthHz:   float64(r.Bandwidth.Or(0)),
-		TxGainDB:      float64(r.TxGain.Or(config.Decibels(math.NaN()))),
-		TxAntenna:     r.TxAntenna,
-		RxAntenna:     r.RxAntenna,
-		AllowUnlisted: r.AllowUnlisted,
-		Log:           log,
-	}
-	if db, ok := r.RxGain.Get(); ok {
-		cfg.RxGainDB = new(float64(db))
+// Run examines the devices that radio.args matches, or all. It transmits nothing.
+func Run(c *config.Config, log *slog.Logger) (*Result, error) {
+	cfg := wiring.Soapy(c, wiring.AsNode, log)
+	if !c.Radio.TxGain.IsSet {
+		cfg.TxGainDB = math.NaN()
 	}
 	devices, err := soapy.Probe(cfg)
 	if e, ok := errors.AsType[*soapy.SettingError](err); ok {
@@ -44,7 +34,7 @@ func Run(r config.Radio, log *slog.Logger) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Args: r.Args, Devices: devices}, nil
+	return &Result{Args: cfg.Args, Devices: devices}, nil
 }
 
 const advice = `  - Install the radio's module (Debian: soapysdr-module-uhd or soapysdr-module-lms7).

@@ -70,7 +70,7 @@ func (d cDevice) describe() (c capabilities, err error) {
 			for _, name := range unsafe.Slice(names, n) {
 				ch.antennas = append(ch.antennas, C.GoString(name))
 			}
-			C.fdStrings_clear(&names, n)
+			C.fdStrings_clear(new(names), n)
 		}
 	}
 	return c, err
@@ -125,14 +125,14 @@ func (d cDevice) get(dir direction, q quantity) (float64, error) {
 }
 
 func (d cDevice) set(dir direction, q quantity, value float64, args kwargs) error {
-	k := C.fdKwargs_fromString(cString(args.String()))
-	defer C.fdKwargs_clear(&k)
+	k := new(C.fdKwargs_fromString(cString(args.String())))
+	defer C.fdKwargs_clear(k)
 	return do(fmt.Sprintf("setting the %s %s", dir, q), func() C.int {
 		switch v := C.double(value); q {
 		case gain:
 			return C.fdDevice_setGain(d.handle, C.int(dir), 0, v)
 		case frequency:
-			return C.fdDevice_setFrequency(d.handle, C.int(dir), 0, v, &k)
+			return C.fdDevice_setFrequency(d.handle, C.int(dir), 0, v, k)
 		case sampleRate:
 			return C.fdDevice_setSampleRate(d.handle, C.int(dir), 0, v)
 		default:
@@ -172,9 +172,9 @@ func (d cDevice) timeNs() (int64, error) {
 }
 
 func (d cDevice) setupStream(dir direction, args kwargs) (stream, error) {
-	k := C.fdKwargs_fromString(cString(args.String()))
-	defer C.fdKwargs_clear(&k)
-	c, err := call(fmt.Sprintf("setting up the %s stream", dir), func() *C.fd_stream { return C.fd_setup(d.handle, C.int(dir), &k) })
+	k := new(C.fdKwargs_fromString(cString(args.String())))
+	defer C.fdKwargs_clear(k)
+	c, err := call(fmt.Sprintf("setting up the %s stream", dir), func() *C.fd_stream { return C.fd_setup(d.handle, C.int(dir), k) })
 	if err != nil {
 		return nil, err
 	}

@@ -182,6 +182,6 @@ func goKwargs(k C.fd_kwargs) kwargs {
 }
 
 func takeKwargs(k C.fd_kwargs) kwargs {
-	defer C.fdKwargs_clear(&k)
+	defer C.fdKwargs_clear(new(k))
 	return goKwargs(k)
 }

@@ -3,6 +3,7 @@ package soapy
 import (
 	"cmp"
 	"math"
+	"strings"
 )
 
 // Description is what Probe learnt of one device.
@@ -59,7 +60,7 @@ func Probe(cfg Config) ([]Description, error) {
 			err = cmp.Or(d.examine(&setup{driver: drv, cfg: cfg}, found), drv.unmake())
 		}
 		if d.Suitable = err == nil; err != nil {
-			d.Reason = err.Error()
+			d.Reason = strings.TrimPrefix(err.Error(), "radio.args="+d.Args+": ")
 		}
 	}
 	return descriptions, nil
