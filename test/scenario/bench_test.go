@@ -133,7 +133,7 @@ func newBench(t *testing.T, settings ...string) *bench {
 
 func (a *air) join(role ether.Role) *bench {
 	a.t.Helper()
-	b := &bench{air: a}
+	b := &bench{air: a, now: a.server.Now()}
 	var err error
 	b.client, err = ether.Dial(b.socket, ether.ClientConfig{Role: role, Node: ether.AnyNode})
 	b.must(err)
