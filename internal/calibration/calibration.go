@@ -34,7 +34,7 @@ type File struct {
 	// TurnaroundSeconds is the least radio.turnaround that the device kept.
 	TurnaroundSeconds *float64 `json:"turnaround_s,omitempty"`
 
-	// Gains rises. FullDuplexGainDB is the highest transmit gain up to which full duplex
+	// Gains rises. FullDuplexGainDB is the highest transmit gain at which full duplex
 	// protects a primary user at DesignSNRDB.
 	Gains            []Gain   `json:"gains,omitempty"`
 	DesignSNRDB      float64  `json:"design_snr_db"`

@@ -1,0 +1,55 @@
+package instruments
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/calibrate"
+	"github.com/fdmacd/fdmacd/internal/summary"
+)
+
+func TestCalibrateRecoversTheEtherAndRunTakesTheFile(t *testing.T) {
+	l := newLab(t, "channel.noise=-58dBFS", "channel.echo_delay=92.4", "channel.leakage=40dB", "channel.tx_noise=-43dB")
+	path := filepath.Join(t.TempDir(), "c.json")
+	got := decode[calibrate.Result](t, l.command("calibrate", "--out", path, "--duration=500ms"))
+	top := got.Gains[len(got.Gains)-1]
+	near(t, "noise", got.NoiseDBFS, -58, 0.02)
+	near(t, "delay", *got.DelaySamples, 92.4, 0.3)
+	near(t, "highest gain", top.GainDB, 60, 0)
+	near(t, "leakage", top.LeakageDB, 40, 0.3)
+	near(t, "residual", top.ResidualDB, dsp.Decibels(1+dsp.PowerRatio(40-43)), 0.1)
+	near(t, "full-duplex gain", *got.FullDuplexGainDB, 60, 0)
+
+	run := []string{"--duration=200ms", "--set=port.peer=broadcast", "--set=sensing.calibration=" + path}
+	ran := decode[summary.Result](t, l.command("run", run...))
+	near(t, "the daemon's residual", *ran.Floors.ResidualDB, top.ResidualDB, 0.1)
+	for set, want := range map[string]string{
+		"radio.frequency=915MHz": "radio.frequency 2.4GHz, not 915MHz",
+		"radio.rx_gain=20":       "radio.rx_gain unset, not 20dB",
+	} {
+		cmd := l.command("run", append(run, "--set", set)...)
+		if out, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != 2 || !strings.Contains(string(out), want) {
+			t.Errorf("%s: %v\n%s", set, cmd.ProcessState, out)
+		}
+	}
+}
+
+func TestCalibrateStopsAtEitherLimit(t *testing.T) {
+	for _, tc := range []struct {
+		gain, stopped string
+		topDB         float64
+	}{{"60", "headroom", 30}, {"10", "limit", 10}} {
+		l := newLab(t, "channel.leakage=80dB", "channel.tx_noise=off")
+		got := decode[calibrate.Result](t, l.command("calibrate",
+			"--out", filepath.Join(t.TempDir(), "c.json"), "--duration=100ms", "--set=radio.tx_gain="+tc.gain))
+		l.stop()
+		top := got.Gains[len(got.Gains)-1]
+		if got.Stopped != tc.stopped || top.GainDB != tc.topDB || top.PeakDBFS > -1 {
+			t.Errorf("radio.tx_gain=%s: stopped by %s at %+v", tc.gain, got.Stopped, top)
+		}
+		// The leakage shows the gain that the device really had.
+		near(t, "leakage", top.LeakageDB, tc.topDB+20, 0.3)
+	}
+}
