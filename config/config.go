@@ -88,6 +88,7 @@ type Sensing struct {
 	DoubtLevel  float64
 	CapLevel    float64
 	Floor       Floor
+	Listen      Optional[time.Duration]
 	Calibration string
 	Canceller   bool
 	Fallback    Fallback

@@ -46,7 +46,7 @@ func decibels(ratio float64) string { return fmt.Sprintf("%.1fdB", dsp.Decibels(
 
 func (n *notices) floors(i int, s *network.NodeStatus) {
 	t, r := &n.told[i], &s.Sensor
-	if r.Floors.Quiet.Power == 0 {
+	if r.Floors.Quiet.Power == 0 || r.Listening {
 		return
 	}
 	floor := decibels(r.Floors.Quiet.Power) + "FS"

@@ -8,18 +8,15 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"strings"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/iqfile"
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/internal/pump"
 	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/score"
 	"github.com/fdmacd/fdmacd/internal/sensor"
-	"github.com/fdmacd/fdmacd/internal/version"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
@@ -101,18 +98,7 @@ func (n *Network) build() error {
 }
 
 func (n *Network) startRecorder(lossless bool) (err error) {
-	if n.opt.RecordDir == "" {
-		return nil
-	}
-	var settings strings.Builder
-	if err := n.cfg.WriteYAML(&settings); err != nil {
-		return err
-	}
-	n.recorder, err = record.New(record.Options{
-		Dir: n.opt.RecordDir, Only: n.opt.RecordOnly, Lossless: lossless, Log: n.opt.Log,
-		SampleRateHz: float64(n.cfg.Radio.SampleRate), FrequencyHz: float64(n.cfg.Radio.Frequency.Value),
-		Run: iqfile.Run{Version: version.String(), Seed: n.opt.Seed, Config: settings.String()},
-	})
+	n.recorder, err = wiring.Recorder(n.cfg, n.opt.Seed, record.Options{Dir: n.opt.RecordDir, Only: n.opt.RecordOnly, Lossless: lossless, Log: n.opt.Log})
 	return err
 }
 

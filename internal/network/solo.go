@@ -27,7 +27,7 @@ func (n *Network) buildSolo(device radio.Device) error {
 		return err
 	}
 	m := &member{address: wiring.DeviceAddress(c, device), device: device}
-	var known wiring.Known
+	known := wiring.Known{Joining: true}
 	client, onEther := device.(*ether.Client)
 	if onEther {
 		m.number = client.Node()

@@ -60,7 +60,7 @@ func (s *Sensor) choose() (mode mac.Mode, fallenBack bool) {
 	// Training cannot help a floor that is exact, or noise that is too much in silence.
 	trainable := !s.own.Exact() && (r.WeakestQuiet <= r.Wanted || s.cfg.Fallback == mac.FullDuplex && !s.own.Ready())
 	switch {
-	case r.Floors.Quiet.Power == 0:
+	case r.Floors.Quiet.Power == 0 || s.listening():
 		return mac.Silent, false
 	case s.cfg.HalfDuplex:
 		return mac.HalfDuplex, false

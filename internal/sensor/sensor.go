@@ -20,6 +20,9 @@ type Config struct {
 	Quiet, Own floor.Tracker
 	// Start is how long a radio's first samples are distrusted.
 	Start int64
+	// Listen is how long the node stays silent at first if it has no floor to start from.
+	// A primary user that is on at the start and leaves within it does no harm.
+	Listen int64
 
 	// HalfDuplex makes that the only mode. Otherwise Fallback is the mode while the node
 	// cannot sense through its own signal: HalfDuplex, Silent, or FullDuplex to go on
@@ -68,11 +71,12 @@ type Sensor struct {
 	onTrial bool
 	use     Use
 
-	now, trustFrom int64
-	started        bool
-	heard          float64 // the samples in report.Level
-	report         Report
-	chooser        chooser
+	now, first int64  // the ends of the samples observed
+	earlyFalls uint64 // of the quiet floor, while listening
+	started    bool
+	heard      float64 // the samples in report.Level
+	report     Report
+	chooser    chooser
 }
 
 // Report is what a Sensor knows.
@@ -89,8 +93,9 @@ type Report struct {
 	// when the channel was last clear, or the first sample.
 	Level   float64
 	ClearAt int64
-	// Learnt says that the quiet floor came from the air alone.
-	Learnt bool
+	// Learnt says that the quiet floor came from the air alone, and Listening that the node
+	// does not trust it yet.
+	Learnt, Listening bool
 	// FallenBack says that Mode is the fallback, because full duplex cannot serve.
 	Mode       mac.Mode
 	FallenBack bool
@@ -118,9 +123,11 @@ func New(cfg Config) *Sensor {
 // Report returns the present state.
 func (s *Sensor) Report() Report {
 	s.report.Mode, s.report.FallenBack = s.choose()
-	s.report.FloorFalls = s.quiet.Restarts
+	s.report.Listening, s.report.FloorFalls = s.listening(), s.quiet.Restarts-s.earlyFalls
 	return s.report
 }
+
+func (s *Sensor) listening() bool { return s.report.Learnt && s.now < s.first+s.cfg.Listen }
 
 // QuietPower returns the quiet floor, or 0 while it is not known.
 func (s *Sensor) QuietPower() float64 { return s.report.Floors.Quiet.Power }
@@ -140,7 +147,7 @@ func (s *Sensor) SetUse(u Use) { s.use = u }
 // Observe implements sensing.Detector.
 func (s *Sensor) Observe(b sensing.Block) {
 	if !s.started {
-		s.started, s.trustFrom, s.report.ClearAt = true, b.Start+s.cfg.Start, b.Start
+		s.started, s.first, s.report.ClearAt = true, b.Start, b.Start
 	}
 	s.now = b.End
 	weighed, before := s.relabel(b), s.State()
@@ -151,7 +158,7 @@ func (s *Sensor) Observe(b sensing.Block) {
 	}
 
 	switch {
-	case b.Label == sensing.Quiet && b.Start >= s.trustFrom:
+	case b.Label == sensing.Quiet && b.Start >= s.first+s.cfg.Start:
 		s.followQuiet(b, state)
 	case weighed.Label == sensing.Own:
 		s.onTrial = false
@@ -195,6 +202,9 @@ func (s *Sensor) followQuiet(b sensing.Block, state sensing.State) {
 	before := s.report.Floors.Quiet.Power
 	if !s.quiet.Observe(b, state == sensing.Busy) {
 		return
+	}
+	if s.listening() {
+		s.earlyFalls = s.quiet.Restarts
 	}
 	if now := s.quiet.Floor().Power; now == 0 && before > 0 {
 		s.forgetOwn() // it was learnt over the same signal

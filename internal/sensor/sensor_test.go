@@ -80,6 +80,18 @@ func started(t *testing.T, fallback mac.Mode) *rig {
 	return r
 }
 
+func TestListeningOutlastsAPrimaryUser(t *testing.T) {
+	r := newRig(t, mac.HalfDuplex, 0.1)
+	r.cfg.Listen = 700 * ms
+	r.feed(sensing.Quiet, 1.1, 500*ms)
+	r.want("with the primary user on from the start", mac.Silent)
+	r.feed(sensing.Quiet, 1, 201*ms)
+	r.want("after it has left", mac.Train)
+	if got := r.Report(); math.Abs(got.Floors.Quiet.Power-1) > 0.005 || got.FloorFalls != 0 {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestOneBurstLeadsToFullDuplex(t *testing.T) {
 	r := started(t, mac.HalfDuplex)
 	r.burst(Nothing, 30000, 1)

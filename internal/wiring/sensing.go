@@ -21,6 +21,9 @@ const (
 	// user. One burst gives the transmitting floor, which then improves in use.
 	quietReadyEpochs, ownReadyEpochs = 5, 1
 
+	// joinListen outlasts all but one in 700 of the default primary user's active periods.
+	joinListen = 700 * time.Millisecond
+
 	refitLatency  = 4 * time.Millisecond
 	refitInterval = 40 * time.Millisecond
 	// echoSpread is how far the leakage's echoes may trail its longest delay.
@@ -33,6 +36,8 @@ type Known struct {
 	Quiet, Own float64
 	// Calibrated is the quiet floor as it once was measured.
 	Calibrated float64
+	// Joining says that the channel was there before the node, so a primary user may be on.
+	Joining bool
 }
 
 func epochSamples(c *config.Config) int64 { return max(c.Samples(epoch), 4*c.Timing().Block) }
@@ -79,6 +84,10 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 	case config.FloorAuto:
 		quiet.Power = known.Calibrated
 	}
+	var listen time.Duration
+	if known.Joining {
+		listen = joinListen
+	}
 	fallbacks := map[config.Fallback]mac.Mode{
 		config.FallbackHD: mac.HalfDuplex, config.FallbackSilent: mac.Silent, config.FallbackNone: mac.FullDuplex,
 	}
@@ -89,7 +98,7 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 	return sensor.Config{
 		Detector: Detector(c), Design: c.Sensing.DesignSNR.Linear(),
 		Budget: sensing.Budget{Detect: t.Evacuation - t.WriteAhead, Clear: max(t.HDSensing-t.Turnaround, 0)},
-		Quiet:  floor.New(quiet), Own: floor.New(own), Start: quiet.Epoch,
+		Quiet:  floor.New(quiet), Own: floor.New(own), Start: quiet.Epoch, Listen: c.Samples(c.Sensing.Listen.Or(listen)),
 		HalfDuplex: c.MAC.Mode == config.ModeHD, Fallback: fallback,
 		Clearance: c.MAC.Clearance, Fragment: t.Fragment, Second: second,
 	}
