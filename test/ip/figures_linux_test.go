@@ -30,20 +30,44 @@ func TestLongGoodputAndPing(t *testing.T) {
 		t.Errorf("median idle ping %.1f ms, want at most 40", 1e3*median)
 	}
 
-	server := b.command(2, iperf, "--server", "--one-off", "--bind", "10.77.0.2")
+	server := b.command(2, iperf, "--server", "--bind", "10.77.0.2")
 	check(t, server.Start())
-	t.Cleanup(func() { _ = server.Wait() }) // the test's context has ended it by then
+	t.Cleanup(func() { _ = server.Wait() })                              // the test's context has ended it by then
+	for _, control := range [][]string{nil, {"--congestion", "cubic"}} { // the host's default, and one that fills queues
+		client := append([]string{iperf, "--client", "10.77.0.2", "--json"}, control...)
+		if goodput := b.iperf(append(client, "--bytes", "16M"), func(chan error) {}); goodput < 8e6 {
+			t.Errorf("TCP goodput %.1f Mb/s, want at least 8", goodput/1e6)
+		}
+		var loaded []float64
+		b.iperf(append(client, "--bytes", "6M"), func(done chan error) {
+			loaded = b.roundTrips(func(n int) bool { return n == 0 || len(done) == 0 })
+		})
+		t.Logf("ping beside it: %d replies, median %.1f ms, longest %.1f ms", len(loaded), 1e3*loaded[len(loaded)/2], 1e3*loaded[len(loaded)-1])
+		const twoReservations = 0.150 // with their contention
+		if median := loaded[len(loaded)/2]; median > twoReservations {
+			t.Errorf("median ping under load %.1f ms, want at most %.0f", 1e3*median, 1e3*twoReservations)
+		}
+	}
+}
+
+// iperf runs a client on node 1, and returns the bits that arrived in a second of
+// sample time, set-up included. done gets one value when the client ends.
+func (b testbed) iperf(args []string, meanwhile func(done chan error)) float64 {
+	t := b.t
 	await(t, "iperf3's server", func() bool { return len(b.output(b.command(2, "ss", "-Hltn", "sport = 5201"))) > 0 })
+	b.ping(1, "10.77.0.2") // lets what is left of an earlier transfer drain
 	var report strings.Builder
-	client := b.command(1, iperf, "--client", "10.77.0.2", "--bytes", "24M", "--json")
+	client := b.command(1, args...)
 	client.Stdout = &report
 	start := b.seconds()
 	check(t, client.Start())
 	done := make(chan error, 1)
 	go func() { done <- client.Wait() }()
-	loaded := b.roundTrips(func(n int) bool { return n == 0 || len(done) == 0 })
+	meanwhile(done)
+	if err := <-done; err != nil {
+		t.Fatalf("%v: %s", err, &report)
+	}
 	elapsed := b.seconds() - start
-	check(t, <-done)
 
 	var r struct {
 		End struct {
@@ -55,14 +79,7 @@ func TestLongGoodputAndPing(t *testing.T) {
 	check(t, json.Unmarshal([]byte(report.String()), &r))
 	goodput := 8 * r.End.Received.Bytes / elapsed
 	t.Logf("iperf3: %.1f Mb/s over %.1f s of sample time, %s, %d repeats", goodput/1e6, elapsed, r.End.Control, r.End.Sent.Retransmits)
-	t.Logf("ping beside it: %d replies, median %.1f ms, longest %.1f ms", len(loaded), 1e3*loaded[len(loaded)/2], 1e3*loaded[len(loaded)-1])
-	if goodput < 8e6 {
-		t.Errorf("TCP goodput %.1f Mb/s, want at least 8", goodput/1e6)
-	}
-	const twoReservations = 0.150 // with their contention
-	if median := loaded[len(loaded)/2]; median > twoReservations {
-		t.Errorf("median ping under load %.1f ms, want at most %.0f", 1e3*median, 1e3*twoReservations)
-	}
+	return goodput
 }
 
 // roundTrips pings node 2 while more says so, and returns the sorted delays in seconds

@@ -114,7 +114,7 @@ func TestAwkwardRadiosCarryTrafficAndProtectThePrimaryUser(t *testing.T) {
 		"48 kHz between radios":  {"channel.frequency_offset=48kHz", ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			sets := "primary.idle_mean=250ms " + c.sets
+			sets := knownFloor + " primary.idle_mean=250ms " + c.sets
 			ether, socket := startEther(t, sets)
 			// Each sends, since the offset has the opposite sign on the way back.
 			a := start(t, onModule(socket, 0, c.deviceArgs)+sets, "run", "--duration", "3s")

@@ -19,7 +19,7 @@ import (
 
 func TestPingAndAFileCrossWhileThePrimaryUserComesAndGoes(t *testing.T) {
 	b := newTestbed(t, "file")
-	b.up("--soapy")
+	b.up("--soapy", "--set", knownFloor)
 	if b.metric(1, `fdmacd_radio_info{driver="soapy"}`) != 1 {
 		t.Fatal("the radio is not SoapySDR's")
 	}

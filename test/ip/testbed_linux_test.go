@@ -25,6 +25,10 @@ import (
 // patience ends a wait that would otherwise hang. It is no measure of speed.
 const patience = 5 * time.Minute
 
+// knownFloor stands for a calibration. A daemon that has to learn its floor takes a
+// primary user that happens to be on as it joins for noise.
+const knownFloor = "sensing.floor=-63dBFS"
+
 func check(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
