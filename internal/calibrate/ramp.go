@@ -228,13 +228,13 @@ func fitResidual(steps []step, quiet sensing.Floor, peer calibration.Peer) (zeta
 	var signalDB, residualDB, weights []float64
 	for _, st := range slices.Backward(steps) {
 		total := st.residual.Power / quiet.Power
-		uncertainty := total * math.Hypot(st.residual.Error, quiet.Error)
-		if total-1 < 3*uncertainty {
+		significance := (total - 1) / (total * math.Hypot(st.residual.Error, quiet.Error))
+		if significance < 3 {
 			break
 		}
 		signalDB = append(signalDB, peer.SNRDB+st.gainDB-peer.GainDB)
 		residualDB = append(residualDB, dsp.Decibels(total-1))
-		weights = append(weights, math.Pow((total-1)/uncertainty, 2))
+		weights = append(weights, significance*significance)
 	}
 	if len(weights) < 2 {
 		return nil, nil

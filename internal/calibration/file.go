@@ -54,9 +54,8 @@ func Load(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer in.Close()
 	data, err := io.ReadAll(io.LimitReader(in, maxBytes+1))
-	if err != nil {
+	if err = errors.Join(err, in.Close()); err != nil {
 		return nil, err
 	}
 	f, err := parse(data)

@@ -41,6 +41,8 @@ type monitor struct {
 
 	period  cursor
 	current arrival
+	// nextUnsure says that the period has been damaged before it has begun.
+	nextUnsure bool
 
 	number, untrained, untrainedInARow, unsure uint64
 	listed                                     []measured
@@ -130,7 +132,8 @@ func (m *monitor) advance(now int64, lost bool) {
 			if now < m.period.Start+delay {
 				return
 			}
-			*a = arrival{Span: primary.Span{Start: m.period.Start + delay, End: m.period.End + delay}, begun: true}
+			*a = arrival{Span: primary.Span{Start: m.period.Start + delay, End: m.period.End + delay}, begun: true, unsure: m.nextUnsure}
+			m.nextUnsure = false
 			if a.measured = m.obstacle() == ""; a.measured {
 				a.threshold, a.reach = m.own.threshold(), a.Start
 				m.weakest = max(m.weakest, m.own.weakest())
@@ -143,6 +146,21 @@ func (m *monitor) advance(now int64, lost bool) {
 		if now < a.End {
 			return
 		}
+	}
+}
+
+// sentLate takes news of a late write. The canceller knows nothing of the hole that it left,
+// whose edges look like a node. The news may come just after the arrival, or just before
+// it if that is being written.
+func (m *monitor) sentLate(writing bool) {
+	switch last := len(m.listed) - 1; {
+	case m.current.begun:
+		m.current.unsure = true
+	case writing:
+		m.nextUnsure = true
+	case last >= 0 && m.listed[last].number == m.number-1 && !m.listed[last].unsure:
+		m.listed[last].unsure = true
+		m.unsure++
 	}
 }
 

@@ -50,7 +50,7 @@ type Player struct {
 	c      *config.Config
 	opt    Options
 	timing config.Timing
-	out    node.Output
+	out    output
 
 	waveform primary.Waveform
 	dither   *dsp.Noise
@@ -67,7 +67,14 @@ type Player struct {
 	played        uint64
 	activeSamples int64
 	// skipped counts the active samples that were not written because their time had passed.
-	skipped int64
+	skipped    int64
+	lateWrites uint64
+}
+
+// output is what a Player needs of a pump.
+type output interface {
+	node.Output
+	Faults() radio.Faults
 }
 
 // cursor walks a schedule whose time 0 is origin.
@@ -143,6 +150,10 @@ func (p processor) Refit() {
 func (p processor) Process(start int64, x []complex64) error {
 	if !p.started {
 		p.begin(start)
+	}
+	if late := p.out.Faults().LateWrites; late != p.lateWrites && p.monitor != nil {
+		p.lateWrites = late
+		p.monitor.sentLate(p.writing.Start < p.written)
 	}
 	for p.now = start; len(x) > 0; {
 		at, tick := p.now, x[:min(int64(len(x)), p.timing.Step-p.now%p.timing.Step)]

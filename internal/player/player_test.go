@@ -35,7 +35,9 @@ type air struct {
 	// is negative in the idle period before it.
 	node      func(arrival int, since int64) bool
 	nodeSNRDB float64
-	lose      primary.Span
+	// Reads that touch lose are lost, and writes that touch late.
+	lose, late primary.Span
+	lateWrites uint64
 
 	bursts []primary.Span
 	open   bool
@@ -85,7 +87,17 @@ func (a *air) Write(start int64, x []complex64, endBurst bool) error {
 	}
 	a.bursts[len(a.bursts)-1].End, a.open = start+int64(len(x)), !endBurst
 	a.energy += float64(dsp.Energy(x))
+	if a.late.Overlap(primary.Span{Start: start, End: start + int64(len(x))}) > 0 {
+		a.lateWrites++
+		return nil
+	}
 	return a.Device.Write(start, x, endBurst)
+}
+
+func (a *air) Faults() radio.Faults {
+	f := a.Device.Faults()
+	f.LateWrites += a.lateWrites
+	return f
 }
 
 func (a *air) play(t *testing.T, opt Options) (*Result, error) {
@@ -174,6 +186,11 @@ func TestUnsureFiguresAreFlagged(t *testing.T) {
 			a.lose = primary.Span{Start: 290 * ms, End: 297 * ms}
 			return a
 		},
+		"3 arrivals are unsure: samples were lost, late": func() *air {
+			a := newAir(t)
+			a.late = primary.Span{Start: 274 * ms, End: 275 * ms}
+			return a
+		},
 		"goes unseen": func() *air { return newAir(t, "channel.tx_noise=-30dB") },
 		"no node":     func() *air { a := newAir(t); a.nodeSNRDB = -20; return a },
 	} {
@@ -188,6 +205,7 @@ func TestUnsureFiguresAreFlagged(t *testing.T) {
 
 type discard struct{}
 
+func (discard) Faults() radio.Faults                 { return radio.Faults{} }
 func (discard) Sensed(int64)                         {}
 func (discard) Write(int64, []complex64, bool) error { return nil }
 
