@@ -40,7 +40,7 @@ func Test09SilentGap(t *testing.T) {
 }
 
 // strictlyRunning is running's twin for the timings of the strict clock.
-const strictlyRunning = ",fault_at=2"
+const strictlyRunning = ",fault_airtime=0.6"
 
 // An answer to a stale sample is late, and would be dropped unseen. So this device sends it.
 func Test10StaleSamples(t *testing.T) {
@@ -82,7 +82,7 @@ func Test13ClockChanges(t *testing.T) {
 }
 
 func Test18OffsetDCAndClipping(t *testing.T) {
-	d := paced(t, "fault=tx_offset+dc+clip,fault_for=0.06,fault_at=0.6")
+	d := paced(t, "fault=tx_offset+dc+clip,fault_for=0.06,fault_airtime=0.2")
 	d.await("tx_offset")
 	d.await("dc")
 	d.wantEvacuation()

@@ -6,8 +6,8 @@ import (
 	"github.com/fdmacd/fdmacd/internal/summary"
 )
 
-// running is the moment of an event: by then the daemon has learnt its floors and sends data.
-const running = ",fault_at=0.45"
+// running puts an event in the midst of the data, however long the daemon takes to start.
+const running = ",fault_airtime=0.1"
 
 func (d *daemon) stopWithoutFaults() map[string]entry {
 	d.t.Helper()

@@ -25,7 +25,8 @@ void Board::arm() {
 }
 
 bool Board::due(Fault fault) const {
-    return options.has(fault) && !fired_[static_cast<size_t>(fault)] && faultAt_ && now >= *faultAt_;
+    return options.has(fault) && !fired_[static_cast<size_t>(fault)] && faultAt_ && now >= *faultAt_ &&
+           written >= ether.ticks(options.faultAirtimeSeconds);
 }
 
 bool Board::strikes(Fault fault) { return due(fault) && applies(fault); }

@@ -16,6 +16,7 @@ public:
     const Ether &ether;
     Ticks now;         // the ether's time: the end of the newest step heard of
     Ticks clockOffset; // the device's time less the ether's
+    Ticks written = 0; // samples accepted for transmission
     bool holdsClock = false;
 
     bool is(Family family) const { return options.personality.family == family; }

@@ -81,6 +81,7 @@ Options::Options(const SoapySDR::Kwargs &args)
       receiveFrames(numberArgument(args, "num_recv_frames", 0, 1, 65536)),
       faults(parseFaults(textArgument(args, "fault"))),
       faultAtSeconds(numberArgument(args, "fault_at", 0, 0, 1000000)),
+      faultAirtimeSeconds(numberArgument(args, "fault_airtime", 0, 0, 1000000)),
       faultForSeconds(numberArgument(args, "fault_for", 0, 0, 1000000)) {
     if (ether.empty()) throw std::invalid_argument("fdloop: name the ether's socket in ether= or FDMACD_ETHER");
 }

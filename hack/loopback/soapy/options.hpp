@@ -36,7 +36,7 @@ struct Options {
     double clockStartSeconds, referenceGainDb;
     double receiveFrames; // 0: the personality's buffer
     Faults faults;
-    double faultAtSeconds;
+    double faultAtSeconds, faultAirtimeSeconds;
     double faultForSeconds; // 0: each fault's own length
 };
 

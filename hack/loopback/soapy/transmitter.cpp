@@ -68,6 +68,7 @@ int Transmitter::write(const Format &format, const void *buffer, size_t wanted, 
     if (board_.strikes(Fault::FalseLate)) report(SOAPY_SDR_TIME_ERROR, 0, board_.now);
     if (board_.strikes(hostInBurst_ ? Fault::Underflow : Fault::Late))
         stalledUntil_ = board_.now + board_.faultLength(0.008);
+    board_.written += count;
     hostInBurst_ = !endsBurst;
     lastWrite_ = board_.now;
 
