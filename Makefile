@@ -11,7 +11,7 @@ ASSEMBLY := ./dsp ./internal/phy
 # Debian's names. No SoapySDR driver is among them: those search the network.
 TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3
 
-.PHONY: help run build packages test protection lint linter generate
+.PHONY: help run build packages test protection testbed lint linter generate
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -32,6 +32,9 @@ test: packages ## run all tests; then the plain Go kernels, and the race detecto
 
 protection: ## measure the primary user's protection over long runs
 	go test -tags long -timeout 0 -v -run TestLong ./internal/network
+
+testbed: packages ## as root: measure TCP and ping between two daemons, through SoapySDR
+	go test -tags long -v -run TestLong ./test/ip
 
 lint: linter ## check formatting, go.mod, go vet and golangci-lint
 	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }

@@ -14,8 +14,6 @@ import (
 )
 
 const (
-	// clipLevel is the size of I or Q from which a converter is taken to have clipped.
-	clipLevel = 0.99
 	// echoSamples is how long after a burst its leakage may still arrive.
 	echoSamples = canceller.MarginBefore
 	// patience is how long a burst waits for a clear channel.
@@ -153,7 +151,7 @@ func (b *bench) Process(start int64, x []complex64) error {
 
 func (b *bench) tick(at int64, x []complex64, gap bool) error {
 	s, peak := &b.shot, dsp.Peak(x)
-	clips := !(peak < clipLevel)
+	clips := !(peak < dsp.ClipLevel)
 	if !s.begun || gap || clips {
 		b.doubt(at)
 	}

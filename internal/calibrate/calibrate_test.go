@@ -96,7 +96,7 @@ func (r *rig) Read(buf []complex64) (int64, int, error) {
 	if len(r.sent) > 0 && r.zeta > 0 {
 		add(r.sent[len(r.sent)-1], r.zeta*dsp.PowerRatio(r.xi*(r.gain()-30)))
 	}
-	if dsp.Peak(buf[:n]) >= clipLevel {
+	if dsp.Peak(buf[:n]) >= dsp.ClipLevel {
 		r.clips++
 	}
 	return start, n, err

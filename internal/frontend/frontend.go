@@ -14,9 +14,6 @@ import (
 	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
 
-// clipLevel is the size of I or Q from which a converter is taken to have clipped.
-const clipLevel = 0.99
-
 // Config describes a front end. Times are in samples.
 type Config struct {
 	// Block is the length of an energy block, and the most that Hear takes at a time.
@@ -113,7 +110,7 @@ func (f *FrontEnd) Hear(start int64, x []complex64) []complex64 {
 		x = f.cancel(start, x)
 	}
 	f.Append(start, x)
-	if !(peak < clipLevel || f.cfg.Unbounded && peak < math.MaxFloat32) {
+	if !(peak < dsp.ClipLevel || f.cfg.Unbounded && peak < math.MaxFloat32) {
 		f.ClippedSamples += uint64(len(x))
 		f.Mark(energy.Lost, start, start+int64(len(x)))
 	}

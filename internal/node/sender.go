@@ -1,37 +1,18 @@
 package node
 
 import (
-	"math"
-
+	"github.com/fdmacd/fdmacd/internal/burst"
 	"github.com/fdmacd/fdmacd/internal/frontend"
 	"github.com/fdmacd/fdmacd/internal/phy"
 	"github.com/fdmacd/fdmacd/mac"
-	"github.com/fdmacd/fdmacd/radio"
 )
 
 const (
 	// writeSamples is the most that one write holds.
 	writeSamples = 2048
-	// tailSamples is the silence that ends each burst: some radios hold the last sample.
-	tailSamples = 16
 	// scramblerStates is the number of the scrambler's starting states.
 	scramblerStates = 127
-	// peakRatio bounds a sample's power over the mean. Rarer peaks would reach parts of
-	// the amplifier's curve that the canceller has never seen, and each would be an
-	// alarm. Cutting them costs distortion 47 dB under the signal.
-	peakRatio = 8
 )
-
-var txPower = float32(math.Pow(10, radio.TxLevelDBFS/10))
-
-func limitEnvelope(x []complex64, peakPower float32) {
-	for i, v := range x {
-		if p := real(v)*real(v) + imag(v)*imag(v); p > peakPower {
-			scale := float32(math.Sqrt(float64(peakPower / p)))
-			x[i] = complex(real(v)*scale, imag(v)*scale)
-		}
-	}
-}
 
 // sender modulates one frame at a time, no further than it is allowed to write.
 type sender struct {
@@ -52,7 +33,7 @@ type sender struct {
 func (s *sender) init(out Output, front *frontend.FrontEnd, tap func(int64, []complex64), seed uint64) {
 	*s = sender{
 		out: out, front: front, tap: tap, scrambler: uint8(seed % scramblerStates),
-		modulator: phy.NewTransmitter(txPower),
+		modulator: phy.NewTransmitter(burst.Power),
 		psdu:      make([]byte, 0, phy.MaxPSDUBytes),
 		samples:   make([]complex64, writeSamples),
 	}
@@ -91,7 +72,7 @@ func (s *sender) modulate(until int64) {
 	for s.at < until {
 		x := s.samples[:min(until-s.at, writeSamples)]
 		s.modulator.Read(x)
-		limitEnvelope(x, peakRatio*txPower)
+		burst.LimitPeaks(x)
 		s.front.Sent(s.at, x)
 		s.write(s.at, x, false)
 		s.at += int64(len(x))
@@ -100,7 +81,7 @@ func (s *sender) modulate(until int64) {
 }
 
 func (s *sender) endBurst(from, limit int64) {
-	tail := s.samples[:min(limit-from, tailSamples)]
+	tail := s.samples[:min(limit-from, burst.TailSamples)]
 	clear(tail)
 	s.write(from, tail, true)
 	s.open = false

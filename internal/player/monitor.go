@@ -19,8 +19,6 @@ const (
 	blockSamples = 5 * cellSamples
 	// edgeSamples is the spread of the leakage's echoes, which blurs each end of a burst.
 	edgeSamples = 32
-	// clipLevel is the size of I or Q from which a converter is taken to have clipped.
-	clipLevel = 0.99
 	// maxListed bounds the arrivals that are listed one by one.
 	maxListed = 1 << 16
 )
@@ -100,7 +98,7 @@ func (m *monitor) hear(start int64, x []complex64) {
 }
 
 func (m *monitor) process(x []complex64) {
-	clipped := !(dsp.Peak(x) < clipLevel)
+	clipped := !(dsp.Peak(x) < dsp.ClipLevel)
 	m.canceller.Process(m.start, x, x)
 	b := sensing.Block{Start: m.start, End: m.start + blockSamples}
 	for i := 0; i < len(x); i += cellSamples {

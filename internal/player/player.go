@@ -10,6 +10,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/burst"
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/internal/pump"
@@ -21,19 +22,12 @@ import (
 const (
 	// writeSamples is the most that one write holds.
 	writeSamples = 2048
-	// tailSamples is the silence that ends each burst: some radios hold the last sample.
-	tailSamples = 16
 	// sampleBits rounds and clamps the samples, so that the canceller knows what was sent.
 	sampleBits = 16
-	// ditherShare of noise joins a monitored signal. With a constant envelope, as QPSK has,
-	// the canceller's distortion terms are all the same, and its fit has no solution.
-	ditherShare = 1e-4
 	// maxUntrained is how many arrivals in a row may go unmeasured in a run that waits for a
 	// number of measured ones.
 	maxUntrained = 50
 )
-
-var txPower = float32(dsp.PowerRatio(radio.TxLevelDBFS))
 
 // Options says what to do and when to stop. A limit of 0 is none.
 type Options struct {
@@ -53,7 +47,6 @@ type Player struct {
 	out    output
 
 	waveform primary.Waveform
-	dither   *dsp.Noise
 	samples  []complex64
 	monitor  *monitor // nil unless asked for
 
@@ -121,7 +114,7 @@ func New(c *config.Config, opt Options) (*Player, error) {
 		p.waveform = primary.NewQPSK(seed)
 	}
 	if opt.Monitor {
-		p.monitor, p.dither = newMonitor(c, *schedule), dsp.NewNoise(wiring.Seed(opt.Seed, 2))
+		p.monitor = newMonitor(c, *schedule)
 	}
 	return p, nil
 }
@@ -216,7 +209,7 @@ func (p *Player) write(earliest, horizon int64) error {
 			return nil
 		case from >= end:
 			// The tail waits until the gate will pass all of it, where the write-ahead allows that.
-			if p.open && from+tailSamples > horizon && from > earliest+p.timing.Step {
+			if p.open && from+burst.TailSamples > horizon && from > earliest+p.timing.Step {
 				return nil
 			}
 			if err := p.endBurst(); err != nil {
@@ -231,10 +224,7 @@ func (p *Player) write(earliest, horizon int64) error {
 			p.written = max(p.written, min(earliest, end))
 		default:
 			x := p.samples[:min(end, horizon, from+writeSamples)-from]
-			p.waveform.Fill(x, txPower)
-			if p.monitor != nil {
-				p.dither.Add(x, ditherShare*txPower)
-			}
+			p.waveform.Fill(x, burst.Power)
 			dsp.Quantize(x, sampleBits)
 			if p.monitor != nil {
 				p.monitor.canceller.Sent(from, x)
@@ -251,7 +241,7 @@ func (p *Player) endBurst() error {
 	if !p.open {
 		return nil
 	}
-	from, tail := p.written, p.samples[:min(tailSamples, max(p.now+p.timing.WriteAhead-p.written, 0))]
+	from, tail := p.written, p.samples[:min(burst.TailSamples, max(p.now+p.timing.WriteAhead-p.written, 0))]
 	clear(tail)
 	p.written, p.open = from+int64(len(tail)), false
 	return p.out.Write(from, tail, true)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/burst"
 	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 	"github.com/fdmacd/fdmacd/radio"
@@ -132,7 +133,7 @@ func TestPlaysTheSchedule(t *testing.T) {
 		}
 		for i, got := range a.bursts {
 			start := int64(idle + i*(idle+active))
-			if want := (primary.Span{Start: origin + start, End: origin + min(start+active, tc.lastEnd) + tailSamples}); got != want {
+			if want := (primary.Span{Start: origin + start, End: origin + min(start+active, tc.lastEnd) + burst.TailSamples}); got != want {
 				t.Errorf("burst %v, want %v", got, want)
 			}
 		}

@@ -172,6 +172,11 @@ func (c *Canceller) dc(own bool) *dcTracker {
 	return &c.quietDC
 }
 
+// leastGain is the lowest power gain that is followed. Leakage that falls further, as when a
+// radio drops late samples, takes the transmitter's noise with it, and a primary user could
+// then hide under the transmitting floor. Left uncancelled, it shows as an alarm.
+const leastGain = 0.7
+
 // gain projects y, less DC, on the prediction p. It remembers nothing, so it is
 // right after any silence, and a collision spoils only its own blocks.
 func (c *Canceller) gain(sentAt int64, y, p []complex64) complex64 {
@@ -190,7 +195,7 @@ func (c *Canceller) gain(sentAt int64, y, p []complex64) complex64 {
 		prior = priorSamples * c.status.LeakagePower
 	}
 	g := scale(cross+complex(prior, 0), 1/(float64(dsp.Energy(p))+prior))
-	if !finite(abs2(g)) {
+	if !finite(abs2(g)) || abs2(g) < leastGain {
 		return 1
 	}
 	return complex64(g)

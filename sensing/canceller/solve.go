@@ -10,6 +10,9 @@ const (
 	// ridge is added to the normal equations, relative to their diagonal. It
 	// stands well above the rounding error of the float32 sums.
 	ridge = 1e-6
+	// Where terms are nearly the same, as with a constant envelope, that error adds up.
+	// The ridge then grows by ridgeStep, up to maxRidge, until there is a solution.
+	ridgeStep, maxRidge = 10, 1e-3
 	// halvings is how often a step that makes matters worse is tried shorter.
 	halvings = 4
 
@@ -95,7 +98,7 @@ func (s *solver) merit() float64 {
 }
 
 // linearise fills in the complex normal equations of a step, as real ones.
-func (s *solver) linearise(g *gram) {
+func (s *solver) linearise(g *gram, ridge float64) {
 	var row params
 	for i := range numTerms {
 		var column terms
@@ -133,10 +136,13 @@ func (s *solver) linearise(g *gram) {
 
 // step improves the parameters, and reports whether it could.
 func (s *solver) step(g *gram) bool {
-	s.linearise(g)
-	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: realParams, Stride: realParams, Data: s.normal[:]})
-	if !ok {
-		return false
+	var factor blas64.Triangular
+	for r, ok := ridge, false; !ok; r *= ridgeStep {
+		if r > maxRidge {
+			return false
+		}
+		s.linearise(g, r)
+		factor, ok = lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: realParams, Stride: realParams, Data: s.normal[:]})
 	}
 	lapack64.Potrs(factor, blas64.General{Rows: realParams, Cols: 1, Stride: 1, Data: s.rhs[:]})
 	from, before := s.params, s.merit()

@@ -8,7 +8,6 @@ import (
 )
 
 const (
-	clipLevel = 0.99
 	// A refit may leave nearRatio times the residual of the last accepted one.
 	// While refits are rejected the allowance grows by the same ratio, at most
 	// once an interval and once in patienceSamples: a lasting rise is accepted in
@@ -121,7 +120,7 @@ func (c *Canceller) gather(start int64, rx []complex64) {
 		own := rx[from-start : to-start]
 		switch peak := float64(dsp.Peak(own)); {
 		case !finite(peak):
-		case peak >= clipLevel:
+		case peak >= dsp.ClipLevel:
 			c.status.ClippedSamples += uint64(len(own))
 		case t.snapshot.add(&c.history, b, from, own):
 			t.wanted, t.applyAt = false, to+t.cfg.LatencySamples

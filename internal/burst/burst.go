@@ -1,0 +1,32 @@
+// Package burst holds what all that we transmit has in common: its level, its peaks and its end.
+package burst
+
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/radio"
+)
+
+const (
+	// TailSamples is the silence that ends each burst: some radios hold the last sample.
+	TailSamples = 16
+	// peakRatio bounds a sample's power over the mean. Rarer peaks would reach parts of
+	// the amplifier's curve that the canceller has never seen, and each would be an
+	// alarm. Cutting them costs distortion 47 dB under the signal.
+	peakRatio = 8
+)
+
+// Power is the mean power of a burst's samples.
+var Power = float32(dsp.PowerRatio(radio.TxLevelDBFS))
+
+// LimitPeaks cuts the peaks of a signal of that Power, and keeps their phase.
+func LimitPeaks(x []complex64) {
+	limit := peakRatio * Power
+	for i, v := range x {
+		if p := real(v)*real(v) + imag(v)*imag(v); p > limit {
+			scale := float32(math.Sqrt(float64(limit / p)))
+			x[i] = complex(real(v)*scale, imag(v)*scale)
+		}
+	}
+}
