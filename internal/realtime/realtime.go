@@ -37,6 +37,7 @@ func New(cfg Config, log *slog.Logger) *Threads {
 // Enter gives the calling goroutine a thread of its own, which ends with it.
 func (t *Threads) Enter() {
 	runtime.LockOSThread()
+	calmOnce.Do(calmMonitor)
 	if len(t.cfg.CPUs) > 0 {
 		if err := pin(t.cfg.CPUs); err != nil {
 			t.cpus.Do(func() {
@@ -68,4 +69,7 @@ func ReserveProcs(n int) (undo func()) {
 	return func() { change(-n) }
 }
 
-var procs sync.Mutex
+var (
+	procs    sync.Mutex
+	calmOnce sync.Once
+)

@@ -4,6 +4,7 @@ package realtime
 
 import "errors"
 
+func calmMonitor()          {}
 func lockMemory() error     { return errors.ErrUnsupported }
 func pin([]int) error       { return errors.ErrUnsupported }
 func setPriority(int) error { return errors.ErrUnsupported }
