@@ -14,7 +14,7 @@ var cautions = []rule{
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists,
 	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, hardwareIsCalibrated, hardwareHasFallback,
-	bandwidthPassesSignal, etherIsUsed, httpIsLocal,
+	bandwidthPassesSignal, tuningIsUsed, etherIsUsed, httpIsLocal,
 }
 
 func twoFragmentsWithinEvacuation(p plan) *finding {
@@ -142,6 +142,13 @@ func hardwareHasFallback(p plan) *finding {
 	return blame("sensing.fallback", "the node goes on transmitting even when it cannot sense through its own signal").
 		try("sensing.fallback", string(FallbackHD)).
 		try("sensing.fallback", string(FallbackSilent))
+}
+
+func tuningIsUsed(p plan) *finding {
+	if p.use != RealTime || p.Radio.Driver != DriverAuto || p.hardware || p.Radio.Ether != "" || !p.Radio.TxGain.IsSet {
+		return nil
+	}
+	return blame("radio.args", "empty, so radio.tx_gain drives no radio and the loopback is used").try("radio.driver", string(DriverLoopback))
 }
 
 func etherIsUsed(p plan) *finding {

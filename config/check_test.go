@@ -88,6 +88,7 @@ var warned = []violation{
 	{"channel.interference=leakage sensing.canceller=false", "sensing.canceller"},
 	{"sensing.floor=-60", "sensing.floor"},
 	{"primary.start_active=true", "sensing.floor"},
+	{"radio.tx_gain=30", "radio.args"},
 	{hardware + "sensing.calibration=", "sensing.calibration"},
 	{hardware + "sensing.fallback=none", "sensing.fallback"},
 	{hardware + "radio.bandwidth=2M", "radio.bandwidth"},

@@ -20,6 +20,7 @@ func TestTheLogSaysWhySensingFallsShort(t *testing.T) {
 		"channel.leakage=80dB":                       "falling back to half duplex, which carries less data\" node=0 cause=\"its own signal clips",
 		"channel.interference=residual channel.xi=1": "floor 26.0 dB over the noise",
 		"sensing.design_snr=-22dB":                   "even in silence; weaker primary users are not protected\" node=0 protected_from=-1",
+		"sensing.floor=-50dBFS":                      "too high, so the floor was learnt",
 		"sensing.floor=-63.5dBFS":                    "floor is too low\" node=0 level=-63.0dBFS",
 		"":                                           "would pass for noise",
 	} {

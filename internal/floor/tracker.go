@@ -109,8 +109,8 @@ func (t *Tracker) Epoch() int64 { return t.cfg.Epoch }
 // Exact reports whether the floor was given as the truth.
 func (t *Tracker) Exact() bool { return t.cfg.Exact }
 
-// Given reports whether the floor had a value to start from.
-func (t *Tracker) Given() bool { return t.cfg.Power > 0 }
+// Given returns the value that the floor had to start from, or 0.
+func (t *Tracker) Given() float64 { return t.cfg.Power }
 
 // Ready reports whether the floor is known.
 func (t *Tracker) Ready() bool { return t.cfg.Exact || t.weight >= float64(t.cfg.ReadyEpochs) }

@@ -46,7 +46,7 @@ func (n *Network) buildLoopback() error {
 	if c.Channel.Interference == config.InterferenceResidual {
 		known.Own = transmitting // with leakage it depends on the canceller, which the ether cannot know
 	}
-	if !n.fellBack { // or the file is for the radio that is missing
+	if opt.RealTime {
 		if known.Calibrated, err = n.calibrated(n.ether.Radio(0)); err != nil {
 			return err
 		}

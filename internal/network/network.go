@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/calibration"
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/internal/pump"
@@ -42,12 +43,13 @@ type Options struct {
 // Network is the nodes of one process: one on a radio of its own, or all those of the
 // built-in channel.
 type Network struct {
-	cfg      *config.Config
-	opt      Options
-	members  []*member
-	pumping  pump.Config
-	recorder *record.Recorder
-	closers  []io.Closer
+	cfg         *config.Config
+	opt         Options
+	members     []*member
+	pumping     pump.Config
+	recorder    *record.Recorder
+	calibration *calibration.File
+	closers     []io.Closer
 	// fellBack says that hardware was asked for, and is absent.
 	fellBack bool
 
@@ -82,6 +84,9 @@ func New(c *config.Config, opt Options) (*Network, error) {
 func (n *Network) build() error {
 	if !n.opt.RealTime {
 		return n.buildLoopback()
+	}
+	if err := n.loadCalibration(); err != nil {
+		return err
 	}
 	n.pumping = wiring.Pump(n.cfg, n.opt.Log)
 	device, err := wiring.OpenRadio(n.cfg, wiring.AsNode, n.opt.Log)

@@ -55,21 +55,30 @@ func (n *Network) buildSolo(device radio.Device) error {
 	return n.join(m, known, traffic, seed)
 }
 
-// calibrated returns the noise floor of the calibration file, or 0 without one.
-func (n *Network) calibrated(device radio.Device) (float64, error) {
+// loadCalibration reads the file, if there is one. It comes before any radio is opened,
+// since some radiate as they start.
+func (n *Network) loadCalibration() (err error) {
 	path := n.cfg.Sensing.Calibration
 	if path == "" {
+		return nil
+	}
+	if n.calibration, err = calibration.Load(path); err != nil {
+		return wiring.Refuse("sensing.calibration", path, err.Error()+"; `fdmacd calibrate` writes one", "sensing.calibration=")
+	}
+	return nil
+}
+
+// calibrated returns the noise floor of the calibration file, or 0 without one. If the
+// radio that it was made for is absent, it does not apply.
+func (n *Network) calibrated(device radio.Device) (float64, error) {
+	if n.calibration == nil || n.fellBack {
 		return 0, nil
 	}
-	file, err := calibration.Load(path)
-	if err != nil {
-		return 0, wiring.Refuse("sensing.calibration", path, err.Error()+"; `fdmacd calibrate` writes one", "sensing.calibration=")
-	}
-	warnings, err := file.Check(n.cfg, device.Info())
+	warnings, err := n.calibration.Check(n.cfg, device.Info())
 	for _, w := range warnings {
-		n.opt.Log.Warn(w, "calibration", path)
+		n.opt.Log.Warn(w, "calibration", n.cfg.Sensing.Calibration)
 	}
-	return file.NoisePower(), err
+	return n.calibration.NoisePower(), err
 }
 
 func (n *Network) runSolo(ctx context.Context) error {

@@ -96,6 +96,9 @@ type Report struct {
 	// Learnt says that the quiet floor came from the air alone, and Listening that the node
 	// does not trust it yet.
 	Learnt, Listening bool
+	// Belied is the stated or calibrated floor, if the first one measured was well under it.
+	// That says nothing of a primary user, so the floor then counts as Learnt.
+	Belied float64
 	// FallenBack says that Mode is the fallback, because full duplex cannot serve.
 	Mode       mac.Mode
 	FallenBack bool
@@ -115,7 +118,7 @@ func (r *Report) Weakest() float64 {
 // New returns a Sensor.
 func New(cfg Config) *Sensor {
 	s := &Sensor{Detector: cfg.Detector, cfg: cfg, quiet: cfg.Quiet, own: cfg.Own, use: Sensing}
-	s.report.Wanted, s.report.Learnt = cfg.Design, !cfg.Quiet.Given()
+	s.report.Wanted, s.report.Learnt = cfg.Design, cfg.Quiet.Given() == 0
 	s.refresh()
 	return s
 }
@@ -211,6 +214,8 @@ func (s *Sensor) followQuiet(b sensing.Block, state sensing.State) {
 	} else if before > 0 {
 		s.own.Scale(now / before)
 		s.trial.Scale(now / before)
+	} else if given := s.quiet.Given(); now > 0 && s.quiet.Restarts == 0 && now*(1+max(s.cfg.Design, 2*s.quiet.Floor().Error)) < given {
+		s.report.Belied, s.report.Learnt = given, true
 	}
 	s.refresh()
 }

@@ -69,7 +69,7 @@ type Packets struct {
 	Corrupt    uint64 `json:"corrupt"`
 	Duplicate  uint64 `json:"duplicate"`
 	OutOfOrder uint64 `json:"out_of_order"`
-	Sent uint64 `json:"sent"`
+	Sent       uint64 `json:"sent"`
 	Resent     uint64 `json:"resent"`
 }
 

@@ -6,6 +6,9 @@ import (
 	"hash/fnv"
 	"log/slog"
 	"os"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/ether"
@@ -13,6 +16,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/realtime"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
+	"github.com/fdmacd/fdmacd/radio/loopback"
 	"github.com/fdmacd/fdmacd/radio/soapy"
 )
 
@@ -60,6 +64,11 @@ func OpenRadio(c *config.Config, use RadioUse, log *slog.Logger) (radio.Device, 
 	if err != nil {
 		return nil, fmt.Errorf("radio.ether: %w", err)
 	}
+	if info, t := device.Info(), c.Timing(); info.LockStep && int64(info.ReadSamples) > etherStep(t, loopback.Paced) {
+		enough := time.Duration(c.Seconds(int64(info.ReadSamples)+t.Block)*1e6+1) * time.Microsecond
+		cause := fmt.Sprintf("shorter than the ether's, which advances %d samples at a time", info.ReadSamples)
+		return nil, errors.Join(Refuse("radio.turnaround", c.Radio.Turnaround.String(), cause, "radio.turnaround="+enough.String()), device.Close())
+	}
 	return device, nil
 }
 
@@ -100,6 +109,9 @@ func DeviceAddress(c *config.Config, device radio.Device) mac.Address {
 		return Address(c, client.Node())
 	}
 	host, _ := os.Hostname() // without one, the device's identity must do
+	if strings.HasSuffix(device.Info().ID, ":fdloop") {
+		host += strconv.Itoa(os.Getpid()) // emulated radios without a node or a serial all have one identity
+	}
 	h := fnv.New32a()
 	_, _ = h.Write([]byte(host + "\x00" + device.Info().ID)) // a hash never fails
 	return mac.Address(h.Sum([]byte{0x02, 0xfd}))
