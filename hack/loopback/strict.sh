@@ -31,8 +31,8 @@ node() {
 }
 node 0 1 >"$work/0.txt" 2>&1 &
 first=$!
-node 1 0 >"$work/1.txt" 2>&1 || true
-wait "$first" || true
+node 1 0 >"$work/1.txt" 2>&1 & # in a shell of its own, or `time` would count both
+wait "$first" "$!" || true
 kill "$ether"
 wait "$ether"
 ether=
