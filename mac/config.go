@@ -46,6 +46,8 @@ type Config struct {
 	Retries int
 	// Peers bounds the nodes that state is kept for, in each direction.
 	Peers int
+	// PayloadBytes, unless 0, lowers the largest payload, and with it the memory reserved.
+	PayloadBytes int
 
 	// Airtime returns the length of a frame on the air.
 	Airtime func(kind Kind, rate Rate, frameBytes int) int64
@@ -73,6 +75,8 @@ func (c *Config) validate() error {
 		return fmt.Errorf("half-duplex sensing %d is not between the turnaround %d and the fragment %d", c.HalfDuplexSensing, c.Turnaround, c.Fragment)
 	case c.Rate != 0 && !c.Rate.valid():
 		return fmt.Errorf("%d is not a rate of 802.11a", c.Rate)
+	case c.PayloadBytes < 0 || c.PayloadBytes > MaxPayloadBytes:
+		return fmt.Errorf("payloads of %d bytes are not from 0 to %d", c.PayloadBytes, MaxPayloadBytes)
 	case c.Retries < 1 || c.Peers < 1:
 		return fmt.Errorf("need at least one retry and one peer, have %d and %d", c.Retries, c.Peers)
 	}

@@ -42,7 +42,7 @@ type inbox struct {
 func newInbox(cfg *Config, random *rand.Rand, counters *Counters, host Host) inbox {
 	// A peer may have a stream of each kind.
 	streams := make([]stream, 0, 2*cfg.Peers)
-	return inbox{random: random, counters: counters, host: host, pool: newPool(), streams: streams}
+	return inbox{random: random, counters: counters, host: host, pool: newPool(cfg), streams: streams}
 }
 
 // stream returns the state of a frame's session. When the table is full the peer

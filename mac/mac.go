@@ -79,7 +79,7 @@ func New(cfg Config, host Host) (*MAC, error) {
 func (m *MAC) Room(to Address) bool { return m.outbox.room(to) }
 
 // Enqueue copies a packet into the queue for its receiver. It returns false if the
-// queue is full or the payload is over MaxPayloadBytes; the packet is then the
+// queue is full or the payload is too long; the packet is then the
 // caller's to keep or to count as dropped.
 func (m *MAC) Enqueue(p Packet) bool { return m.outbox.enqueue(p) }
 

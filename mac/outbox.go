@@ -106,7 +106,7 @@ type outbox struct {
 }
 
 func newOutbox(cfg *Config, random *rand.Rand, counters *Counters) outbox {
-	return outbox{cfg: cfg, random: random, counters: counters, pool: newPool(), links: make([]link, 0, cfg.Peers)}
+	return outbox{cfg: cfg, random: random, counters: counters, pool: newPool(cfg), links: make([]link, 0, cfg.Peers)}
 }
 
 // nonZero draws a session or an epoch.
@@ -139,7 +139,7 @@ func (o *outbox) room(to Address) bool {
 }
 
 func (o *outbox) enqueue(p Packet) bool {
-	if len(p.Payload) > MaxPayloadBytes || !o.room(p.To) {
+	if len(p.Payload) > o.pool.stride || !o.room(p.To) {
 		return false
 	}
 	l, spare := o.find(p.To)

@@ -1,5 +1,7 @@
 package mac
 
+import "cmp"
+
 // poolPackets is the number of packets that a node stores in each direction: two
 // whole windows.
 const poolPackets = 2 * windowFrames
@@ -10,8 +12,9 @@ type handle uint16
 // pool is a fixed store of packets. It reuses the handle freed last, so that memory
 // which is never needed is never touched.
 type pool struct {
-	bytes []byte
-	slots [poolPackets + 1]struct {
+	bytes  []byte
+	stride int // the largest payload
+	slots  [poolPackets + 1]struct {
 		to        Address
 		etherType uint16
 		length    uint16
@@ -21,14 +24,19 @@ type pool struct {
 	touched handle
 }
 
-func newPool() *pool { return &pool{bytes: make([]byte, poolPackets*MaxPayloadBytes)} }
+func newPool(cfg *Config) *pool {
+	stride := cmp.Or(cfg.PayloadBytes, MaxPayloadBytes)
+	return &pool{bytes: make([]byte, poolPackets*stride), stride: stride}
+}
 
 func (p *pool) full() bool { return p.free == 0 && p.touched == poolPackets }
 
-// put stores a copy of a packet, and returns 0 if the pool is full.
+// put stores a copy of a packet, and returns 0 if the pool is full or the packet too long.
 func (p *pool) put(packet Packet) handle {
 	h := p.free
 	switch {
+	case len(packet.Payload) > p.stride:
+		return 0
 	case h != 0:
 		p.free = p.slots[h].next
 	case p.touched < poolPackets:
@@ -45,7 +53,7 @@ func (p *pool) put(packet Packet) handle {
 
 func (p *pool) get(h handle) Packet {
 	s := &p.slots[h]
-	return Packet{To: s.to, EtherType: s.etherType, Payload: p.bytes[int(h-1)*MaxPayloadBytes:][:s.length]}
+	return Packet{To: s.to, EtherType: s.etherType, Payload: p.bytes[int(h-1)*p.stride:][:s.length]}
 }
 
 func (p *pool) release(h handle) {

@@ -2,12 +2,15 @@ package sensing
 
 import "github.com/fdmacd/fdmacd/dsp"
 
+// CarrierRatio is the received power, over the noise alone, from which there is a carrier.
+const CarrierRatio = 3.0
+
 // Carrier sense looks at spans this short, on a grid from sample 0, to notice a frame
 // well within a slot. Noise passes the upper level once in 10^13 spans, and the
 // lower one keeps a signal near it from flickering.
 const (
 	carrierSamples = 32
-	carrierOn      = 3.0
+	carrierOn      = CarrierRatio
 	carrierOff     = 2.0
 )
 

@@ -66,6 +66,14 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 	return opt, nil
 }
 
+// needSamples names a flag that was given and that only samples can serve, if there is one.
+func (f *runFlags) needSamples() string {
+	if f.options.RecordDir != "" {
+		return "--record"
+	}
+	return ""
+}
+
 // seedOr returns the seed that was given, or else the fallback.
 func (f *runFlags) seedOr(fallback uint64) uint64 {
 	if f.cmd.Flags().Changed("seed") {

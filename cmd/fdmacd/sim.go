@@ -26,10 +26,16 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
   fdmacd sim --set profile=paper --set channel.pairs=2 --duration 30s --json`,
 	}
 	flags := addRunFlags(cmd, "(default 1)")
-	engine := cmd.Flags().String("engine", "samples", "what is simulated: `samples`")
+	engine := cmd.Flags().String("engine", "samples", "simulate `samples`, or only events: far faster, for up to 1000 pairs, with ideal floors")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if *engine != "samples" {
-			return usageError{fmt.Errorf("--engine %s: want samples", *engine)}
+		simulate := daemon.Simulate
+		switch {
+		case *engine == "events" && flags.needSamples() != "":
+			return usageError{fmt.Errorf("%s needs --engine samples", flags.needSamples())}
+		case *engine == "events":
+			simulate = daemon.SimulateEvents
+		case *engine != "samples":
+			return usageError{fmt.Errorf("--engine %s: want samples or events", *engine)}
 		}
 		c, err := a.checkedConfig(config.VirtualTime)
 		if err != nil {
@@ -43,7 +49,7 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 			return err
 		}
 		opt.Seed = flags.seedOr(1)
-		r, err := daemon.Simulate(cmd.Context(), c, opt, a.console)
+		r, err := simulate(cmd.Context(), c, opt, a.console)
 		if r == nil {
 			return err
 		}

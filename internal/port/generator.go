@@ -83,6 +83,15 @@ func (g *Generator) Offer(now int64, q Queue) {
 	}
 }
 
+// NextDue returns when Offer will next have a packet that only time brings, or
+// math.MaxInt64. It holds after an Offer.
+func (g *Generator) NextDue() int64 {
+	if !g.cfg.Send || g.cfg.IntervalSamples == 0 {
+		return math.MaxInt64
+	}
+	return int64(math.Ceil(g.due))
+}
+
 // send reports whether the queue took the next packet.
 func (g *Generator) send(q Queue) bool {
 	if !q.Room(g.cfg.Peer) {

@@ -12,6 +12,9 @@ import (
 	"github.com/fdmacd/fdmacd/radio"
 )
 
+// EventsDriver is the Driver of a run that had no radio at all.
+const EventsDriver = "events"
+
 // Run holds the counts of a run that has ended.
 type Run struct {
 	SampleRateHz    float64

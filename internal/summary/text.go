@@ -13,7 +13,11 @@ func (r *Result) WriteText(w io.Writer) error {
 	row := func(topic, format string, args ...any) {
 		fmt.Fprintf(&b, "  %-14s"+format+"\n", append([]any{topic}, args...)...)
 	}
-	fmt.Fprintf(&b, "Ran %.1f s of radio time in %.1f s, on the %s radio with %s kernels.\n\n", r.DurationS, r.WallS, r.Driver, r.Kernels)
+	where := fmt.Sprintf("the %s radio with %s kernels", r.Driver, r.Kernels)
+	if r.Driver == EventsDriver {
+		where = "the event engine"
+	}
+	fmt.Fprintf(&b, "Ran %.1f s of radio time in %.1f s, on %s.\n\n", r.DurationS, r.WallS, where)
 
 	p := r.Packets
 	row("Data", "%s of payload: %s delivered, %d dropped, %d sent again", BitRate(r.GoodputBps), count(p.Delivered, "packet"), p.Dropped, p.Resent)

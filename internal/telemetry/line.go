@@ -31,7 +31,10 @@ type delivery struct {
 // are steady, so that the line does not jump about.
 func (l *StatusLine) Update(s *network.Status) []string {
 	elapsed := s.Seconds(s.Samples)
-	fields := []string{fmt.Sprintf("%.1f s", elapsed), fmt.Sprintf("%10s", summary.BitRate(l.goodputBps(s)))}
+	fields := []string{fmt.Sprintf("%.1f s", elapsed)}
+	if len(s.Nodes) > 0 {
+		fields = append(fields, fmt.Sprintf("%10s", summary.BitRate(l.goodputBps(s))))
+	}
 	if done, limited := l.progress(s); limited {
 		fields[0] = fmt.Sprintf("%3d%% %s", int(100*done), fields[0])
 	}

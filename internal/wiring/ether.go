@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"math"
 	"strings"
 	"time"
 
@@ -83,6 +84,20 @@ func links(c *config.Config) (links []loopback.Link) {
 		links = append(links, loopback.Link{From: l.From, To: l.To, SNRdB: float64(l.SNR), DelaySamples: int(c.Samples(c.Channel.Delay))})
 	}
 	return links
+}
+
+// SelfInterference returns what a node's own signal adds to its noise, over that noise,
+// where a canceller does all that one can. Leakage that clips the converter stays whole.
+func SelfInterference(c *config.Config) float64 {
+	const clipsDBFS = -9 // peaks are 9 dB over the mean
+	switch ch := &c.Channel; {
+	case ch.Interference == config.InterferenceResidual:
+		return ch.Zeta * math.Pow(ch.SNR.Linear(), ch.Xi)
+	case !c.Sensing.Canceller || ch.Noise+ch.Leakage > clipsDBFS:
+		return ch.Leakage.Linear()
+	default:
+		return ch.Leakage.Linear() * ch.TxNoise.Linear()
+	}
 }
 
 // leakage returns nil for the residual model.
