@@ -12,15 +12,8 @@ const (
 	closingFrameSamples = 600 // the frame that ends a reservation
 )
 
-// rateNeeds lists the PHY rates, slowest first, with a rule of thumb for the SNR
-// below which long frames are lost in white noise.
-var rateNeeds = []struct {
-	rate int
-	snr  Decibels
-}{{6, 4}, {9, 5}, {12, 7}, {18, 9}, {24, 13}, {36, 16}, {48, 20}, {54, 22}}
-
-func slowestRate() int { return rateNeeds[0].rate }
-func fastestRate() int { return rateNeeds[len(rateNeeds)-1].rate }
+func slowestRate() int { return int(phy.Rates[0]) }
+func fastestRate() int { return int(phy.Rates[len(phy.Rates)-1]) }
 
 // rateOr returns the fixed rate, or the given one for auto.
 func (p plan) rateOr(auto int) int {
@@ -73,15 +66,17 @@ func linkCarriesRate(p plan) *finding {
 	if !p.simulated {
 		return nil
 	}
-	for i, r := range rateNeeds {
-		if r.rate != p.rateOr(slowestRate()) || p.Channel.SNR >= r.snr {
+	const marginDB = 2 // over where one frame in ten is lost
+	for i, rate := range phy.Rates {
+		need := Decibels(math.Ceil(2*(rate.SensitivityDB()+marginDB)) / 2)
+		if int(rate) != p.rateOr(slowestRate()) || p.Channel.SNR >= need {
 			continue
 		}
-		f := blame("channel.snr", "rate %d needs about %v, so most frames will be lost", r.rate, r.snr)
+		f := blame("channel.snr", "rate %d needs about %v, or frames will be lost", rate, need)
 		for slower := i - 1; slower >= 0; slower-- {
-			f.try("phy.rate", strconv.Itoa(rateNeeds[slower].rate))
+			f.try("phy.rate", strconv.Itoa(int(phy.Rates[slower])))
 		}
-		return f.try("channel.snr", r.snr.String())
+		return f.try("channel.snr", need.String())
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ var profiles = map[string]map[string]string{
 		"radio.sample_rate":    "6MHz",
 		"radio.turnaround":     "4us",
 		"radio.write_ahead":    "4us",
-		"phy.rate":             "12",
+		"phy.rate":             "24",
 		"mac.fragment":         "18ms",
 		"mac.window":           "1024",
 		"mac.stages":           "0",

@@ -16,6 +16,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/fdmacd/fdmacd/internal/phy"
 )
 
 const maxPathBytes = 4096
@@ -211,9 +213,9 @@ func phyRate() codec[int] {
 			return RateAuto, nil
 		}
 		if v, err := rateUnits.parse(text); err == nil {
-			for _, r := range rateNeeds {
-				if v == float64(r.rate) {
-					return r.rate, nil
+			for _, r := range phy.Rates {
+				if v == float64(int(r)) {
+					return int(r), nil
 				}
 			}
 		}
