@@ -31,7 +31,7 @@ test: packages ## run all tests; then the plain Go kernels, and the race detecto
 	go test -short -race $(CONCURRENT)
 
 protection: ## measure the primary user's protection over long runs
-	go test -tags long -timeout 0 -v -run TestLong ./internal/network
+	go test -tags long -timeout 0 -v -run TestLong ./internal/network ./internal/events
 
 testbed: packages ## as root: measure TCP and ping between two daemons, through SoapySDR
 	go test -tags long -v -run TestLong ./test/ip

@@ -35,7 +35,11 @@ func TestExamplesLoadAndPass(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		if warnings, err := c.Check(config.RealTime); err != nil || len(warnings) > 0 {
+		want := 0
+		if filepath.Base(file) == "paper-protected.yaml" {
+			want = 1 // it does miss a few deadlines, and is rightly warned of that
+		}
+		if warnings, err := c.Check(config.RealTime); err != nil || len(warnings) != want {
 			t.Errorf("%s: %v, %v", file, warnings, err)
 		}
 	}

@@ -19,6 +19,7 @@ type Levels struct {
 // makes it Clear.
 type CUSUM struct {
 	levels Levels
+	busy   float64 // the evidence from which the State is Busy
 	floors Floors
 	design float64 // over the quiet floor
 	// A sample of power x adds x*gain - offset.
@@ -33,7 +34,7 @@ type CUSUM struct {
 // NewCUSUM returns a detector for a primary user whose power is designSNR times the
 // quiet floor, or more.
 func NewCUSUM(designSNR float64, levels Levels, floors Floors) *CUSUM {
-	c := &CUSUM{levels: levels, design: designSNR, evidence: levels.Cap}
+	c := &CUSUM{levels: levels, busy: (max(levels.Alarm, levels.Doubt) + levels.Cap) / 2, design: designSNR, evidence: levels.Cap}
 	c.SetFloors(floors)
 	return c
 }
@@ -118,7 +119,7 @@ func (c *CUSUM) State() State {
 	switch {
 	case c.clear:
 		return Clear
-	case c.evidence < (max(c.levels.Alarm, c.levels.Doubt)+c.levels.Cap)/2:
+	case c.evidence < c.busy:
 		return Unsure
 	}
 	return Busy

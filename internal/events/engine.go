@@ -27,6 +27,8 @@ const (
 type Engine struct {
 	params
 	nodes     []*node
+	senders   []*node // the rest only reply, which needs neither carrier sense nor timers
+	holders   []*node // without clearance, those that are not dormant
 	byAddress map[mac.Address]*node
 	draws     draws
 
@@ -54,7 +56,9 @@ func (e *Engine) Evacuation() primary.Evacuation { return e.meter.Snapshot() }
 func (e *Engine) Run(ctx context.Context) *summary.Result {
 	began := time.Now()
 	for _, n := range e.nodes {
-		n.advance()
+		if n.advance(); n.traffic.Sends() {
+			e.senders = append(e.senders, n)
+		}
 	}
 	for i := 1; e.now < e.stop; i++ {
 		e.step()
@@ -118,7 +122,12 @@ func (e *Engine) senseTick() {
 
 // change moves the channel to its next state, and lets every node see it.
 func (e *Engine) change(primaryToo bool) {
-	for _, n := range e.nodes {
+	if e.clearance {
+		for _, n := range e.nodes {
+			n.sense()
+		}
+	}
+	for _, n := range e.holders {
 		n.sense()
 	}
 	e.measure()
@@ -127,7 +136,7 @@ func (e *Engine) change(primaryToo bool) {
 	}
 	e.landFrames()
 	e.launchFrames()
-	for _, n := range e.nodes {
+	for _, n := range e.senders {
 		n.hearCarrier()
 		n.advance()
 	}

@@ -1,6 +1,8 @@
 package events
 
 import (
+	"slices"
+
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/internal/score"
 	"github.com/fdmacd/fdmacd/internal/station"
@@ -16,6 +18,10 @@ type node struct {
 	detector sensing.Detector
 	traffic  *port.Generator
 	scorer   *score.Scorer
+
+	// The traffic has more to offer at offerAt, or once the queue is no longer this long.
+	offerAt int64
+	queued  int
 
 	onAir, carrier bool
 	sensed         int64
@@ -73,9 +79,12 @@ func (n *node) hearCarrier() {
 
 func (n *node) advance() {
 	e := n.engine
-	n.traffic.Offer(e.now, n.MAC)
+	if e.now >= n.offerAt || n.Queued() != n.queued {
+		n.traffic.Offer(e.now, n.MAC)
+		n.offerAt, n.queued = n.traffic.NextDue(), n.Queued()
+	}
 	n.Advance(e.now)
-	wake := min(n.Wake(), n.traffic.NextDue())
+	wake := min(n.Wake(), n.offerAt)
 	e.wakes[n.index], e.soonest = wake, min(e.soonest, wake)
 }
 
@@ -100,6 +109,10 @@ func (n *node) Deliver(p mac.Packet) { n.traffic.Deliver(p) }
 func (n *node) Notify(event mac.Event) {
 	n.scorer.Note(event)
 	if !n.engine.clearance && (event.Kind == mac.Reserved || event.Kind == mac.Released) {
-		n.dormant, n.sensed = event.Kind == mac.Released, n.engine.now
+		e := n.engine
+		e.holders = slices.DeleteFunc(e.holders, func(h *node) bool { return h == n })
+		if n.dormant, n.sensed = event.Kind == mac.Released, e.now; !n.dormant {
+			e.holders = append(e.holders, n)
+		}
 	}
 }

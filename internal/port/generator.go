@@ -83,6 +83,9 @@ func (g *Generator) Offer(now int64, q Queue) {
 	}
 }
 
+// Sends reports whether the generator has anything to send, ever.
+func (g *Generator) Sends() bool { return g.cfg.Send }
+
 // NextDue returns when Offer will next have a packet that only time brings, or
 // math.MaxInt64. It holds after an Offer.
 func (g *Generator) NextDue() int64 {

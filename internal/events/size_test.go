@@ -1,0 +1,5 @@
+//go:build !long
+
+package events
+
+const tableArrivals = 500
