@@ -26,6 +26,8 @@ const (
 	Dashed              // a dashed line
 	Points              // a mark at each point
 	Steps               // each value holds until the next X
+	Marked              // a solid line with a mark at each point
+	Dotted              // marks, joined by faint dots that only guide the eye
 )
 
 // Series is one curve. A point that is not finite, or not positive on a logarithmic axis, is a gap.
@@ -43,12 +45,21 @@ type Band struct {
 	Spans [][2]float64
 }
 
+// Mark is a named place on the X axis.
+type Mark struct {
+	X    float64
+	Name string
+}
+
 // Panel is one pair of axes.
 type Panel struct {
 	Title, XLabel, YLabel string
 	LogX, LogY            bool
 	Series                []Series
 	Bands                 []Band
+	Rules                 []Mark   // vertical lines, named at their foot
+	XTicks                []Mark   // in place of the automatic ones
+	Notes                 []string // lines of text below the legend
 }
 
 const (

@@ -91,3 +91,15 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestRulesTicksAndNotesAreDrawn(t *testing.T) {
+	svg := string(saved(t, "a.svg", Panel{
+		Series: []Series{{X: []float64{0, 1}, Y: []float64{1, 2}, Style: Marked}},
+		Rules:  []Mark{{X: 3, Name: "deadline"}}, XTicks: []Mark{{0, "full"}, {1, "half"}}, Notes: []string{"five seeds"},
+	}))
+	for _, want := range []string{">deadline<", ">full<", ">half<", ">five seeds<"} {
+		if !strings.Contains(svg, want) {
+			t.Errorf("the picture lacks %s", want)
+		}
+	}
+}

@@ -43,10 +43,16 @@ func (c curve) pen() draw.LineStyle {
 	if c.Style == Dashed {
 		pen.Dashes = []vg.Length{5, 3}
 	}
+	if c.Style == Dotted {
+		pen.Width, pen.Dashes = 0.7, []vg.Length{1, 2.5}
+	}
 	return pen
 }
 
+func (c curve) marked() bool { return c.Style == Points || c.Style == Marked || c.Style == Dotted }
+
 func (c curve) mark() draw.GlyphStyle {
+	c.Style = Points // marks keep their size whatever joins them
 	return draw.GlyphStyle{Color: c.pen().Color, Radius: 2 * c.pen().Width, Shape: shapes[c.n%len(shapes)]}
 }
 
@@ -78,9 +84,10 @@ func (c curve) Plot(canvas draw.Canvas, p *plot.Plot) {
 				c.errorBar(canvas, at.X, canvas.Min.Y, toY(c.High[i]))
 			}
 		}
-		if c.Style == Points {
+		if c.marked() {
 			canvas.DrawGlyph(c.mark(), at)
-		} else {
+		}
+		if c.Style != Points {
 			run = append(run, at)
 		}
 	}
@@ -98,11 +105,26 @@ func (c curve) errorBar(canvas draw.Canvas, x, low, high vg.Length) {
 // Thumbnail implements plot.Thumbnailer.
 func (c curve) Thumbnail(canvas *draw.Canvas) {
 	mid := canvas.Center()
-	if c.Style == Points {
+	if c.marked() {
 		canvas.DrawGlyph(c.mark(), mid)
-		return
 	}
-	canvas.StrokeLine2(c.pen(), canvas.Min.X, mid.Y, canvas.Max.X, mid.Y)
+	if c.Style != Points {
+		canvas.StrokeLine2(c.pen(), canvas.Min.X, mid.Y, canvas.Max.X, mid.Y)
+	}
+}
+
+// rule draws a Mark as a vertical line.
+type rule Mark
+
+// Plot implements plot.Plotter.
+func (r rule) Plot(canvas draw.Canvas, p *plot.Plot) {
+	const gap = 5
+	toX, _ := p.Transforms(&canvas)
+	x := toX(r.X)
+	canvas.StrokeLine2(draw.LineStyle{Color: color.Black, Width: 1, Dashes: []vg.Length{4, 3}}, x, canvas.Min.Y, x, canvas.Max.Y)
+	text := p.X.Tick.Label
+	text.XAlign, text.YAlign = draw.XLeft, draw.YBottom
+	canvas.FillText(text, vg.Point{X: x + gap, Y: canvas.Min.Y + 3*gap}, r.Name)
 }
 
 // shading draws a Band.

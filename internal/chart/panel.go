@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -58,13 +59,37 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 		if s.Name != "" {
 			legend.Add(s.Name, c)
 		}
+		if strings.Contains(s.Name, "\n") {
+			legend.Padding = 10 // or the entries would run together
+		}
 	}
 	for i, b := range panel.Bands {
 		if b.Name != "" {
 			legend.Add(b.Name, shading{b, shades[i%len(shades)]})
 		}
 	}
-	x.apply(&p.X, panel.XLabel, 0.01)
+	for _, r := range panel.Rules {
+		if x.shows(r.X) {
+			x.include(r.X)
+			p.Add(rule(r))
+		}
+	}
+	for _, note := range panel.Notes {
+		legend.Add(note)
+	}
+	var ticks plot.ConstantTicks
+	for _, t := range panel.XTicks {
+		if x.shows(t.X) {
+			x.include(t.X)
+			ticks = append(ticks, plot.Tick{Value: t.X, Label: t.Name})
+		}
+	}
+	if len(ticks) == 0 {
+		x.apply(&p.X, panel.XLabel, 0.01)
+	} else {
+		x.apply(&p.X, panel.XLabel, 0.03)
+		p.X.Tick.Marker = ticks
+	}
 	y.apply(&p.Y, panel.YLabel, 0.04)
 	return p, legend, nil
 }

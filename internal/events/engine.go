@@ -52,6 +52,9 @@ func (e *Engine) Now() int64 { return e.published.Load() }
 // Evacuation returns the measurements up to Now.
 func (e *Engine) Evacuation() primary.Evacuation { return e.meter.Snapshot() }
 
+// Delays returns the evacuation delays up to Now, as primary.Meter.Delays does.
+func (e *Engine) Delays() []int64 { return e.meter.Delays() }
+
 // Run simulates until a limit is reached or the context ends.
 func (e *Engine) Run(ctx context.Context) *summary.Result {
 	began := time.Now()

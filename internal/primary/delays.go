@@ -73,3 +73,13 @@ func binTop(bin int) int64 {
 	shift := max(0, bin>>binBits-1)
 	return int64(bin-shift<<binBits+1)<<shift - 1
 }
+
+// Delays returns the delays of the arrivals that have left, in samples and in their
+// order, up to the first 65,536. Any goroutine may call it.
+func (m *Meter) Delays() []int64 {
+	delays := make([]int64, min(m.finished.Load(), exactDelays))
+	for i := range delays {
+		delays[i] = m.delays.exact[i].Load()
+	}
+	return delays
+}

@@ -1,0 +1,148 @@
+package sweep
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/fdmacd/fdmacd/config"
+)
+
+// Axis is one setting and the values that it takes, spelt as --set would take them.
+type Axis struct {
+	Key    string
+	Values []string
+	// Geometric says that values came from a range with a factor.
+	Geometric bool
+}
+
+// ParseAxis reads KEY=VALUES. Commas separate the values, and double quotes protect one
+// that holds a comma. An item may be a range: FIRST:LAST:STEP or FIRST:LAST:xFACTOR.
+func ParseAxis(text string) (Axis, error) {
+	key, list, _ := strings.Cut(text, "=")
+	a := Axis{Key: strings.ReplaceAll(strings.ToLower(strings.TrimSpace(key)), "-", "_")}
+	reader := csv.NewReader(strings.NewReader(list))
+	reader.TrimLeadingSpace = true
+	lines, err := reader.ReadAll()
+	if a.Key == "" || err != nil || len(lines) != 1 {
+		return a, errors.New("want KEY=VALUES, such as mac.window=8,16,32 or mac.fragment=2ms:20ms:2ms")
+	}
+	for _, item := range lines[0] {
+		item = strings.TrimSpace(item)
+		parts := strings.Split(item, ":")
+		_, isNumber := quantity(parts[0])
+		switch {
+		case item == "":
+			return a, errors.New("one of the values is empty")
+		case !isNumber || len(parts) == 1 || len(parts) == macAddressParts:
+			a.Values = append(a.Values, item)
+		case len(parts) != 3:
+			return a, fmt.Errorf("range %s: want FIRST:LAST:STEP, such as 2ms:20ms:2ms or 8:1024:x2", item)
+		default:
+			if err := a.addRange(parts[0], parts[1], strings.TrimSpace(parts[2])); err != nil {
+				return a, fmt.Errorf("range %s: %w", item, err)
+			}
+		}
+	}
+	return a, nil
+}
+
+const (
+	macAddressParts = 6
+	// slack, in steps, keeps rounding from losing the end of a range.
+	slack = 1e-9
+)
+
+func (a *Axis) addRange(firstText, lastText, stepText string) error {
+	stepText, geometric := strings.CutPrefix(stepText, "x")
+	first, errFirst := config.ParseQuantity(firstText)
+	last, errLast := config.ParseQuantity(lastText)
+	step, errStep := config.ParseQuantity(stepText)
+	if err := errors.Join(errFirst, errLast, errStep); err != nil {
+		return err
+	}
+	unit := unitOf(firstText)
+	if unit == "" {
+		unit = unitOf(lastText)
+	}
+	scale, err := config.ParseQuantity("1" + unit)
+	if err != nil {
+		return err
+	}
+	// Zero needs no unit, and a bare number may stand for decibels, but not for a time.
+	fits := func(text string, v float64) bool { return v == 0 || kindOf(unitOf(text)) == kindOf(unit) }
+	if !fits(firstText, first) || !fits(lastText, last) || !geometric && !fits(stepText, step) {
+		return errors.New("the ends and the step need units of one kind")
+	}
+
+	steps, at := (last-first)/step, func(i float64) float64 { return first + i*step }
+	if geometric {
+		if first <= 0 || last <= 0 || step <= 0 || unitOf(stepText) != "" {
+			return errors.New("a geometric range needs ends above zero, and a plain factor above zero")
+		}
+		steps, at = math.Log(last/first)/math.Log(step), func(i float64) float64 { return first * math.Pow(step, i) }
+		a.Geometric = true
+	}
+	switch {
+	case math.IsNaN(steps) || math.IsInf(steps, 0) || steps < 0:
+		return errors.New("the step does not lead from the first value to the last")
+	case steps+float64(len(a.Values)) >= maxPoints:
+		return fmt.Errorf("more than %d values", maxPoints)
+	}
+	for i := 0.0; i <= steps+slack; i++ {
+		v := at(i)
+		if !geometric && i > 0 && math.Abs(v/step) < slack {
+			v = 0
+		}
+		a.Values = append(a.Values, strconv.FormatFloat(v/scale, 'g', 12, 64)+unit)
+	}
+	return nil
+}
+
+// quantity returns a value in its base unit, if it is a number at all.
+func quantity(text string) (float64, bool) {
+	v, err := config.ParseQuantity(text)
+	return v, err == nil
+}
+
+// unitOf returns what follows the last digit.
+func unitOf(text string) string {
+	return strings.Trim(text[strings.LastIndexFunc(text, unicode.IsDigit)+1:], ". ")
+}
+
+type unitKind int
+
+const (
+	plainKind unitKind = iota
+	timeKind
+	frequencyKind
+)
+
+func kindOf(unit string) unitKind {
+	if _, err := config.ParseDuration("1" + unit); err == nil {
+		return timeKind
+	}
+	if _, err := config.ParseHertz("1" + unit); err == nil && unit != "" {
+		return frequencyKind
+	}
+	return plainKind
+}
+
+// Scaled returns the values as numbers in the unit of the last one, or nil unless all
+// are numbers.
+func (a Axis) Scaled() (values []float64, unit string) {
+	unit = unitOf(a.Values[len(a.Values)-1])
+	scale, scalable := quantity("1" + unit)
+	for _, text := range a.Values {
+		v, ok := quantity(text)
+		if !ok || !scalable {
+			return nil, ""
+		}
+		values = append(values, v/scale)
+	}
+	return values, unit
+}
