@@ -88,25 +88,12 @@ func (n *Network) advance(buf []complex64) error {
 	return nil
 }
 
-// drain gives a node all that its lock-step radio has for it now, through buf.
-func (m *member) drain(buf []complex64) error {
-	for {
-		start, count, err := m.device.Read(buf)
-		if count == 0 || err != nil {
-			return err
-		}
-		if err := m.Process(start, buf[:count]); err != nil {
-			return err
-		}
-	}
-}
-
 func (n *Network) runStrict(ctx context.Context) error {
 	defer realtime.ReserveProcs(1)()
 	group, ctx := errgroup.WithContext(ctx)
 	for _, m := range n.members {
 		// The end of the channel stops the nodes, after they have read all of it.
-		group.Go(func() error { return m.pump.Run(context.WithoutCancel(ctx), m.Node) })
+		group.Go(func() error { return m.pump.Run(context.WithoutCancel(ctx), m) })
 	}
 	group.Go(func() error {
 		n.pumping.Threads.Enter()

@@ -12,14 +12,13 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/calibration"
+	"github.com/fdmacd/fdmacd/internal/latency"
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/internal/pump"
 	"github.com/fdmacd/fdmacd/internal/record"
-	"github.com/fdmacd/fdmacd/internal/score"
 	"github.com/fdmacd/fdmacd/internal/sensor"
 	"github.com/fdmacd/fdmacd/internal/wiring"
-	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
 	"github.com/fdmacd/fdmacd/radio/loopback"
 )
@@ -37,6 +36,8 @@ type Options struct {
 	// RecordDir, unless empty, receives the kinds of recording in RecordOnly, or all.
 	RecordDir  string
 	RecordOnly []string
+	// TimeBlocks measures the wall time of the nodes' work, which RealTime does anyway.
+	TimeBlocks bool
 	Log        *slog.Logger
 }
 
@@ -57,19 +58,6 @@ type Network struct {
 	ether *loopback.Ether
 	clock loopback.Clock
 	step  int
-}
-
-// member is a node with its radio.
-type member struct {
-	*node.Node
-	number  int
-	address mac.Address
-	device  radio.Device
-	// A node of the built-in channel in lock step writes straight to its gate. Any
-	// other has a pump.
-	gate   *radio.Gate
-	pump   *pump.Pump
-	scorer *score.Scorer // nil without the built-in channel
 }
 
 // New builds the network. It must then be Run, which also releases it.
@@ -139,6 +127,11 @@ func (n *Network) join(m *member, known wiring.Known, traffic port.Port, seed ui
 	}
 	if cfg.Taps.Received, err = n.tap(fmt.Sprintf("node%d-rx", m.number), record.RX); err != nil {
 		return err
+	}
+
+	// Reading the clock would be most of the work of a tick much shorter than a block.
+	if n.opt.TimeBlocks || n.opt.RealTime && cfg.MAC.Step == cfg.FrontEnd.Block {
+		m.blockTimes, m.tickSamples = new(latency.Histogram), int(cfg.MAC.Step)
 	}
 
 	var out node.Output

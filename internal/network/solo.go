@@ -105,10 +105,10 @@ func (t *timed) Process(start int64, x []complex64) error {
 		t.network.recorder.SetOrigin(start)
 	}
 	if t.left == 0 || start+int64(len(x)) < t.end {
-		return t.Node.Process(start, x)
+		return t.member.Process(start, x)
 	}
 	if start < t.end {
-		if err := t.Node.Process(start, x[:t.end-start]); err != nil {
+		if err := t.member.Process(start, x[:t.end-start]); err != nil {
 			return err
 		}
 	}

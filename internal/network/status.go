@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/latency"
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
@@ -36,6 +37,10 @@ type NodeStatus struct {
 	GateRefused uint64
 	// RingFill is the share of the receive ring that waits for the node.
 	RingFill float64
+	// BlockTimes, unless nil, holds the wall time of the work on each block, and goes on
+	// filling. RefitTime is the total spent on slow work.
+	BlockTimes *latency.Histogram
+	RefitTime  time.Duration
 }
 
 // LoopbackStatus is the ground truth of a simulated channel.
@@ -58,7 +63,7 @@ func (n *Network) Status() Status {
 		s.Loopback = &LoopbackStatus{PrimaryActive: active, Evacuation: n.ether.Evacuation(), Lag: n.ether.Lag()}
 	}
 	for _, m := range n.members {
-		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address}
+		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address, BlockTimes: m.blockTimes, RefitTime: time.Duration(m.refitTime.Load())}
 		if m.pump != nil {
 			status.Faults, status.GateRefused, status.RingFill = m.pump.Faults(), m.pump.Refused(), m.pump.Fill()
 		} else {
