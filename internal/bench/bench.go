@@ -84,7 +84,7 @@ func Run(ctx context.Context, c *config.Config, log *slog.Logger) (*Result, erro
 	if err := r.measureWork(ctx, c); err != nil {
 		return nil, err
 	}
-	r.WakeUpS = measureWakeUps(c, log)
+	r.WakeUpS = measureWakeUps(ctx, c, log)
 	if ctx.Err() != nil {
 		return nil, errors.New("interrupted before the measurements were done")
 	}
@@ -95,7 +95,7 @@ func Run(ctx context.Context, c *config.Config, log *slog.Logger) (*Result, erro
 // measureWork runs the hardest traffic there is: one link, saturated, at the top rate.
 func (r *Result) measureWork(ctx context.Context, c *config.Config) error {
 	c = c.Clone()
-	c.Channel.Pairs, c.Channel.SNR, c.Primary.Enabled = 1, 35, false
+	c.Channel.Pairs, c.Channel.Links, c.Channel.SNR, c.Primary.Enabled = 1, "", 35, false
 	c.Port.Kind, c.Port.Peer, c.Port.Rate = config.PortGenerator, config.Optional[config.Address]{}, config.Optional[float64]{}
 	if c.PHY.Rate == config.RateAuto {
 		c.PHY.Rate = 54
@@ -122,13 +122,13 @@ func (r *Result) measureWork(ctx context.Context, c *config.Config) error {
 }
 
 // measureWakeUps sleeps as the sample threads do, with their priority, and notes how late it wakes.
-func measureWakeUps(c *config.Config, log *slog.Logger) Times {
+func measureWakeUps(ctx context.Context, c *config.Config, log *slog.Logger) Times {
 	var late latency.Histogram
 	threads, empty, done := wiring.Pump(c, log).Threads, dsp.NewRing(1, 1), make(chan struct{})
 	go func() {
 		defer close(done)
 		threads.Enter()
-		for range wakes {
+		for i := 0; i < wakes && ctx.Err() == nil; i++ {
 			asleep := time.Now()
 			empty.WaitFor(wakePeriod)
 			late.Add(time.Since(asleep) - wakePeriod)

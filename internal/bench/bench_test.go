@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"context"
+	"log/slog"
 	"strings"
 	"testing"
 
@@ -36,5 +38,27 @@ func TestAdvice(t *testing.T) {
 			!strings.Contains(text.String(), host.says) || r.Fits == strings.Contains(host.says, "TOO") {
 			t.Errorf("%+v gives %+v:\n%s", host, r, &text)
 		}
+	}
+}
+
+func TestMeasuresOneLinkOfAnyNetwork(t *testing.T) {
+	c, err := config.Load("", []string{"channel.pairs=2", "channel.links=0-1=off,0-2=off"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := new(Result).measureWork(t.Context(), c); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestInterruptEndsTheSleeps(t *testing.T) {
+	c, err := config.Default("")
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if got := measureWakeUps(ctx, c, slog.New(slog.DiscardHandler)); got != (Times{}) {
+		t.Errorf("slept after the interrupt: %v", got)
 	}
 }
