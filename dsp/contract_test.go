@@ -1,6 +1,7 @@
 package dsp
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -8,8 +9,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -53,9 +56,10 @@ func TestRoundingAndClipping(t *testing.T) {
 	if got, want := fmt.Sprint(x), "[(0+0.5i) (-0.25+0.75i) (0.75-1i) (0.75-1i) (NaN+0.25i)]"; got != want {
 		t.Errorf("Quantize: got %v, want %v", got, want)
 	}
-	got := make([]int16, 10)
-	ToInt16(got, []complex64{0.25 + 0.75i, -1.3 + 16383.8i, 1e20 - 1e20i, complex(inf, -inf), complex(nan, -16385)}, 2)
-	if want := []int16{0, 2, -3, 32767, 32767, -32768, 32767, -32768, 0, -32768}; !slices.Equal(got, want) {
+	const repeats = 11 // puts each case in a whole vector and in the tail
+	got := make([]int16, 10*repeats)
+	ToInt16(got, slices.Repeat([]complex64{0.25 + 0.75i, -1.3 + 16383.8i, 1e20 - 1e20i, complex(inf, -inf), complex(nan, -16385)}, repeats), 2)
+	if want := slices.Repeat([]int16{0, 2, -3, 32767, 32767, -32768, 32767, -32768, 0, -32768}, repeats); !slices.Equal(got, want) {
 		t.Errorf("ToInt16: got %v, want %v", got, want)
 	}
 }
@@ -176,7 +180,13 @@ func TestEnvironmentForcesPlainGo(t *testing.T) {
 		return
 	}
 	t.Setenv("FDMACD_KERNELS", "go")
-	if out, err := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$").CombinedOutput(); err != nil {
+	only := "-test.run=^" + t.Name() + "$"
+	out, err := exec.Command(os.Args[0], only).CombinedOutput()
+	if runtime.GOARCH == "arm64" && errors.Is(err, syscall.ENOEXEC) {
+		// An emulated process cannot start its own binary without binfmt_misc.
+		out, err = exec.Command("qemu-aarch64", os.Args[0], only).CombinedOutput()
+	}
+	if err != nil {
 		t.Errorf("%v: %s", err, out)
 	}
 }

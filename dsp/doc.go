@@ -1,9 +1,9 @@
 // Package dsp holds the signal-processing kernels of the sample path, a
 // Gaussian noise source and a ring that carries sample blocks between threads.
 //
-// Kernels run in AVX2+FMA assembly where the processor has it, and otherwise in
-// plain Go, which is also their reference. The build tag purego or the
-// environment variable FDMACD_KERNELS=go forces plain Go. The two agree to
+// Kernels run in AVX2+FMA or NEON assembly where the processor has it, and
+// otherwise in plain Go, which is also their reference. The build tag purego or
+// the environment variable FDMACD_KERNELS=go forces plain Go. The two agree to
 // rounding error, not bit for bit.
 //
 // With one set of kernels, an element-wise function gives the same bits for an

@@ -2,7 +2,9 @@ package dsp
 
 import "fmt"
 
-// Kernels names the implementation in use: "avx2" or "go".
+// Kernels names the implementation in use: "avx2", "neon" or "go". NEON covers
+// Energy, Peak, Dot, Scale, AddScaled, Filter, FromInt16 and ToInt16, and leaves
+// the rest to plain Go.
 func Kernels() string { return kernels() }
 
 // Energy returns the sum of |x|², accumulated in float32.
