@@ -34,7 +34,7 @@ func accumulate(body func(samples int)) {
 		emit("MOVD R0, R3")
 		planes.load(output, "R3", samples)
 		body(samples)
-		planes.store(output, "R0", samples)
+		planes.store(output, samples)
 	})
 }
 
@@ -50,7 +50,7 @@ func scale() {
 	sweep([]int{16, 4, 1}, func(samples int) {
 		planes.load(0, "R1", samples)
 		product(samples, multiply)
-		planes.store(output, "R0", samples)
+		planes.store(output, samples)
 	})
 	emit("RET")
 }
@@ -100,7 +100,7 @@ func fromInt16() {
 			word(scvtf, v, v)
 			multiply(v, v, gainI)
 		}
-		floats.store(0, "R0", samples)
+		floats.store(0, samples)
 	})
 	emit("RET")
 }
@@ -118,7 +118,7 @@ func toInt16() {
 			word(fcvtns, v, v)
 			word(sqxtn, v, v)
 		}
-		ints.store(0, "R0", samples)
+		ints.store(0, samples)
 	})
 	emit("RET")
 }

@@ -48,7 +48,9 @@ func (l layout) load(first vector, pointer string, samples int) {
 	}
 }
 
-func (l layout) store(first vector, pointer string, samples int) {
+// store writes to dst, which R0 points into.
+func (l layout) store(first vector, samples int) {
+	const pointer = "R0"
 	if samples == 1 {
 		emit(l.storeOne, pointer, first, first+1)
 		return
