@@ -10,16 +10,16 @@ import (
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
-	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/fdmacd/fdmacd/hack/asm/internal/avx2"
 )
 
 //go:generate go run . -pkg dsp -out ../../../dsp/kernels_gen_amd64.s -stubs ../../../dsp/kernels_gen_amd64.go
 
 func main() {
-	forbidAVX512Registers()
+	avx2.ForbidAVX512Registers()
 	build.ConstraintExpr("!purego")
 	reductions()
 	products()
@@ -30,19 +30,6 @@ func main() {
 	randomBits()
 	gaussian()
 	build.Generate()
-}
-
-// forbidAVX512Registers makes a kernel that needs over 16 vector registers fail
-// here. Left alone, avo would use Y16 and up, which fault on an AVX2 processor.
-func forbidAVX512Registers() {
-	pass.Compile = pass.Concat(pass.Compile, pass.InstructionPass(func(i *ir.Instruction) error {
-		for _, r := range i.Registers() {
-			if r.Kind() == reg.KindVector && r.ID().Index() >= 16 {
-				return fmt.Errorf("%s uses %s, which AVX2 lacks", i.Opcode, r.Asm())
-			}
-		}
-		return nil
-	}))
 }
 
 type vec = reg.VecVirtual

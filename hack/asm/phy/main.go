@@ -12,6 +12,8 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/fdmacd/fdmacd/hack/asm/internal/avx2"
 )
 
 //go:generate go run . -pkg phy -out ../../../internal/phy/kernels_gen_amd64.s -stubs ../../../internal/phy/kernels_gen_amd64.go
@@ -19,6 +21,7 @@ import (
 const vectorBytes = 32
 
 func main() {
+	avx2.ForbidAVX512Registers()
 	build.ConstraintExpr("!purego")
 	kernel("extend", "(dst *[80]complex64, period *[64]complex64, bound float32)", extend)
 	kernel("sumBlock", "(sums *[4]complex64, block *[48]complex64)", sumBlock)
