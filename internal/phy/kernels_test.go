@@ -17,6 +17,7 @@ import (
 type fence struct {
 	t     *testing.T
 	atEnd bool
+	gap   int // from that page, in units of the value's alignment
 	rng   *rand.Rand
 }
 
@@ -24,7 +25,8 @@ func fenced[T any](f fence, n int) []T {
 	f.t.Helper()
 	var one T
 	page, size := os.Getpagesize(), n*int(unsafe.Sizeof(one))
-	usable := (size/page + 1) * page
+	gap := f.gap * int(unsafe.Alignof(one))
+	usable := ((size+gap)/page + 1) * page
 	memory, err := unix.Mmap(-1, 0, usable+2*page, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)
 	if err != nil {
 		f.t.Fatal(err)
@@ -33,9 +35,9 @@ func fenced[T any](f fence, n int) []T {
 	if err := unix.Mprotect(memory[page:page+usable], unix.PROT_READ|unix.PROT_WRITE); err != nil {
 		f.t.Fatal(err)
 	}
-	at := page
+	at := page + gap
 	if f.atEnd {
-		at += usable - size
+		at = page + usable - size - gap
 	}
 	return unsafe.Slice((*T)(unsafe.Pointer(&memory[at])), n)
 }
@@ -66,11 +68,12 @@ func TestKernelsMatchPlainGo(t *testing.T) {
 		"extend": checkExtend, "sumBlock": checkSumBlock, "derotate": checkDerotate,
 		"demap": checkDemap, "advance": checkAdvance, "traceback": checkTraceback,
 	} {
-		t.Run(name, func(t *testing.T) {
-			for seed := range uint64(10) {
-				check(fence{t, seed%2 == 0, seeded(seed)})
-			}
-		})
+		// Ten seeds touch a page; the rest take every other alignment within a vector.
+		for seed := range 10 + 31 {
+			t.Run(name, func(t *testing.T) {
+				check(fence{t, seed%2 == 0, max(seed-9, 0), seeded(uint64(seed))})
+			})
+		}
 	}
 }
 
@@ -139,7 +142,7 @@ func checkAdvance(f fence) {
 }
 
 func checkTraceback(f fence) {
-	for n := range 130 {
+	for n := range 513 {
 		decisions, state := fenced[uint64](f, 8*n), f.rng.Uint64()
 		for i := range decisions {
 			decisions[i] = f.rng.Uint64()

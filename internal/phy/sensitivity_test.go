@@ -2,6 +2,7 @@ package phy
 
 import (
 	"flag"
+	"fmt"
 	"testing"
 )
 
@@ -48,5 +49,31 @@ func TestSensitivity(t *testing.T) {
 			}
 		}
 		t.Logf("rate %2d: 10%% loss at %.1f dB (target %.1f)", r, high, snrdB)
+	}
+}
+
+// Well above a rate's sensitivity, any loss is a floor. The lengths meet every way to
+// fill the last symbol, and both sides of shortFrameBytes.
+func TestNoErrorFloorAtAnyLength(t *testing.T) {
+	lengths := []int{127, 128, 129, 256, 511, 1000, 1500, 2304, 3333, MaxPSDUBytes}
+	for n := fcsBytes + 1; n <= 32; n++ {
+		lengths = append(lengths, n)
+	}
+	for i, r := range Rates {
+		for _, ppm := range []float64{-40, 40} {
+			for _, snrdB := range []float64{targetSNRdB[i] + 3, 40} {
+				t.Run(fmt.Sprint(r, ppm, snrdB), func(t *testing.T) {
+					a := newAir(uint64(r))
+					for _, n := range lengths {
+						a.send(r, n)
+					}
+					a.idle(100)
+					a.resample(ppm)
+					a.shift(ppm * 1e-6 * 5.8e9 / 20e6)
+					a.addNoise(snrdB)
+					receive(t, a.x, 640).expect(a.sent, 20)
+				})
+			}
+		}
 	}
 }
