@@ -9,9 +9,10 @@ CONCURRENT := ./cmd/... ./dsp ./radio/... \
 ASSEMBLY := ./dsp ./internal/phy
 
 # Debian's names. No SoapySDR driver is among them: those search the network.
-TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3
+TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 qemu-user
+BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build packages test protection testbed lint linter generate
+.PHONY: help run build packages test bench protection testbed lint linter generate
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -25,10 +26,16 @@ build: ## build bin/fdmacd
 packages: ## install, or name, the Debian packages that the tests need
 	@hack/packages.sh $(TEST_PACKAGES)
 
-test: packages ## run all tests; then the plain Go kernels, and the race detector
+test: packages ## run all tests; then the plain Go kernels, the race detector, and ARM under emulation
 	go test ./...
-	go test -short -tags purego $(ASSEMBLY)
+	go test -short -tags purego ./...
 	go test -short -race $(CONCURRENT)
+	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 go test -short -exec qemu-aarch64 ./dsp; \
+		else echo "skipped the NEON tests: no qemu-aarch64"; fi
+
+bench: ## time the kernels and the PHY beside VOLK, liquid-dsp and FFTW
+	@hack/packages.sh $(BENCH_PACKAGES)
+	cd hack/bench && go run .
 
 protection: ## measure the primary user's protection over long runs
 	go test -tags long -timeout 0 -v -run TestLong ./internal/network ./internal/events
@@ -41,10 +48,13 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint
 	go mod tidy -diff
 	go vet -tags long ./...
 	go vet -tags purego $(ASSEMBLY)
+	GOARCH=arm64 go vet ./dsp
 	CGO_ENABLED=0 go vet ./cmd/... ./radio/...
 	"$(GOLANGCI)" run --build-tags long ./...
 	"$(GOLANGCI)" run --build-tags purego $(ASSEMBLY)
-	cd hack/asm && go mod tidy -diff && go vet ./... && "$(GOLANGCI)" run ./...
+	@hack/packages.sh $(BENCH_PACKAGES)
+	for module in hack/asm hack/bench; do \
+		(cd $$module && go mod tidy -diff && go vet ./... && "$(GOLANGCI)" run ./...) || exit 1; done
 
 linter:
 	@"$(GOLANGCI)" version 2>/dev/null | grep -qF 'version $(GOLANGCI_VERSION) ' || \

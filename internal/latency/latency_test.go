@@ -22,8 +22,8 @@ func TestQuantiles(t *testing.T) {
 	if h.Quantile(0.5) != 0 {
 		t.Error("an empty histogram has a median")
 	}
-	for us := range time.Duration(1000) {
-		h.Add((us + 1) * time.Microsecond)
+	for us := range 1000 {
+		h.Add(time.Duration(us+1) * time.Microsecond)
 	}
 	for share, want := range map[float64]float64{0.5: 500e3, 0.99: 990e3, 1: 1e6} {
 		if got := float64(h.Quantile(share)); got < want || got > 1.0625*want {

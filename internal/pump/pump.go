@@ -19,7 +19,7 @@ import (
 	"github.com/fdmacd/fdmacd/radio"
 )
 
-// ErrDone, from a Processor, ends the run without an error.
+// ErrDone is what a Processor returns to end the run without an error.
 var ErrDone = errors.New("done")
 
 // Processor takes received samples, and transmits through the Pump.

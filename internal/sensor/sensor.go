@@ -37,6 +37,7 @@ type Config struct {
 // Use says what the energy of the node's own burst is good for.
 type Use uint8
 
+// The uses of a burst, from the least to the most.
 const (
 	// Nothing: the canceller is untrained, so it does not even show the floor.
 	Nothing Use = iota
