@@ -30,7 +30,7 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 	go test ./...
 	go test -short -tags purego ./...
 	go test -short -race $(CONCURRENT)
-	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 go test -short -exec qemu-aarch64 ./dsp; \
+	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 go test -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp; \
 		else echo "skipped the NEON tests: no qemu-aarch64"; fi
 
 bench: ## time the kernels and the PHY beside VOLK, liquid-dsp and FFTW

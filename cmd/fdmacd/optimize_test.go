@@ -63,3 +63,10 @@ func TestOptimizeRefusesBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestOptimizeSaysWhenNothingCarriesData(t *testing.T) {
+	status, _, stderr := invoke(t, "optimize", "--set", "profile=paper", "--max-window", "1")
+	if status != 1 || !strings.Contains(stderr, "no setting") {
+		t.Errorf("status %d: %s", status, stderr)
+	}
+}

@@ -21,6 +21,7 @@ func (r *Result) WriteText(w io.Writer) error {
 	fmt.Fprintf(&b, "This host sustains a sample rate of up to %.1f MS/s. For %g MS/s, set at least:\n\n", r.MaxSampleRateHz/1e6, r.SampleRateHz/1e6)
 	fmt.Fprintf(&b, "  radio:\n    turnaround: %.1fms\n    write_ahead: %.1fms\n\n", 1e3*r.TurnaroundS, 1e3*r.WriteAheadS)
 	fmt.Fprintf(&b, "That allows %v for the radio's own link; `fdmacd calibrate` measures it.\n", linkAllowance)
+	b.WriteString("If mac.slot, mac.sifs and mac.difs are given, they must grow with the turnaround.\n")
 	switch {
 	case r.SampleRateHz > r.MaxSampleRateHz:
 		b.WriteString("THE CONFIGURED SAMPLE RATE IS TOO HIGH: lower radio.sample_rate, or phy.rate.\n")

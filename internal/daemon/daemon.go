@@ -76,6 +76,9 @@ func SimulateEvents(ctx context.Context, c *config.Config, opt network.Options, 
 	if err != nil {
 		return nil, err
 	}
+	if c.Sensing.Floor.Kind != config.FloorGiven {
+		opt.Log.Info("the event engine gives the nodes their floors, whatever sensing.floor says")
+	}
 	defer watch(func() network.Status {
 		return network.Status{SampleRateHz: float64(c.Radio.SampleRate), Samples: e.Now(), Loopback: &network.LoopbackStatus{Evacuation: e.Evacuation()}}
 	}, opt, console)()

@@ -3,6 +3,7 @@ package optimize
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -32,6 +33,9 @@ func Best(ctx context.Context, c *config.Config, opt Options) (*Result, error) {
 	best, err := a.search(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if best.nt == 0 {
+		return nil, errors.New("no setting within the bounds carries data: with several pairs, a window of 1 always collides")
 	}
 	if keys := departures(c); keys != nil {
 		s.notes = append(s.notes, "The analysis is of the paper's literal protocol, from which these settings depart: "+strings.Join(keys, ", ")+".")
