@@ -10,7 +10,7 @@ const (
 	// ridge is added to the normal equations, relative to their diagonal. It
 	// stands well above the rounding error of the float32 sums.
 	ridge = 1e-6
-	// Where terms are nearly the same, as with a constant envelope, that error adds up.
+	// Where terms are nearly the same that error adds up.
 	// The ridge then grows by ridgeStep, up to maxRidge, until there is a solution.
 	ridgeStep, maxRidge = 10, 1e-3
 	// halvings is how often a step that makes matters worse is tried shorter.
@@ -32,6 +32,22 @@ var shortTerm = func() (index [numParams - firstShort]int) {
 	}
 	return index
 }()
+
+// baseOf returns the base that a mixing share or a short filter's tap weighs.
+func baseOf(param int) int {
+	if param < firstShort {
+		return param - firstMix + 1
+	}
+	return shortTerm[param-firstShort] / taps
+}
+
+// redundant reports whether a base is a multiple of the signal itself, as the distortion
+// terms are under a constant envelope. Fitting it could only fit rounding error.
+func (g *gram) redundant(base int) bool {
+	const x = tapsBefore
+	b := base*taps + x
+	return abs2(g.matrix[x][b]) > (1-1e-4)*real(g.matrix[x][x])*real(g.matrix[b][b])
+}
 
 // A solver fits the model's parameters to a gram by Gauss-Newton steps. The
 // weights of the terms are products of channel taps and mixing shares, so the
@@ -113,6 +129,9 @@ func (s *solver) linearise(g *gram, ridge float64) {
 	for p := range numParams {
 		s.project(&row, &s.half[p])
 		s.penalty[p] = ridge * real(row[p])
+		if p >= firstMix && g.redundant(baseOf(p)) {
+			s.penalty[p] = real(row[p]) / ridge // so that it stays at zero
+		}
 		if s.penalty[p] == 0 {
 			s.penalty[p] = 1 // the mixing shares, while there is no channel yet
 		}
