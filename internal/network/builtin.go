@@ -34,9 +34,11 @@ func (n *Network) buildLoopback() error {
 	if err := n.startRecorder(n.clock != loopback.Strict); err != nil {
 		return err
 	}
-	if channel.PrimaryTap, err = n.tap("primary", record.Primary); err != nil {
+	track, err := n.recorder.Track("primary", record.Primary)
+	if err != nil {
 		return err
 	}
+	channel.PrimaryTap = write(track)
 	if n.ether, err = loopback.New(channel, 2*c.Channel.Pairs); err != nil {
 		return err
 	}

@@ -38,6 +38,7 @@ type Options struct {
 	RecordOnly []string
 	// TimeBlocks measures the wall time of the nodes' work, which RealTime does anyway.
 	TimeBlocks bool
+	Observers  []Observer
 	Log        *slog.Logger
 }
 
@@ -95,13 +96,35 @@ func (n *Network) startRecorder(lossless bool) (err error) {
 	return err
 }
 
-// tap returns what writes one recording, or nil if that is not wanted.
-func (n *Network) tap(name string, kind record.Kind) (func(int64, []complex64), error) {
-	track, err := n.recorder.Track(name, kind)
+// write returns what writes a recording, or nil if that is not wanted.
+func write(track *record.Track) func(int64, []complex64) {
 	if track == nil {
-		return nil, err
+		return nil
 	}
-	return track.Write, nil
+	return track.Write
+}
+
+// taps returns all that watches a member.
+func (n *Network) taps(m *member) (taps node.Taps, err error) {
+	who := Watched{Number: m.number, Address: m.address, LockStep: m.device.Info().LockStep, Alone: n.ether == nil}
+	if who.Sent, err = n.recorder.Track(fmt.Sprintf("node%d-tx", m.number), record.TX); err != nil {
+		return taps, err
+	}
+	if who.Received, err = n.recorder.Track(fmt.Sprintf("node%d-rx", m.number), record.RX); err != nil {
+		return taps, err
+	}
+	taps = node.Taps{Sent: write(who.Sent), Received: write(who.Received)}
+	if m.scorer != nil {
+		taps.Event = m.scorer.Note
+	}
+	for _, o := range n.opt.Observers {
+		more, err := o.Watch(n, who)
+		if err != nil {
+			return taps, err
+		}
+		taps = taps.Join(more)
+	}
+	return taps, nil
 }
 
 // join puts a node on a member's radio. The first node gets the configured port if that
@@ -119,16 +142,9 @@ func (n *Network) join(m *member, known wiring.Known, traffic port.Port, seed ui
 		MAC: wiring.MAC(c, m.address, seed), FrontEnd: wiring.FrontEnd(c),
 		Sensor: sensor.New(wiring.Sensor(c, known)), Port: traffic,
 	}
-	if m.scorer != nil {
-		cfg.Taps.Event = m.scorer.Note
-	}
-	if cfg.Taps.Sent, err = n.tap(fmt.Sprintf("node%d-tx", m.number), record.TX); err != nil {
+	if cfg.Taps, err = n.taps(m); err != nil {
 		return err
 	}
-	if cfg.Taps.Received, err = n.tap(fmt.Sprintf("node%d-rx", m.number), record.RX); err != nil {
-		return err
-	}
-
 	// Reading the clock would be most of the work of a tick much shorter than a block.
 	if n.opt.TimeBlocks || n.opt.RealTime && cfg.MAC.Step == cfg.FrontEnd.Block {
 		m.blockTimes, m.tickSamples = new(latency.Histogram), int(cfg.MAC.Step)
@@ -178,6 +194,9 @@ func (n *Network) close(samples int64) error {
 	var errs []error
 	for _, c := range n.closers {
 		errs = append(errs, c.Close())
+	}
+	for _, o := range n.opt.Observers {
+		errs = append(errs, o.End(samples))
 	}
 	return errors.Join(append(errs, n.recorder.Close(samples))...)
 }

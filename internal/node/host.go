@@ -37,6 +37,9 @@ func (h host) Notify(e mac.Event) {
 func (h host) Wants(_ phy.Header, head []byte) bool { return h.station.Wants(head) }
 
 func (h host) Frame(f *phy.Frame) {
+	if f.FCSOK && h.cfg.Taps.Frame != nil {
+		h.cfg.Taps.Frame(Frame{Header: f.Header, PSDU: f.PSDU, SNRdB: f.SNRdB})
+	}
 	switch frames := &h.stats.Frames; {
 	case f.Status == phy.Aborted:
 		frames.Aborted++

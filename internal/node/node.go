@@ -36,13 +36,6 @@ type Config struct {
 	Taps     Taps
 }
 
-// Taps observe a node. Each may be nil. They run on the sample path, and must keep
-// nothing that they are given.
-type Taps struct {
-	Received, Sent func(start int64, samples []complex64)
-	Event          func(e mac.Event)
-}
-
 // Output takes a node's transmissions. A *radio.Gate is one.
 type Output interface {
 	Sensed(upTo int64)
@@ -84,7 +77,7 @@ func New(cfg Config, out Output) (*Node, error) {
 		return nil, err
 	}
 	n.front = frontend.New(cfg.FrontEnd, cfg.Sensor, host{n})
-	n.sender.init(out, n.front, cfg.Taps.Sent, cfg.MAC.Seed)
+	n.sender.init(out, n.front, cfg.Taps, cfg.MAC.Seed)
 	return n, nil
 }
 
@@ -137,7 +130,9 @@ func (n *Node) interrupt(now int64) {
 func (n *Node) tick(x []complex64) {
 	start := n.now
 	n.now += int64(len(x))
-	n.front.Hear(start, x)
+	if clean := n.front.Hear(start, x); n.cfg.Taps.Cleaned != nil {
+		n.cfg.Taps.Cleaned(start, clean)
+	}
 	if busy, edge := n.front.Carrier(n.now); busy != n.carrier.busy || !busy && edge != n.carrier.edge {
 		n.carrier.busy, n.carrier.edge = busy, edge
 		n.station.Carrier(n.now, busy, edge)
@@ -179,5 +174,8 @@ func (n *Node) sense() {
 		}
 		n.stats.observe(b)
 		n.station.Observe(n.now, b, cause == energy.Neighbour)
+		if n.cfg.Taps.Block != nil {
+			n.cfg.Taps.Block(b, n.cfg.Sensor)
+		}
 	}
 }

@@ -18,21 +18,22 @@ const (
 type sender struct {
 	out       Output
 	front     *frontend.FrontEnd
-	tap       func(start int64, samples []complex64)
+	taps      Taps
 	modulator *phy.Transmitter
 	psdu      []byte
 	samples   []complex64
 	scrambler uint8
 
+	loaded  phy.Header
 	at, end int64 // what is left of the loaded frame
 	written int64 // the end of the last sample of a frame that was written
 	open    bool  // the burst that ends there still needs its tail
 	err     error
 }
 
-func (s *sender) init(out Output, front *frontend.FrontEnd, tap func(int64, []complex64), seed uint64) {
+func (s *sender) init(out Output, front *frontend.FrontEnd, taps Taps, seed uint64) {
 	*s = sender{
-		out: out, front: front, tap: tap, scrambler: uint8(seed % scramblerStates),
+		out: out, front: front, taps: taps, scrambler: uint8(seed % scramblerStates),
 		modulator: phy.NewTransmitter(burst.Power),
 		psdu:      make([]byte, 0, phy.MaxPSDUBytes),
 		samples:   make([]complex64, writeSamples),
@@ -46,6 +47,7 @@ func (s *sender) load(start int64, rate phy.Rate, f *mac.Frame) int64 {
 	s.scrambler = s.scrambler%scramblerStates + 1
 	s.modulator.Load(rate, s.psdu, s.scrambler)
 	s.at, s.end = start, start+int64(phy.Airtime(rate, len(s.psdu)))
+	s.loaded = phy.Header{Start: s.at, End: s.end, Rate: rate, Length: len(s.psdu)}
 	return s.end
 }
 
@@ -77,6 +79,9 @@ func (s *sender) modulate(until int64) {
 		s.write(s.at, x, false)
 		s.at += int64(len(x))
 		s.written, s.open = s.at, true
+		if s.at == s.loaded.End && s.taps.Frame != nil {
+			s.taps.Frame(Frame{Header: s.loaded, PSDU: s.psdu, Sent: true})
+		}
 	}
 }
 
@@ -91,8 +96,8 @@ func (s *sender) write(start int64, x []complex64, endBurst bool) {
 	if s.err != nil {
 		return
 	}
-	if s.tap != nil {
-		s.tap(start, x)
+	if s.taps.Sent != nil {
+		s.taps.Sent(start, x)
 	}
 	s.err = s.out.Write(start, x, endBurst)
 }
