@@ -13,6 +13,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/events"
 	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/status"
 	"github.com/fdmacd/fdmacd/internal/telemetry"
 )
 
@@ -37,10 +38,15 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 		return nil, err
 	}
 
+	var pulse status.Pulse
+	pulsing, stopPulse := context.WithCancel(context.WithoutCancel(ctx))
+	defer stopPulse()
+	go pulse.Run(pulsing, n.Processed, nil)
+
 	metrics := "off"
 	if listener != nil {
 		metrics = "http://" + listener.Addr().String() + "/metrics"
-		server := telemetry.Serve(listener, n.Status, opt.Log)
+		server := telemetry.Serve(listener, telemetry.Routes{Metrics: n.Status, Status: pulse.Source(n), Healthy: pulse.Alive}, opt.Log)
 		defer func() {
 			if err := server.Close(); err != nil {
 				opt.Log.Warn("closing the HTTP server", "cause", err)

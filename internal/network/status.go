@@ -1,6 +1,7 @@
 package network
 
 import (
+	"math"
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
@@ -72,6 +73,17 @@ func (n *Network) Status() Status {
 		s.Nodes = append(s.Nodes, status)
 	}
 	return s
+}
+
+// Processed returns how many samples the slowest node has worked through. Any goroutine
+// may call it.
+func (n *Network) Processed() int64 {
+	least := int64(math.MaxInt64)
+	for _, m := range n.members {
+		s := m.Stats()
+		least = min(least, s.Now-s.Start)
+	}
+	return least
 }
 
 // Seconds returns how long a number of samples lasts.

@@ -22,7 +22,10 @@ func (h host) Cut() int64 {
 	return offAir
 }
 
-func (h host) Deliver(p mac.Packet) { h.cfg.Port.Deliver(p) }
+func (h host) Deliver(p mac.Packet) {
+	h.stats.Peers.admit(p.From).ReceivedBytes += uint64(len(p.Payload))
+	h.cfg.Port.Deliver(p)
+}
 
 func (h host) Notify(e mac.Event) {
 	if e.Kind == mac.Trained {
@@ -51,6 +54,9 @@ func (h host) Frame(f *phy.Frame) {
 		frames.Foreign++
 	default:
 		frames.Good++
+		if peer := h.stats.Peers.find(h.frame.From); peer != nil {
+			peer.SNRdB, peer.Heard = f.SNRdB, true
+		}
 		h.station.Receive(h.now, &h.frame, mac.Reception{End: f.End, SNRdB: f.SNRdB})
 	}
 }

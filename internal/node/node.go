@@ -76,6 +76,7 @@ func New(cfg Config, out Output) (*Node, error) {
 	if n.station, err = station.New(cfg.MAC, cfg.Sensor, host{n}); err != nil {
 		return nil, err
 	}
+	n.stats.Evacuations.DeadlineSamples = cfg.MAC.Evacuation
 	n.front = frontend.New(cfg.FrontEnd, cfg.Sensor, host{n})
 	n.sender.init(out, n.front, cfg.Taps, cfg.MAC.Seed)
 	return n, nil
@@ -146,6 +147,7 @@ func (n *Node) tick(x []complex64) {
 	n.sender.pump(n.now+n.cfg.MAC.Turnaround-n.cfg.MAC.Step, n.station.Horizon())
 
 	n.stats.StateSamples[n.station.State()] += uint64(len(x))
+	n.stats.ClearanceSamples[n.station.Clearance()] += uint64(len(x))
 	if n.now >= n.publishAt {
 		n.Publish()
 	}

@@ -21,8 +21,16 @@ type Stats struct {
 	Sensor            sensor.Report
 	Canceller         canceller.Status
 	Queued            int
-	// Rate is that of the last reservation.
-	Rate mac.Rate
+	// Carrier says that another transmitter is on the air.
+	Carrier bool
+	// Rate is that of the last reservation. Peer is whom the last attempt was for, and
+	// Unanswered how many in a row have had no reply.
+	Rate       mac.Rate
+	Peer       mac.Address
+	Unanswered int
+	Peers      Peers
+	// Quiet and Own describe the latest blocks of those labels.
+	Quiet, Own Energy
 
 	MAC  mac.Counters
 	Port port.Counters
@@ -30,11 +38,49 @@ type Stats struct {
 	// each sensing.Label.
 	StateSamples [mac.Closing + 1]uint64
 	LabelSamples [sensing.Skipped + 1]uint64
+	// ClearanceSamples is the time spent in each sensing.State.
+	ClearanceSamples [sensing.Clear + 1]uint64
+	// Evacuations holds the detector's estimates of the delay after each alarm.
+	Evacuations Evacuations
 	// Verdicts are kept apart by whether the node was transmitting.
 	Transmitting, Silent Verdicts
 	Frames               Frames
 
 	Gaps, LostSamples, ClippedSamples uint64
+}
+
+// Energy holds mean powers: of the blocks since the last snapshot that had any, and that
+// above which the detector finds them busy. Both are 0 if unknown.
+type Energy struct {
+	Power, Threshold float64
+	energy, samples  float64
+}
+
+func (e *Energy) publish(d sensing.Detector, label sensing.Label, floor sensing.Floor, window int64) {
+	if e.samples > 0 {
+		e.Power, e.energy, e.samples = e.energy/e.samples, 0, 0
+	}
+	if e.Threshold = 0; floor.Power > 0 {
+		e.Threshold = d.Threshold(label, window)
+	}
+}
+
+// EvacuationShares are the upper bounds of the buckets of Evacuations, as shares of the deadline.
+var EvacuationShares = [...]float64{0, 0.025, 0.05, 0.125, 0.25, 0.375, 0.5, 0.75, 1, 1.5, 2.5}
+
+// Evacuations is a histogram of delays, with cumulative buckets.
+type Evacuations struct {
+	DeadlineSamples, SumSamples int64
+	Buckets                     [len(EvacuationShares)]uint64
+}
+
+func (e *Evacuations) add(delay int64) {
+	e.SumSamples += delay
+	for i, share := range EvacuationShares {
+		if float64(delay) <= share*float64(e.DeadlineSamples) {
+			e.Buckets[i]++
+		}
+	}
 }
 
 // Verdicts counts fragment verdicts.
@@ -72,12 +118,27 @@ func (s *Stats) FallbackCause() string {
 	}
 }
 
-func (s *Stats) observe(b sensing.Block) { s.LabelSamples[b.Label] += uint64(b.Samples()) }
+func (s *Stats) observe(b sensing.Block) {
+	s.LabelSamples[b.Label] += uint64(b.Samples())
+	e := &s.Quiet
+	if b.Label == sensing.Own {
+		e = &s.Own
+	} else if b.Label != sensing.Quiet {
+		return
+	}
+	e.energy += b.Energy
+	e.samples += float64(b.Samples())
+}
 
 func (s *Stats) note(e mac.Event) {
 	switch e.Kind {
 	case mac.Reserved:
-		s.Rate = e.Rate
+		s.Rate, s.Peer, s.Unanswered = e.Rate, e.Peer, 0
+		s.Peers.admit(e.Peer).Rate = e.Rate
+	case mac.Unanswered:
+		s.Peer, s.Unanswered = e.Peer, s.Unanswered+1
+	case mac.Evacuated:
+		s.Evacuations.add(e.End - e.Start)
 	case mac.Verdict:
 		v := &s.Silent
 		if e.Transmitting {
@@ -99,6 +160,9 @@ func (n *Node) Publish() {
 	s.Heard = n.now + int64(len(n.partial))
 	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
 	s.Sensor, s.Canceller, s.ClippedSamples = n.cfg.Sensor.Report(), n.front.Canceller(), n.front.ClippedSamples
+	s.Carrier = n.carrier.busy
+	s.Quiet.publish(n.cfg.Sensor, sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)
+	s.Own.publish(n.cfg.Sensor, sensing.Own, s.Sensor.Floors.Own, n.cfg.MAC.Fragment)
 	n.published.Store(s)
 	n.publishAt = n.now + publishSamples
 }

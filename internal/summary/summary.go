@@ -154,7 +154,7 @@ func New(run Run) *Result {
 	var bytes, fullDuplex, halfDuplex, missedCTS uint64
 	var sum, squares float64
 	for _, n := range run.Nodes {
-		r.Packets.add(n)
+		r.Packets.Add(n)
 		r.Radio.Overflows += n.Faults.Overflows
 		r.Radio.LateWrites += n.Faults.LateWrites
 		r.MAC.Attempts += n.MAC.Attempts
@@ -189,7 +189,8 @@ func New(run Run) *Result {
 	return r
 }
 
-func (p *Packets) add(n Node) {
+// Add counts a node's packets too.
+func (p *Packets) Add(n Node) {
 	p.Delivered += n.Port.Delivered
 	p.Dropped += n.MAC.Dropped.Total() + n.Port.Refused + n.Port.Undelivered
 	p.Corrupt += n.Port.Corrupt

@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/node"
 )
 
 const (
@@ -119,6 +120,39 @@ func histogram(name, help string, read func(view) (count uint64, sum float64, bu
 		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
 			count, sum, buckets := read(view{Status: s})
 			out <- prometheus.MustNewConstHistogram(desc, count, sum, buckets)
+		}}
+}
+
+// nodeHistogram declares a histogram for each node that has one.
+func nodeHistogram(name, help string, read func(view) (count uint64, sum float64, buckets map[float64]uint64)) metric {
+	return metric{name: name, kind: "histogram", help: help, labels: []label{{name: "node"}},
+		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
+			for i := range s.Nodes {
+				if count, sum, buckets := read(view{s, &s.Nodes[i]}); buckets != nil {
+					out <- prometheus.MustNewConstHistogram(desc, count, sum, buckets, strconv.Itoa(s.Nodes[i].Number))
+				}
+			}
+		}}
+}
+
+// perPeer declares a metric with a series for each node and each peer that has a value.
+func perPeer(kind prometheus.ValueType, name, help string, read func(view, node.Peer) (value float64, known bool)) metric {
+	return metric{name: name, kind: kindName(kind), help: help, labels: []label{{name: "node"}, {name: "peer"}},
+		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
+			for i := range s.Nodes {
+				n := &s.Nodes[i]
+				emit := func(p node.Peer, name string) {
+					if value, known := read(view{s, n}, p); known {
+						out <- prometheus.MustNewConstMetric(desc, kind, value, strconv.Itoa(n.Number), name)
+					}
+				}
+				for _, p := range n.Peers.List() {
+					emit(p, p.Address.String())
+				}
+				if len(n.Peers.List()) == node.MaxPeers {
+					emit(n.Peers.Others, "other")
+				}
+			}
 		}}
 }
 

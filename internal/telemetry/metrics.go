@@ -1,16 +1,13 @@
 package telemetry
 
 import (
-	"strconv"
-
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/version"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
-
-// nominalMegasamples is the sample rate, in MS/s, at which a rate's name is its Mb/s.
-const nominalMegasamples = 20
 
 // table declares every metric, and is the source of docs/metrics.md. Users' dashboards
 // and alerts depend on the names: add freely, rename nothing.
@@ -57,6 +54,14 @@ var table = []section{
 		perNode(gauge, "queue_packets", "Packets that the MAC holds for sending.",
 			func(v view) float64 { return float64(v.node.Queued) }),
 	}},
+	{title: "Peers", metrics: []metric{
+		perPeer(counter, "peer_received_bytes_total", "Payload received from a peer. The first 16 have a series each; the rest are `other`.",
+			func(_ view, p node.Peer) (float64, bool) { return float64(p.ReceivedBytes), true }),
+		perPeer(gauge, "peer_phy_rate_bytes_per_second", "PHY rate of the last reservation for a peer, at this sample rate.",
+			func(v view, p node.Peer) (float64, bool) { return v.bytesPerSecond(p.Rate), p.Rate != 0 }),
+		perPeer(gauge, "peer_snr_ratio", "Signal-to-noise ratio of a peer's last frame.",
+			func(_ view, p node.Peer) (float64, bool) { return dsp.PowerRatio(float64(p.SNRdB)), p.Heard }),
+	}},
 	{title: "MAC", metrics: []metric{
 		perNodeBy(gauge, "mac_state", "1 for the state that the MAC is in, 0 for the others.", "state",
 			each(mac.Closing, func(v view, s mac.State) float64 { return oneIf(v.node.State == s) })),
@@ -90,11 +95,21 @@ var table = []section{
 			{"aborted", func(v view) float64 { return float64(v.node.Frames.Aborted) }},
 		}),
 		perNode(gauge, "phy_rate_bytes_per_second", "PHY rate of the last reservation, at this sample rate; 0 before the first.",
-			func(v view) float64 { return float64(v.node.Rate) * v.SampleRateHz / nominalMegasamples / 8 }),
+			func(v view) float64 { return v.bytesPerSecond(v.node.Rate) }),
 	}},
 	{title: "Sensing", metrics: []metric{
 		perNodeBy(gauge, "sensing_state", "1 for what the detector believes of the primary user, 0 for the others.", "state",
 			each(sensing.Clear, func(v view, s sensing.State) float64 { return oneIf(v.node.Clearance == s) })),
+		perNodeBy(counter, "sensing_state_seconds_total", "Sample time in each state of the detector. The rate of `busy` is the occupancy that the node sees.", "state",
+			each(sensing.Clear, func(v view, s sensing.State) float64 { return v.seconds(v.node.ClearanceSamples[s]) })),
+		perNodeBy(gauge, "sensing_energy_ratio", "Mean power of the latest blocks, over full scale; 0 before the first.", "block", []part{
+			{"quiet", func(v view) float64 { return v.node.Quiet.Power }},
+			{"own", func(v view) float64 { return v.node.Own.Power }},
+		}),
+		perNodeBy(gauge, "sensing_threshold_ratio", "Mean power, over full scale, above which samples count as busy; 0 without a floor.", "block", []part{
+			{"quiet", func(v view) float64 { return v.node.Quiet.Threshold }},
+			{"own", func(v view) float64 { return v.node.Own.Threshold }},
+		}),
 		perNodeBy(counter, "sensing_seconds_total", "Received sample time, by what the detector could make of it.", "block",
 			each(sensing.Skipped, func(v view, s sensing.Label) float64 { return v.seconds(v.node.LabelSamples[s]) })),
 		perNodeBy(gauge, "sensing_floor_ratio", "Received power without a primary user, over full scale; 10*log10 of it is dBFS.", "block", []part{
@@ -131,6 +146,7 @@ var table = []section{
 		}),
 		perNode(counter, "sensing_alarms_total", "Times that the detector turned busy.",
 			func(v view) float64 { return float64(v.node.MAC.Alarms) }),
+		nodeHistogram("estimated_evacuation_seconds", "Time from the detector's estimate of an arrival until the node was off the air, for every alarm.", estimatedDelays),
 		perNode(counter, "estimated_deadline_misses_total", "Alarms after which, by the detector's own estimate, the node left the air too late.",
 			func(v view) float64 { return float64(v.node.MAC.LateEvacuations) }),
 	}},
@@ -143,6 +159,7 @@ var table = []section{
 			func(v view) float64 { return float64(v.node.Faults.LateWrites) }),
 		perNode(gauge, "radio_ring_fill_ratio", "Share of the receive ring that waits for the node; 0 in lock step.",
 			func(v view) float64 { return v.node.RingFill }),
+		nodeHistogram("block_processing_seconds", "Wall time of the work on one block of about 100 µs of samples. Absent where the turnaround is shorter than that.", blockTimes),
 		perNode(counter, "radio_gaps_total", "Jumps in the time of the samples that reached the node.",
 			func(v view) float64 { return float64(v.node.Gaps) }),
 		perNode(counter, "radio_lost_samples_total", "Samples missing in those gaps.",
@@ -171,27 +188,4 @@ var table = []section{
 		whole(gauge, "loopback_lag_seconds", "How far the channel is behind the wall clock.",
 			func(v view) float64 { return v.Loopback.Lag.Seconds() }),
 	}},
-}
-
-func addresses(s *network.Status) (series [][]string) {
-	for i := range s.Nodes {
-		series = append(series, []string{strconv.Itoa(s.Nodes[i].Number), s.Nodes[i].Address.String()})
-	}
-	return series
-}
-
-func evacuationDelays(v view) (count uint64, sum float64, buckets map[float64]uint64) {
-	e := &v.Loopback.Evacuation
-	buckets = make(map[float64]uint64, len(e.Buckets))
-	for _, b := range e.Buckets {
-		buckets[b.UpperSeconds] = b.Count
-	}
-	return e.Finished, v.Seconds(e.DelaySumSamples), buckets
-}
-
-func oneIf(set bool) float64 {
-	if set {
-		return 1
-	}
-	return 0
 }

@@ -1,7 +1,9 @@
 package telemetry
 
 import (
+	"encoding/json"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
@@ -11,6 +13,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"golang.org/x/net/netutil"
+
+	"github.com/fdmacd/fdmacd/internal/status"
 )
 
 const (
@@ -28,16 +32,41 @@ type Server struct {
 	done chan struct{}
 }
 
+// Routes are what a Server serves.
+type Routes struct {
+	Metrics Source
+	Status  func() *status.Status
+	Healthy func() bool
+	// Page, unless nil, gets all other paths.
+	Page http.Handler
+}
+
 // Serve answers requests on l, which it takes over, until Close. A failure of the
 // server is logged, and is no reason to stop the radio.
-func Serve(l net.Listener, source Source, log *slog.Logger) *Server {
+func Serve(l net.Listener, r Routes, log *slog.Logger) *Server {
 	errorLog := slog.NewLogLogger(log.Handler(), slog.LevelWarn)
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(newCollector(source), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(newCollector(r.Metrics), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 
 	routes := http.NewServeMux()
 	// Compressing a few kilobytes would cost more processor time than gathering them.
 	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorLog: errorLog, DisableCompression: true}))
+
+	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
+		if !r.Healthy() {
+			http.Error(w, "no samples are being processed", http.StatusServiceUnavailable)
+			return
+		}
+		fmt.Fprintln(w, "ok")
+	})
+	routes.HandleFunc("GET "+status.Path, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		w.Header().Set("Cache-Control", "no-store")
+		_ = json.NewEncoder(w).Encode(r.Status()) // the client has gone
+	})
+	if r.Page != nil {
+		routes.Handle("GET /", r.Page)
+	}
 
 	s := &Server{done: make(chan struct{}), http: &http.Server{
 		Handler: routes, ErrorLog: errorLog, MaxHeaderBytes: maxHeaderBytes,

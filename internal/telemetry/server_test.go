@@ -21,7 +21,7 @@ func serve(t *testing.T) (address string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := Serve(l, example, slog.New(slog.DiscardHandler))
+	s := Serve(l, Routes{Metrics: example, Healthy: func() bool { return false }}, slog.New(slog.DiscardHandler))
 	t.Cleanup(func() {
 		if err := s.Close(); err != nil {
 			t.Error(err)
