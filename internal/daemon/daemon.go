@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"slices"
 	"syscall"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/events"
+	"github.com/fdmacd/fdmacd/internal/live"
 	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/status"
 	"github.com/fdmacd/fdmacd/internal/telemetry"
@@ -30,6 +32,11 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 		return nil, err
 	}
 	opt.RealTime = true
+	var page *live.Page
+	if listener != nil {
+		page = live.New(c)
+		opt.Observers = append(slices.Clip(opt.Observers), page)
+	}
 	n, err := network.New(c, opt)
 	if err != nil {
 		if listener != nil {
@@ -43,10 +50,11 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 	defer stopPulse()
 	go pulse.Run(pulsing, n.Processed, nil)
 
-	metrics := "off"
+	metrics, pageURL := "off", "off"
 	if listener != nil {
-		metrics = "http://" + listener.Addr().String() + "/metrics"
-		server := telemetry.Serve(listener, telemetry.Routes{Metrics: n.Status, Status: pulse.Source(n), Healthy: pulse.Alive}, opt.Log)
+		pageURL = "http://" + listener.Addr().String() + "/"
+		metrics = pageURL + "metrics"
+		server := telemetry.Serve(listener, telemetry.Routes{Metrics: n.Status, Status: pulse.Source(n), Healthy: pulse.Alive, Page: page}, opt.Log)
 		defer func() {
 			if err := server.Close(); err != nil {
 				opt.Log.Warn("closing the HTTP server", "cause", err)
@@ -59,7 +67,7 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 		opening = "running on a simulated channel; nothing goes on the air"
 	}
 	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "address", s.Nodes[0].Address.String(), "sample_rate", c.Radio.SampleRate.String(),
-		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics)
+		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics, "page", pageURL)
 
 	defer watch(n.Status, opt, console)()
 	return n.Run(ctx)
