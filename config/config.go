@@ -16,16 +16,17 @@ import (
 // Fields are named after their keys.
 type Config struct {
 	// Profile names the defaults in use. It never selects behaviour.
-	Profile string
-	Radio   Radio
-	PHY     PHY
-	MAC     MAC
-	Sensing Sensing
-	Port    Port
-	Channel Channel
-	Primary Primary
-	Model   Model
-	HTTP    HTTP
+	Profile  string
+	Radio    Radio
+	PHY      PHY
+	MAC      MAC
+	Sensing  Sensing
+	Port     Port
+	Channel  Channel
+	Primary  Primary
+	Model    Model
+	HTTP     HTTP
+	Snapshot Snapshot
 
 	// given records where keys were set. It is replaced, never changed, so copies may share it.
 	given map[string]assignment
@@ -164,6 +165,13 @@ type Model struct {
 // HTTP configures the daemon's server.
 type HTTP struct {
 	Listen string // host:port; empty for no server
+}
+
+// Snapshot configures the ring of recent samples.
+type Snapshot struct {
+	Dir    string
+	Length time.Duration // 0 for no ring
+	Max    int           // snapshots of missed deadlines in one run
 }
 
 // Clone returns an independent copy.

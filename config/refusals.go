@@ -18,6 +18,7 @@ var refusals = []rule{
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
 	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,
+	snapshotFits,
 }
 
 func fragmentWithinEvacuation(p plan) *finding {
@@ -190,4 +191,13 @@ func portSuitsVirtualTime(p plan) *finding {
 		return nil
 	}
 	return blame("port.kind", "carries the host's traffic, which cannot follow virtual time: it is for run").try("port.kind", string(PortGenerator))
+}
+
+func snapshotFits(p plan) *finding {
+	const maxSamples = 1 << 26
+	if samples := p.Samples(p.Snapshot.Length); samples > maxSamples {
+		return blame("snapshot.length", "is %d samples, and the ring holds at most %d", samples, maxSamples).
+			tryTime("snapshot.length", p.atMost(maxSamples))
+	}
+	return nil
 }
