@@ -2,7 +2,9 @@
 # Runs two daemons, each saturating the link to the other, through SoapySDR on a strict
 # ether, and prints what each lost and how much of a core it used.
 #
-#   hack/loopback/strict.sh [DURATION] [--set key=value ...]
+#   [WATCH=PORT] hack/loopback/strict.sh [DURATION] [--set key=value ...]
+#
+# With WATCH, node 0 serves HTTP on that port, and is scraped and watched; node 1 is not.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 duration=${1:-300s}
@@ -10,7 +12,7 @@ work=$(mktemp -d)
 ether=
 trap '[ -z "$ether" ] || kill "$ether" 2>/dev/null; rm -rf "$work"' EXIT
 
-(cd "$root" && go build -o "$work/" ./cmd/fdmacd)
+(cd "$root" && go build -o "$work/" ./cmd/fdmacd ./hack/watchers)
 make -s -C "$root/hack/loopback/soapy" OUT="$work"
 export FDMACD_SOAPY_MODULE=$work/libfdloop.so
 shared=(--set channel.clock=strict --set radio.priority=50 --set http.listen= "${@:2}")
@@ -27,12 +29,14 @@ node() {
 	time "$work/fdmacd" run --duration "$duration" "${shared[@]}" \
 		--set radio.driver=soapy --set "radio.args=driver=fdloop,ether=$work/ether,node=$1" \
 		--set radio.frequency=2.4GHz --set radio.tx_gain=30 --set sensing.floor=-63dBFS \
-		--set "mac.address=02:00:00:00:00:0$1" --set "port.peer=02:00:00:00:00:0$2"
+		--set "mac.address=02:00:00:00:00:0$1" --set "port.peer=02:00:00:00:00:0$2" "${@:3}"
 }
-node 0 1 >"$work/0.txt" 2>&1 &
+node 0 1 --set "http.listen=${WATCH:+127.0.0.1:$WATCH}" >"$work/0.txt" 2>&1 &
 first=$!
 node 1 0 >"$work/1.txt" 2>&1 & # in a shell of its own, or `time` would count both
-wait "$first" "$!" || true
+second=$!
+[ -z "${WATCH:-}" ] || "$work/watchers" "$WATCH" "$duration"
+wait "$first" "$second" || true
 kill "$ether"
 wait "$ether"
 ether=

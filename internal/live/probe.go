@@ -25,7 +25,7 @@ type glimpse struct {
 
 const (
 	glimpseSamples = 8 * bins
-	// The queues hold over a second, and a page asks ten times in one. When full they drop.
+	// The queues hold most of a second, and a page asks ten times in one. When full they drop.
 	queuedMarks, queuedGlimpses = 8192, 256
 )
 

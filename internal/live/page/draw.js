@@ -1,7 +1,7 @@
 // Draws a scene on the page's canvases, which all share one time axis.
 const style = getComputedStyle(document.documentElement);
 const colour = name => style.getPropertyValue(`--${name}`);
-const margin = 58, bins = 64, maxLanes = 6, laneHeight = 30;
+const margin = 58, bins = 64, maxLanes = 6, laneHeight = 34;
 
 // panel clears a canvas, and returns what to draw on it with, in CSS pixels.
 function panel(id, from, span) {
@@ -57,7 +57,8 @@ function drawLane(p, items, y, now) {
   for (const i of of("idle", "busy")) p.box(i.k, i.a + 0.1 * (i.b - i.a), i.b, y + 4, 4);
   for (const i of of("evacuated").filter(i => i.b > i.a && i.a < now)) {
     p.box("evacuation", i.a, i.b, y + 8, 20, 2);
-    if (p.x(i.b) > margin) p.label(`${(1e3 * (i.b - i.a)).toFixed(1)} ms`, y + 18, p.x(i.b) + 4, "left", "evacuation");
+    const roomy = p.x(0.04) - p.x(0) > 30; // the shortest stay of the default primary user
+    if (roomy && p.x(i.b) > margin) p.label(`${(1e3 * (i.b - i.a)).toFixed(1)} ms`, y + 25, p.x(i.b) + 4, "left", "evacuation");
   }
 }
 

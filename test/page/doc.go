@@ -1,0 +1,2 @@
+// Package page checks the daemon's live page in a real browser.
+package page
