@@ -37,7 +37,7 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 		page = live.New(c)
 		opt.Observers = append(slices.Clip(opt.Observers), page)
 	}
-	n, err := network.New(c, opt)
+	n, err := network.New(c, withSnapshots(c, opt))
 	if err != nil {
 		if listener != nil {
 			err = errors.Join(err, listener.Close())
@@ -76,7 +76,7 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 // Simulate is Run in virtual time, and without HTTP.
 func Simulate(ctx context.Context, c *config.Config, opt network.Options, console *telemetry.Console) (*network.Result, error) {
 	opt.RealTime = false
-	n, err := network.New(c, opt)
+	n, err := network.New(c, withSnapshots(c, opt))
 	if err != nil {
 		return nil, err
 	}
