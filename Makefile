@@ -1,27 +1,42 @@
 GOLANGCI_VERSION := 2.15.0
-GOLANGCI := $(CURDIR)/.tools/golangci-lint
+NFPM_VERSION := 2.48.0
+TOOLS := $(CURDIR)/.tools
+GOLANGCI := $(TOOLS)/golangci-lint
+NFPM := $(TOOLS)/nfpm
 
 # Packages in which goroutines share memory. The race detector slows the sample path
 # many times over, so these run their short tests under it.
 CONCURRENT := ./cmd/... ./dsp ./radio/... \
-	$(addprefix ./internal/,daemon ether network port primary pump record snapshot telemetry)
+	$(addprefix ./internal/,blackbox capture daemon ether live network port primary pump record sdnotify snapshot spsc status telemetry)
 # Packages with assembly, whose plain Go twins must pass the same tests.
 ASSEMBLY := ./dsp ./internal/phy
 
 # Debian's names. No SoapySDR driver is among them: those search the network.
-TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 qemu-user
+TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 qemu-user \
+	prometheus chromium fonts-dejavu-core tshark systemd
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build packages test bench protection testbed lint linter generate
+.PHONY: help run build deb nfpm install-test packages test bench protection testbed lint linter generate
 
 help: ## list the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 run: build ## start the daemon on the loopback; pass flags as ARGS='--duration 10s'
 	bin/fdmacd run $(ARGS)
 
 build: ## build bin/fdmacd
 	go build -o bin/ ./cmd/fdmacd
+
+deb: nfpm ## build the Debian package into dist/
+	NFPM="$(NFPM)" deploy/package/build.sh
+
+nfpm:
+	@go version -m "$(NFPM)" 2>/dev/null | grep -q 'nfpm/v2.v$(NFPM_VERSION)\b' || \
+		GOBIN="$(TOOLS)" go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v$(NFPM_VERSION)
+
+install-test: ## as root: install the last commit's package on this host, run it, and purge it
+	@hack/packages.sh systemd man-db
+	FDMACD_INSTALL_TEST=1 go test -tags long -count 1 -v -run TestLong ./test/install
 
 packages: ## install, or name, the Debian packages that the tests need
 	@hack/packages.sh $(TEST_PACKAGES)
@@ -46,11 +61,11 @@ testbed: packages ## as root: measure TCP and ping between two daemons, through 
 lint: linter ## check formatting, go.mod, go vet and golangci-lint
 	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
 	go mod tidy -diff
-	go vet -tags long ./...
+	go vet -tags long,manual ./...
 	go vet -tags purego $(ASSEMBLY)
 	GOARCH=arm64 go vet ./dsp
 	CGO_ENABLED=0 go vet ./cmd/... ./radio/...
-	"$(GOLANGCI)" run --build-tags long ./...
+	"$(GOLANGCI)" run --build-tags long,manual ./...
 	"$(GOLANGCI)" run --build-tags purego $(ASSEMBLY)
 	@hack/packages.sh $(BENCH_PACKAGES)
 	for module in hack/asm hack/bench; do \
@@ -58,7 +73,7 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint
 
 linter:
 	@"$(GOLANGCI)" version 2>/dev/null | grep -qF 'version $(GOLANGCI_VERSION) ' || \
-		GOBIN="$(CURDIR)/.tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
+		GOBIN="$(TOOLS)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
 
 generate: ## regenerate the assembly, and the tables of the settings and metrics pages
 	cd hack/asm && go generate ./...

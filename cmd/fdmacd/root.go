@@ -13,6 +13,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/telemetry"
+	"github.com/fdmacd/fdmacd/internal/version"
 )
 
 const (
@@ -143,6 +144,16 @@ Results go to standard output and logs to standard error. The exit status is
 		root.AddCommand(newCommand(a))
 	}
 	a.guard(root)
+
+	// Not cobra's own flag, which would ignore --json.
+	showVersion := root.Flags().Bool("version", false, "print the version, and what this build can do")
+	root.RunE = func(cmd *cobra.Command, args []string) error {
+		if !*showVersion || len(args) > 0 {
+			return runGroup(cmd, args)
+		}
+		a.started = true
+		return a.print(version.Describe())
+	}
 	return root
 }
 

@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# Builds the Debian package for this host's architecture into dist/. Run it as `make deb`.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+umask 022
+
+# 1.2.0 at the tag v1.2.0, and 1.2.0+3.gabc1234 three commits later. With no tag, the
+# commit's time, in a form that sorts before every release.
+describe() {
+	local tag
+	if tag=$(git describe --tags --match 'v[0-9]*' 2>/dev/null); then
+		sed -E 's/^v//; s/-([0-9]+)-(g[0-9a-f]+)$/+\1.\2/; s/-/~/g' <<<"$tag"
+	else
+		TZ=UTC git log -1 --date=format-local:%Y%m%d%H%M%S --format='0~git%cd.%h'
+	fi
+}
+
+if ! EMAIL=$(git config user.email); then
+	echo "the package needs a maintainer's address: set it with git config user.email" >&2
+	exit 1
+fi
+VERSION=${VERSION:-$(describe)}
+ARCH=$(go env GOARCH)
+GLIBC=$(getconf GNU_LIBC_VERSION | cut -d ' ' -f 2)
+SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct)}
+# Without a C compiler Go would quietly leave the radios out.
+export EMAIL VERSION ARCH GLIBC SOURCE_DATE_EPOCH CGO_ENABLED=1
+
+usr=dist/root/usr
+doc=$usr/share/doc/fdmacd
+rm -rf dist/root
+trap 'rm -rf dist/root' EXIT
+mkdir -p $usr/share/{man/man1,bash-completion/completions,zsh/vendor-completions,fish/vendor_completions.d} $doc/deploy
+
+flags=(-trimpath -ldflags "-s -w -X github.com/fdmacd/fdmacd/internal/version.release=$VERSION")
+go build "${flags[@]}" -o $usr/bin/fdmacd ./cmd/fdmacd
+go run "${flags[@]}" -tags manual ./cmd/fdmacd manual $usr/share/man/man1
+gzip -9n $usr/share/man/man1/*.1
+$usr/bin/fdmacd completion bash >$usr/share/bash-completion/completions/fdmacd
+$usr/bin/fdmacd completion zsh >$usr/share/zsh/vendor-completions/_fdmacd
+$usr/bin/fdmacd completion fish >$usr/share/fish/vendor_completions.d/fdmacd.fish
+
+install -D -m 644 -t $usr/lib/systemd/system deploy/systemd/*.service
+install -D -m 644 -t $usr/lib/systemd/system-preset deploy/systemd/*.preset
+install -D -m 644 -t $usr/lib/udev/rules.d deploy/udev/*.rules
+
+# Laid out as in the repository, so that the manual's links hold.
+cp -r --no-preserve=mode README.md docs deploy $doc
+rm -r $doc/deploy/package
+ln -s deploy/examples $doc/examples
+
+"${NFPM:-nfpm}" package --config deploy/package/nfpm.yaml --packager deb --target dist/

@@ -1,0 +1,5 @@
+//go:build !cgo || !unix
+
+package version
+
+const hasSoapySDR = false
