@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/capture"
 	"github.com/fdmacd/fdmacd/internal/ether"
 	"github.com/fdmacd/fdmacd/internal/realtime"
 	"github.com/fdmacd/fdmacd/internal/record"
@@ -53,15 +54,29 @@ join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
 		if cfg.Recorder, err = wiring.Recorder(c, seed, recording); err != nil {
 			return err
 		}
+		var air *capture.Air
+		if flags.pcapPath != "" {
+			air = capture.NewAir(flags.pcapOptions(a, c))
+			cfg.OnSamples, cfg.OnStep = air.Radiated, air.Stepped
+		}
 		server, err := ether.Listen(*socket, cfg)
 		if err != nil {
 			return errors.Join(err, cfg.Recorder.Close(0))
+		}
+		// Only now, so that a second ether on the socket leaves the first one's capture alone.
+		if air != nil {
+			if err := air.Start(cfg.LockStep); err != nil {
+				return errors.Join(err, server.Close(), cfg.Recorder.Close(0))
+			}
 		}
 		a.logger.Info("the ether is listening", "socket", *socket, "clock", c.Channel.Clock, "sample_rate", c.Radio.SampleRate, "seed", seed)
 		defer realtime.ReserveProcs(1)()
 		began := time.Now()
 		err = server.Run(cmd.Context())
 		r := server.Result(time.Since(began))
+		if air != nil {
+			air.End(server.Now())
+		}
 		return flags.finish(a, r, errors.Join(err, cfg.Recorder.Close(server.Now())))
 	}
 	return cmd

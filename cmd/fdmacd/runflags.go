@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/capture"
 	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/report"
@@ -19,6 +21,10 @@ type runFlags struct {
 	cmd          *cobra.Command
 	options      network.Options
 	requirements []report.Requirement
+
+	pcapPath, eventsPath string
+	// events is the observer for eventsPath, once the flags are resolved.
+	events *capture.Events
 }
 
 func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
@@ -34,6 +40,10 @@ func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
 	flags.Uint64Var(&f.options.Seed, "seed", 0, "the same `N` gives the same run on a lock-step clock "+seedUsage)
 	flags.StringVar(&f.options.RecordDir, "record", "", "write SigMF recordings into `DIR`")
 	flags.StringSliceVar(&f.options.RecordOnly, "record-only", nil, "record only these `KINDS`: tx, rx, primary")
+	flags.StringVar(&f.pcapPath, "pcap", "", "write the frames to `FILE` for Wireshark; it may be a named pipe")
+	if cmd.Name() != "ether" { // which has no MAC to report any
+		flags.StringVar(&f.eventsPath, "events", "", "write a JSON line for each verdict, reservation and evacuation to `FILE`")
+	}
 	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
 		r, err := report.ParseRequirement(text)
 		f.requirements = append(f.requirements, r)
@@ -56,6 +66,8 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 		return opt, usageError{fmt.Errorf("--duration %v is shorter than one sample", opt.Duration)}
 	case len(opt.RecordOnly) > 0 && opt.RecordDir == "":
 		return opt, usageError{errors.New("--record-only needs --record DIR")}
+	case f.pcapPath != "" && f.eventsPath != "" && filepath.Clean(f.pcapPath) == filepath.Clean(f.eventsPath):
+		return opt, usageError{errors.New("--pcap and --events need a file each")}
 	}
 	if err := record.ValidateOnly(opt.RecordOnly); err != nil {
 		return opt, usageError{err}
@@ -63,13 +75,30 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 	if err := f.each(empty, report.Requirement.Validate); err != nil {
 		return opt, usageError{err}
 	}
+	if f.pcapPath != "" {
+		opt.Observers = append(opt.Observers, capture.NewFrames(f.pcapOptions(a, c)))
+	}
+	if f.eventsPath != "" {
+		f.events = capture.NewEvents(capture.Options{Path: f.eventsPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger})
+		opt.Observers = append(opt.Observers, f.events)
+	}
 	return opt, nil
+}
+
+func (f *runFlags) pcapOptions(a *app, c *config.Config) capture.PcapOptions {
+	return capture.PcapOptions{
+		Options:     capture.Options{Path: f.pcapPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger},
+		FrequencyHz: float64(c.Radio.Frequency.Value), WallClock: f.cmd.Name() == "run",
+	}
 }
 
 // needSamples names a flag that was given and that only samples can serve, if there is one.
 func (f *runFlags) needSamples() string {
 	if f.options.RecordDir != "" {
 		return "--record"
+	}
+	if f.pcapPath != "" {
+		return "--pcap"
 	}
 	return ""
 }

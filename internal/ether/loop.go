@@ -115,6 +115,9 @@ func (s *Server) step() error {
 	if end == start { // Close came first
 		return nil
 	}
+	if s.cfg.OnStep != nil {
+		s.cfg.OnStep(end)
+	}
 	for _, p := range s.peers {
 		if err := s.deliver(p, start, end); err != nil {
 			return err

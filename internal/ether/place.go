@@ -84,6 +84,9 @@ func (s *Server) noteRadiated(index int, start int64, samples []complex64) {
 	}
 	p := s.places[Node][index]
 	p.tx.Write(start, samples)
+	if s.cfg.OnSamples != nil {
+		s.cfg.OnSamples(index, start, samples)
+	}
 	for from, to := range primary.Runs(samples) {
 		p.radiatedSamples.Add(int64(to - from))
 		if s.cfg.OnRadiated != nil {

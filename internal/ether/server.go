@@ -53,6 +53,10 @@ type ServerConfig struct {
 	// span for each step.
 	OnRadiated func(node int, start, end int64)
 	OnPrimary  func(start, end int64)
+	// OnSamples gets a node's samples for each step in which it wrote any, and must not
+	// keep them. OnStep then gets the end of every step.
+	OnSamples func(node int, start int64, samples []complex64)
+	OnStep    func(now int64)
 }
 
 // Server is an ether on a socket. Any goroutine may call its methods.

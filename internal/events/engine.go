@@ -55,6 +55,23 @@ func (e *Engine) Evacuation() primary.Evacuation { return e.meter.Snapshot() }
 // Delays returns the evacuation delays up to Now, as primary.Meter.Delays does.
 func (e *Engine) Delays() []int64 { return e.meter.Delays() }
 
+// Watch gives the events of each node to the function that tap returns for it. It must
+// precede Run.
+func (e *Engine) Watch(tap func(node int) (func(mac.Event), error)) (err error) {
+	for i, n := range e.nodes {
+		if n.tap, err = tap(i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// PrimaryActive returns for how many samples of an event's span the primary user is on,
+// which is always known. Only a tap may call it.
+func (e *Engine) PrimaryActive(start, end int64) (samples int64, known bool) {
+	return e.primary.activeIn(start, end), true
+}
+
 // Run simulates until a limit is reached or the context ends.
 func (e *Engine) Run(ctx context.Context) *summary.Result {
 	began := time.Now()

@@ -18,6 +18,7 @@ type node struct {
 	detector sensing.Detector
 	traffic  *port.Generator
 	scorer   *score.Scorer
+	tap      func(mac.Event) // or nil
 
 	// The traffic has more to offer at offerAt, or once the queue is no longer this long.
 	offerAt int64
@@ -108,6 +109,9 @@ func (n *node) Deliver(p mac.Packet) { n.traffic.Deliver(p) }
 // Notify implements mac.Host.
 func (n *node) Notify(event mac.Event) {
 	n.scorer.Note(event)
+	if n.tap != nil {
+		n.tap(event)
+	}
 	if !n.engine.clearance && (event.Kind == mac.Reserved || event.Kind == mac.Released) {
 		e := n.engine
 		e.holders = slices.DeleteFunc(e.holders, func(h *node) bool { return h == n })
