@@ -124,6 +124,8 @@ var table = []section{
 			func(v view) float64 { return v.node.Sensor.Weakest() }),
 		perNode(gauge, "sensing_design_ratio", "The primary user, over the noise, that the detector looks for. It is above sensing.design_snr if even silence cannot show that.",
 			func(v view) float64 { return v.node.Sensor.Design }),
+		perNode(gauge, "sensing_configured_design_ratio", "The setting sensing.design_snr, as a ratio.",
+			func(v view) float64 { return v.node.Sensor.Wanted }),
 		perNodeBy(gauge, "sensing_mode", "1 for how the node would use the channel next, 0 for the others.", "mode",
 			each(mac.Silent, func(v view, m mac.Mode) float64 { return oneIf(v.node.Sensor.Mode == m) })),
 		perNode(gauge, "sensing_fallback", "1 while the node cannot sense down to sensing.design_snr as it transmits.",
