@@ -24,9 +24,7 @@ groups:
             fdmacd calibrate, and measure with fdmacd primary --monitor.
 
       - alert: FdmacdDesignRaised
-        expr: |-
-          fdmacd_sensing_design_ratio
-          > ignoring (node) group_left 1.01 * fdmacd_sensing_configured_design_ratio
+        expr: fdmacd_sensing_design_ratio > fdmacd_sensing_configured_design_ratio
         for: 1m
         labels: {severity: warning}
         annotations:

@@ -67,9 +67,9 @@ tests:
         values: 0.1x5 0.2x20
       - series: 'fdmacd_sensing_design_ratio{job="fdmacd",instance="good",node="0"}'
         values: 0.1x25
-      - series: 'fdmacd_sensing_configured_design_ratio{job="fdmacd",instance="bad"}'
+      - series: 'fdmacd_sensing_configured_design_ratio{job="fdmacd",instance="bad",node="0"}'
         values: 0.1x25
-      - series: 'fdmacd_sensing_configured_design_ratio{job="fdmacd",instance="good"}'
+      - series: 'fdmacd_sensing_configured_design_ratio{job="fdmacd",instance="good",node="0"}'
         values: 0.1x25
     alert_rule_test:
       - {alertname: FdmacdDesignRaised, eval_time: 6m, exp_alerts: []}
