@@ -120,3 +120,9 @@ func TestSilentClientsAreDroppedToMakeRoom(t *testing.T) {
 		t.Errorf("a silent client was not closed in order: %v", err)
 	}
 }
+
+func TestHealthFailsWithoutSamples(t *testing.T) {
+	if status, _ := request(t, "GET", "http://"+serve(t)+"/healthz", ""); status != http.StatusServiceUnavailable {
+		t.Errorf("status %d", status)
+	}
+}
