@@ -31,6 +31,7 @@ var refused = []violation{
 	{hardware + "radio.turnaround=100us", "radio.turnaround"},
 	{"radio.write_ahead=999us", "radio.write_ahead"},
 	{"mac.sifs=1005us", "mac.sifs"},
+	{"radio.sample_rate=10M snapshot.length=7s", "snapshot.length"},
 	{"mac.slot=1010us", "mac.slot"},
 	{"mac.difs=1.2ms", "mac.difs"},
 	{"mac.fragment=100us mac.fragments=64", "mac.fragment"},

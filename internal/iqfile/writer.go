@@ -1,7 +1,7 @@
 package iqfile
 
 import (
-	"cmp"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,12 +11,7 @@ import (
 	"slices"
 )
 
-const (
-	writtenSampleBytes = 8 // cf32_le
-
-	// MaxAnnotations bounds a Writer's memory and the size of its metadata.
-	MaxAnnotations = 1024
-)
+const writtenSampleBytes = 8 // cf32_le
 
 // Metadata describes a recording to be written. Zero values are left out.
 type Metadata struct {
@@ -25,6 +20,14 @@ type Metadata struct {
 	Description  string
 	Recorder     string // the program's name and version
 	Run          *Run
+	Excerpt      *Excerpt
+}
+
+// Excerpt places a recording that holds only a part of its run.
+type Excerpt struct {
+	Cause string `json:"fdmacd:cause"`
+	// FirstSample is the index, in the run, of the recording's sample 0.
+	FirstSample int64 `json:"fdmacd:first_sample"`
 }
 
 // Run is what it takes to repeat the run that made a recording. It is stored in
@@ -36,14 +39,6 @@ type Run struct {
 	Config string `json:"fdmacd:config,omitempty"` // the effective settings, as a file
 }
 
-// Annotation marks a span of samples.
-type Annotation struct {
-	Start   int64  `json:"core:sample_start"`
-	Count   int64  `json:"core:sample_count"`
-	Label   string `json:"core:label,omitempty"`
-	Comment string `json:"core:comment,omitempty"`
-}
-
 // Writer writes a SigMF recording of type cf32_le. The recording can be opened at any
 // moment, however the program ends. A Writer is for one goroutine at a time.
 type Writer struct {
@@ -51,8 +46,7 @@ type Writer struct {
 	meta        Metadata
 	file        *os.File
 	samples     int64
-	annotations []Annotation
-	omitted     int64 // annotations past MaxAnnotations
+	annotations annotations
 	buffer      []byte
 }
 
@@ -112,26 +106,17 @@ func (w *Writer) Resize(samples int64) error {
 	return nil
 }
 
-// Annotate adds an annotation, in any order. One that continues the previous one, with
-// the same text, extends it. Those past MaxAnnotations are only counted in the metadata.
-func (w *Writer) Annotate(a Annotation) {
-	if n := len(w.annotations); n > 0 {
-		last := &w.annotations[n-1]
-		if last.Start+last.Count == a.Start && last.Label == a.Label && last.Comment == a.Comment {
-			last.Count += a.Count
-			return
-		}
-	}
-	if len(w.annotations) == MaxAnnotations {
-		w.omitted++
-		return
-	}
-	w.annotations = append(w.annotations, a)
-}
+// Annotate adds an annotation, in any order. A Fault that continues the previous one, with
+// the same text, extends it. Past MaxAnnotations the last of the least important rank is
+// left out, and counted in the metadata.
+func (w *Writer) Annotate(a Annotation) { w.annotations.add(a) }
+
+// Omit counts annotations that were lost before they reached the Writer.
+func (w *Writer) Omit(count int64) { w.annotations.omitted += count }
 
 // Close closes the data file and brings the metadata up to date.
 func (w *Writer) Close() error {
-	return errors.Join(w.file.Close(), w.SaveMetadata())
+	return errors.Join(w.file.Close(), w.save(Detail))
 }
 
 // Discard closes the recording and removes its files.
@@ -140,14 +125,17 @@ func (w *Writer) Discard() error {
 }
 
 // SaveMetadata replaces the metadata file atomically: if it fails, the old one stands.
-// Annotations are cut to the samples that the recording holds.
-func (w *Writer) SaveMetadata() error {
-	text, err := json.MarshalIndent(w.document(), "", "  ")
+// Of the annotations it writes only the faults: the rest can take megabytes, and wait
+// for Close.
+func (w *Writer) SaveMetadata() error { return w.save(Fault) }
+
+func (w *Writer) save(least Rank) error {
+	text, err := w.document().encode(w.annotations.within(w.samples, least))
 	if err != nil {
 		return err
 	}
 	temp := w.stem + metaExt + ".tmp"
-	if err = os.WriteFile(temp, append(text, '\n'), 0o666); err == nil {
+	if err = os.WriteFile(temp, text, 0o666); err == nil {
 		err = os.Rename(temp, w.stem+metaExt)
 	}
 	if err != nil {
@@ -165,6 +153,7 @@ type document struct {
 		Recorder    string      `json:"core:recorder,omitempty"`
 		Extensions  []extension `json:"core:extensions,omitempty"`
 		*Run
+		*Excerpt
 		Omitted int64 `json:"fdmacd:annotations_omitted,omitempty"`
 	} `json:"global"`
 	Captures [1]struct {
@@ -172,6 +161,27 @@ type document struct {
 		Frequency   float64 `json:"core:frequency,omitempty"`
 	} `json:"captures"`
 	Annotations []Annotation `json:"annotations"`
+}
+
+// encode returns the document with annotations, a line each: indented like the rest they
+// would take a quarter more room.
+func (d document) encode(list []Annotation) ([]byte, error) {
+	head, err := json.MarshalIndent(d, "", "  ")
+	if err != nil {
+		return nil, err
+	}
+	text := head[:bytes.LastIndexByte(head, '[')+1] // The document ends with its empty list.
+	for i, a := range list {
+		line, err := json.Marshal(a)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = append(append(text, '\n'), line...)
+	}
+	return append(text, "]\n}\n"...), nil
 }
 
 type extension struct {
@@ -185,18 +195,10 @@ func (w *Writer) document() document {
 	g := &d.Global
 	g.Datatype, g.Version = "cf32_le", "1.2.5"
 	g.SampleRate, g.Description, g.Recorder = w.meta.SampleRateHz, w.meta.Description, w.meta.Recorder
-	g.Run, g.Omitted = w.meta.Run, w.omitted
-	if g.Run != nil || g.Omitted > 0 {
+	g.Run, g.Excerpt, g.Omitted = w.meta.Run, w.meta.Excerpt, w.annotations.omitted
+	if g.Run != nil || g.Excerpt != nil || g.Omitted > 0 {
 		g.Extensions = []extension{{Name: "fdmacd", Version: "1.0.0", Optional: true}}
 	}
 	d.Captures[0].Frequency = w.meta.FrequencyHz
-	for _, a := range w.annotations {
-		start, end := max(a.Start, 0), min(a.Start+a.Count, w.samples)
-		if start < end {
-			a.Start, a.Count = start, end-start
-			d.Annotations = append(d.Annotations, a)
-		}
-	}
-	slices.SortStableFunc(d.Annotations, func(a, b Annotation) int { return cmp.Compare(a.Start, b.Start) })
 	return d
 }

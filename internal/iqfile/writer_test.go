@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
@@ -80,6 +81,31 @@ func TestAnnotationsAreSortedMergedCutAndBounded(t *testing.T) {
 	if !slices.Equal(got.Annotations, want) || got.Global.Omitted != 2 || *got.Global.Run != *fullMetadata.Run {
 		t.Errorf("got %+v", got)
 	}
+}
+
+func TestFullMetadataKeepsVerdictsAndOpens(t *testing.T) {
+	w, stem := create(t, fullMetadata)
+	must(t, w.Resize(1))
+	const far, verdicts = int64(1e12), 5
+	for i := range int64(MaxAnnotations + 2) {
+		w.Annotate(Annotation{Start: far + i*1e6, Count: 1e6, Label: "frame", Comment: strings.Repeat("x", MaxAnnotationText-5), Rank: Detail})
+	}
+	for i := range int64(verdicts) {
+		w.Annotate(Annotation{Start: i, Count: 1, Label: "idle", Rank: Finding})
+	}
+	w.Omit(3)
+	var got document
+	w.samples = 2 * far // Only the metadata has to be that long.
+	must(t, w.SaveMetadata())
+	if readJSON(t, stem+metaExt, &got); len(got.Annotations) > 0 {
+		t.Errorf("%d annotations were written before Close", len(got.Annotations))
+	}
+	must(t, w.Close())
+	readJSON(t, stem+metaExt, &got)
+	if len(got.Annotations) != MaxAnnotations || got.Annotations[verdicts-1].Label != "idle" || got.Global.Omitted != 2+verdicts+3 {
+		t.Errorf("%d annotations from %v, %d omitted", len(got.Annotations), got.Annotations[:verdicts], got.Global.Omitted)
+	}
+	load(t, stem, Options{})
 }
 
 func TestMetadataPassesTheSchema(t *testing.T) {

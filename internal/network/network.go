@@ -114,8 +114,17 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 		return taps, err
 	}
 	taps = node.Taps{Sent: write(who.Sent), Received: write(who.Received)}
+	if who.Sent != nil || who.Received != nil {
+		taps.Event, taps.Frame = who.Received.Event, func(f node.Frame) {
+			track := who.Received
+			if f.Sent {
+				track = who.Sent
+			}
+			track.Frame(f.Header, f.PSDU)
+		}
+	}
 	if m.scorer != nil {
-		taps.Event = m.scorer.Note
+		taps = taps.Join(node.Taps{Event: m.scorer.Note})
 	}
 	for _, o := range n.opt.Observers {
 		more, err := o.Watch(n, who)

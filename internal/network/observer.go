@@ -36,3 +36,11 @@ func (n *Network) PrimaryActive(start, end int64) (samples int64, known bool) {
 	}
 	return n.ether.PrimaryActive(start, end), true
 }
+
+// DeadlineMisses returns the built-in channel's count of missed deadlines, and a time by
+// which they had all happened. Any goroutine may call it, unless the node is Alone, but not
+// the sample path: it allocates.
+func (n *Network) DeadlineMisses() (misses uint64, by int64) {
+	misses = n.ether.Evacuation().DeadlineMisses
+	return misses, n.ether.Now()
+}

@@ -43,8 +43,9 @@ type Options struct {
 	FrequencyHz  float64 // 0 if there is none
 	// Lossless makes Write wait for the disk instead of dropping: for lock-step clocks.
 	Lossless bool
-	Log      *slog.Logger // nil for none
-	Run      iqfile.Run   // stored in every recording
+	Log      *slog.Logger    // nil for none
+	Run      iqfile.Run      // stored in every recording
+	Excerpt  *iqfile.Excerpt // likewise; nil for a whole run
 }
 
 // Recorder owns the tracks of one run. A nil Recorder records nothing.
@@ -119,6 +120,7 @@ func (r *Recorder) Track(name string, kind Kind) (*Track, error) {
 		Description:  name + ": " + descriptions[kind],
 		Recorder:     "fdmacd",
 		Run:          &r.opt.Run,
+		Excerpt:      r.opt.Excerpt,
 	})
 	if errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("an earlier recording is in the way; move it, or record to another directory: %w", err)

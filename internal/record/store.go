@@ -14,6 +14,7 @@ type file interface {
 	Write(samples []complex64) error
 	Resize(samples int64) error
 	Annotate(a iqfile.Annotation)
+	Omit(count int64)
 	SaveMetadata() error
 	Close() error
 	Discard() error
@@ -25,8 +26,9 @@ type store struct {
 	file  file
 
 	failed   bool
-	unsaved  bool  // there are annotations that the metadata file lacks
-	nextSave int64 // sample before which it is not saved again
+	unsaved  bool               // there are annotations that the metadata file lacks
+	nextSave int64              // sample before which it is not saved again
+	comments map[subject]string // of recent notes, which mostly repeat
 }
 
 func (s *store) run() {
@@ -36,6 +38,7 @@ func (s *store) run() {
 		if b == nil {
 			break
 		}
+		s.takeNotes()
 		if !s.failed {
 			s.annotate(t.lostBefore[slot])
 			s.check(s.put(b))
@@ -46,6 +49,8 @@ func (s *store) run() {
 		}
 		t.ring.Release()
 	}
+	s.takeNotes()
+	s.file.Omit(t.lostNotes.Load())
 	s.close(t.ending.Load())
 }
 

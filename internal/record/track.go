@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/spsc"
 )
 
 // The disk is too slow once a track's arrears reach maxArrearsSeconds. Each dropped
@@ -35,6 +36,10 @@ type Track struct {
 	lostBefore []span
 	ending     atomic.Pointer[ending] // nil if the recording ended early
 	tooSlow    error                  // made ahead, since Write cannot allocate
+	// The goroutine of Write fills notes, and the store empties it at each block. What
+	// does not fit is counted in lostNotes.
+	notes     *spsc.Queue[note]
+	lostNotes atomic.Int64
 
 	// The rest belongs to the goroutine that calls Write.
 	block      *dsp.Block // reserved, not yet committed
@@ -52,6 +57,7 @@ func newTrack(r *Recorder, name string, blocks int) *Track {
 		name:       name,
 		ring:       dsp.NewRing(blocks, blockSamples),
 		lostBefore: make([]span, blocks),
+		notes:      spsc.New[note](notesPerBlock * (blocks + 1)),
 		tooSlow:    fmt.Errorf("the disk is too slow for %s: record fewer tracks, or to a faster disk", name),
 		maxArrears: maxArrearsSeconds * r.opt.SampleRateHz,
 	}

@@ -1,0 +1,131 @@
+package blackbox
+
+import (
+	"runtime"
+	"sync/atomic"
+)
+
+// A lane holds the len(buf) samples before the time end, each at its time modulo that.
+type lane struct {
+	buf []complex64
+	end int64
+}
+
+// parts returns the room of the times from start up to end, at most len(buf) apart.
+func (l *lane) parts(start, end int64) (first, second []complex64) {
+	size := int64(len(l.buf))
+	at, count := (start%size+size)%size, max(end-start, 0)
+	n := min(count, size-at)
+	return l.buf[at : at+n], l.buf[:count-n]
+}
+
+// pad appends zeros up to a time.
+func (l *lane) pad(end int64) {
+	if end > l.end {
+		first, second := l.parts(max(l.end, end-int64(len(l.buf))), end)
+		clear(first)
+		clear(second)
+		l.end = end
+	}
+}
+
+func (l *lane) put(start int64, x []complex64) {
+	l.pad(start)
+	end := start + int64(len(x))
+	l.end = max(l.end, end)
+	if from := max(start, l.end-int64(len(l.buf))); from < end {
+		x = x[from-start:]
+		first, second := l.parts(from, end)
+		copy(second, x[copy(first, x):])
+	}
+}
+
+// read gives write what the lane has of the times from start up to end.
+func (l *lane) read(start, end int64, write func(start int64, x []complex64)) {
+	start = max(start, l.end-int64(len(l.buf)))
+	first, second := l.parts(start, min(end, l.end))
+	write(start, first)
+	write(start+int64(len(first)), second)
+}
+
+type span struct{ start, end int64 }
+
+// ring holds a node's recent samples. The sample path takes it for each copy and the saver
+// for each snapshot. The sample path never waits for it: it skips the copy, and starts
+// afresh once the ring is free.
+type ring struct {
+	// In samples: the longest snapshot, and how far sent samples can lead received ones.
+	length, lead int64
+	// settled is the time before which both lanes are complete.
+	settled atomic.Int64
+	skipped bool // the sample path's own
+
+	taken   atomic.Bool // guards the rest
+	rx, tx  lane
+	started bool
+	origin  int64    // of the first sample
+	from    int64    // since when no copy was skipped
+	gaps    [64]span // the latest in rx
+	nextGap int
+}
+
+// slackSamples covers the newest block, which is not settled, and the tail of a burst.
+const slackSamples = 1 << 16
+
+func newRing(length, lead int64) (r *ring, free func() error, err error) {
+	size := int(length + lead + slackSamples)
+	buf, free, err := allocate(2 * size)
+	if err != nil {
+		return nil, nil, err
+	}
+	clear(buf) // The page faults belong here, not on the sample path.
+	return &ring{length: length, lead: lead, rx: lane{buf: buf[:size]}, tx: lane{buf: buf[size:]}}, free, nil
+}
+
+func (r *ring) received(start int64, x []complex64) {
+	if !r.taken.CompareAndSwap(false, true) {
+		r.skipped = true
+		return
+	}
+	switch {
+	case !r.started:
+		r.started, r.origin, r.from, r.rx.end, r.tx.end = true, start, start, start, start
+	case r.skipped:
+		// What was sent meanwhile reaches into the future, and zeros would claim silence.
+		r.from, r.rx.end, r.tx.end = start+r.lead, start, start
+	case start > r.rx.end:
+		r.gaps[r.nextGap], r.nextGap = span{r.rx.end, start}, (r.nextGap+1)%len(r.gaps)
+	}
+	r.skipped = false
+	r.rx.put(start, x)
+	r.tx.pad(start)
+	r.settled.Store(start)
+	r.taken.Store(false)
+}
+
+func (r *ring) sent(start int64, x []complex64) {
+	if r.skipped || !r.taken.CompareAndSwap(false, true) {
+		r.skipped = true
+		return
+	}
+	r.tx.put(start, x)
+	r.taken.Store(false)
+}
+
+// take waits out a copy, and returns the times that the ring holds. They may be none.
+func (r *ring) take() span {
+	for !r.taken.CompareAndSwap(false, true) {
+		runtime.Gosched()
+	}
+	end := r.settled.Load()
+	return span{max(r.from, end-r.length, max(r.rx.end, r.tx.end)-int64(len(r.rx.buf))), end}
+}
+
+func (r *ring) release() { r.taken.Store(false) }
+
+// settle declares that the run is over, so that its last block is complete.
+func (r *ring) settle() {
+	r.take()
+	r.settled.Store(r.rx.end)
+	r.release()
+}
