@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// notesPerBlock is over three times the frames that fit in a block.
-	notesPerBlock = 64
+	// notesPerBlock is nearly twice the frames that fit in a block.
+	notesPerBlock = 32
 	maxComments   = 256
 
 	// The shortest 802.11 frames with one address, and with two.
