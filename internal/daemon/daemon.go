@@ -15,6 +15,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/events"
 	"github.com/fdmacd/fdmacd/internal/live"
 	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/sdnotify"
 	"github.com/fdmacd/fdmacd/internal/status"
 	"github.com/fdmacd/fdmacd/internal/telemetry"
 )
@@ -45,10 +46,12 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 		return nil, err
 	}
 
+	systemd := sdnotify.Start(ctx, opt.Log)
+	defer systemd.Close()
 	var pulse status.Pulse
 	pulsing, stopPulse := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopPulse()
-	go pulse.Run(pulsing, n.Processed, nil)
+	go pulse.Run(pulsing, n.Processed, systemd.Beat)
 
 	metrics, pageURL := "off", "off"
 	if listener != nil {
