@@ -88,8 +88,11 @@ func (c *Events) Tap(who network.Watched, truth Truth) (func(mac.Event), error) 
 			c.overflows.Add(1)
 			return
 		}
-		slot.Event, slot.node = e, who.Number
-		slot.primary, slot.known = truth(e.Start, e.End) // now, since it is soon forgotten
+		*slot = queuedEvent{Event: e, node: who.Number}
+		// The truth is soon forgotten, and not yet known as far ahead as a reservation ends.
+		if e.Kind != mac.Reserved {
+			slot.primary, slot.known = truth(e.Start, e.End)
+		}
 		queue.Commit()
 	}, nil
 }
