@@ -4,11 +4,12 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"context"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -135,6 +136,20 @@ func TestAnnotationsMatchDecode(t *testing.T) {
 	}
 }
 
+// beginsWithSamples compares cf32_le data to within the ring's 16 bits.
+func beginsWithSamples(whole, part []byte) bool {
+	if len(part) > len(whole) {
+		return false
+	}
+	at := func(b []byte) float64 { return float64(math.Float32frombits(binary.LittleEndian.Uint32(b))) }
+	for i := 0; i < len(part); i += 4 {
+		if math.Abs(at(whole[i:])-at(part[i:])) > 1.0/(1<<15) {
+			return false
+		}
+	}
+	return true
+}
+
 func TestMissedDeadlineSavesTheRing(t *testing.T) {
 	whole, dir := t.TempDir(), t.TempDir()
 	// The primary user is too weak to be noticed. It arrives at 60 ms, and again at 180 ms.
@@ -152,7 +167,7 @@ func TestMissedDeadlineSavesTheRing(t *testing.T) {
 		if meta.Cause != "missed-deadline" || meta.FirstSample != 0 || len(got)/8 <= missedAt || !strings.Contains(stderr, stem) {
 			t.Errorf("%s: %+v with %d samples\n%s", stem, meta, len(got)/8, stderr)
 		}
-		if !bytes.HasPrefix(fileBytes(t, filepath.Join(whole, "node0"+kind+".sigmf-data")), got) {
+		if !beginsWithSamples(fileBytes(t, filepath.Join(whole, "node0"+kind+".sigmf-data")), got) {
 			t.Errorf("%s differs from the recording of the whole run", stem)
 		}
 	}
@@ -194,7 +209,7 @@ func TestSignalSavesTheRing(t *testing.T) {
 		stem := strings.TrimSuffix(metaFiles(t, dir, kind)[0], ".sigmf-meta")
 		meta, got := jsonFile[sigmfMeta](t, stem+".sigmf-meta").Global, fileBytes(t, stem+".sigmf-data")
 		rest := fileBytes(t, filepath.Join(whole, "node0"+kind+".sigmf-data"))[8*meta.FirstSample:]
-		if meta.Cause != "signal" || len(got) == 0 || len(got)/8 > 31250 || !bytes.HasPrefix(rest, got) {
+		if meta.Cause != "signal" || len(got) == 0 || len(got)/8 > 31250 || !beginsWithSamples(rest, got) {
 			t.Errorf("%s: %+v with %d samples is not that part of the run", stem, meta, len(got)/8)
 		}
 	}

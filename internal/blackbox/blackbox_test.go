@@ -28,13 +28,13 @@ func must(t *testing.T, err error) {
 
 func ramp(start, count int64) (x []complex64) {
 	for i := range count {
-		x = append(x, complex(float32(start+i), 1))
+		x = append(x, complex(float32(start+i)/fullScale, -1))
 	}
 	return x
 }
 
 func TestLaneHoldsTheNewestSamples(t *testing.T) {
-	l := lane{buf: make([]complex64, 10)}
+	l := lane{buf: make([]int16, 2*10)}
 	var all []complex64
 	for _, s := range []span{{0, 3}, {3, 9}, {11, 14}, {14, 39}, {70, 72}, {75, 84}} {
 		l.put(s.start, ramp(s.start, s.end-s.start))

@@ -2,27 +2,35 @@ package blackbox
 
 import (
 	"runtime"
+	"slices"
 	"sync/atomic"
+
+	"github.com/fdmacd/fdmacd/dsp"
 )
 
-// A lane holds the len(buf) samples before the time end, each at its time modulo that.
+// fullScale keeps every bit of a converter of up to 16, in half the room of floats.
+const fullScale = 1 << 15
+
+// A lane holds the size() samples before the time end, each at its time modulo that.
 type lane struct {
-	buf []complex64
+	buf []int16 // I, Q
 	end int64
 }
 
-// parts returns the room of the times from start up to end, at most len(buf) apart.
-func (l *lane) parts(start, end int64) (first, second []complex64) {
-	size := int64(len(l.buf))
+func (l *lane) size() int64 { return int64(len(l.buf)) >> 1 }
+
+// parts returns the room of the times from start up to end, at most size() apart.
+func (l *lane) parts(start, end int64) (first, second []int16) {
+	size := l.size()
 	at, count := (start%size+size)%size, max(end-start, 0)
 	n := min(count, size-at)
-	return l.buf[at : at+n], l.buf[:count-n]
+	return l.buf[2*at : 2*(at+n)], l.buf[:2*(count-n)]
 }
 
 // pad appends zeros up to a time.
 func (l *lane) pad(end int64) {
 	if end > l.end {
-		first, second := l.parts(max(l.end, end-int64(len(l.buf))), end)
+		first, second := l.parts(max(l.end, end-l.size()), end)
 		clear(first)
 		clear(second)
 		l.end = end
@@ -33,19 +41,28 @@ func (l *lane) put(start int64, x []complex64) {
 	l.pad(start)
 	end := start + int64(len(x))
 	l.end = max(l.end, end)
-	if from := max(start, l.end-int64(len(l.buf))); from < end {
+	if from := max(start, l.end-l.size()); from < end {
 		x = x[from-start:]
 		first, second := l.parts(from, end)
-		copy(second, x[copy(first, x):])
+		dsp.ToInt16(first, x[:len(first)/2], fullScale)
+		dsp.ToInt16(second, x[len(first)/2:], fullScale)
 	}
 }
 
 // read gives write what the lane has of the times from start up to end.
 func (l *lane) read(start, end int64, write func(start int64, x []complex64)) {
-	start = max(start, l.end-int64(len(l.buf)))
+	start = max(start, l.end-l.size())
 	first, second := l.parts(start, min(end, l.end))
-	write(start, first)
-	write(start+int64(len(first)), second)
+	const chunk = 4096
+	buf := make([]complex64, chunk)
+	for _, part := range [][]int16{first, second} {
+		for raw := range slices.Chunk(part, 2*chunk) {
+			x := buf[:len(raw)/2]
+			dsp.FromInt16(x, raw, 1.0/fullScale)
+			write(start, x)
+			start += int64(len(x))
+		}
+	}
 }
 
 type span struct{ start, end int64 }
@@ -73,7 +90,7 @@ type ring struct {
 const slackSamples = 1 << 16
 
 func newRing(length, lead int64) (r *ring, free func() error, err error) {
-	size := int(length + lead + slackSamples)
+	size := 2 * int(length+lead+slackSamples)
 	buf, free, err := allocate(2 * size)
 	if err != nil {
 		return nil, nil, err
@@ -118,7 +135,7 @@ func (r *ring) take() span {
 		runtime.Gosched()
 	}
 	end := r.settled.Load()
-	return span{max(r.from, end-r.length, max(r.rx.end, r.tx.end)-int64(len(r.rx.buf))), end}
+	return span{max(r.from, end-r.length, max(r.rx.end, r.tx.end)-r.rx.size()), end}
 }
 
 func (r *ring) release() { r.taken.Store(false) }

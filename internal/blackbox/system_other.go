@@ -7,6 +7,6 @@ import "os"
 // notifyRequests does nothing, since there is no SIGUSR1 here.
 func notifyRequests(chan<- os.Signal) {}
 
-func allocate(samples int) (x []complex64, free func() error, err error) {
-	return make([]complex64, samples), func() error { return nil }, nil
+func allocate(count int) (x []int16, free func() error, err error) {
+	return make([]int16, count), func() error { return nil }, nil
 }

@@ -14,10 +14,10 @@ func notifyRequests(c chan<- os.Signal) { signal.Notify(c, unix.SIGUSR1) }
 
 // allocate maps samples outside Go's heap, where the collector would let as much garbage
 // again build up beside them.
-func allocate(samples int) (x []complex64, free func() error, err error) {
-	raw, err := unix.Mmap(-1, 0, samples*int(unsafe.Sizeof(x[0])), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+func allocate(count int) (x []int16, free func() error, err error) {
+	raw, err := unix.Mmap(-1, 0, count*int(unsafe.Sizeof(x[0])), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
 	if err != nil {
 		return nil, nil, err
 	}
-	return unsafe.Slice((*complex64)(unsafe.Pointer(&raw[0])), samples), func() error { return unix.Munmap(raw) }, nil
+	return unsafe.Slice((*int16)(unsafe.Pointer(&raw[0])), count), func() error { return unix.Munmap(raw) }, nil
 }
