@@ -25,6 +25,9 @@ contents:
   - src: dist/root/usr
     dst: /usr
     type: tree
+  - src: /usr/share/doc/fdmacd/deploy/examples
+    dst: /usr/share/doc/fdmacd/examples
+    type: symlink
   - src: deploy/package/fdmacd.yaml
     dst: /etc/fdmacd/fdmacd.yaml
     type: config|noreplace
