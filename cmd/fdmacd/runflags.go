@@ -23,8 +23,6 @@ type runFlags struct {
 	requirements []report.Requirement
 
 	pcapPath, eventsPath string
-	// events is the observer for eventsPath, once the flags are resolved.
-	events *capture.Events
 }
 
 func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
@@ -79,8 +77,7 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 		opt.Observers = append(opt.Observers, capture.NewFrames(f.pcapOptions(a, c)))
 	}
 	if f.eventsPath != "" {
-		f.events = capture.NewEvents(capture.Options{Path: f.eventsPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger})
-		opt.Observers = append(opt.Observers, f.events)
+		opt.Observers = append(opt.Observers, capture.NewEvents(capture.Options{Path: f.eventsPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger}))
 	}
 	return opt, nil
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"time"
 
@@ -9,11 +8,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/daemon"
-	"github.com/fdmacd/fdmacd/internal/events"
-	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/summary"
-	"github.com/fdmacd/fdmacd/internal/telemetry"
-	"github.com/fdmacd/fdmacd/mac"
 )
 
 // defaultSimDuration is the length of a simulation that was given no limit.
@@ -37,8 +32,6 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 		switch {
 		case *engine == "events" && flags.needSamples() != "":
 			return usageError{fmt.Errorf("%s needs --engine samples", flags.needSamples())}
-		case *engine == "events" && flags.eventsPath != "":
-			simulate = flags.captureEventEngine
 		case *engine == "events":
 			simulate = daemon.SimulateEvents
 		case *engine != "samples":
@@ -63,20 +56,4 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 		return flags.finish(a, r, err)
 	}
 	return cmd
-}
-
-// captureEventEngine runs the event engine, which takes no network.Observer, for --events.
-func (f *runFlags) captureEventEngine(ctx context.Context, c *config.Config, opt network.Options, _ *telemetry.Console) (*network.Result, error) {
-	e, err := events.New(c, events.Options{Duration: opt.Duration, Arrivals: opt.Arrivals, Seed: opt.Seed})
-	if err != nil {
-		return nil, err
-	}
-	err = e.Watch(func(node int) (func(mac.Event), error) {
-		return f.events.Tap(network.Watched{Number: node, LockStep: true}, e.PrimaryActive)
-	})
-	if err != nil {
-		return nil, err
-	}
-	r := e.Run(ctx)
-	return r, f.events.End(e.Now())
 }

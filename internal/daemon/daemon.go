@@ -12,7 +12,6 @@ import (
 	"syscall"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/events"
 	"github.com/fdmacd/fdmacd/internal/live"
 	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/sdnotify"
@@ -85,21 +84,6 @@ func Simulate(ctx context.Context, c *config.Config, opt network.Options, consol
 	}
 	defer watch(n.Status, opt, console)()
 	return n.Run(ctx)
-}
-
-// SimulateEvents is Simulate on the event engine.
-func SimulateEvents(ctx context.Context, c *config.Config, opt network.Options, console *telemetry.Console) (*network.Result, error) {
-	e, err := events.New(c, events.Options{Duration: opt.Duration, Arrivals: opt.Arrivals, Seed: opt.Seed})
-	if err != nil {
-		return nil, err
-	}
-	if c.Sensing.Floor.Kind != config.FloorGiven {
-		opt.Log.Info("the event engine gives the nodes their floors, whatever sensing.floor says")
-	}
-	defer watch(func() network.Status {
-		return network.Status{SampleRateHz: float64(c.Radio.SampleRate), Samples: e.Now(), Loopback: &network.LoopbackStatus{Evacuation: e.Evacuation()}}
-	}, opt, console)()
-	return e.Run(ctx), nil
 }
 
 // listen binds the HTTP address, or returns nil if there is to be no server. The
