@@ -24,6 +24,10 @@ const (
 	readTimeout    = 5 * time.Second
 	writeTimeout   = 10 * time.Second
 	idleTimeout    = 30 * time.Second
+
+	// How old a response may be.
+	metricsLifetime = 400 * time.Millisecond
+	statusLifetime  = 80 * time.Millisecond
 )
 
 // Server is the daemon's read-only HTTP server.
@@ -50,7 +54,9 @@ func Serve(l net.Listener, r Routes, log *slog.Logger) *Server {
 
 	routes := http.NewServeMux()
 	// Compressing a few kilobytes would cost more processor time than gathering them.
-	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorLog: errorLog, DisableCompression: true}))
+	routes.Handle("GET /metrics", &cache{
+		lifetime: metricsLifetime, next: promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorLog: errorLog, DisableCompression: true}),
+	})
 
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
 		if !r.Healthy() {
@@ -59,11 +65,11 @@ func Serve(l net.Listener, r Routes, log *slog.Logger) *Server {
 		}
 		fmt.Fprintln(w, "ok")
 	})
-	routes.HandleFunc("GET "+status.Path, func(w http.ResponseWriter, _ *http.Request) {
+	routes.Handle("GET "+status.Path, &cache{lifetime: statusLifetime, next: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		w.Header().Set("Cache-Control", "no-store")
 		_ = json.NewEncoder(w).Encode(r.Status()) // the client has gone
-	})
+	})})
 	if r.Page != nil {
 		routes.Handle("GET /", r.Page)
 	}
