@@ -57,13 +57,13 @@ func TestPulse(t *testing.T) {
 		defer stop()
 		go p.Run(ctx, samples.Load, func() { beats.Add(1) })
 		for i, step := range []struct {
-			add   int64
-			wait  time.Duration
-			alive bool
-			beats int64
+			add    int64
+			waitMs int
+			alive  bool
+			beats  int64
 		}{{0, 250, false, 0}, {1, 200, true, 1}, {0, 700, true, 1}, {0, 400, false, 1}, {1, 200, true, 2}} {
 			samples.Add(step.add)
-			if time.Sleep(step.wait * time.Millisecond); p.Alive() != step.alive || beats.Load() != step.beats {
+			if time.Sleep(time.Duration(step.waitMs) * time.Millisecond); p.Alive() != step.alive || beats.Load() != step.beats {
 				t.Errorf("step %d: alive %v after %d beats", i, p.Alive(), beats.Load())
 			}
 		}

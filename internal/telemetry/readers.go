@@ -32,8 +32,8 @@ func blockTimes(v view) (count uint64, sum float64, buckets map[float64]uint64) 
 		return 0, 0, nil
 	}
 	buckets = map[float64]uint64{}
-	for _, us := range []time.Duration{5, 10, 20, 50, 100, 200, 500, 1000, 5000} {
-		bound := us * time.Microsecond
+	for _, us := range []int{5, 10, 20, 50, 100, 200, 500, 1000, 5000} {
+		bound := time.Duration(us) * time.Microsecond
 		buckets[bound.Seconds()] = h.AtMost(bound)
 	}
 	return h.Count(), h.Sum().Seconds(), buckets // counted last, so that no bucket is over it
