@@ -118,7 +118,7 @@ func (c *Config) settings() []setting {
 		{"http.listen", "127.0.0.1:9477", bind(&c.HTTP.Listen, hostPort()), "Where the daemon serves HTTP; port 0 for any, empty for no server"},
 
 		{"snapshot.dir", "", bind(&c.Snapshot.Dir, text(maxPathBytes)), "Where the ring of recent samples is saved; empty for the working directory on SIGUSR1, and no saving on a missed deadline"},
-		{"snapshot.length", "200ms", bind(&c.Snapshot.Length, duration(0, 10*s)), "Time that the ring holds, up to 2^26 samples; 0 for no ring"},
+		{"snapshot.length", "100ms", bind(&c.Snapshot.Length, duration(0, 10*s)), "Time that the ring holds, up to 2^26 samples; 0 for no ring"},
 		{"snapshot.max", "20", bind(&c.Snapshot.Max, integer(0, 10000)), "Most snapshots saved on missed deadlines in one run, so that a disk cannot fill"},
 	}
 }

@@ -64,7 +64,7 @@ func (s *Status) WriteText(w io.Writer) error {
 		b.WriteString("THE RADIO IS ABSENT: this is the loopback, and nothing goes on the air.\n")
 	}
 	if p := s.Primary; p != nil {
-		fmt.Fprintf(&b, "The primary user is %s: %d arrivals, %d missed deadlines, %.1f ms to leave at worst.\n",
+		fmt.Fprintf(&b, "The primary user is %s. Arrivals: %d; missed deadlines: %d; %.1f ms to leave at worst.\n",
 			map[bool]string{true: "on", false: "off"}[p.Active], p.Arrivals, p.DeadlineMisses, 1e3*p.EvacuationS.Max)
 	}
 	for _, n := range s.Nodes {
