@@ -1,0 +1,46 @@
+package calibration
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+)
+
+// FuzzCalibration checks that a file that loads has a usable floor, and is the same when
+// written and read again.
+func FuzzCalibration(f *testing.F) {
+	whole, err := os.ReadFile("testdata/v1.json")
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(whole)
+	f.Add([]byte("\ufeff" + `{"version":1,"sample_rate_hz":1,"noise_dbfs":-300,"gains":[],"peer":null}`))
+	f.Add([]byte(`{"version":1,"sample_rate_hz":6e6,"noise_dbfs":-1e-9,"date":"2024-02-29T23:59:59.5+05:30"}`))
+	f.Add([]byte(`{"version":2,"noise_dbfs":{}}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		file, err := parse(data)
+		if err != nil {
+			return
+		}
+		if p := file.NoisePower(); !(p > 0 && p <= 1) || file.Version != Version || math.IsInf(1/file.SampleRateHz, 0) {
+			t.Fatalf("accepted %+v", file)
+		}
+		// Go reads zone offsets that it refuses to write, and New makes dates in UTC.
+		file.Date = file.Date.UTC()
+		if year := file.Date.Year(); year < 0 || year > 9999 {
+			return
+		}
+		written, err := json.Marshal(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		back, err := parse(written)
+		if diff := cmp.Diff(file, back, cmpopts.EquateEmpty()); err != nil || diff != "" {
+			t.Fatal(err, diff)
+		}
+	})
+}
