@@ -16,7 +16,7 @@ TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-num
 	prometheus chromium fonts-dejavu-core tshark systemd
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build deb nfpm install-test packages test bench protection testbed lint linter generate
+.PHONY: help run build deb nfpm install-test packages test soak mutants bench protection testbed lint linter generate
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -47,6 +47,12 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 	go test -short -race $(CONCURRENT)
 	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 go test -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp; \
 		else echo "skipped the NEON tests: no qemu-aarch64"; fi
+
+soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one
+	go test ./mac -count 1 -timeout 0 -v -run TestRandomTrouble -rapid.checks 100000 $(ARGS)
+
+mutants: ## break the gate, the clearance rule and the duplicate check, and see each caught
+	hack/mutants.sh
 
 bench: ## time the kernels and the PHY beside VOLK, liquid-dsp and FFTW
 	@hack/packages.sh $(BENCH_PACKAGES)

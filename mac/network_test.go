@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"testing"
+
+	"pgregory.net/rapid"
 )
 
 // testConfig has round timings. A control frame lasts 200 samples, and a data frame 8
@@ -50,11 +51,12 @@ type flight struct {
 	label      string
 	start, end int64
 	cut        bool
+	needs      Clearance // the least that the detector must say while it is written
 }
 
 // network runs MACs over scripted links, and fails the test when one breaks a rule.
 type network struct {
-	t     *testing.T
+	t     rapid.TB
 	cfg   Config
 	now   int64
 	nodes []*node
@@ -64,6 +66,8 @@ type network struct {
 	lazy   bool             // call a MAC only with news, or when Wake says
 	hidden map[[2]byte]bool // pairs that cannot hear each other
 	lose   func(f *flight) bool
+	spare  int64 // a data frame survives a cut of this many samples
+	echo   bool  // unicast data is received twice
 }
 
 // node is the Host and the detector of one MAC.
@@ -74,6 +78,7 @@ type node struct {
 
 	limit   Clearance // the best that the script lets the detector say
 	stalled bool
+	wakeAt  int64 // unless 0, the whole node stands still until then
 	onset   int64
 	doubted int64 // the last time that was not sensed
 	assumed int64 // it is clear without evidence until this time
@@ -86,13 +91,15 @@ type node struct {
 	permitted      [2]int64 // by the last half-duplex verdict
 	planned        int64    // the end of the last frame
 	handed         int64    // what is before this cannot be recalled
+	antenna        *antenna // if set, judges what is handed over
+	forgotten      uint64   // packets that earlier lives dropped, or died with
 
 	numbered map[byte]uint32    // packets accepted, by receiver
 	got      map[[2]byte]uint32 // the lowest number that may come, by sender and receiver
 	received map[[2]byte]uint32 // packets delivered, likewise
 }
 
-func newNetwork(t *testing.T, cfg Config, names string) *network {
+func newNetwork(t rapid.TB, cfg Config, names string) *network {
 	w := &network{t: t, cfg: cfg, hidden: map[[2]byte]bool{}, lose: func(*flight) bool { return false }}
 	for _, name := range []byte(names) {
 		n := &node{
@@ -163,6 +170,10 @@ func (n *node) Transmit(start int64, _ Rate, f *Frame) {
 	n.must(start >= w.now+w.cfg.Turnaround-w.cfg.Step, "frame starts before the earliest sample")
 	n.must(start >= n.planned, "frame overlaps the one before")
 	n.must(n.planned <= n.Horizon() && n.Horizon() <= n.horizon(), "frame is queued past the horizon")
+	needs := Busy
+	if w.cfg.Clearance {
+		needs = Unsure
+	}
 	switch reply := f.Kind == BlockAck || f.Kind == CTS && f.To != n.cfg.Address; {
 	case reply:
 		n.must(!w.cfg.Clearance || n.told.Clearance != Busy, "reply while busy")
@@ -170,9 +181,11 @@ func (n *node) Transmit(start int64, _ Rate, f *Frame) {
 		n.must(!w.cfg.Clearance || n.told.Clearance == Clear, "request while not clear")
 		n.must(!n.carrier, "request over a carrier")
 	case n.halfDuplexHold:
+		needs = Unsure
 		n.must(n.told.Clearance != Busy, "half-duplex frame while busy")
 		n.must(start >= n.permitted[0] && end <= n.permitted[1], "half-duplex frame outside a permitted fragment")
 	default:
+		needs = Clear
 		n.must(n.told.Clearance == Clear, "frame while not clear")
 		n.must(start < n.horizon(), "frame starts past the horizon")
 	}
@@ -180,7 +193,7 @@ func (n *node) Transmit(start int64, _ Rate, f *Frame) {
 	if f.Kind == Data {
 		label = fmt.Sprintf("data#%d", f.Seq)
 	}
-	w.air = append(w.air, &flight{from: n, bytes: f.Append(nil), label: label, start: start, end: end})
+	w.air = append(w.air, &flight{from: n, bytes: f.Append(nil), label: label, start: start, end: end, needs: needs})
 	n.planned = end
 
 	var detail string
@@ -204,7 +217,7 @@ func (n *node) Cut() int64 {
 	for _, f := range n.net.air {
 		if f.from == n && f.end > n.handed {
 			n.logf("cuts %s at %d", f.label, max(f.start, n.handed))
-			f.end, f.cut = n.handed, true
+			f.end, f.cut = n.handed, f.cut || Kind(f.bytes[0]) != Data || f.end-n.handed > n.net.spare
 		}
 	}
 	n.net.air = slices.DeleteFunc(n.net.air, func(f *flight) bool { return f.end <= f.start })
@@ -242,7 +255,8 @@ func (n *node) Notify(e Event) {
 		}
 		n.logf("verdict %d on %d..%d: %s", e.Fragment, e.Start, e.End, verdict)
 	case Evacuated:
-		n.must(e.End >= n.planned, "evacuation is reported before the node is off the air")
+		onAir := func(f *flight) bool { return f.from == n && f.end > e.End }
+		n.must(!slices.ContainsFunc(n.net.air, onAir), "evacuation is reported before the node is off the air")
 		n.logf("evacuates in %d", e.End-e.Start)
 	case Unanswered:
 		n.logf("has no answer from %c", nameOf(e.Peer))
@@ -279,6 +293,13 @@ func (w *network) run(until int64) {
 
 func (n *node) step(ended []*flight) {
 	now := n.net.now
+	if now < n.wakeAt {
+		return
+	}
+	if n.wakeAt != 0 {
+		n.wakeAt = 0
+		n.gap()
+	}
 	carrier := slices.ContainsFunc(n.net.air, func(f *flight) bool { return n.hears(f) && f.start < now && now < f.end })
 	if (carrier || n.carrier) && (now <= n.awaited.Start || now > n.awaited.End) {
 		n.doubted = now
@@ -309,6 +330,9 @@ func (n *node) step(ended []*flight) {
 	}
 	n.must(!alarm || !n.cfg.Clearance || n.planned <= n.handed, "an alarm left frames planned")
 	n.news, n.handed = false, max(n.handed, min(n.horizon(), n.planned))
+	if n.antenna != nil {
+		n.antenna.pump()
+	}
 }
 
 func (n *node) hear(f *flight) {
@@ -322,7 +346,29 @@ func (n *node) hear(f *flight) {
 	}
 	var frame Frame
 	n.must(frame.Parse(f.bytes) == nil, "frame does not parse")
+	n.excuseRepeat(&frame)
 	n.Receive(n.net.now, &frame, Reception{End: f.end, SNRdB: 30})
+	if n.net.echo && frame.Kind == Data && !frame.To.IsGroup() {
+		n.Receive(n.net.now, &frame, Reception{End: f.end, SNRdB: 30})
+	}
+}
+
+// excuseRepeat allows the one duplicate that docs/protocol.md admits: the last broadcast
+// delivered, repeated after a cut to a receiver that has since forgotten the sender.
+func (n *node) excuseRepeat(f *Frame) {
+	if f.Kind != Data || !f.Retry || !f.To.IsGroup() ||
+		slices.ContainsFunc(n.inbox.streams, func(s stream) bool { return s.peer == f.From && s.broadcast }) {
+		return
+	}
+	if flow := [2]byte{nameOf(f.From), '*'}; n.got[flow] == binary.BigEndian.Uint32(f.Payload)+1 {
+		n.got[flow]--
+	}
+}
+
+// givenUp returns the drops that the node has counted as a sender.
+func (n *node) givenUp() uint64 {
+	d := n.Counters().Dropped
+	return d.Total() - d.Broadcast - d.Orphaned
 }
 
 // checkAccounts requires that the network has drained, and that each unicast packet
@@ -334,7 +380,6 @@ func (w *network) checkAccounts() {
 		for _, peer := range w.nodes {
 			lost += uint64(n.numbered[peer.name] - peer.received[[2]byte{n.name, peer.name}])
 		}
-		d := n.Counters().Dropped
-		n.must(lost <= d.Total()-d.Broadcast-d.Orphaned, "lost a packet without counting it")
+		n.must(lost <= n.forgotten+n.givenUp(), "lost a packet without counting it")
 	}
 }

@@ -1,80 +1,228 @@
 package mac
 
 import (
-	"fmt"
+	"flag"
 	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 )
 
-// Random losses, alarms, gaps and restarts must break none of the network's rules,
-// and must leave nothing stuck once they stop.
+// Random trouble must break none of the rules of the network and its antennas, and
+// must leave nothing stuck once it stops. See docs/testing.md.
 func TestRandomTrouble(t *testing.T) {
-	for seed := range uint64(48) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			random := rand.New(rand.NewPCG(seed, 0))
-			cfg := testConfig()
-			cfg.Seed, cfg.Clearance = seed, seed&2 == 0
-			w := newNetwork(t, cfg, "ABCD")
-			w.hidden[[2]byte{'A', 'C'}] = seed&4 != 0
-			w.lose = func(*flight) bool { return random.IntN(12) == 0 }
-			for range 600 {
-				i := random.IntN(3)
-				n := w.nodes[i]
-				n.SetMode(duplex(seed&1 != 0))
-				switch event := random.IntN(40); {
-				case event < 8:
-					n.send("BCD*"[i+random.IntN(4-i)], 1+random.IntN(4), 5*(1+random.IntN(25)))
-				case event < 12:
-					n.detect(Clearance(random.IntN(2)))
-				case event == 12:
-					n.gap()
-				case event == 13:
-					w.node('D').boot() // it only receives, so no count is lost with it
-				default:
-					n.detect(Clear)
-				}
-				w.run(w.now + cfg.Step*random.Int64N(60))
-			}
-			for _, n := range w.nodes {
-				n.detect(Clear)
-			}
-			for i := 0; i < 200 && (w.nodes[0].outbox.pending() || w.nodes[1].outbox.pending() || w.nodes[2].outbox.pending()); i++ {
-				w.run(w.now + 20000)
-			}
-			w.run(w.now + 20000)
-			w.checkAccounts()
-			if w.node('B').Counters().Delivered == 0 {
-				t.Error("nothing was delivered")
-			}
-		})
+	given := map[string]bool{}
+	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
+	for name, value := range map[string]string{"seed": "1", "checks": "1500", "nofailfile": "true"} {
+		if given["rapid."+name] || os.Getenv("RAPID_"+strings.ToUpper(name)) != "" {
+			continue
+		}
+		if err := flag.Set("rapid."+name, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		w := drawNetwork(t)
+		for _, e := range rapid.SliceOfN(troubles(w), 20, 80).Draw(t, "troubles") {
+			w.suffer(e)
+			w.run(w.now + e.ThenSamples)
+		}
+		w.calm()
+		w.drain()
+		w.checkAccounts()
+		w.checkProgress()
+	})
+}
+
+const (
+	probeBytes   = 4
+	largestBytes = 128
+)
+
+// drawConfig returns valid settings under which a probe fits a fragment in any mode.
+func drawConfig(t *rapid.T) Config {
+	between := func(name string, low, high int64) int64 { return rapid.Int64Range(low, high).Draw(t, name) }
+	c := testConfig()
+	c.Seed, c.PayloadBytes = rapid.Uint64().Draw(t, "seed"), largestBytes
+	c.Step = 160 - between("160 less step", 0, 140) // long steps are cheap, and rapid favours small numbers
+	c.Turnaround = c.Step + between("turnaround less step", 0, 200)
+	c.WriteAhead = c.Turnaround + between("write-ahead less turnaround", 0, 1000)
+	c.Slot = c.Turnaround + between("slot less turnaround", 0, 200)
+	c.SIFS = c.Turnaround + between("SIFS less turnaround", 0, 200)
+	c.DIFS = c.SIFS + c.Slot*between("slots in DIFS", 1, 3)
+	// With a single backoff value, nodes that collide once do so for ever.
+	c.Window, c.Stages = int(between("W", 2, 16)), int(between("stages", 0, 3))
+	c.HalfDuplexSensing = c.Turnaround + between("sensing less turnaround", 1, 600)
+	c.Fragment = c.HalfDuplexSensing + between("T less sensing", 400, 3000)
+	c.Fragments = int(between("K", 1, 5))
+	c.Training = between("training", 100, 1000)
+	c.Evacuation = c.Fragment + c.WriteAhead
+	c.Clearance = rapid.Bool().Draw(t, "clearance")
+	c.Retries, c.Peers = int(between("retries", 1, 5)), int(between("peers", 1, 4))
+	return c
+}
+
+func drawNetwork(t *rapid.T) *network {
+	w := newNetwork(t, drawConfig(t), "ABCD"[:rapid.IntRange(2, 4).Draw(t, "nodes")])
+	for i, n := range w.nodes {
+		n.attachAntenna()
+		n.SetMode(duplex(rapid.Bool().Draw(t, "half duplex")))
+		for _, peer := range w.nodes[:i] {
+			w.hidden[[2]byte{peer.name, n.name}] = rapid.IntRange(0, 4).Draw(t, "hidden if 4") == 4
+		}
+	}
+	w.lazy, w.echo = rapid.Bool().Draw(t, "lazy"), rapid.Bool().Draw(t, "echo")
+	w.spare = cutMargin - rapid.Int64Range(0, cutMargin).Draw(t, "cut margin less spare")
+	random, percent := rand.New(rand.NewPCG(w.cfg.Seed, 0)), rapid.IntRange(0, 50).Draw(t, "loss percent")
+	w.lose = func(*flight) bool { return random.IntN(100) < percent }
+	return w
+}
+
+// trouble is something that happens to a node. Which fields count depends on What.
+type trouble struct {
+	What, Node, To       string
+	Packets, Bytes       int
+	Mode                 Mode
+	Samples, ThenSamples int64
+}
+
+func troubles(w *network) *rapid.Generator[trouble] {
+	names := strings.Split("ABCD"[:len(w.nodes)], "")
+	what := rapid.SampledFrom([]string{
+		"send", "recover", "primary", "send", "recover", "gap", "stall", "recover",
+		"mode", "unsure", "restart", "freeze", "primary for all", "recover all",
+	})
+	from, to := rapid.SampledFrom(names), rapid.SampledFrom(append([]string{"*"}, names...))
+	packets, bytes := rapid.IntRange(1, 12), rapid.IntRange(probeBytes, largestBytes)
+	mode, hundreds := rapid.SampledFrom([]Mode{FullDuplex, HalfDuplex, Train, Silent}), rapid.Int64Range(0, 30)
+	return rapid.Custom(func(t *rapid.T) trouble {
+		e := trouble{What: what.Draw(t, "what"), Node: from.Draw(t, "node"), ThenSamples: 100 * hundreds.Draw(t, "then")}
+		switch e.What {
+		case "send":
+			e.To, e.Packets, e.Bytes = to.Draw(t, "to"), packets.Draw(t, "packets"), bytes.Draw(t, "bytes")
+		case "mode":
+			e.Mode = mode.Draw(t, "mode")
+		case "freeze":
+			e.Samples = 100 * hundreds.Draw(t, "length")
+		}
+		return e
+	})
+}
+
+func (w *network) suffer(e trouble) {
+	n := w.node(e.Node[0])
+	n.logf("%s", e.What)
+	switch e.What {
+	case "send":
+		to := e.To[0]
+		if to == n.name {
+			to = w.nodes[(slices.Index(w.nodes, n)+1)%len(w.nodes)].name
+		}
+		n.send(to, e.Packets, e.Bytes)
+		n.startNearWrap()
+	case "primary":
+		n.detect(Busy)
+	case "primary for all":
+		for _, n := range w.nodes {
+			n.detect(Busy)
+		}
+	case "unsure":
+		n.detect(Unsure)
+	case "recover":
+		n.recover()
+	case "recover all":
+		for _, n := range w.nodes {
+			n.recover()
+		}
+	case "gap":
+		n.gap()
+	case "stall":
+		n.stalled = true
+	case "freeze":
+		n.freeze(e.Samples)
+	case "mode":
+		n.SetMode(e.Mode)
+		n.news = true
+	case "restart":
+		n.restart()
 	}
 }
 
-// Whenever a lone sender is stopped, and however, its packets all arrive in the end.
-func TestCutAtAnyTimeLosesNothing(t *testing.T) {
-	for _, halfDuplex := range []bool{false, true} {
-		for _, to := range []byte("B*") {
-			for _, gap := range []bool{false, true} {
-				t.Run(fmt.Sprintf("halfDuplex=%v,to=%c,gap=%v", halfDuplex, to, gap), func(t *testing.T) {
-					for at := int64(500); at < 9000; at += 100 {
-						w := newNetwork(t, testConfig(), "AB")
-						a := w.node('A')
-						a.SetMode(duplex(halfDuplex))
-						a.send(to, 10, 25)
-						w.run(at)
-						if gap {
-							a.gap()
-						} else {
-							a.detect(Busy)
-						}
-						w.run(at + 1000)
-						a.detect(Clear)
-						w.run(40000)
-						w.checkAccounts()
-						a.must(w.node('B').Counters().Delivered == 10, fmt.Sprintf("a cut at %d lost packets", at))
-					}
-				})
+// startNearWrap moves the numbers of sessions that have sent nothing to just before the wrap-around.
+func (n *node) startNearWrap() {
+	for i := range n.outbox.links {
+		if l := &n.outbox.links[i]; l.next == 0 && l.at(seqCount-1).end == 0 && l.first == 0 && l.epoch == 0 && l.requests == 0 {
+			l.first = uint16(seqCount - 1 - l.session%8)
+			l.next = l.first
+		}
+	}
+}
+
+func (n *node) recover() {
+	n.detect(Clear)
+	n.stalled, n.news = false, true
+}
+
+// freeze stops the whole node for so long after the radio has run dry.
+func (n *node) freeze(samples int64) {
+	n.Cut()
+	n.wakeAt = max(n.wakeAt, max(n.handed, n.net.now)+samples+1)
+}
+
+func (n *node) restart() {
+	n.forgotten += n.givenUp()
+	for i := range n.outbox.links {
+		if l := &n.outbox.links[i]; !l.broadcast() {
+			n.forgotten += uint64(l.queue.length + seqDistance(l.first, l.next))
+		}
+	}
+	mode := n.mode
+	n.boot()
+	n.SetMode(mode)
+	n.awaited, n.assumed, n.told, n.stalled = Event{}, 0, Sensing{}, false
+	n.freeze(0)
+}
+
+// calm ends every fault, and every mode that holds packets back.
+func (w *network) calm() {
+	w.lose = func(*flight) bool { return false }
+	for _, n := range w.nodes {
+		n.recover()
+		if n.mode == Train || n.mode == Silent {
+			n.SetMode(FullDuplex)
+		}
+	}
+}
+
+// drain runs until no node has work or is held back, or for far longer than that should take.
+func (w *network) drain() {
+	working := func(n *node) bool {
+		return n.State() != Idle || n.wakeAt != 0 || n.planned+w.cfg.Step >= w.now || n.medium.idleAt(n.cfg.Address) > w.now
+	}
+	for limit := w.now + 20_000_000; w.now < limit && slices.ContainsFunc(w.nodes, working); {
+		w.run(w.now + 4*w.cfg.Step)
+	}
+}
+
+// checkProgress requires that a packet now crosses every link, by unicast and by broadcast.
+func (w *network) checkProgress() {
+	for _, n := range w.nodes {
+		probe := func(to byte) {
+			n.send(to, 1, probeBytes)
+			w.drain()
+		}
+		probe('*')
+		for _, peer := range w.nodes {
+			if !peer.hears(&flight{from: n}) {
+				continue
 			}
+			peer.must(peer.got[[2]byte{n.name, '*'}] == n.numbered['*'], "no broadcast arrives after the faults")
+			before := n.numbered[peer.name]
+			probe(peer.name)
+			peer.must(peer.got[[2]byte{n.name, peer.name}] == before+1, "no packet arrives after the faults")
 		}
 	}
 }
