@@ -58,6 +58,9 @@ bench: ## time the kernels and the PHY beside VOLK, liquid-dsp and FFTW
 	@hack/packages.sh $(BENCH_PACKAGES)
 	cd hack/bench && go run .
 
+fuzz: ## fuzz each parser in turn, for FUZZTIME (default 5m)
+	hack/fuzz.sh -fuzzminimizetime 1s
+
 protection: ## measure the primary user's protection over long runs
 	go test -tags long -timeout 0 -v -run TestLong ./internal/network ./internal/events
 
