@@ -16,7 +16,7 @@ TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-num
 	prometheus chromium fonts-dejavu-core tshark systemd
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build deb nfpm install-test packages test soak mutants bench protection testbed lint linter generate
+.PHONY: help run build deb nfpm install-test packages test soak mutants bench protection testbed lint linter generate fuzz
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
