@@ -32,12 +32,12 @@ type amplifier struct {
 // share of the input's power.
 func newAmplifier(l *Leakage, share float64) *amplifier {
 	a := &amplifier{
-		image:      cmplx.Rect(math.Sqrt(powerRatio(l.ImageDB)), imagePhase),
+		image:      cmplx.Rect(math.Sqrt(dsp.PowerRatio(l.ImageDB)), imagePhase),
 		saturation: math.Inf(1),
 		scale:      1,
 	}
-	drive := powerRatio(radio.TxLevelDBFS) * (1 + powerRatio(l.ImageDB))
-	if target := powerRatio(l.DistortionDB); target > 0 {
+	drive := dsp.PowerRatio(radio.TxLevelDBFS) * (1 + dsp.PowerRatio(l.ImageDB))
+	if target := dsp.PowerRatio(l.DistortionDB); target > 0 {
 		// Distortion falls as the knee rises.
 		low, high := 0.1*drive, 1e8*drive
 		for range 30 {
@@ -50,7 +50,7 @@ func newAmplifier(l *Leakage, share float64) *amplifier {
 		}
 	}
 	_, total := a.response(drive)
-	a.scale = math.Sqrt(share * powerRatio(radio.TxLevelDBFS) / (total * drive))
+	a.scale = math.Sqrt(share * dsp.PowerRatio(radio.TxLevelDBFS) / (total * drive))
 	for i := range a.curve {
 		from, to := float64(math.Float32frombits(uint32(i)<<curveShift)), float64(math.Float32frombits(uint32(i+1)<<curveShift))
 		var slope complex128

@@ -15,7 +15,9 @@ const (
 )
 
 // thermalPower returns the part of the noise that is there ahead of the converter.
-func (c *Config) thermalPower() float32 { return float32(powerRatio(c.NoiseDBFS) - quantisationPower) }
+func (c *Config) thermalPower() float32 {
+	return float32(dsp.PowerRatio(c.NoiseDBFS) - quantisationPower)
+}
 
 // channel turns one step of transmissions into what each station receives.
 //
@@ -74,7 +76,7 @@ func newChannel(cfg *Config, radios int) *channel {
 		c.licensed = c.stations[radios-1]
 	}
 	for _, l := range cfg.Links {
-		gain := float32(math.Sqrt(powerRatio(l.SNRdB - cfg.heardAt(l.From, radios))))
+		gain := float32(math.Sqrt(dsp.PowerRatio(l.SNRdB - cfg.heardAt(l.From, radios))))
 		to := c.stations[l.To]
 		to.paths = append(to.paths, path{c.stations[l.From], complex(gain, 0), l.DelaySamples})
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+
+	"github.com/fdmacd/fdmacd/dsp"
 )
 
 const (
@@ -50,7 +52,7 @@ func newEchoPath(cfg *Config, random *rand.Rand, amplitude float64, shift int) e
 	lag := 0
 	for i, r := range echoRanges {
 		lag = max(lag+1, r.firstLag+random.IntN(2))
-		p.echoes[i] = echo{lag, randomPhase(random, math.Sqrt(powerRatio(r.strongestDB-5*random.Float64()))), turn(0.5)}
+		p.echoes[i] = echo{lag, randomPhase(random, math.Sqrt(dsp.PowerRatio(r.strongestDB-5*random.Float64()))), turn(0.5)}
 	}
 	return p
 }

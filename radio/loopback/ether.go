@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
@@ -184,7 +185,7 @@ func (e *Ether) PrimaryActive(start, end int64) int64 {
 // Both are what a perfect canceller leaves: they omit DC and the idle carrier, and
 // of a Leakage all but the transmitter noise. They do not follow gain drift.
 func (e *Ether) Floors() (quiet, transmitting float64) {
-	quiet = powerRatio(e.cfg.NoiseDBFS)
+	quiet = dsp.PowerRatio(e.cfg.NoiseDBFS)
 	return quiet, quiet * (1 + e.cfg.residualRatio())
 }
 

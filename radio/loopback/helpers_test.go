@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
@@ -36,7 +37,7 @@ func mustWrite(t testing.TB, d radio.Device, start int64, samples []complex64) {
 // signal returns white samples of constant power at the nodes' level.
 func signal(seed uint64, n int) []complex64 {
 	x := make([]complex64, n)
-	primary.NewQPSK(seed).Fill(x, float32(powerRatio(radio.TxLevelDBFS)))
+	primary.NewQPSK(seed).Fill(x, float32(dsp.PowerRatio(radio.TxLevelDBFS)))
 	return x
 }
 

@@ -20,7 +20,7 @@ func TestOffsetsWhileIdleAndTransmitting(t *testing.T) {
 		cfg.StopAfterSamples, cfg.Impairments = 3*n, Impairments{DC: 10, IdleCarrier: 4}
 		y := play(t, mustNew(t, cfg, 1), 1000, burst{0, n, signal(1, n)})[0]
 		before, during, after := mean(y[:n]), mean(y[n+100:2*n]), mean(y[2*n+100:])
-		noise := powerRatio(cfg.NoiseDBFS)
+		noise := dsp.PowerRatio(cfg.NoiseDBFS)
 		wantNear(t, "DC", squared(during)/noise, 10, 0.2)
 		wantNear(t, "the idle carrier", squared(before-during)/noise, 4, 0.1)
 		wantNear(t, "the change of the idle offset", squared(before-after)/noise, 0, 0.001)
@@ -35,7 +35,7 @@ func TestColouredNoiseKeepsItsPowerAndSpreadsEnergies(t *testing.T) {
 		y := play(t, mustNew(t, cfg, 1), 1000)[0]
 		var variance float64
 		for w := range slices.Chunk(y, window) {
-			excess := power(w)/powerRatio(cfg.NoiseDBFS) - 1
+			excess := power(w)/dsp.PowerRatio(cfg.NoiseDBFS) - 1
 			variance += excess * excess * window / float64(len(y))
 		}
 		wantNear(t, "the noise", decibels(power(y)), cfg.NoiseDBFS, 0.02)

@@ -54,7 +54,7 @@ func (l *Leakage) validate() error {
 // little over TxNoiseDB, by what the path to the radio's own receiver filters out.
 func (l *Leakage) txNoiseShare() float64 {
 	_, pulse := fractionalDelay(l.DelaySamples)
-	return powerRatio(l.TxNoiseDB) / whiteGain(pulse)
+	return dsp.PowerRatio(l.TxNoiseDB) / whiteGain(pulse)
 }
 
 // leaky is the frontEnd for a Leakage.
@@ -78,7 +78,7 @@ func newLeaky(cfg *Config, index int, amp *amplifier) *leaky {
 	f := &leaky{
 		amplifier:  amp,
 		noise:      dsp.NewNoise(cfg.seed(forTxNoise, index)),
-		noisePower: float32(powerRatio(radio.TxLevelDBFS) * l.txNoiseShare()),
+		noisePower: float32(dsp.PowerRatio(radio.TxLevelDBFS) * l.txNoiseShare()),
 		carrier:    cfg.idleCarrier(index),
 		leak:       make([]complex64, cfg.StepSamples),
 		changeAt:   l.ChangeAtSamples,
@@ -86,7 +86,7 @@ func newLeaky(cfg *Config, index int, amp *amplifier) *leaky {
 	if f.changeAt == 0 {
 		f.changeAt = math.MaxInt64
 	}
-	amplitude := math.Sqrt(powerRatio(cfg.NoiseDBFS + l.LevelDB - radio.TxLevelDBFS))
+	amplitude := math.Sqrt(dsp.PowerRatio(cfg.NoiseDBFS + l.LevelDB - radio.TxLevelDBFS))
 	f.paths[0] = newEchoPath(cfg, random, amplitude, 0)
 	shift := 2 + random.IntN(3)
 	if l.DelaySamples+float64(shift) > maxEchoDelay {

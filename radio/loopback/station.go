@@ -28,7 +28,7 @@ type station struct {
 }
 
 func newStation(cfg *Config, index, longestDelay int, snrDB float64, front frontEnd) *station {
-	gain := math.Sqrt(powerRatio(cfg.NoiseDBFS + snrDB - radio.TxLevelDBFS))
+	gain := math.Sqrt(dsp.PowerRatio(cfg.NoiseDBFS + snrDB - radio.TxLevelDBFS))
 	s := &station{
 		index:     index,
 		tap:       cfg.RadioTap,
