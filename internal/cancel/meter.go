@@ -1,8 +1,6 @@
 package cancel
 
 import (
-	"math"
-
 	"github.com/fdmacd/fdmacd/dsp"
 )
 
@@ -71,4 +69,4 @@ func (m *meter) spectrumDBFS() []float64 {
 }
 
 // decibels stays finite at zero, which JSON requires.
-func decibels(power float64) float64 { return 10 * math.Log10(max(power, 1e-100)) }
+func decibels(power float64) float64 { return dsp.Decibels(max(power, 1e-100)) }

@@ -181,7 +181,7 @@ func (a *acquirer) measure(x *recent, coarseOffset float32) bool {
 
 // snrdB returns signal power over noise power.
 func (l *lock) snrdB() float32 {
-	return float32(10 * math.Log10(float64((1-l.noise)/l.noise)))
+	return float32(dsp.Decibels(float64((1 - l.noise) / l.noise)))
 }
 
 // vanishedPower is the mean power below which the frame's sender has stopped. The upper

@@ -59,7 +59,7 @@ func TestEveryLinkHasItsLevelAndDelay(t *testing.T) {
 			}
 			// Only the phase is fitted, so a wrong level or delay stays in the rest.
 			phase := cmplx.Phase(correlate(received[3][[]int{3, 0, 7}[from]:], b.samples))
-			gain := cmplx.Rect(math.Sqrt(powerRatio(cfg.NoiseDBFS+link.SNRdB-radio.TxLevelDBFS)), phase)
+			gain := cmplx.Rect(math.Sqrt(dsp.PowerRatio(cfg.NoiseDBFS+link.SNRdB-radio.TxLevelDBFS)), phase)
 			dsp.AddScaled(rest[link.DelaySamples:][:n], b.samples, complex64(-gain))
 		}
 		wantNear(t, fmt.Sprintf("what is left at radio %d", to), decibels(power(rest)), cfg.NoiseDBFS, 0.3)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/primary"
 )
 
@@ -166,7 +167,7 @@ func (c *Config) validateInterference() error {
 	if c.Leakage != nil {
 		return c.Leakage.validate()
 	}
-	return within("Residual.Zeta·Ps^Xi", c.residualRatio(), 0, powerRatio(maxSNRdB))
+	return within("Residual.Zeta·Ps^Xi", c.residualRatio(), 0, dsp.PowerRatio(maxSNRdB))
 }
 
 func (c *Config) validateLinks(radios int) error {
@@ -218,9 +219,9 @@ func within[T ~int | ~int64 | ~float64](name string, value, least, most T) error
 // remove, over the noise power.
 func (c *Config) residualRatio() float64 {
 	if l := c.Leakage; l != nil {
-		return powerRatio(l.LevelDB + l.TxNoiseDB)
+		return dsp.PowerRatio(l.LevelDB + l.TxNoiseDB)
 	}
-	return c.Residual.Zeta * math.Pow(powerRatio(c.LinkSNRdB), c.Residual.Xi)
+	return c.Residual.Zeta * math.Pow(dsp.PowerRatio(c.LinkSNRdB), c.Residual.Xi)
 }
 
 // heardAt returns the SNR at which one of a number of radios is heard by default.
@@ -233,5 +234,3 @@ func (c *Config) heardAt(index, radios int) float64 {
 
 // horizon returns how far past the ether's time a write may end.
 func (c *Config) horizon() int64 { return c.WriteAheadSamples + int64(c.StepSamples) }
-
-func powerRatio(dB float64) float64 { return math.Pow(10, dB/10) }

@@ -35,7 +35,7 @@ type residual struct {
 }
 
 func newResidual(cfg *Config, index int) *residual {
-	r := &residual{power: float32(powerRatio(cfg.NoiseDBFS) * cfg.residualRatio()), carrier: cfg.idleCarrier(index)}
+	r := &residual{power: float32(dsp.PowerRatio(cfg.NoiseDBFS) * cfg.residualRatio()), carrier: cfg.idleCarrier(index)}
 	if r.power > 0 || r.carrier != 0 {
 		r.noise = dsp.NewNoise(cfg.seed(forResidual, index))
 		r.leak = make([]complex64, cfg.StepSamples)

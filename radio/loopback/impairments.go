@@ -43,8 +43,8 @@ const (
 
 func (m *Impairments) validate() error {
 	return errors.Join(
-		within("Impairments.DC", m.DC, 0, powerRatio(maxSNRdB)),
-		within("Impairments.IdleCarrier", m.IdleCarrier, 0, powerRatio(maxSNRdB)),
+		within("Impairments.DC", m.DC, 0, dsp.PowerRatio(maxSNRdB)),
+		within("Impairments.IdleCarrier", m.IdleCarrier, 0, dsp.PowerRatio(maxSNRdB)),
 		within("Impairments.NoiseColourDB", m.NoiseColourDB, 0, 30),
 		within("Impairments.GainDriftDBPerMinute", m.GainDriftDBPerMinute, -600, 600),
 		within("Impairments.Transient", m.Transient, 0, 0.5),
@@ -53,7 +53,7 @@ func (m *Impairments) validate() error {
 
 // offset returns a constant of a power over the noise, at a phase of its own.
 func (c *Config) offset(p purpose, index int, overNoise float64) complex64 {
-	return complex64(randomPhase(c.random(p, index), math.Sqrt(overNoise*powerRatio(c.NoiseDBFS))))
+	return complex64(randomPhase(c.random(p, index), math.Sqrt(overNoise*dsp.PowerRatio(c.NoiseDBFS))))
 }
 
 func (c *Config) idleCarrier(index int) complex64 {

@@ -17,7 +17,7 @@ import (
 
 // ofdm returns frames of 1500 random bytes at rate 54, back to back.
 func ofdm(frames int) (x []complex64) {
-	random, tx := rand.NewChaCha8([32]byte{}), phy.NewTransmitter(float32(powerRatio(radio.TxLevelDBFS)))
+	random, tx := rand.NewChaCha8([32]byte{}), phy.NewTransmitter(float32(dsp.PowerRatio(radio.TxLevelDBFS)))
 	psdu, frame := make([]byte, 1496), make([]complex64, phy.Airtime(54, 1500))
 	for i := range frames {
 		_, _ = random.Read(psdu)

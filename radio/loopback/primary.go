@@ -1,6 +1,9 @@
 package loopback
 
-import "github.com/fdmacd/fdmacd/internal/primary"
+import (
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/primary"
+)
 
 // bridgedSamples is the shortest silence of the primary user's radio that ends an arrival.
 const bridgedSamples = 512
@@ -25,7 +28,7 @@ type primaryUser struct {
 
 func newPrimaryUser(cfg *Config) (*primaryUser, error) {
 	p := &primaryUser{
-		power:       float32(powerRatio(cfg.NoiseDBFS + cfg.Primary.SNRdB)),
+		power:       float32(dsp.PowerRatio(cfg.NoiseDBFS + cfg.Primary.SNRdB)),
 		tap:         cfg.PrimaryTap,
 		meter:       primary.NewMeter(cfg.SampleRateHz, cfg.EvacuationSamples),
 		arrivals:    make([]Span, 0, cfg.StepSamples),
