@@ -113,7 +113,7 @@ func (s *session) measure() error {
 	if s.opt.Peer != nil {
 		s.result.Peer = s.opt.Peer
 		if s.result.Zeta, s.result.Xi = fitResidual(r.steps, s.quiet, *s.opt.Peer); s.result.Zeta == nil {
-			s.warn("zeta and xi were not fitted: the residual stands clear of the noise at fewer than two gains")
+			s.warn("zeta and xi were not fitted: the residual stands clear of the noise at fewer than two gains, or follows no power law")
 		}
 	}
 	s.result.Warnings = append(s.result.Warnings, s.result.File.Warnings(s.c)...)

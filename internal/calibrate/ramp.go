@@ -19,6 +19,8 @@ import (
 
 const (
 	stepDB = 3
+	// sameGainDB is the distance under which two gains are one.
+	sameGainDB = 1e-3
 	// headroomDB is kept under full scale, for gain steps that are larger than they claim.
 	headroomDB = 2
 	// scaledRangeDB is the span of the table where the samples are scaled for want of a gain.
@@ -82,7 +84,7 @@ func (s *session) newRamp() (*ramp, error) {
 // gains returns the lowest gain, and then even steps up to the highest.
 func (r *ramp) gains() []float64 {
 	var gains []float64
-	for g := r.topDB; g > r.lowDB; g -= stepDB {
+	for g := r.topDB; g > r.lowDB+sameGainDB; g -= stepDB {
 		gains = append(gains, g)
 	}
 	gains = append(gains, r.lowDB)
@@ -223,7 +225,8 @@ func (r *ramp) record(st step) {
 }
 
 // fitResidual fits I = zeta·Ps^xi to the highest gains, down to the first at which the
-// residual is lost in the floors' errors. It returns nil if that leaves fewer than two.
+// residual is lost in the floors' errors. It returns nil if that leaves fewer than two,
+// or an absurd law.
 func fitResidual(steps []step, quiet sensing.Floor, peer calibration.Peer) (zeta, xi *float64) {
 	var signalDB, residualDB, weights []float64
 	for _, st := range slices.Backward(steps) {
@@ -240,5 +243,8 @@ func fitResidual(steps []step, quiet sensing.Floor, peer calibration.Peer) (zeta
 		return nil, nil
 	}
 	zetaDB, slope := stat.LinearRegression(signalDB, residualDB, weights, false)
+	if !calibration.PlausibleLaw(dsp.PowerRatio(zetaDB), slope) {
+		return nil, nil
+	}
 	return new(dsp.PowerRatio(zetaDB)), &slope
 }

@@ -1,5 +1,5 @@
 // Package calibration is the file that `fdmacd calibrate` writes and `fdmacd run` reads:
-// what was measured on one radio at one frequency, sample rate and receive gain.
+// what was measured on one radio with one set of the settings that move its noise floor.
 package calibration
 
 import (
@@ -12,17 +12,21 @@ import (
 	"github.com/fdmacd/fdmacd/radio"
 )
 
-// Version is the format that Save writes, and the newest that Load reads. Keys may be
-// added without raising it.
-const Version = 1
+// version is the format that Save writes, and the newest that Load reads. Load ignores keys
+// that it does not know, so only one that Check must compare needs a new version.
+const version = 1
 
 // File is one calibration. A nil field was not set, or could not be measured.
 type File struct {
 	Version      int       `json:"version"`
 	Device       string    `json:"device"`
 	FrequencyHz  *float64  `json:"frequency_hz,omitempty"`
+	TuneOffsetHz float64   `json:"tune_offset_hz,omitempty"`
 	SampleRateHz float64   `json:"sample_rate_hz"`
+	BandwidthHz  *float64  `json:"bandwidth_hz,omitempty"`
 	RxGainDB     *float64  `json:"rx_gain_db,omitempty"`
+	RxAntenna    string    `json:"rx_antenna,omitempty"`
+	TxAntenna    string    `json:"tx_antenna,omitempty"`
 	Date         time.Time `json:"date"`
 
 	// NoiseDBFS is the quiet floor without DC. NoiseSpread is the variance of its window
@@ -72,11 +76,15 @@ type Peer struct {
 // New returns a calibration without measurements, for a device with these settings.
 func New(c *config.Config, info radio.Info, date time.Time) *File {
 	return &File{
-		Version:      Version,
+		Version:      version,
 		Device:       info.ID,
 		FrequencyHz:  pointer(c.Radio.Frequency),
 		SampleRateHz: info.SampleRateHz,
+		TuneOffsetHz: float64(c.Radio.TuneOffset.Or(0)),
+		BandwidthHz:  pointer(c.Radio.Bandwidth),
 		RxGainDB:     pointer(c.Radio.RxGain),
+		RxAntenna:    c.Radio.RxAntenna,
+		TxAntenna:    c.Radio.TxAntenna,
 		Date:         date.UTC().Truncate(time.Second),
 		DesignSNRDB:  float64(c.Sensing.DesignSNR),
 	}
@@ -92,8 +100,8 @@ func pointer[T ~float64](o config.Optional[T]) *float64 {
 // NoisePower returns the quiet floor as a mean of |x|².
 func (f *File) NoisePower() float64 { return dsp.PowerRatio(f.NoiseDBFS) }
 
-// Check returns a *config.Error if f was made for another device, frequency, sample rate
-// or receive gain. Warnings name the settings that ask more than was measured.
+// Check returns a *config.Error if f was made for another device, or with another value
+// of a setting that moves the floor. Warnings name the settings that ask more than was measured.
 func (f *File) Check(c *config.Config, info radio.Info) (warnings []string, err error) {
 	var problems []config.Problem
 	differs := func(what, then, now string) {
@@ -103,18 +111,27 @@ func (f *File) Check(c *config.Config, info radio.Info) (warnings []string, err 
 			Cause: fmt.Sprintf("made for %s %s, not %s: run `fdmacd calibrate` with these settings", what, then, now),
 		})
 	}
-	if f.Device != info.ID {
-		differs("device", fmt.Sprintf("%q", f.Device), fmt.Sprintf("%q", info.ID))
+	name := func(what, then, now string) {
+		if then != now {
+			differs(what, quoted(then), quoted(now))
+		}
 	}
-	if now := pointer(c.Radio.Frequency); !same(f.FrequencyHz, now, 1) {
-		differs("radio.frequency", text[config.Hertz](f.FrequencyHz), text[config.Hertz](now))
+	hertz := func(what string, then, now *float64) {
+		if !same(then, now, 1) {
+			differs(what, text[config.Hertz](then), text[config.Hertz](now))
+		}
 	}
-	if !same(&f.SampleRateHz, &info.SampleRateHz, 1) {
-		differs("radio.sample_rate", config.Hertz(f.SampleRateHz).String(), config.Hertz(info.SampleRateHz).String())
+	now := New(c, info, f.Date)
+	name("device", f.Device, now.Device)
+	hertz("radio.frequency", f.FrequencyHz, now.FrequencyHz)
+	hertz("radio.tune_offset", &f.TuneOffsetHz, &now.TuneOffsetHz)
+	hertz("radio.sample_rate", &f.SampleRateHz, &now.SampleRateHz)
+	hertz("radio.bandwidth", f.BandwidthHz, now.BandwidthHz)
+	if !same(f.RxGainDB, now.RxGainDB, 1e-3) {
+		differs("radio.rx_gain", text[config.Decibels](f.RxGainDB), text[config.Decibels](now.RxGainDB))
 	}
-	if now := pointer(c.Radio.RxGain); !same(f.RxGainDB, now, 1e-3) {
-		differs("radio.rx_gain", text[config.Decibels](f.RxGainDB), text[config.Decibels](now))
-	}
+	name("radio.rx_antenna", f.RxAntenna, now.RxAntenna)
+	name("radio.tx_antenna", f.TxAntenna, now.TxAntenna)
 	if problems != nil {
 		return nil, &config.Error{Problems: problems}
 	}
@@ -151,6 +168,14 @@ func same(a, b *float64, tolerance float64) bool {
 		return a == b
 	}
 	return math.Abs(*a-*b) <= tolerance
+}
+
+// quoted makes a name from a file short, and safe to print on a terminal.
+func quoted(name string) string {
+	if name == "" {
+		return "unset"
+	}
+	return fmt.Sprintf("%.80q", name)
 }
 
 func text[T interface {

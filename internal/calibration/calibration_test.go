@@ -7,8 +7,10 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/radio"
@@ -23,11 +25,49 @@ func versionOne(t *testing.T) *File {
 	return f
 }
 
-func TestVersionOneAlwaysLoads(t *testing.T) {
-	f := versionOne(t)
-	if math.Abs(f.NoisePower()-1e-6) > 1e-12 || *f.DelaySamples != 92.4 || *f.TurnaroundSeconds != 0.0008 || *f.FullDuplexGainDB != 50 ||
-		*f.Gains[0].WeakestPUDB != -15 || f.Gains[1].WeakestPUDB != nil || *f.Zeta != 0.4 || f.Peer.SNRDB != 30 || *f.PrimarySNRDB != -8 {
-		t.Errorf("loaded %+v", f)
+// testdata/v1.json has every key of format 1, and must never change.
+func TestVersionOneLoadsWhole(t *testing.T) {
+	want := &File{
+		Version: 1, Device: "b200:31A", FrequencyHz: new(2.4e9), TuneOffsetHz: -5e6, SampleRateHz: 6.25e6, BandwidthHz: new(20e6),
+		RxGainDB: new(30.0), RxAntenna: "RX2", TxAntenna: "TX/RX", Date: time.Date(2026, 12, 25, 2, 0, 0, 0, time.UTC),
+		NoiseDBFS: -60, NoiseSpread: 1.5, DelaySamples: new(92.4), TurnaroundSeconds: new(0.0008),
+		Gains: []Gain{
+			{GainDB: 50, LeakageDB: 35, ResidualDB: 0.1, WeakestPUDB: new(-15.0), PeakDBFS: -16},
+			{GainDB: 60, LeakageDB: 45, ResidualDB: 9, PeakDBFS: -6},
+		},
+		DesignSNRDB: -10, FullDuplexGainDB: new(50.0), Zeta: new(0.4), Xi: new(0.04),
+		Peer: &Peer{SNRDB: 30, GainDB: 60}, PrimarySNRDB: new(-8.0),
+	}
+	if diff := cmp.Diff(want, versionOne(t)); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestFilesAsEditorsSaveThem(t *testing.T) {
+	data, err := os.ReadFile("testdata/v1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	clean := string(data)
+	utf16 := func(order unicode.Endianness) string {
+		text, err := unicode.UTF16(order, unicode.UseBOM).NewEncoder().String(clean)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return text
+	}
+	for name, text := range map[string]string{
+		"Notepad":      "\ufeff" + strings.ReplaceAll(clean, "\n", "\r\n"),
+		"two marks":    "\ufeff\ufeff" + clean,
+		"DOS":          clean + "\x1a",
+		"PowerShell":   utf16(unicode.LittleEndian),
+		"big-endian":   utf16(unicode.BigEndian),
+		"another zone": strings.Replace(clean, "02:00:00Z", "07:30:00+05:30", 1),
+	} {
+		got, err := parse([]byte(text))
+		if diff := cmp.Diff(versionOne(t), got); err != nil || diff != "" {
+			t.Error(name, err, diff)
+		}
 	}
 }
 
@@ -57,20 +97,37 @@ func TestSaveReplacesAllOrNothing(t *testing.T) {
 }
 
 func TestLoadNamesWhatIsWrong(t *testing.T) {
-	const good = `"version":1,"sample_rate_hz":6e6,"noise_dbfs":-60`
+	const head = `"version":1,"sample_rate_hz":6e6`
+	const good = head + `,"noise_dbfs":-60`
+	const row = `{"gain_db":5,"leakage_db":1,"residual_db":0,"peak_dbfs":-9}`
 	for text, want := range map[string]string{
-		"\ufeff{" + good + `,"added_later":1}`: "",
-		"":                                     "not a calibration file",
-		"[1]":                                  "no JSON object",
-		"{}":                                   "no version",
-		"{" + good + "} x":                     "not a calibration file",
-		"{" + good + `,"xi":NaN}`:              "not a calibration file",
-		`{"version":2,"noise_dbfs":{}}`:        "version 2 is newer",
-		`{"version":1,"sample_rate_hz":6e6}`:   "noise_dbfs is missing",
-		"{" + good + `,"zeta":1e999}`:          "zeta cannot be",
-		"{" + good + `,"noise_dbfs":7}`:        "noise_dbfs is 7",
-		"{" + good + `,"turnaround_s":-1}`:     "turnaround_s is -1",
-		strings.Repeat(" ", maxBytes+1):        "over 1 MiB",
+		"\ufeff{" + good + `,"added_later":1}`:             "",
+		"":                                                 "not a calibration file",
+		"[1]":                                              "no JSON object",
+		"{}":                                               "no version",
+		"{" + good + "} x":                                 "not a calibration file",
+		"{" + good + `,"xi":NaN}`:                          "not a calibration file",
+		`{"version":2,"noise_dbfs":{}}`:                    "version 2 is newer",
+		`{"version":1,"sample_rate_hz":6e6}`:               "noise_dbfs is missing",
+		"{" + good + `,"zeta":1e999}`:                      "zeta cannot be",
+		"{" + head + `,"noise_dbfs":7}`:                    "noise_dbfs is 7",
+		"{" + head + `,"noise_dbfs":-6}`:                   "noise_dbfs is -6",
+		"{" + head + `,"noise_dbfs":-600}`:                 "noise_dbfs is -600",
+		"{" + head + `,"noise_dbfs":null}`:                 "noise_dbfs is missing",
+		"{" + head + ",\n" + `"noise_dbfs":"-60"}`:         "line 2: noise_dbfs cannot be this string",
+		"{" + good + ",\n\n}":                              "line 3: invalid character",
+		"{" + good + `,"Noise_dBFS":-50}`:                  `"noise_dbfs" is given twice`,
+		"{" + good + `,"\u001b":1,"\u001b":2}`:             `"\x1b" is given twice`,
+		"{" + good + `,"date":"\u001b[2J"}`:                "date must be",
+		"{" + good + `,"bandwidth_hz":20}`:                 "bandwidth_hz is 20",
+		"{" + good + `,"zeta":1}`:                          "come together",
+		"{" + good + `,"zeta":1,"xi":40}`:                  "xi is 40",
+		"{" + good + `,"peer":{"snr_db":3}}`:               "peer.gain_db is missing",
+		"{" + good + `,"gains":[null]}`:                    "gains.gain_db is missing",
+		"{" + good + `,"gains":[` + row + "," + row + "]}": "gains must rise",
+		"{" + good + `,"gains":[` + row + `],"full_duplex_gain_db":6}`: "full_duplex_gain_db is 6",
+		"{" + good + `,"turnaround_s":-1}`:                             "turnaround_s is -1",
+		strings.Repeat(" ", maxBytes+1):                                "over 1 MiB",
 	} {
 		path := filepath.Join(t.TempDir(), "c.json")
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
@@ -83,21 +140,27 @@ func TestLoadNamesWhatIsWrong(t *testing.T) {
 }
 
 func TestCheck(t *testing.T) {
-	same := radio.Info{ID: "uhd:31A", SampleRateHz: 6.25e6}
+	same := radio.Info{ID: "b200:31A", SampleRateHz: 6.25e6}
 	for _, tc := range []struct {
 		set              string
 		info             radio.Info
 		refusal, warning string
 	}{
 		{"radio.tx_gain=50", same, "", ""},
-		{"radio.tx_gain=50", radio.Info{ID: "uhd:32B", SampleRateHz: 6.25e6}, `device "uhd:31A", not "uhd:32B"`, ""},
-		{"radio.tx_gain=50", radio.Info{ID: "uhd:31A", SampleRateHz: 5e6}, "radio.sample_rate 6.25MHz, not 5MHz", ""},
+		{"radio.tx_gain=50", radio.Info{ID: "b200:\x1b[2J", SampleRateHz: 6.25e6}, `device "b200:31A", not "b200:\x1b[2J"`, ""},
+		{"radio.tx_gain=50", radio.Info{ID: "b200:31A", SampleRateHz: 5e6}, "radio.sample_rate 6.25MHz, not 5MHz", ""},
 		{"radio.frequency=915MHz", same, "radio.frequency 2.4GHz, not 915MHz", ""},
 		{"radio.rx_gain=", same, "radio.rx_gain 30dB, not unset", ""},
+		{"radio.tune_offset=5MHz", same, "radio.tune_offset -5MHz, not 5MHz", ""},
+		{"radio.tune_offset=", same, "radio.tune_offset -5MHz, not 0Hz", ""},
+		{"radio.bandwidth=", same, "radio.bandwidth 20MHz, not unset", ""},
+		{"radio.rx_antenna=LNAW", same, `radio.rx_antenna "RX2", not "LNAW"`, ""},
+		{"radio.tx_antenna=", same, `radio.tx_antenna "TX/RX", not unset`, ""},
 		{"radio.tx_gain=51", same, "", "51dB, above 50dB"},
 		{"radio.turnaround=0.5ms", same, "", "500µs but this radio needed 800µs"},
 	} {
-		c, err := config.Load("", []string{"radio.frequency=2.4GHz", "radio.rx_gain=30", tc.set})
+		c, err := config.Load("", []string{"radio.frequency=2.4GHz", "radio.rx_gain=30",
+			"radio.tune_offset=-5MHz", "radio.bandwidth=20MHz", "radio.rx_antenna=RX2", "radio.tx_antenna=TX/RX", tc.set})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -18,21 +18,16 @@ func FuzzCalibration(f *testing.F) {
 		f.Fatal(err)
 	}
 	f.Add(whole)
-	f.Add([]byte("\ufeff" + `{"version":1,"sample_rate_hz":1,"noise_dbfs":-300,"gains":[],"peer":null}`))
-	f.Add([]byte(`{"version":1,"sample_rate_hz":6e6,"noise_dbfs":-1e-9,"date":"2024-02-29T23:59:59.5+05:30"}`))
+	f.Add([]byte("\ufeff" + `{"version":1,"sample_rate_hz":1e3,"noise_dbfs":-150,"gains":[],"peer":null}`))
+	f.Add([]byte(`{"version":1,"sample_rate_hz":6e6,"noise_dbfs":-10,"date":"2024-02-29T23:59:59.5+05:30"}`))
 	f.Add([]byte(`{"version":2,"noise_dbfs":{}}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file, err := parse(data)
 		if err != nil {
 			return
 		}
-		if p := file.NoisePower(); !(p > 0 && p <= 1) || file.Version != Version || math.IsInf(1/file.SampleRateHz, 0) {
+		if p := file.NoisePower(); !(p > 0 && p <= 1) || file.Version != version || math.IsInf(1/file.SampleRateHz, 0) {
 			t.Fatalf("accepted %+v", file)
-		}
-		// Go reads zone offsets that it refuses to write, and New makes dates in UTC.
-		file.Date = file.Date.UTC()
-		if year := file.Date.Year(); year < 0 || year > 9999 {
-			return
 		}
 		written, err := json.Marshal(file)
 		if err != nil {
