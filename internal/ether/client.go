@@ -70,6 +70,11 @@ func Dial(path string, cfg ClientConfig) (*Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach an ether at %s (is `fdmacd ether` running there?): %w", path, err)
 	}
+	return newClient(s, path, cfg)
+}
+
+// newClient takes over the socket.
+func newClient(s socket, path string, cfg ClientConfig) (*Client, error) {
 	c := &Client{socket: s, path: path, node: AnyNode, in: newInbox(), out: make([]byte, headerBytes+maxPayloadBytes)}
 	if err := c.join(cfg); err != nil {
 		s.close()
@@ -79,7 +84,7 @@ func Dial(path string, cfg ClientConfig) (*Client, error) {
 }
 
 func (c *Client) join(cfg ClientConfig) error {
-	if cfg.Node < AnyNode || cfg.Node > math.MaxInt32 {
+	if cfg.Node < AnyNode || cfg.Node > maxNode {
 		return fmt.Errorf("%d is not a node number", cfg.Node)
 	}
 	m, err := c.ask(hello(), kindWelcome)
@@ -87,6 +92,9 @@ func (c *Client) join(cfg ClientConfig) error {
 		return err
 	}
 	c.welcome = decodeWelcome(m.payload)
+	if err := c.welcome.check(); err != nil {
+		return err
+	}
 	rate := c.welcome.sampleRateHz
 	if cfg.SampleRateHz != 0 && cfg.SampleRateHz != rate {
 		return fmt.Errorf("its sample rate is %.10g MS/s, and ours is %.10g MS/s: give both the same radio.sample_rate", rate/1e6, cfg.SampleRateHz/1e6)
@@ -99,14 +107,24 @@ func (c *Client) join(cfg ClientConfig) error {
 	if m, err = c.ask(message{kind: kindJoin, payload: request.encode()}, kindJoined); err != nil {
 		return err
 	}
+	if m.time < 0 || m.time > maxTime {
+		return unexpected(m)
+	}
 	c.readTo, c.doneTo = m.time, m.time
 	id := canonical(c.path) + "#" + cfg.Role.String()
 	if cfg.Role == Node {
-		c.node = int(le.Uint32(m.payload))
+		given := le.Uint32(m.payload)
+		if c.node = int(given); given > maxNode || cfg.Node != AnyNode && c.node != cfg.Node {
+			return fmt.Errorf("it gave node %d, which was not asked for", given)
+		}
 		id += strconv.Itoa(c.node)
 	}
 	c.info = radio.Info{Driver: "loopback", ID: id, ReadSamples: int(c.welcome.stepSamples), SampleRateHz: rate, LockStep: holds}
 	return nil
+}
+
+func unexpected(m message) error {
+	return fmt.Errorf("it sent an unexpected %v for sample %d", m.kind, m.time)
 }
 
 // canonical returns one spelling for all the paths of a file, as far as it can be found.
@@ -148,7 +166,7 @@ func (c *Client) receive() (message, error) {
 		case m.kind == kindBye:
 			return m, radio.ErrClosed
 		case m.kind == kindRefuse:
-			return m, fmt.Errorf("refused: %q", m.payload)
+			return m, fmt.Errorf("refused: %q", m.payload[:min(len(m.payload), maxReasonBytes)])
 		case ok:
 			return m, nil
 		}
@@ -225,8 +243,8 @@ func (c *Client) Read(buf []complex64) (start int64, n int, err error) {
 			return c.readTo, 0, c.end(err)
 		case m.kind == kindLate:
 			c.lateWrites.Add(1)
-		case m.kind != kindRX || m.time < c.readTo:
-			return c.readTo, 0, c.end(fmt.Errorf("it sent an unexpected %v for sample %d", m.kind, m.time))
+		case m.kind != kindRX || len(m.payload) == 0 || m.time < c.readTo || m.time > maxTime:
+			return c.readTo, 0, c.end(unexpected(m))
 		default:
 			if m.time > c.readTo {
 				c.overflows.Add(1)

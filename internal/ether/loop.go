@@ -84,10 +84,10 @@ func (s *Server) poll(now time.Time, timeout time.Duration) error {
 			s.refuse(p, fmt.Errorf("detached for holding the clock for %v", s.cfg.StallLimit))
 		}
 	}
+	s.peers = slices.DeleteFunc(s.peers, func(p *peer) bool { return p.gone })
 	if waiting, _ := s.poller.ready(0); waiting {
 		s.accept(now)
 	}
-	s.peers = slices.DeleteFunc(s.peers, func(p *peer) bool { return p.gone })
 	return nil
 }
 
@@ -102,10 +102,17 @@ func (s *Server) accept(now time.Time) {
 		s.log.warn("cannot accept a client", "cause", err)
 		return
 	}
-	p := &peer{socket: socket, in: newInbox(), out: outbox{socket: socket, size: s.backlogBytes}}
-	if s.peers = append(s.peers, p); len(s.peers) > s.maxPeers {
+	s.admit(socket)
+}
+
+func (s *Server) admit(socket socket) {
+	p := &peer{socket: socket, out: outbox{socket: socket, size: s.backlogBytes}}
+	if len(s.peers) >= s.maxPeers {
 		s.refuse(p, fmt.Errorf("this ether takes %d connections", s.maxPeers))
+		return
 	}
+	p.in = newInbox()
+	s.peers = append(s.peers, p)
 }
 
 func (s *Server) step() error {

@@ -11,7 +11,7 @@ const (
 	// Samples leave controlBytes of an outbox free for other messages, and those leave
 	// lastBytes for a REFUSE or a BYE.
 	controlBytes = 1 << 14
-	lastBytes    = 512
+	lastBytes    = headerBytes + maxReasonBytes
 )
 
 // peer is the server's end of one connection.
@@ -180,7 +180,7 @@ func (s *Server) tell(p *peer, m message) bool {
 
 func (s *Server) refuse(p *peer, cause error) {
 	reason := []byte(cause.Error())
-	s.tell(p, message{kindRefuse, s.Now(), reason[:min(len(reason), lastBytes-headerBytes)]})
+	s.tell(p, message{kindRefuse, s.Now(), reason[:min(len(reason), maxReasonBytes)]})
 	if place := p.place; place != nil {
 		s.log.warn("dropped a client", place.role.String(), place.number, "cause", cause)
 	} else {

@@ -86,6 +86,17 @@ type Server struct {
 // Listen creates the socket, for this user alone, and an ether at time 0. The caller
 // must then call Run or Close.
 func Listen(path string, cfg ServerConfig) (*Server, error) {
+	s, err := newServer(cfg)
+	if err != nil {
+		return nil, err
+	}
+	if s.file, err = claim(path); err != nil {
+		return nil, fmt.Errorf("cannot listen at %s: %w", path, err)
+	}
+	return s, nil
+}
+
+func newServer(cfg ServerConfig) (*Server, error) {
 	cfg.Nodes, cfg.StallLimit = cmp.Or(cfg.Nodes, DefaultNodes), cmp.Or(cfg.StallLimit, defaultStallLimit)
 	cfg.Log = cmp.Or(cfg.Log, slog.New(slog.DiscardHandler))
 	step := cfg.Channel.StepSamples
@@ -98,14 +109,7 @@ func Listen(path string, cfg ServerConfig) (*Server, error) {
 		samples: make([]complex64, MaxStepSamples), encoded: make([]byte, headerBytes+maxPayloadBytes),
 		log: logQueue{entries: make(chan logEntry, logEntries)},
 	}
-	if err := s.buildChannel(); err != nil {
-		return nil, err
-	}
-	var err error
-	if s.file, err = claim(path); err != nil {
-		return nil, fmt.Errorf("cannot listen at %s: %w", path, err)
-	}
-	return s, nil
+	return s, s.buildChannel()
 }
 
 func (s *Server) buildChannel() error {

@@ -92,6 +92,21 @@ func TestJoinsThatAreRefused(t *testing.T) {
 	}
 }
 
+func TestAConnectionTooManyIsRefusedAtOnce(t *testing.T) {
+	a := start(t, lockStep())
+	good, now := a.hold(0)
+	const limit = DefaultNodes + listeners + 1 + spareConnections
+	var last *Client
+	for range limit - 1 {
+		last = a.raw()
+	}
+	_, err := Dial(a.path, ClientConfig{Node: AnyNode})
+	wantError(t, err, "this ether takes 89 connections")
+	must(t, last.Close())
+	levels(t, now, now+testStep, good)
+	a.dial(Node, AnyNode)
+}
+
 func TestFloors(t *testing.T) {
 	cfg := lockStep()
 	cfg.Channel.Residual = loopback.Residual{Zeta: 1}

@@ -19,6 +19,12 @@ const (
 	maxPayloadBytes = 1 << 18
 	sampleBytes     = 4
 	fullScale       = 32768
+	maxReasonBytes  = 496 // of a REFUSE
+
+	// A client takes no greater time or node number from an ether. The first leaves room for
+	// sums, and the second fits the two bytes of an address that it becomes.
+	maxTime = 1 << 62
+	maxNode = math.MaxUint16
 
 	// MaxStepSamples is the most samples that one message holds.
 	MaxStepSamples = maxPayloadBytes / sampleBytes
@@ -138,6 +144,22 @@ func (w welcome) encode() []byte {
 func decodeWelcome(b []byte) welcome {
 	float := func(at int) float64 { return math.Float64frombits(le.Uint64(b[at:])) }
 	return welcome{float(0), le.Uint32(b[8:]), le.Uint32(b[12:]), int64(le.Uint64(b[16:])), float(24), float(32)}
+}
+
+// check refuses what no ether can have. A client sizes its buffers from the step, and may
+// sense against the floors.
+func (w welcome) check() error {
+	switch {
+	case !(w.sampleRateHz > 0 && w.sampleRateHz <= math.MaxFloat64):
+		return fmt.Errorf("it claims a sample rate of %g", w.sampleRateHz)
+	case w.stepSamples < 1 || w.stepSamples > MaxStepSamples:
+		return fmt.Errorf("it claims steps of %d samples, and a message holds 1 to %d", w.stepSamples, MaxStepSamples)
+	case w.horizon < int64(w.stepSamples) || w.horizon > maxTime:
+		return fmt.Errorf("it claims a horizon of %d samples, with steps of %d", w.horizon, w.stepSamples)
+	case !(w.quiet > 0 && w.quiet <= 1 && w.transmitting >= 0 && w.transmitting <= math.MaxFloat64):
+		return fmt.Errorf("it claims floors of %g and %g of full scale", w.quiet, w.transmitting)
+	}
+	return nil
 }
 
 // join is the payload of JOIN.

@@ -30,6 +30,7 @@ func reencode(stream []byte, piece int) (out []byte, err error) {
 		for ok := true; ok; {
 			var m message
 			if m, ok, err = in.next(); ok {
+				m.payload = reencodePayload(m)
 				out = m.appendTo(out)
 			}
 		}
@@ -37,12 +38,31 @@ func reencode(stream []byte, piece int) (out []byte, err error) {
 	return out, err
 }
 
-func FuzzInbox(f *testing.F) {
+func reencodePayload(m message) []byte {
+	switch m.kind {
+	case kindWelcome:
+		return decodeWelcome(m.payload).encode()
+	case kindJoin:
+		return decodeJoin(m.payload).encode()
+	case kindRX, kindTX:
+		x := make([]complex64, len(m.payload)/sampleBytes)
+		decodeSamples(x, m.payload)
+		return encodeSamples(make([]byte, headerBytes+len(m.payload)), m.kind, 0, x)[headerBytes:]
+	default:
+		return m.payload
+	}
+}
+
+// FuzzWire checks that a stream gives the same messages however it is cut, and that they
+// decode and encode to the same bytes.
+func FuzzWire(f *testing.F) {
 	session := hello().appendTo(nil)
 	session = message{kind: kindJoin, payload: join{}.encode()}.appendTo(session)
 	session = message{kindTX, 7, make([]byte, 40)}.appendTo(session)
 	session = message{kind: kindDone, time: -1}.appendTo(session)
 	f.Add(session, uint16(0))
+	f.Add(message{kindWelcome, 0, welcome{6.25e6, 640, flagLockStep, 3, 1e-6, 2e-6}.encode()}.appendTo(nil), uint16(7))
+	f.Add(message{kindRX, 0, bytes.Repeat([]byte{0xff, 0x7f, 0x00, 0x80, 0x01, 0x80, 0xff, 0xff}, 19)}.appendTo(nil), uint16(50))
 	f.Add(session[:len(session)-1], uint16(16))
 	f.Add(message{kindRefuse, 0, []byte("odd")}.appendTo(session), uint16(4))
 	f.Add(appendHeader(nil, kindTX, maxPayloadBytes+4, 0), uint16(99))
