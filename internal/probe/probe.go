@@ -3,11 +3,9 @@ package probe
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
-	"math"
 	"strings"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -24,15 +22,9 @@ type Result struct {
 // Run examines the devices that radio.args matches, or all. It transmits nothing.
 func Run(c *config.Config, log *slog.Logger) (*Result, error) {
 	cfg := wiring.Soapy(c, wiring.AsNode, log)
-	if !c.Radio.TxGain.IsSet {
-		cfg.TxGainDB = math.NaN()
-	}
 	devices, err := soapy.Probe(cfg)
-	if e, ok := errors.AsType[*soapy.SettingError](err); ok {
-		return nil, wiring.Refuse(e.Setting, e.Value, e.Reason, e.Try)
-	}
 	if err != nil {
-		return nil, err
+		return nil, wiring.HardwareError(err)
 	}
 	return &Result{Args: cfg.Args, Devices: devices}, nil
 }

@@ -6,8 +6,7 @@ import (
 	"hash/fnv"
 	"log/slog"
 	"os"
-	"strconv"
-	"strings"
+	"regexp"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -48,7 +47,7 @@ func OpenRadio(c *config.Config, use RadioUse, log *slog.Logger) (radio.Device, 
 		case err == nil:
 			return device, nil
 		case !absent || c.Radio.Driver != config.DriverAuto || use != AsNode:
-			return nil, hardwareError(err)
+			return nil, HardwareError(err)
 		}
 		log.Warn("NO RADIO: falling back to the loopback, so nothing goes on the air; set radio.driver=soapy to make this an error",
 			"args", c.Radio.Args, "cause", err)
@@ -72,13 +71,16 @@ func OpenRadio(c *config.Config, use RadioUse, log *slog.Logger) (radio.Device, 
 	return device, nil
 }
 
-// hardwareError makes a device's refusal of a setting an error of the settings.
-func hardwareError(err error) error {
+// HardwareError makes a device's refusal of a setting an error of the settings.
+func HardwareError(err error) error {
 	if e, ok := errors.AsType[*soapy.SettingError](err); ok {
 		return Refuse(e.Setting, e.Value, e.Reason, e.Try)
 	}
 	return err
 }
+
+// emulated matches the arguments of the radio in hack/loopback/soapy.
+var emulated = regexp.MustCompile(`(^|,)\s*driver\s*=\s*fdloop\s*(,|$)`)
 
 // Soapy returns the settings of the hardware.
 func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
@@ -86,11 +88,17 @@ func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
 	cfg := soapy.Config{
 		Args: r.Args, FrequencyHz: float64(r.Frequency.Value), SampleRateHz: float64(r.SampleRate),
 		BandwidthHz: float64(r.Bandwidth.Value), TuneOffsetHz: float64(r.TuneOffset.Value),
-		TxGainDB: float64(r.TxGain.Value), TxAntenna: r.TxAntenna, RxAntenna: r.RxAntenna,
-		AllowUnlisted: r.AllowUnlisted, Primary: use == AsPrimary, StartAtLowestGain: use == ForCalibration, Log: log,
+		TxAntenna: r.TxAntenna, RxAntenna: r.RxAntenna,
+		AllowUnlisted: r.AllowUnlisted, StartAtLowestGain: use == ForCalibration, Log: log,
+	}
+	if gain, ok := r.TxGain.Get(); ok {
+		cfg.TxGainDB = new(float64(gain))
 	}
 	if gain, ok := r.RxGain.Get(); ok {
 		cfg.RxGainDB = new(float64(gain))
+	}
+	if use == AsPrimary && emulated.MatchString(r.Args) {
+		cfg.Args += ",role=primary" // or the ether would take a radio with both streams for a node
 	}
 	if use == AsPrimary && !r.TuneOffset.IsSet {
 		// An oscillator's leakage in the channel would be a primary user that never leaves.
@@ -109,9 +117,6 @@ func DeviceAddress(c *config.Config, device radio.Device) mac.Address {
 		return Address(c, client.Node())
 	}
 	host, _ := os.Hostname() // without one, the device's identity must do
-	if strings.HasSuffix(device.Info().ID, ":fdloop") {
-		host += strconv.Itoa(os.Getpid()) // emulated radios without a node or a serial all have one identity
-	}
 	h := fnv.New32a()
 	_, _ = h.Write([]byte(host + "\x00" + device.Info().ID)) // a hash never fails
 	return mac.Address(h.Sum([]byte{0x02, 0xfd}))

@@ -29,7 +29,7 @@ func makeDevice(args kwargs) (driver, error) {
 	}
 	if _, taken := inUse.LoadOrStore(uintptr(unsafe.Pointer(handle)), true); taken {
 		C.fdDevice_unmake(handle)
-		return nil, fmt.Errorf("opening %s: this process already has it open", args)
+		return nil, fmt.Errorf("opening %s: this process already has it open", printable(args.String()))
 	}
 	return cDevice{handle}, nil
 }
@@ -219,7 +219,7 @@ func (s *cStream) status() outcome { return s.outcome(C.fd_status(s.c)) }
 func (s *cStream) outcome(c C.fd_outcome) outcome {
 	o := outcome{code: int(c.code), flags: int(c.flags), timeNs: int64(c.ns)}
 	if c.threw {
-		o.thrown = errors.New(C.GoString(&s.c.error[0]))
+		o.thrown = errors.New(printable(C.GoString(&s.c.error[0])))
 	}
 	return o
 }

@@ -30,19 +30,17 @@ const (
 // Its time starts at 0 with the first sample read. If the device's own clock
 // restarts, time jumps forward, past everything that can have been scheduled.
 type Device struct {
-	info     radio.Info
-	profile  profile
-	rateHz   float64 // as read back
-	rxGainDB float64
-	txGains  Range
-	stopLog  func()
+	info    radio.Info
+	profile profile
+	rateHz  float64 // as read back
+	txGains Range
+	stopLog func()
 
 	in  receiver
 	out transmitter
 
-	control  sync.Mutex
-	driver   driver
-	txGainDB float64
+	control sync.Mutex
+	driver  driver
 
 	epoch                 atomic.Pointer[epoch] // nil until the first samples
 	received              atomic.Int64          // the end of the newest samples from the driver
@@ -80,16 +78,6 @@ func (d *Device) Faults() radio.Faults {
 	return radio.Faults{Overflows: d.overflows.Load(), LateWrites: d.lateWrites.Load()}
 }
 
-// RxGainDB returns the receive gain as read back from the device.
-func (d *Device) RxGainDB() float64 { return d.rxGainDB }
-
-// TxGainDB returns the transmit gain as read back from the device.
-func (d *Device) TxGainDB() float64 {
-	d.control.Lock()
-	defer d.control.Unlock()
-	return d.txGainDB
-}
-
 // TxGainRange returns the device's lowest gain, and Config.TxGainDB.
 func (d *Device) TxGainRange() (lowDB, highDB float64) { return d.txGains.Min, d.txGains.Max }
 
@@ -117,7 +105,7 @@ func (d *Device) SetTxGain(db float64) error {
 		if err != nil {
 			return d.fail(err)
 		}
-		if d.txGainDB = got; got <= r.Max+gainToleranceDB {
+		if got <= r.Max+gainToleranceDB {
 			return nil
 		}
 		if db <= r.Min {

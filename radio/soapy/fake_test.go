@@ -34,7 +34,7 @@ func newFake(key string) *fake {
 }
 
 func testConfig() Config {
-	return Config{Args: "driver=x", FrequencyHz: 2.4e9, SampleRateHz: 6.25e6, TxGainDB: 20}
+	return Config{Args: "driver=x", FrequencyHz: 2.4e9, SampleRateHz: 6.25e6, TxGainDB: new(20.0)}
 }
 
 // open returns a device that has read samples 0 to 100, unless it holds them back.

@@ -72,7 +72,7 @@ func bind(files ...string) error {
 		return os.Setenv("UHD_LOG_FASTPATH_DISABLE", "1")
 	}
 	return fmt.Errorf("%w: cannot load libSoapySDR 0.8 (%s); install it and your radio's module "+
-		"(Debian: apt install libsoapysdr0.8, and soapysdr-module-uhd or soapysdr-module-lms7)", ErrUnavailable, firstReason)
+		"(Debian: apt install libsoapysdr0.8, and soapysdr-module-uhd or soapysdr-module-lms7)", ErrUnavailable, printable(firstReason))
 }
 
 // loadModule also turns the library's automatic loading off.
@@ -82,7 +82,7 @@ func loadModule(file string) error {
 		problem = cmp.Or(problem, text)
 	}
 	if problem != "" {
-		return fmt.Errorf("loading %s=%s: %s", moduleVariable, file, problem)
+		return fmt.Errorf("loading %s=%s: %s", moduleVariable, printable(file), printable(problem))
 	}
 	return nil
 }
@@ -135,7 +135,7 @@ func drainLog(log *slog.Logger, text []C.char) {
 		case n <= soapyInfo:
 			level = slog.LevelInfo
 		}
-		log.Log(context.Background(), level, "SoapySDR: "+strings.TrimSpace(C.GoString(&text[0])))
+		log.Log(context.Background(), level, "SoapySDR: "+printable(C.GoString(&text[0])))
 	}
 	if n := C.fd_log_dropped(); n > 0 {
 		log.Warn("SoapySDR logged faster than we could follow", "dropped", uint(n))
@@ -151,7 +151,7 @@ func call[T any](doing string, f func() T) (T, error) {
 	result := f()
 	if C.fdDevice_lastStatus() != 0 {
 		var zero T
-		return zero, fmt.Errorf("%s: %s", doing, C.GoString(C.fdDevice_lastError()))
+		return zero, fmt.Errorf("%s: %s", printable(doing), printable(C.GoString(C.fdDevice_lastError())))
 	}
 	return result, nil
 }

@@ -56,7 +56,7 @@ func TestThroughTheRealLibrary(t *testing.T) {
 	module := filepath.Join(t.TempDir(), "chatty.so")
 	cc := exec.Command("cc", "-shared", "-fPIC", "-o", module, "-xc", "-", "-lSoapySDR")
 	cc.Stdin = strings.NewReader(`#include <SoapySDR/Logger.h>
-		__attribute__((constructor)) static void chat(void) { for (int i = 0; i < 130; i++) SoapySDR_logf(SOAPY_SDR_WARNING, "line %d", i); }`)
+		__attribute__((constructor)) static void chat(void) { for (int i = 0; i < 130; i++) SoapySDR_logf(SOAPY_SDR_WARNING, "line %d\033\377\n", i); }`)
 	if out, err := cc.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
@@ -65,13 +65,14 @@ func TestThroughTheRealLibrary(t *testing.T) {
 	if _, err := Open(Config{Args: "driver=absent", Log: slog.New(slog.NewTextHandler(&log, nil))}); !errors.Is(err, ErrNotFound) {
 		t.Errorf("absent device: %v", err)
 	}
-	for _, want := range []string{`level=WARN msg="SoapySDR: line 127"`, "dropped=2"} {
+	for _, want := range []string{`level=WARN msg="SoapySDR: line 127\\x1b\\xff"`, "dropped=2"} {
 		if !strings.Contains(log.String(), want) {
 			t.Errorf("the log lacks %s:\n%s", want, &log)
 		}
 	}
 	for range 2 { // the first must have released the device
-		if _, err := Open(Config{Args: "driver=null,type=null", AllowUnlisted: true}); !errors.As(err, new(*SettingError)) {
+		if _, err := Open(Config{Args: "driver=null,type=null", FrequencyHz: 1e9, TxGainDB: new(0.0), AllowUnlisted: true}); !errors.As(err, new(*SettingError)) ||
+			!strings.Contains(err.Error(), "cannot transmit") {
 			t.Errorf("a device with no channels: %v", err)
 		}
 	}

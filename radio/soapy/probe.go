@@ -2,14 +2,16 @@ package soapy
 
 import (
 	"cmp"
-	"math"
+	"slices"
 	"strings"
 )
 
 // Description is what Probe learnt of one device.
 type Description struct {
 	// Args select this device and no other.
-	Args      string `json:"args"`
+	Args string `json:"args"`
+	// Driver is the module's name in Args, such as "uhd". DriverKey is the kind of
+	// device, such as "b200", and Hardware its model. What is unknown is empty.
 	Driver    string `json:"driver"`
 	DriverKey string `json:"driver_key"`
 	Hardware  string `json:"hardware"`
@@ -18,6 +20,7 @@ type Description struct {
 	Tx *Channel `json:"tx"`
 	Rx *Channel `json:"rx"`
 	// Suitable says that nothing was found for which Open would refuse the device.
+	// Reason explains either verdict to a person.
 	Suitable bool   `json:"suitable"`
 	Reason   string `json:"reason"`
 }
@@ -31,7 +34,7 @@ type Channel struct {
 }
 
 // Probe describes the devices that match cfg.Args and judges them against cfg, in
-// which a FrequencyHz of 0 and a TxGainDB of NaN stand for "not chosen". It tries
+// which a FrequencyHz of 0 and a nil TxGainDB stand for "not chosen". It tries
 // the sample rate, but tunes nothing and makes no stream. With empty Args it asks
 // every driver, and some of those search the local network.
 func Probe(cfg Config) ([]Description, error) {
@@ -53,22 +56,27 @@ func Probe(cfg Config) ([]Description, error) {
 	for i, found := range all {
 		one := selector(args, found)
 		cfg.Args = one.String()
-		d := &descriptions[i]
-		*d = Description{Args: cfg.Args, Driver: found["driver"], Serial: found["serial"]}
 		drv, err := makeDevice(one)
-		if err == nil {
-			err = cmp.Or(d.examine(&setup{driver: drv, cfg: cfg}, found), drv.unmake())
-		}
-		if d.Suitable = err == nil; err != nil {
-			d.Reason = strings.TrimPrefix(err.Error(), "radio.args="+d.Args+": ")
-		}
+		descriptions[i] = describe(found, cfg, drv, err)
 	}
 	return descriptions, nil
 }
 
+// describe examines and releases a device, unless err says why it did not open.
+func describe(found kwargs, cfg Config, drv driver, err error) Description {
+	d := Description{Args: printable(cfg.Args), Driver: printable(found["driver"]), Serial: printable(found["serial"])}
+	if err == nil {
+		err = cmp.Or(d.examine(&setup{driver: drv, cfg: cfg}, found), drv.unmake())
+	}
+	if d.Suitable = err == nil; err != nil {
+		d.Reason = printable(strings.TrimPrefix(err.Error(), "radio.args="+cfg.Args+": "))
+	}
+	return d
+}
+
 // examine fills d in, and returns what stands against the device.
 func (d *Description) examine(s *setup, found kwargs) (err error) {
-	if s.caps, err = s.describe(); err != nil {
+	if err = s.learn(); err != nil {
 		return err
 	}
 	d.DriverKey, d.Hardware, d.Serial = s.caps.driverKey, s.caps.hardwareKey, serialOf(s.caps, found)
@@ -100,8 +108,8 @@ func (d *Description) examine(s *setup, found kwargs) (err error) {
 	if s.cfg.RxGainDB != nil {
 		err = cmp.Or(err, s.checkRange(rx, gain, *s.cfg.RxGainDB))
 	}
-	if !math.IsNaN(s.cfg.TxGainDB) {
-		err = cmp.Or(err, s.checkRange(tx, gain, s.cfg.TxGainDB))
+	if s.cfg.TxGainDB != nil {
+		err = cmp.Or(err, s.checkRange(tx, gain, *s.cfg.TxGainDB))
 	}
 	return err
 }
@@ -110,10 +118,16 @@ func (s *setup) offers(dir direction) (*Channel, error) {
 	if !s.caps.channels[dir].present {
 		return nil, nil
 	}
-	c := &Channel{Antennas: s.caps.channels[dir].antennas}
-	var errs [3]error
-	c.FrequencyHz, errs[0] = s.ranges(dir, frequency)
-	c.SampleRateHz, errs[1] = s.ranges(dir, sampleRate)
-	c.GainDB, errs[2] = s.ranges(dir, gain)
-	return c, cmp.Or(errs[:]...)
+	c := &Channel{Antennas: []string{}}
+	for _, name := range s.caps.channels[dir].antennas {
+		c.Antennas = append(c.Antennas, printable(name))
+	}
+	var err error
+	finite := func(q quantity) []Range {
+		ranges, failure := s.ranges(dir, q)
+		err = cmp.Or(err, failure)
+		return slices.DeleteFunc(append([]Range{}, ranges...), func(r Range) bool { return !r.finite() })
+	}
+	c.FrequencyHz, c.SampleRateHz, c.GainDB = finite(frequency), finite(sampleRate), finite(gain)
+	return c, err
 }

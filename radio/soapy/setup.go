@@ -23,6 +23,10 @@ type Range struct {
 	Step float64 `json:"step"`
 }
 
+func (r Range) finite() bool {
+	return math.Abs(r.Min)+math.Abs(r.Max)+math.Abs(r.Step) <= math.MaxFloat64
+}
+
 // nearest returns the offered value closest to v, or v if nothing is known.
 func nearest(ranges []Range, v float64) float64 {
 	best := v
@@ -40,6 +44,13 @@ type setup struct {
 	cfg     Config
 	caps    capabilities
 	profile profile
+}
+
+// learn asks the device what it is.
+func (s *setup) learn() (err error) {
+	s.caps, err = s.describe()
+	s.caps.driverKey, s.caps.hardwareKey = printable(s.caps.driverKey), printable(s.caps.hardwareKey)
+	return err
 }
 
 func settingName(dir direction, q quantity) string {
@@ -155,7 +166,7 @@ func (s *setup) connect(dir direction) (antenna string, err error) {
 	}
 	got, err := s.antenna(dir)
 	if err == nil && got != antenna && antenna != "Auto" {
-		err = fmt.Errorf("the device chose the %s antenna %s when asked for %s", dir, got, antenna)
+		err = fmt.Errorf("the device chose the %s antenna %q when asked for %q", dir, got, antenna)
 	}
 	return got, err
 }
@@ -217,6 +228,9 @@ func lowerTxGain(d driver) (Range, error) {
 	ranges, err := d.ranges(tx, gain)
 	if err != nil {
 		return Range{}, err
+	}
+	if !ranges[0].finite() {
+		return Range{}, fmt.Errorf("the device gives its transmit gains as %g to %g dB", ranges[0].Min, ranges[0].Max)
 	}
 	return ranges[0], d.set(tx, gain, ranges[0].Min, nil)
 }

@@ -3,6 +3,9 @@
 //
 // If the environment variable FDMACD_SOAPY_MODULE names a module file, that is the
 // only driver loaded.
+//
+// Text from a driver, in a name, an error or the log, is made one printable line:
+// control characters and invalid UTF-8 appear as Go escapes.
 package soapy
 
 import (
@@ -11,6 +14,7 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
+	"strings"
 )
 
 var (
@@ -28,8 +32,9 @@ type SettingError struct {
 	Try     string // "setting=value" that would work; empty if there is none
 }
 
+// Error gives the setting, the reason and what to try.
 func (e *SettingError) Error() string {
-	text := fmt.Sprintf("%s=%s: %s", e.Setting, e.Value, e.Reason)
+	text := strings.TrimSuffix(e.Setting+"="+e.Value, "=") + ": " + e.Reason
 	if e.Try != "" {
 		text += "; try " + e.Try
 	}
@@ -39,23 +44,23 @@ func (e *SettingError) Error() string {
 // Config selects a device and sets it up. Both directions share the frequency, rate and bandwidth.
 type Config struct {
 	// Args are SoapySDR's device arguments. They must name the driver, and match one device.
-	Args         string
-	FrequencyHz  float64
+	Args string
+	// FrequencyHz is the centre of the channel. Open refuses 0.
+	FrequencyHz float64
+	// SampleRateHz must be one that the device makes to within 1 ppm.
 	SampleRateHz float64
 	// BandwidthHz sets the analog filters. 0 chooses the narrowest that pass the sample rate.
 	BandwidthHz float64
 	// TuneOffsetHz moves the oscillators, and so their leakage, away from FrequencyHz.
 	TuneOffsetHz float64
-	// TxGainDB is the transmit gain, and the most that SetTxGain accepts.
-	TxGainDB float64
+	// TxGainDB is the transmit gain, and the most that SetTxGain accepts. Open refuses nil.
+	TxGainDB *float64
 	// RxGainDB, if nil, leaves the receive gain as the driver set it.
 	RxGainDB *float64
 	// An empty antenna is the usual one for the device.
 	TxAntenna, RxAntenna string
 	// AllowUnlisted accepts a device whose timed transmission has not been vetted.
 	AllowUnlisted bool
-	// Primary tells the emulated device (driver=fdloop) that it plays the primary user.
-	Primary bool
 	// StartAtLowestGain leaves the transmit gain at its lowest until SetTxGain raises it.
 	StartAtLowestGain bool
 	// Log, if not nil, takes the library's messages and ours.
@@ -74,7 +79,7 @@ func Open(cfg Config) (*Device, error) {
 	d, err := findAndStart(cfg)
 	if err != nil {
 		stopLog()
-		return nil, err
+		return nil, printableRefusal(err)
 	}
 	d.stopLog = stopLog
 	return d, nil
@@ -114,8 +119,6 @@ func deviceArgs(cfg Config) (kwargs, error) {
 		return nil, &SettingError{"radio.args", cfg.Args, "must name the driver, such as uhd or lime", "radio.args=" + args.String()}
 	case args["driver"] == "remote" && args["remote"] == "":
 		return nil, &SettingError{"radio.args", cfg.Args, "must name the server", "radio.args=" + args.String() + ",remote=HOST"}
-	case args["driver"] == "fdloop" && cfg.Primary:
-		args["role"] = "primary"
 	}
 	return args, nil
 }
@@ -132,5 +135,5 @@ func selector(args, found kwargs) kwargs {
 }
 
 func serialOf(c capabilities, found kwargs) string {
-	return cmp.Or(found["serial"], c.info["serial"], c.info["mboard_serial"], c.info["boardSerialNumber"], found["addr"])
+	return printable(cmp.Or(found["serial"], c.info["serial"], c.info["mboard_serial"], c.info["boardSerialNumber"], found["addr"]))
 }

@@ -24,13 +24,19 @@ func start(drv driver, found kwargs, cfg Config) (*Device, error) {
 		if failure := d.release(); failure != nil {
 			err = errors.Join(err, failure)
 		}
-		return nil, err
+		return nil, printableRefusal(err)
 	}
 	return d, nil
 }
 
 func (d *Device) configure(s *setup, found kwargs) (err error) {
-	if s.caps, err = s.describe(); err != nil {
+	switch {
+	case s.cfg.FrequencyHz == 0:
+		return &SettingError{Setting: "radio.frequency", Reason: "is required: nothing transmits without it"}
+	case s.cfg.TxGainDB == nil:
+		return &SettingError{Setting: "radio.tx_gain", Reason: "is required: nothing transmits without it"}
+	}
+	if err = s.learn(); err != nil {
 		return err
 	}
 	var doubt string
@@ -60,16 +66,17 @@ func (d *Device) configure(s *setup, found kwargs) (err error) {
 			return err
 		}
 	}
-	if d.rxGainDB, err = s.setRxGain(); err != nil {
+	rxGainDB, err := s.setRxGain()
+	if err != nil {
 		return err
 	}
 	if d.txGains, err = lowerTxGain(s); err != nil { // the range depends on the frequency
 		return err
 	}
-	if err = s.checkRange(tx, gain, s.cfg.TxGainDB); err != nil {
+	if err = s.checkRange(tx, gain, *s.cfg.TxGainDB); err != nil {
 		return err
 	}
-	d.txGains.Max, d.txGainDB = s.cfg.TxGainDB, d.txGains.Min
+	d.txGains.Max = *s.cfg.TxGainDB
 	d.profile = s.profile
 	d.info = radio.Info{
 		Driver:       "soapy",
@@ -78,7 +85,7 @@ func (d *Device) configure(s *setup, found kwargs) (err error) {
 		LockStep:     s.caps.info["lockstep"] == "true",
 	}
 	log.Info("radio set up", "id", d.info.ID, "hardware", s.caps.hardwareKey, "frequency", frequency.format(s.cfg.FrequencyHz),
-		"tx_antenna", antennas[tx], "rx_antenna", antennas[rx], "rx_gain", gain.format(d.rxGainDB))
+		"tx_antenna", printable(antennas[tx]), "rx_antenna", printable(antennas[rx]), "rx_gain", gain.format(rxGainDB))
 	return nil
 }
 
@@ -110,5 +117,5 @@ func (d *Device) startStreams(s *setup) (err error) {
 	if s.cfg.StartAtLowestGain {
 		return nil
 	}
-	return d.SetTxGain(s.cfg.TxGainDB)
+	return d.SetTxGain(d.txGains.Max)
 }

@@ -31,7 +31,9 @@ func TestRefusalsComeBeforeAnyStream(t *testing.T) {
 		{"usrp2", func(_ *fake, c *Config) { c.SampleRateHz = 6e6 }, "5.882353MHz of it; try radio.sample_rate=6.25MHz"},
 		{"b200", func(_ *fake, c *Config) { c.FrequencyHz = 7e9 }, "try radio.frequency=6000MHz"},
 		{"b200", func(_ *fake, c *Config) { c.BandwidthHz = 1e6 }, "try radio.bandwidth=5MHz"},
-		{"b200", func(_ *fake, c *Config) { c.TxGainDB = 61 }, "try radio.tx_gain=60dB"},
+		{"b200", func(_ *fake, c *Config) { c.TxGainDB = new(61.0) }, "try radio.tx_gain=60dB"},
+		{"b200", func(_ *fake, c *Config) { c.TxGainDB = nil }, "radio.tx_gain: is required"},
+		{"b200", func(_ *fake, c *Config) { c.FrequencyHz = 0 }, "radio.frequency: is required"},
 		{"b200", func(_ *fake, c *Config) { c.RxGainDB = new(-1.0) }, "try radio.rx_gain=0dB"},
 		{"x300", func(_ *fake, c *Config) { c.RxAntenna = "TX/RX" }, "try radio.rx_antenna=RX2"},
 	} {
@@ -74,16 +76,17 @@ func TestGainIsLowAtBothEndsOfALife(t *testing.T) {
 
 func TestGainNeverPassesTheSetting(t *testing.T) {
 	cfg := testConfig()
-	cfg.TxGainDB, cfg.StartAtLowestGain = 20.6, true
-	d := newFake("b200").open(t, cfg)
-	if got := d.TxGainDB(); got != 0 {
+	cfg.TxGainDB, cfg.StartAtLowestGain = new(20.6), true
+	f := newFake("b200")
+	d := f.open(t, cfg)
+	if got := f.values[tx][gain]; got != 0 {
 		t.Errorf("starts at %g dB", got)
 	}
 	if err := d.SetTxGain(21); err == nil {
 		t.Error("took 21 dB")
 	}
-	if err := d.SetTxGain(20.6); err != nil || d.TxGainDB() != 20 {
-		t.Errorf("20.6 dB became %g dB: %v", d.TxGainDB(), err)
+	if err := d.SetTxGain(20.6); err != nil || f.values[tx][gain] != 20 {
+		t.Errorf("20.6 dB became %g dB: %v", f.values[tx][gain], err)
 	}
 }
 

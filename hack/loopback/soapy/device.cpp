@@ -1,4 +1,5 @@
 // The device as SoapySDR sees it: its answers, its settings, and its registration as driver=fdloop.
+#include "serial.hpp"
 #include "streamer.hpp"
 
 #include <SoapySDR/Device.hpp>
@@ -13,7 +14,8 @@ using SoapySDR::Kwargs;
 
 class Device : public SoapySDR::Device {
 public:
-    explicit Device(const Kwargs &args) : options_(args), model_(options_.personality), streamer_(options_) {
+    explicit Device(const Kwargs &args)
+        : options_(args), model_(options_.personality), streamer_(options_), serial_(options_.serial, options_.ether) {
         for (const int direction : {SOAPY_SDR_TX, SOAPY_SDR_RX}) {
             const Names &antennas = model_.side(direction).antennas;
             if (!antennas.empty()) settings_[direction].antenna = antennas.front();
@@ -28,7 +30,7 @@ public:
     std::string getDriverKey() const override { return model_.driverKey; }
     std::string getHardwareKey() const override { return model_.hardwareKey; }
     Kwargs getHardwareInfo() const override {
-        Kwargs info{{"serial", options_.serial}, {"ether", options_.ether}, {"personality", model_.name}};
+        Kwargs info{{"serial", serial_.text()}, {"ether", options_.ether}, {"personality", model_.name}};
         if (streamer_.ether().lockstep) info["lockstep"] = "true";
         return info;
     }
@@ -185,6 +187,7 @@ private:
     const Personality &model_;
     const SoapySDR::Range filterHz_{200e3, 56e6};
     mutable Streamer streamer_;
+    const Serial serial_;
     Settings settings_[2];
     std::string clockSource_ = "internal";
 };
@@ -199,7 +202,7 @@ static SoapySDR::KwargsList discover(const Kwargs &args) {
     } catch (const std::exception &) {
         return {};
     }
-    found["serial"] = serialNumber(args);
+    if (const std::string serial = serialNumber(args); !serial.empty()) found["serial"] = serial;
     found["label"] = "fdmacd ether at " + found["ether"];
     return {found};
 }

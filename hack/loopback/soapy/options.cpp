@@ -66,7 +66,7 @@ std::string etherPath(const SoapySDR::Kwargs &args) {
 }
 
 std::string serialNumber(const SoapySDR::Kwargs &args) {
-    return textArgument(args, "serial", "fdloop" + textArgument(args, "node"));
+    return textArgument(args, "serial", args.count("node") ? "fdloop" + args.at("node") : "");
 }
 
 Options::Options(const SoapySDR::Kwargs &args)

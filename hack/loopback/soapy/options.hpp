@@ -21,6 +21,7 @@ const char *faultName(Fault fault);
 
 // These two never throw, so that discovery can use them on arguments meant for another driver.
 std::string etherPath(const SoapySDR::Kwargs &args);
+// Empty if the arguments leave it to a Serial.
 std::string serialNumber(const SoapySDR::Kwargs &args);
 
 struct Options {

@@ -1,0 +1,43 @@
+//go:build cgo
+
+package instruments
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/fdmacd/fdmacd/radio/soapy"
+)
+
+func (l *lab) open(args string) (*soapy.Device, error) {
+	l.t.Setenv("FDMACD_SOAPY_MODULE", l.module)
+	return soapy.Open(soapy.Config{
+		Args: "driver=fdloop,ether=" + l.socket + "," + args, FrequencyHz: 2.4e9, SampleRateHz: 6.25e6, TxGainDB: new(0.0),
+	})
+}
+
+func TestEmulatedRadiosDifferAndKeepTheirIdentity(t *testing.T) {
+	l := newLab(t)
+	for round := range 2 {
+		t.Run(fmt.Sprint(round), func(t *testing.T) {
+			for i, want := range []string{"b200:fdloop", "b200:fdloop-2"} {
+				d, err := l.open(fmt.Sprint("clock_start=", i)) // the library makes one device of equal arguments
+				if err != nil {
+					t.Fatal(err)
+				}
+				t.Cleanup(func() { _ = d.Close() })
+				if got := d.Info().ID; got != want {
+					t.Errorf("radio %d is %q, want %q", i, got, want)
+				}
+			}
+		})
+	}
+}
+
+func TestDriverErrorsStayText(t *testing.T) {
+	_, err := newLab(t).open("fault=a\x1b[2J\xff\nb")
+	if err == nil || !strings.Contains(err.Error(), `fdloop: fault=a\x1b[2J\xff b is not`) || strings.ContainsAny(err.Error(), "\x1b\xff\n") {
+		t.Errorf("%q", err)
+	}
+}
