@@ -1,5 +1,5 @@
-// Package latency keeps the distribution of short wall-clock times, such as the work on
-// one block of samples.
+// Package latency keeps the distribution of delays, such as the wall time of the work on
+// one block of samples, in fixed memory.
 package latency
 
 import (
@@ -9,64 +9,73 @@ import (
 	"time"
 )
 
-// Each doubling of the nanoseconds has 2^stepBits buckets, which are 6% wide at most.
+// Each doubling has 2^stepBits buckets, which are 0.4% wide at most.
 const (
-	stepBits = 4
+	stepBits = 8
 	buckets  = (64 - stepBits) << stepBits
 )
 
-// Histogram has one writer, which neither locks nor allocates. Any goroutine may read it.
-type Histogram struct {
+// Of is a histogram of delays in any unit. It has one writer, which neither locks nor
+// allocates. Any goroutine may read it.
+type Of[T ~int64] struct {
 	counts   [buckets]atomic.Uint64
 	sum, max atomic.Int64
 }
 
-func bucket(d time.Duration) int {
+// Histogram holds wall-clock times.
+type Histogram = Of[time.Duration]
+
+func bucket(d int64) int {
 	shift := max(bits.Len64(uint64(d))-stepBits-1, 0)
 	return shift<<stepBits + int(d>>shift)
 }
 
-// upper returns the longest time of a bucket.
-func upper(i int) time.Duration {
+// upper returns the longest delay of a bucket.
+func upper(i int) int64 {
 	shift := max(i>>stepBits-1, 0)
-	return time.Duration(uint64(i-shift<<stepBits+1)<<shift - 1)
+	return int64(uint64(i-shift<<stepBits+1)<<shift - 1)
 }
 
-// Add counts one time. A negative one counts as zero.
-func (h *Histogram) Add(d time.Duration) {
-	d = max(d, 0)
-	h.counts[bucket(d)].Add(1)
-	h.sum.Add(int64(d))
-	if int64(d) > h.max.Load() {
-		h.max.Store(int64(d))
+// Add counts one delay. A negative one counts as zero.
+func (h *Of[T]) Add(delay T) {
+	d := max(int64(delay), 0)
+	if d > h.max.Load() {
+		h.max.Store(d) // first, since readers look no further
 	}
+	h.counts[bucket(d)].Add(1)
+	h.sum.Add(d)
 }
 
-// Sum returns the total of the times.
-func (h *Histogram) Sum() time.Duration { return time.Duration(h.sum.Load()) }
+// Sum returns the total of the delays.
+func (h *Of[T]) Sum() T { return T(h.sum.Load()) }
 
-// Max returns the longest time.
-func (h *Histogram) Max() time.Duration { return time.Duration(h.max.Load()) }
+// Max returns the longest delay.
+func (h *Of[T]) Max() T { return T(h.max.Load()) }
 
-// AtMost returns how many times were no longer than d, to within a bucket.
-func (h *Histogram) AtMost(d time.Duration) (n uint64) {
-	for i := 0; i < buckets && upper(i) <= d; i++ {
+// AtMost returns how many delays were no longer than d, to within a bucket.
+func (h *Of[T]) AtMost(d T) (n uint64) {
+	for i, last := 0, bucket(h.max.Load()); i <= last && upper(i) <= int64(d); i++ {
 		n += h.counts[i].Load()
 	}
 	return n
 }
 
-// Count returns the number of times.
-func (h *Histogram) Count() uint64 { return h.AtMost(math.MaxInt64) }
+// Count returns the number of delays.
+func (h *Of[T]) Count() uint64 { return h.AtMost(math.MaxInt64) }
 
-// Quantile returns a time that the given share did not exceed, or 0 without any.
-func (h *Histogram) Quantile(share float64) time.Duration {
-	rank := uint64(math.Ceil(share * float64(h.Count())))
+// Quantile returns a delay that the given share did not exceed, or 0 without any.
+func (h *Of[T]) Quantile(share float64) T {
+	return h.Ranked(max(uint64(math.Ceil(share*float64(h.Count()))), 1))
+}
+
+// Ranked returns the nth shortest delay, counted from 1 and rounded up to the end of its
+// bucket, or the longest if there are fewer.
+func (h *Of[T]) Ranked(n uint64) T {
 	var seen uint64
-	for i := range buckets {
-		if seen += h.counts[i].Load(); seen >= max(rank, 1) {
-			return min(upper(i), h.Max())
+	for i := range bucket(h.max.Load()) {
+		if seen += h.counts[i].Load(); seen >= n {
+			return T(upper(i))
 		}
 	}
-	return 0
+	return h.Max()
 }

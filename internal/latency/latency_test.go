@@ -26,7 +26,7 @@ func TestQuantiles(t *testing.T) {
 		h.Add(time.Duration(us+1) * time.Microsecond)
 	}
 	for share, want := range map[float64]float64{0.5: 500e3, 0.99: 990e3, 1: 1e6} {
-		if got := float64(h.Quantile(share)); got < want || got > 1.0625*want {
+		if got := float64(h.Quantile(share)); got < want || got > 1.004*want {
 			t.Errorf("quantile %v is %v ns, want %v", share, got, want)
 		}
 	}

@@ -95,7 +95,7 @@ func New(c *config.Config, opt Options) (*Player, error) {
 	if err != nil {
 		return nil, err
 	}
-	schedule, err := primary.NewSchedule(user.Periods, wiring.Seed(opt.Seed, 0), user.StartActive)
+	schedule, err := primary.NewSchedule(wiring.Periods(c), wiring.Seed(opt.Seed, 0), user.StartActive)
 	if err != nil {
 		return nil, err
 	}

@@ -9,40 +9,21 @@ import (
 // bucketSeconds holds the upper bounds of Evacuation.Buckets.
 var bucketSeconds = [...]float64{0, 0.001, 0.002, 0.005, 0.01, 0.015, 0.02, 0.03, 0.04, 0.06, 0.1, 0.25, 1}
 
-// Evacuation says how well the nodes have protected the primary user so far.
-//
-// The delay of an arrival runs from its first sample to the end of the last
-// sample that any node radiates before it leaves, and is 0 if there is none.
-type Evacuation struct {
-	// Arrivals counts the arrivals that have left, and the one in progress if it
-	// has already missed its deadline.
-	Arrivals uint64
-	// DeadlineMisses counts those of Arrivals whose delay is over the deadline.
-	DeadlineMisses uint64
-	// P50Samples, P99Samples and MaxSamples describe the delays of Arrivals. The
-	// percentiles are by nearest rank: exact up to 65,536 arrivals, and at most
-	// 0.4% high beyond.
+// Evacuation is the type that underlies loopback.Evacuation, where its fields are documented.
+// Having no name of its own, it can be assigned to and from that.
+type Evacuation = struct {
+	Arrivals, DeadlineMisses           uint64
 	P50Samples, P99Samples, MaxSamples int64
-	// OverdueSamples is how far past its deadline the arrival in progress has
-	// been interfered with, or 0.
-	OverdueSamples int64
-
-	// ActiveSamples is how long the primary user has been active in all, and
-	// InterferedSamples for how much of that a node radiated.
-	ActiveSamples, InterferedSamples int64
-	// InterferedShare is their ratio, or 0 before the first arrival.
-	InterferedShare float64
-
-	// Finished, DelaySumSamples and Buckets are the count, sum and buckets of a
-	// Prometheus histogram. They cover only arrivals that have left, so that they
-	// never decrease.
-	Finished        uint64
-	DelaySumSamples int64
-	Buckets         []Bucket
+	OverdueSamples                     int64
+	ActiveSamples, InterferedSamples   int64
+	InterferedShare                    float64
+	Finished                           uint64
+	DelaySumSamples                    int64
+	Buckets                            []Bucket
 }
 
-// Bucket counts the delays of at most UpperSeconds.
-type Bucket struct {
+// Bucket is the same type as loopback.Bucket.
+type Bucket = struct {
 	UpperSeconds float64
 	Count        uint64
 }
@@ -66,13 +47,12 @@ type Meter struct {
 
 	// version is odd while the feeder changes what follows. A reader tries again
 	// until it sees the same even version before and after its loads.
-	version            atomic.Uint64
-	finished, misses   atomic.Uint64
-	buckets            [len(bucketSeconds)]atomic.Uint64
-	delaySum, delayMax atomic.Int64
-	past, current      exposure
-	currentDelay       atomic.Int64
-	delays             delayLog
+	version          atomic.Uint64
+	finished, misses atomic.Uint64
+	buckets          [len(bucketSeconds)]atomic.Uint64
+	past, current    exposure
+	currentDelay     atomic.Int64
+	delays           delayLog
 }
 
 // exposure is a time spent active and the part of it that was interfered with.
@@ -152,8 +132,6 @@ func (m *Meter) finish() {
 			m.buckets[i].Add(1)
 		}
 	}
-	m.delaySum.Add(m.delay)
-	m.delayMax.Store(max(m.delayMax.Load(), m.delay))
 	m.past.active.Add(m.arrival.End - m.arrival.Start)
 	m.past.interfered.Add(m.interfered)
 	m.current.active.Store(0)
@@ -165,14 +143,17 @@ func (m *Meter) finish() {
 // Arrivals returns the number of arrivals that have left. It is one atomic load.
 func (m *Meter) Arrivals() uint64 { return m.finished.Load() }
 
-// Snapshot returns the figures as of the latest Advance. It allocates and sorts.
+// Snapshot returns the figures as of the latest Advance. It allocates, and may wait for
+// another Snapshot.
 func (m *Meter) Snapshot() Evacuation {
+	m.delays.readers.Lock()
+	defer m.delays.readers.Unlock()
 	e := Evacuation{Buckets: make([]Bucket, len(bucketSeconds))}
 	var currentDelay int64
 	for {
 		version := m.version.Load()
 		e.Finished, e.DeadlineMisses = m.finished.Load(), m.misses.Load()
-		e.DelaySumSamples, e.MaxSamples = m.delaySum.Load(), m.delayMax.Load()
+		e.DelaySumSamples, e.MaxSamples = m.delays.all.Sum(), m.delays.all.Max()
 		e.ActiveSamples = m.past.active.Load() + m.current.active.Load()
 		e.InterferedSamples = m.past.interfered.Load() + m.current.interfered.Load()
 		currentDelay = m.currentDelay.Load()
@@ -186,13 +167,13 @@ func (m *Meter) Snapshot() Evacuation {
 	}
 
 	e.Arrivals = e.Finished
-	var overdue []int64
+	var overdue int64
 	if currentDelay > m.deadline {
 		e.Arrivals++
 		e.DeadlineMisses++
 		e.OverdueSamples = currentDelay - m.deadline
 		e.MaxSamples = max(e.MaxSamples, currentDelay)
-		overdue = []int64{currentDelay}
+		overdue = currentDelay
 	}
 	p50, p99 := m.delays.percentiles(e.Finished, overdue)
 	e.P50Samples, e.P99Samples = min(p50, e.MaxSamples), min(p99, e.MaxSamples)

@@ -102,14 +102,31 @@ func TestPercentilesAndBuckets(t *testing.T) {
 	}
 }
 
-func TestBinsCoverEveryDelay(t *testing.T) {
-	for bin := range numBins - 1 {
-		if top := binTop(bin); binOf(top) != bin || binOf(top+1) != bin+1 {
-			t.Fatalf("bin %d does not end at %d", bin, top)
+func TestOverdueArrivalTakesItsRank(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	m := NewMeter(1000, 0)
+	var delays []int64
+	for i := range 300 {
+		start, delay := int64(i)<<21, 1+random.Int64N(1000)
+		m.Active(Span{start, start + 1<<20})
+		m.Radiated(Span{start, start + delay})
+		m.Advance(start + delay)
+		delays = append(delays, delay)
+		slices.Sort(delays)
+		e := m.Snapshot()
+		if p50, p99 := delays[i/2], delays[(99*(i+1)+99)/100-1]; e.Finished != uint64(i) || e.P50Samples != p50 || e.P99Samples != p99 {
+			t.Fatalf("%+v, want percentiles of %d and %d", e, p50, p99)
 		}
 	}
-	if got := binOf(math.MaxInt64); got != numBins-1 {
-		t.Errorf("the largest delay is in bin %d of %d", got, numBins)
+}
+
+func TestSnapshotsDoNotGrowWithTheRun(t *testing.T) {
+	m := NewMeter(1000, 40)
+	for i := range 20000 {
+		feed(m, i, int64(i%977))
+	}
+	if n := testing.AllocsPerRun(5, func() { m.Snapshot() }); n > 1 {
+		t.Errorf("%g allocations; only the buckets need one", n)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/ether"
 	"github.com/fdmacd/fdmacd/internal/iqfile"
+	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/internal/realtime"
 	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/version"
@@ -34,7 +35,7 @@ const (
 // Ether returns the configured channel on the given clock.
 func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger) (loopback.Config, error) {
 	t := c.Timing()
-	primary, err := Primary(c, log)
+	user, err := Primary(c, log)
 	return loopback.Config{
 		SampleRateHz: float64(c.Radio.SampleRate), Clock: clock, StepSamples: int(etherStep(t, clock)),
 		WriteAheadSamples: t.WriteAhead, EvacuationSamples: t.Evacuation, Seed: seed,
@@ -42,7 +43,7 @@ func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger
 		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
 		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
 		Leakage:  leakage(c), Impairments: impairments(&c.Channel),
-		Links: links(c), Primary: primary,
+		Links: links(c), Primary: user,
 	}, err
 }
 
@@ -134,9 +135,9 @@ func etherStep(t config.Timing, clock loopback.Clock) int64 {
 }
 
 // Periods returns the primary user's timing.
-func Periods(c *config.Config) loopback.Periods {
+func Periods(c *config.Config) primary.Periods {
 	p := &c.Primary
-	return loopback.Periods{
+	return primary.Periods{
 		IdleMin: c.Samples(p.IdleMin), IdleMean: c.Samples(p.IdleMean),
 		ActiveMin: c.Samples(p.ActiveMin), ActiveMean: c.Samples(p.ActiveMean),
 	}
@@ -144,7 +145,7 @@ func Periods(c *config.Config) loopback.Periods {
 
 // Primary returns the primary user, with its recording loaded if it has one.
 func Primary(c *config.Config, log *slog.Logger) (loopback.Primary, error) {
-	p := loopback.Primary{Enabled: c.Primary.Enabled, SNRdB: float64(c.Primary.SNR), Periods: Periods(c), StartActive: c.Primary.StartActive}
+	p := loopback.Primary{Enabled: c.Primary.Enabled, SNRdB: float64(c.Primary.SNR), Periods: loopback.Periods(Periods(c)), StartActive: c.Primary.StartActive}
 	waveform := c.Primary.Waveform
 	if waveform == config.WaveformGaussian {
 		p.Waveform = loopback.Gaussian

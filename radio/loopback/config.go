@@ -37,6 +37,7 @@ const (
 // Config describes the channel. Times are in samples, and a signal-to-noise
 // ratio is over the whole of NoiseDBFS.
 type Config struct {
+	// SampleRateHz ties samples to seconds, for the wall clock and for drifts.
 	SampleRateHz float64
 	Clock        Clock
 	// StepSamples is how many samples are mixed at a time.
@@ -110,25 +111,30 @@ const (
 	Gaussian
 )
 
-type (
-	// Span is the samples from Start up to, but not including, End.
-	Span = primary.Span
-	// Periods holds IdleMin, IdleMean, ActiveMin and ActiveMean, in samples. A
-	// period lasts its minimum plus an exponential time of the given mean.
-	Periods = primary.Periods
-	// Evacuation says how well the radios have protected the primary user.
-	// docs/loopback.md lists its fields.
-	Evacuation = primary.Evacuation
-)
+// Span is the samples from Start up to, but not including, End.
+type Span struct {
+	Start, End int64
+}
+
+func (s Span) overlap(o Span) int64 { return primary.Span(s).Overlap(primary.Span(o)) }
+
+// Periods describes a user that alternates between idle and active, in samples.
+// A period lasts its minimum plus an exponential time of the given mean, and at
+// least one sample. A zero mean gives periods of a fixed length.
+type Periods struct {
+	IdleMin, IdleMean     int64
+	ActiveMin, ActiveMean int64
+}
 
 // Primary describes the primary user, whom every radio hears alike.
 type Primary struct {
 	Enabled bool
+	// SNRdB is its power over the noise while it is active.
 	SNRdB   float64
 	Periods Periods
 	// StartActive begins the run with an active period instead of an idle one.
 	StartActive bool
-	// Script, if not nil, lists the active spans in place of Periods and StartActive.
+	// Script, if not nil, lists the active spans, in time order, in place of Periods and StartActive.
 	Script   []Span
 	Waveform Waveform
 	// Samples, if not nil, replaces Waveform. It is scaled to SNRdB and played in

@@ -188,10 +188,3 @@ func (e *Ether) Floors() (quiet, transmitting float64) {
 	quiet = dsp.PowerRatio(e.cfg.NoiseDBFS)
 	return quiet, quiet * (1 + e.cfg.residualRatio())
 }
-
-// EchoDelay returns the delay, in samples, of the main path from a radio's transmitter
-// to its own receiver at Now, or 0 without a Leakage. It is the ground truth, for tests:
-// a node must not act on it.
-func (e *Ether) EchoDelay(radio int) float64 {
-	return e.channel.stations[radio].frontEnd.echoDelay(e.Now())
-}

@@ -12,8 +12,6 @@ type frontEnd interface {
 	// radio's own converter. Each of the three is one step long, or nil for
 	// silence, and stays valid until the next call.
 	transmit(step Span, written []complex64) (air, leak []complex64)
-	// echoDelay returns the delay of the leakage at a time. Any goroutine may call it.
-	echoDelay(at int64) float64
 }
 
 // frontEnds returns a function that makes the front end of each radio.
@@ -58,5 +56,3 @@ func (r *residual) transmit(_ Span, written []complex64) (air, leak []complex64)
 	dropCarrier(leak, written, r.carrier)
 	return written, leak
 }
-
-func (*residual) echoDelay(int64) float64 { return 0 }

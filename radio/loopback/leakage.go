@@ -143,5 +143,3 @@ func (f *leaky) pathAt(at int64) *echoPath {
 	}
 	return &f.paths[1]
 }
-
-func (f *leaky) echoDelay(at int64) float64 { return f.pathAt(at).delay }

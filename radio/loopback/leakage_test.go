@@ -103,7 +103,7 @@ func TestLeakageHasItsLevelAndDelay(t *testing.T) {
 		e := mustNew(t, cfg, 1)
 		y := play(t, e, 1000, burst{0, 0, x})[0][int(delay):][:len(x)]
 		wantNear(t, fmt.Sprint("the level at delay ", delay), decibels(power(y))-cfg.NoiseDBFS, 45, 0.5)
-		wantNear(t, "EchoDelay", e.EchoDelay(0), delay, 0)
+		wantNear(t, "the echo's delay", echoDelay(e), delay, 0)
 
 		// The impulse response, interpolated within the band, peaks at the main path.
 		_, h := throughFrontEnd(cfg, 0, append([]complex64{0.25}, make([]complex64, 500)...))
@@ -176,7 +176,7 @@ func TestPathChange(t *testing.T) {
 	wantNear(t, "the change of level", decibels(power(changed[at:])/power(steady[at:])), 0, 0.5)
 	e := mustNew(t, cfg, 1)
 	play(t, e, 1000)
-	wantNear(t, "the change of EchoDelay", e.EchoDelay(0)-40.3, 3, 1.001)
+	wantNear(t, "the change of the echo's delay", echoDelay(e)-40.3, 3, 1.001)
 }
 
 // A perfect canceller knows all of the leakage but the transmitter noise.
@@ -240,4 +240,9 @@ func BenchmarkAmplifier(b *testing.B) {
 		a.apply(y, x)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(x)), "ns/sample")
+}
+
+// echoDelay returns the present delay of radio 0's main path.
+func echoDelay(e *Ether) float64 {
+	return e.channel.stations[0].frontEnd.(*leaky).pathAt(e.Now()).delay
 }

@@ -48,15 +48,19 @@ func newPrimaryUser(cfg *Config) (*primaryUser, error) {
 		}
 	}
 	p.truth = newTruth(cfg, p.schedule)
-	p.next = p.schedule.Next()
+	p.next = Span(p.schedule.Next())
 	return p, nil
 }
 
 func newSchedule(cfg *Config) (*primary.Schedule, error) {
 	if cfg.Primary.Script != nil {
-		return primary.NewScript(cfg.Primary.Script)
+		script := make([]primary.Span, len(cfg.Primary.Script))
+		for i, s := range cfg.Primary.Script {
+			script[i] = primary.Span(s)
+		}
+		return primary.NewScript(script)
 	}
-	return primary.NewSchedule(cfg.Primary.Periods, cfg.seed(forSchedule, 0), cfg.Primary.StartActive)
+	return primary.NewSchedule(primary.Periods(cfg.Primary.Periods), cfg.seed(forSchedule, 0), cfg.Primary.StartActive)
 }
 
 func newWaveform(cfg *Config) (primary.Waveform, error) {
@@ -74,7 +78,7 @@ func newWaveform(cfg *Config) (primary.Waveform, error) {
 // if that is after limit.
 func (p *primaryUser) departure(count uint64, limit int64) int64 {
 	ahead := p.schedule
-	for span, n := p.next, p.meter.Arrivals()+1; span.End <= limit; span, n = ahead.Next(), n+1 {
+	for span, n := p.next, p.meter.Arrivals()+1; span.End <= limit; span, n = Span(ahead.Next()), n+1 {
 		if n == count {
 			return span.End
 		}
@@ -97,7 +101,7 @@ func (p *primaryUser) transmit(step Span) []complex64 {
 		if p.next.End > step.End {
 			break
 		}
-		p.next = p.schedule.Next()
+		p.next = Span(p.schedule.Next())
 	}
 	if p.stale = len(p.arrivals) > 0; !p.stale {
 		return nil
@@ -119,7 +123,7 @@ func (p *primaryUser) measure(step Span, radio []complex64, onAir [][]complex64)
 	if len(p.arrivals) == 0 && radio == nil && !p.observer.Watching() {
 		return
 	}
-	p.observer.Begin(step, onAir)
+	p.observer.Begin(primary.Span(step), onAir)
 	scheduled := p.arrivals
 	for start, end := range primary.Runs(radio) {
 		burst := Span{Start: step.Start + int64(start), End: step.Start + int64(end)}
@@ -136,7 +140,7 @@ func (p *primaryUser) measure(step Span, radio []complex64, onAir [][]complex64)
 
 func (p *primaryUser) active(s, step Span, bridge int64) {
 	within := Span{Start: max(s.Start, step.Start), End: min(s.End, step.End)}
-	p.observer.Active(within, s.End+bridge)
+	p.observer.Active(primary.Span(within), s.End+bridge)
 	if p.activityTap != nil {
 		p.activityTap(within)
 	}

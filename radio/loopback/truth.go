@@ -16,7 +16,7 @@ const (
 // The mixing goroutine advances it, and any other may read it without a lock.
 type truth struct {
 	schedule primary.Schedule // a copy that runs ahead of the one on the air
-	next     Span             // the first arrival not logged
+	next     primary.Span     // the first arrival not logged
 	horizon  int64
 
 	slots []struct{ start, end atomic.Int64 }
@@ -57,7 +57,7 @@ func (t *truth) active(window Span) (samples int64) {
 		if overwritten := t.count.Load() >= i+size; overwritten || arrival.End <= window.Start {
 			break
 		}
-		samples += arrival.Overlap(window)
+		samples += arrival.overlap(window)
 	}
 	return samples
 }

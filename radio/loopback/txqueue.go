@@ -43,7 +43,7 @@ func (q *txQueue) take(step Span) []complex64 {
 		clear(q.taken)
 		q.taken = nil
 	}
-	if q.pending.Overlap(step) > 0 {
+	if q.pending.overlap(step) > 0 {
 		q.taken = q.buf[step.Start%int64(len(q.buf)):][:step.End-step.Start]
 	}
 	return q.taken
