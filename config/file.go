@@ -1,7 +1,6 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,16 +10,16 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
 )
 
 const (
 	maxFileBytes = 1 << 20
 	maxFileKeys  = 1000 // many times the schema; bounds the work on a file of something else
+	// An alias repeats a value, and a section its name for each key, so both are bounded
+	// too. Every key takes less.
+	maxKeyBytes, maxValueBytes = 256, 2 * maxPathBytes
 )
 
 func readFile(name string) ([]assignment, []Problem) {
@@ -47,38 +46,6 @@ func readLimited(name string) ([]byte, error) {
 	return data, err
 }
 
-// decodeText reads UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
-func decodeText(data []byte) string {
-	// These decoders replace what they cannot read, and do not fail.
-	switch {
-	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), bytes.HasPrefix(data, []byte{0xfe, 0xff}):
-		data, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
-	case !utf8.Valid(data):
-		data, _ = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte("\ufeff")))
-	}
-	return strings.TrimLeft(string(data), "\ufeff")
-}
-
-var (
-	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-	// layout matches the indentation of a line, its key and the space after it.
-	layout = regexp.MustCompile(`(?m)^[ \t\x{a0}]*(?:[\w.-]+:[ \t\x{a0}]*)?`)
-	// spaceIndent matches a key that is indented with spaces alone.
-	spaceIndent = regexp.MustCompile(`(?m)^( {1,16})[\w.-]+:`)
-)
-
-// tidy turns a file as an editor saved it into YAML, keeping its line numbers.
-func tidy(data []byte) string {
-	text := strings.TrimRight(lineEnds.Replace(decodeText(data)), "\x1a") // the DOS end-of-file mark
-	// Keys nest only once, so a tab among lines indented with spaces can only mean the same depth.
-	tab := "  "
-	if m := spaceIndent.FindStringSubmatch(text); m != nil {
-		tab = m[1]
-	}
-	blanks := strings.NewReplacer("\t", tab, "\u00a0", " ")
-	return layout.ReplaceAllStringFunc(text, blanks.Replace)
-}
-
 // A fileReader flattens a YAML document into assignments.
 type fileReader struct {
 	name        string
@@ -96,7 +63,12 @@ func parseFile(name string, data []byte) ([]assignment, []Problem) {
 			r.sections = append(r.sections, section)
 		}
 	}
-	decoder := yaml.NewDecoder(strings.NewReader(tidy(data)))
+	text := tidy(data)
+	if at := unreadable.FindStringIndex(text); at != nil {
+		r.fail(lineAt(text, at[0]), "", fmt.Sprintf("holds the control character %+q: remove it, or save the file as plain UTF-8 text", text[at[0]:at[1]]))
+		return nil, r.problems
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(text))
 	for {
 		var document yaml.Node
 		err := decoder.Decode(&document)
@@ -104,7 +76,7 @@ func parseFile(name string, data []byte) ([]assignment, []Problem) {
 			break
 		}
 		if err != nil {
-			r.failSyntax(err)
+			r.failSyntax(text, err)
 			break
 		}
 		root := document.Content[0]
@@ -127,15 +99,28 @@ func parseFile(name string, data []byte) ([]assignment, []Problem) {
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
 
 func (r *fileReader) fail(line int, key, cause string) {
-	r.problems = append(r.problems, Problem{File: r.name, Line: line, Key: key, Cause: cause})
+	r.problems = append(r.problems, Problem{File: r.name, Line: line, Key: printable(key), Cause: cause})
 }
 
-var yamlError = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+var (
+	// unreadable matches what the YAML parser refuses without saying where, or takes for
+	// the end of a line though no editor shows one.
+	unreadable    = regexp.MustCompile(`[^\t\n\P{Cc}]|[\x{2028}\x{2029}\x{fffe}\x{ffff}]`)
+	yamlError     = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced$`)
+)
 
-func (r *fileReader) failSyntax(err error) {
+func lineAt(text string, offset int) int { return 1 + strings.Count(text[:offset], "\n") }
+
+func (r *fileReader) failSyntax(text string, err error) {
 	m := yamlError.FindStringSubmatch(err.Error())
-	line, _ := strconv.Atoi(m[1]) // 0 when the parser names none
-	r.fail(line, "", "not valid YAML: "+m[2]+" (check indentation, quotes and the space after each colon, here and just above)")
+	if anchor := unknownAnchor.FindStringSubmatch(m[2]); anchor != nil {
+		alias := "*" + anchor[1]
+		r.fail(lineAt(text, max(strings.Index(text, alias), 0)), "", excerpt(alias)+" refers to no anchor: quote a value that starts with *")
+		return
+	}
+	line, _ := strconv.Atoi(m[1]) // the parser does not name the first
+	r.fail(max(line, 1), "", "not valid YAML: "+m[2]+" (check indentation, quotes and the space after each colon, here and just above)")
 }
 
 func (r *fileReader) walk(prefix string, mapping *yaml.Node) {
@@ -147,8 +132,8 @@ func (r *fileReader) walk(prefix string, mapping *yaml.Node) {
 			}
 			return
 		}
-		if name.Kind != yaml.ScalarNode {
-			r.fail(name.Line, "", "a key must be a plain name")
+		if name.Kind != yaml.ScalarNode || name.Value == "" || len(name.Value) > maxKeyBytes {
+			r.fail(name.Line, "", fmt.Sprintf("a key must be a plain name, of up to %d bytes", maxKeyBytes))
 			continue
 		}
 		key := prefix + name.Value
@@ -164,6 +149,8 @@ func (r *fileReader) walk(prefix string, mapping *yaml.Node) {
 		case isSection && isNull(node):
 		case isNull(node):
 			r.assignments = append(r.assignments, assignment{r.name, name.Line, key, ""})
+		case len(node.Value) > maxValueBytes:
+			r.fail(name.Line, key, fmt.Sprintf("the value is %d bytes long, and none may be over %d", len(node.Value), maxValueBytes))
 		case node.Kind == yaml.ScalarNode:
 			r.assignments = append(r.assignments, assignment{r.name, name.Line, key, node.Value})
 		case node.Kind == yaml.MappingNode && prefix == "" && (isSection || len(node.Content) > 0):

@@ -106,11 +106,11 @@ func parseLinks(text string) (list []Link, err error) {
 		from, _ := strconv.Atoi(m[1])
 		to, _ := strconv.Atoi(m[3])
 		if from == to || max(from, to) > maxNode {
-			return nil, fmt.Errorf("%s: a link joins two different nodes of 0 to %d", strings.TrimSpace(item), maxNode)
+			return nil, fmt.Errorf("%s: a link joins two different nodes of 0 to %d", excerpt(strings.TrimSpace(item)), maxNode)
 		}
 		snr, err := level.parse(m[4])
 		if err != nil {
-			return nil, errors.New(strings.TrimSpace(item) + ": want a level that is " + level.accepts)
+			return nil, errors.New(excerpt(strings.TrimSpace(item)) + ": want a level that is " + level.accepts)
 		}
 		directions := []Link{{from, to, snr}}
 		if m[2] == "-" {

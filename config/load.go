@@ -20,7 +20,7 @@ type assignment struct {
 }
 
 func (a assignment) problem(cause string) Problem {
-	return Problem{File: a.file, Line: a.line, Key: a.key, Value: a.text, Cause: cause}
+	return Problem{File: a.file, Line: a.line, Key: printable(a.key), Value: printable(a.text), Cause: cause}
 }
 
 // Load reads a YAML or JSON file (none if file is empty) and then applies sets,
@@ -106,7 +106,7 @@ func (c *Config) assign(settings []setting, a assignment) error {
 }
 
 // isPadding admits spaces, and the curly quotes that YAML takes for text.
-func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '“' || r == '”' }
+func isPadding(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("“”„‘’", r) }
 
 func find(settings []setting, key string) (setting, error) {
 	key = fold(key)

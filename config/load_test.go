@@ -1,7 +1,9 @@
 package config
 
 import (
+	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -65,9 +67,14 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		{"20us", "20µs"}, {"20us", "20 μs"}, {"20us", "20\xb5s"},
 		{"5250000", "5.25 MS/s"}, {"5250000", "5.25M"}, {"5250000", "5.25e6"}, {"5250000", "5250 ksps"}, {"5250000", "5.25mhz"},
 		{"2400000000", "2.4 GHz"}, {"-15dB", "−15 dB"}, {"-15dB", "–15DB"}, {"-15dB", "-15"}, {"hd", "HD"},
+		{"-15dB", "—15dB"}, {"-15dB", "－15dB"}, {"hd", "‘hd’"}, {"hd", "„hd“"}, {"20us", "20\u039cS"}, {"mac:", "\ufeffmac:"},
 		{"  mode", "\tmode"}, {"mac:", "MAC:"}, {"sample_rate", "Sample-Rate"}, {"primary:\n  snr", "primary.snr"},
 	} {
 		files = append(files, strings.ReplaceAll(cleanFile, edit[0], edit[1]))
+	}
+	sets := []string{"radio.frequency=2.4 GHz", "Radio.Sample-Rate = 5.25 MS/s", "mac.mode=HD", "mac.fragment=18MS\r", "mac.slot=20µs", "primary.snr=−15 dB"}
+	if got := load(t, sets...); !got.Equal(want) {
+		t.Errorf("%q: got %+v", sets, got)
 	}
 	for _, text := range files {
 		if got, err := loadText(t, text); err != nil || !got.Equal(want) {
@@ -80,6 +87,8 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 	for _, c := range []struct{ text, want string }{
 		{"mac:\r\n\tfragment: 18\r\n", "lab.yaml:2: mac.fragment = 18: a time needs a unit"},
 		{"mac:\n  fragment: 18m\n", ":2: mac.fragment = 18m: a bare m"},
+		{"primary:\n  idle_mean: 18 M\n", ":2: primary.idle_mean = 18 M: a bare m"},
+		{"mac:\n  fragment: 1 5ms\n", ":2: mac.fragment = 1 5ms: want a time"},
 		{"mac:\n  fragment: 18MHz\n", ":2: mac.fragment = 18MHz: want a time"},
 		{"radio:\n  sample_rate: 6,25MHz\n", ":2: radio.sample_rate = 6,25MHz: a comma"},
 		{"mac:\n  window: 4\n  window: 8\n", ":3: mac.window: repeated: it is first given on line 2"},
@@ -98,12 +107,65 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		{"profile=paper\n", `:1: want lines of "key: value"`},
 		{"profile: papre\n", ":1: profile = papre: want paper or testbed"},
 		{"radio:\n  args: \"a\\e[2J\"\n", `radio.args = "a\x1b[2J": holds a control character`},
+		{"mac:\n  mode: hd\x1b[2J\n", `:2: holds the control character "\x1b"`},
+		{"\n# note\u2028mac.clearance: false\n", `:2: holds the control character "\u2028"`},
+		{"primary.snr: - 10dB\n", ":1: not valid YAML"},
+		{"mac:\n\n  window: *w\n", ":3: *w refers to no anchor"},
+		{"\na: " + strings.Repeat("[", 20000), ":2: not valid YAML: exceeded max depth"},
+		{strings.Repeat("k", maxKeyBytes+1) + ":\n  a: 1\n", ":1: a key must be a plain name, of up to 256 bytes"},
+		{"radio.args: " + strings.Repeat("x", maxValueBytes+1), ":1: radio.args: the value is 8193 bytes long"},
 		{strings.Repeat("a: 1\n", 5000), "and 981 more"},
 		{strings.Repeat("#", maxFileBytes+1), "lab.yaml: larger than 1 MiB"},
 	} {
 		_, err := loadText(t, c.text)
 		if problemsOf(t, err); !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.60q: got %q, want %q", c.text, err, c.want)
+		}
+	}
+}
+
+func TestAliasesCannotMultiplyTheWork(t *testing.T) {
+	long, laughs := strings.Repeat("x", 200_000), "a0: &a0 [x, x]\n"
+	var aliases, keys string
+	for i := range 400 {
+		laughs += fmt.Sprintf("a%d: &a%[1]d [*a%d, *a%[2]d]\n", i+1, i)
+		aliases += fmt.Sprintf("k%d: *a\n", i)
+		keys += fmt.Sprintf("  k%d: 1\n", i)
+	}
+	for name, text := range map[string]string{
+		"lists of lists": laughs,
+		"a long value":   "a: &a " + long + "\n" + aliases,
+		"a long key":     "a: &a\n  ? " + long + "\n  : 1\n" + aliases,
+		"a long section": "? " + long + "\n:\n" + keys,
+	} {
+		_, err := loadText(t, text)
+		if listed, err := json.Marshal(problemsOf(t, err)); err != nil || len(listed) > maxFileBytes {
+			t.Errorf("%s: %d bytes of problems, error %v", name, len(listed), err)
+		}
+	}
+}
+
+// JSON escapes only the ASCII control characters, and a terminal obeys others too.
+func TestProblemsHoldNoControlCharacters(t *testing.T) {
+	_, err := loadText(t, `{"a\x9b": "b\u202e", "c\x7f": [], "channel.links": "0-1=\e", "mac.fragment": "1\t"}`)
+	listed, encodeErr := json.Marshal(problemsOf(t, err))
+	if shown := string(listed) + strings.ReplaceAll(err.Error(), "\n", ""); encodeErr != nil || !isPlainText(shown) || len(problemsOf(t, err)) != 4 {
+		t.Errorf("got %q, error %v", shown, encodeErr)
+	}
+}
+
+func TestQuantitiesOfFlags(t *testing.T) {
+	for text, want := range map[string]float64{
+		"18 ms": 0.018, "18MS": 0.018, "20µs": 20e-6, "1h 30min": 5400, "6.25 MS/s": 6.25e6, "6.25M": 6.25e6,
+		"2.4 GHz": 2.4e9, "11 Mb/s": 11e6, "−10 dB": -10, "1 %": 0.01,
+	} {
+		if got, err := ParseQuantity(text); got != want || err != nil {
+			t.Errorf("%s: got %v and %v, want %v", text, got, err, want)
+		}
+	}
+	for _, text := range []string{"6,25MHz", "18m", "1 5s", "1h 3 0min"} {
+		if got, err := ParseQuantity(text); err == nil {
+			t.Errorf("%s: got %v", text, got)
 		}
 	}
 }

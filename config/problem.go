@@ -9,9 +9,10 @@ import (
 )
 
 // A Problem is one thing wrong with the settings. Only Cause is always present.
+// A key or value that holds control characters is given in Go's quoted form.
 type Problem struct {
 	File  string `json:"file,omitempty"`
-	Line  int    `json:"line,omitempty"`
+	Line  int    `json:"line,omitempty"` // from 1
 	Key   string `json:"key,omitempty"`
 	Value string `json:"value,omitempty"`
 	Cause string `json:"cause"`
@@ -24,9 +25,9 @@ func (p Problem) String() string {
 	var b strings.Builder
 	switch {
 	case p.Line > 0:
-		fmt.Fprintf(&b, "%s:%d: ", p.File, p.Line)
+		fmt.Fprintf(&b, "%s:%d: ", printable(p.File), p.Line)
 	case p.File != "":
-		fmt.Fprintf(&b, "%s: ", p.File)
+		fmt.Fprintf(&b, "%s: ", printable(p.File))
 	}
 	switch {
 	case p.Value != "":
@@ -47,10 +48,19 @@ func excerpt(s string) string {
 	if utf8.RuneCountInString(s) > maxRunes {
 		s = string([]rune(s)[:maxRunes]) + "..."
 	}
-	if !utf8.ValidString(s) || strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsGraphic(r) }) {
+	return printable(s)
+}
+
+// printable quotes text that is not safe to print on a terminal.
+func printable(s string) string {
+	if !isPlainText(s) {
 		return strconv.Quote(s)
 	}
 	return s
+}
+
+func isPlainText(s string) bool {
+	return utf8.ValidString(s) && !strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsGraphic(r) })
 }
 
 // Error is the type, as a pointer, of every error that a user's settings cause.

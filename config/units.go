@@ -37,11 +37,14 @@ func prefixed(spellings ...string) units {
 }
 
 var (
-	// typography undoes word processors: minus signs, dashes, both micro signs, narrow spaces, degree signs.
+	// typography undoes word processors: minus signs, dashes, micro signs (also in capitals), narrow spaces, degree signs.
 	typography = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u2010", "-", "\u2011", "-",
-		"\u00b5", "u", "\u03bc", "u", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u00b0", "deg")
+		"\u2012", "-", "\u2014", "-", "\ufe63", "-", "\uff0d", "-",
+		"\u00b5", "u", "\u03bc", "u", "\u039c", "u", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u00b0", "deg")
 	quantitySyntax = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*([A-Za-z%/ ]*)$`)
 	commaInNumber  = regexp.MustCompile(`^[+-]?\d+,\d`)
+	// clockSyntax is a time in parts, such as 1h 30min: every number has a unit of its own.
+	clockSyntax = regexp.MustCompile(`^[+-]?(?:[\d.]+ *[a-z]+ *)+$`)
 
 	errNoMatch = errors.New("not a quantity of this kind")
 )
@@ -86,7 +89,7 @@ func explain(err error, want string) error {
 // ParseDuration reads a time as people type it: 16ms, 18 MS, 20µs, 1.5s, 2min
 // or 1h30m. Only zero may go without a unit.
 func ParseDuration(text string) (time.Duration, error) {
-	text = strings.TrimSpace(text)
+	text = strings.ToLower(strings.TrimSpace(typography.Replace(text)))
 	if v, err := noUnits.parse(text); err == nil {
 		if v == 0 {
 			return 0, nil
@@ -94,8 +97,8 @@ func ParseDuration(text string) (time.Duration, error) {
 		return 0, fmt.Errorf("a time needs a unit, as in %[1]ss, %[1]sms or %[1]sus", text)
 	}
 	seconds, err := timeUnits.parse(text)
-	if errors.Is(err, errNoMatch) {
-		clock := strings.NewReplacer(" ", "", "min", "m").Replace(strings.ToLower(text))
+	if errors.Is(err, errNoMatch) && clockSyntax.MatchString(text) {
+		clock := strings.NewReplacer(" ", "", "min", "m").Replace(text)
 		if d, err := time.ParseDuration(clock); err == nil {
 			return d, nil
 		}
@@ -162,4 +165,5 @@ func (h Hertz) String() string {
 	return formatNumber(float64(h)) + "Hz"
 }
 
+// String returns a spelling that parses back to exactly d, such as -10dB.
 func (d Decibels) String() string { return formatNumber(float64(d)) + "dB" }

@@ -12,8 +12,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 
@@ -198,7 +196,7 @@ func text(maxBytes int) codec[string] {
 		if len(s) > maxBytes {
 			return "", fmt.Errorf("%d bytes long; the limit is %d", len(s), maxBytes)
 		}
-		if !utf8.ValidString(s) || strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsGraphic(r) }) {
+		if !isPlainText(s) {
 			return "", errors.New("holds a control character or is not UTF-8")
 		}
 		return s, nil
