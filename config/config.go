@@ -13,7 +13,8 @@ import (
 )
 
 // Config is a complete set of settings. Obtain one from [Load] or [Default].
-// Fields are named after their keys.
+// Fields are named after their keys. One that is assigned directly escapes the check
+// of its key's range, which [Config.Set] applies.
 type Config struct {
 	// Profile names the defaults in use. It never selects behaviour.
 	Profile  string

@@ -5,12 +5,11 @@ import (
 	"strconv"
 
 	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/mac"
 )
 
-const (
-	frameOverheadBytes  = 36  // MAC header, LLC and FCS around a payload
-	closingFrameSamples = 600 // the frame that ends a reservation
-)
+// closingFrameSamples is the frame that ends a reservation.
+const closingFrameSamples = 600
 
 func slowestRate() int { return int(phy.Rates[0]) }
 func fastestRate() int { return int(phy.Rates[len(phy.Rates)-1]) }
@@ -42,7 +41,7 @@ func (p plan) frameFitsIn(mode Mode, rate int) *finding {
 	if p.Port.Kind == PortNone || mode == ModeHD && hdSensingWithinFragment(p) != nil {
 		return nil
 	}
-	need := int64(phy.Airtime(phy.Rate(rate), p.Port.Size+frameOverheadBytes)) + closingFrameSamples
+	need := int64(phy.Airtime(phy.Rate(rate), p.Port.Size+mac.DataOverheadBytes)) + closingFrameSamples
 	k := int64(p.MAC.Fragments)
 	span, room, fragment := "a reservation (mac.fragments of them)", k*p.t.Fragment, (need+k-1)/k
 	if mode == ModeHD {
@@ -56,7 +55,7 @@ func (p plan) frameFitsIn(mode Mode, rate int) *finding {
 	if mode == ModeHD { // a fitted sensing time grows with the fragment
 		f.tryTime("mac.fragment", p.atLeast(need+min(need, p.Samples(p.MAC.HDSensing))))
 	}
-	for size := p.Port.Size / 2; size >= 16; size /= 2 {
+	for size := p.Port.Size / 2; size >= minPacketBytes; size /= 2 {
 		f.try("port.size", strconv.Itoa(size))
 	}
 	return f

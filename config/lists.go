@@ -9,10 +9,7 @@ import (
 	"strings"
 )
 
-const (
-	maxNode = 1999 // the last of the most pairs that channel.pairs allows
-	maxCPU  = 1023 // the last in Linux's cpu_set_t
-)
+const maxCPU = 1023 // the last in Linux's cpu_set_t
 
 // CPUs is the value of radio.cpus, such as "2,3" or "2-3". Empty means any.
 type CPUs string

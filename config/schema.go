@@ -1,6 +1,16 @@
 package config
 
-import "time"
+import (
+	"time"
+
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+const (
+	maxPairs       = 1000
+	maxNode        = 2*maxPairs - 1
+	minPacketBytes = 16
+)
 
 // A setting is one key, bound to its field in one Config.
 type setting struct {
@@ -72,7 +82,7 @@ func (c *Config) settings() []setting {
 
 		{"port.kind", "generator", bind(&p.Kind, oneOf(PortGenerator, PortTAP, PortUDP, PortNone)), "Source and sink of packets; generator is verified test traffic"},
 		{"port.peer", "", optional(&p.Peer, peerAddress()), "Where generator and udp packets go"},
-		{"port.size", "1500", bind(&p.Size, integer(16, 2296)), "Payload bytes of a generated packet"},
+		{"port.size", "1500", bind(&p.Size, integer(minPacketBytes, mac.MaxPayloadBytes)), "Payload bytes of a generated packet"},
 		{"port.rate", "", optional(&p.Rate, number(0.001, 1e6)), "Generated packets a second; empty for saturation"},
 		{"port.name", "fdmac0", bind(&p.Name, interfaceName()), "Name of the tap interface"},
 		{"port.address", "", optional(&p.Address, ipPrefix()), "Address of the tap interface, which also brings it up"},
@@ -81,7 +91,7 @@ func (c *Config) settings() []setting {
 		{"port.queue", "512", bind(&p.Queue, integer(16, 8192)), "Packets that tap and udp may hold for sending"},
 
 		{"channel.clock", "paced", bind(&ch.Clock, oneOf(ClockPaced, ClockStrict)), "On a slow host paced slows the run; strict loses samples, as hardware does"},
-		{"channel.pairs", "1", bind(&ch.Pairs, integer(1, 1000)), "n; nodes count from 0, and each even one sends to the next"},
+		{"channel.pairs", "1", bind(&ch.Pairs, integer(1, maxPairs)), "n; nodes count from 0, and each even one sends to the next"},
 		{"channel.snr", "30dB", bind(&ch.SNR, decibels(-60, 100)), "Ps, a node's signal over the noise at its peer"},
 		{"channel.links", "", bind(&ch.Links, links()), "Links that differ from snr, by node number: a-b is both directions, and a>b is how b hears a"},
 		{"channel.noise", "-63dBFS", bind(&ch.Noise, levelWithin(-66, -20)), "Noise power at every receiver"},

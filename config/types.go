@@ -1,8 +1,9 @@
 package config
 
 import (
-	"math"
 	"net"
+
+	"github.com/fdmacd/fdmacd/dsp"
 )
 
 // Hertz is a frequency or a sample rate.
@@ -12,7 +13,7 @@ type Hertz float64
 type Decibels float64
 
 // Linear returns the ratio of powers.
-func (d Decibels) Linear() float64 { return math.Pow(10, float64(d)/10) }
+func (d Decibels) Linear() float64 { return dsp.PowerRatio(float64(d)) }
 
 // Optional is the value of a key that may be unset. The zero value is unset.
 type Optional[T any] struct {
@@ -42,6 +43,7 @@ var broadcast = Address{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
 // IsBroadcast reports whether a is ff:ff:ff:ff:ff:ff.
 func (a Address) IsBroadcast() bool { return a == broadcast }
 
+// String returns "broadcast", or the usual form with colons.
 func (a Address) String() string {
 	if a.IsBroadcast() {
 		return "broadcast"

@@ -5,17 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"net"
-	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/agnivade/levenshtein"
-
-	"github.com/fdmacd/fdmacd/internal/phy"
 )
 
 const maxPathBytes = 4096
@@ -177,20 +170,6 @@ func fold(name string) string {
 	return strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), "-", "_")
 }
 
-func oneOf[T ~string](choices ...T) codec[T] {
-	names := make([]string, len(choices))
-	for i, choice := range choices {
-		names[i] = string(choice)
-	}
-	last := len(names) - 1
-	return codec[T]{syntax{accepts: strings.Join(names[:last], ", ") + " or " + names[last]}, func(text string) (T, error) {
-		if i := slices.Index(names, fold(text)); i >= 0 {
-			return choices[i], nil
-		}
-		return "", errNoMatch
-	}, func(v T) string { return string(v) }}
-}
-
 func text(maxBytes int) codec[string] {
 	return codec[string]{syntax{accepts: fmt.Sprintf("text, up to %d bytes", maxBytes), mayBeEmpty: true}, func(s string) (string, error) {
 		if len(s) > maxBytes {
@@ -200,135 +179,5 @@ func text(maxBytes int) codec[string] {
 			return "", errors.New("holds a control character or is not UTF-8")
 		}
 		return s, nil
-	}, func(s string) string { return s }}
-}
-
-var rateUnits = units{"": 0, "m": 0, "mbps": 0, "mb/s": 0, "mbit/s": 0}
-
-func phyRate() codec[int] {
-	return codec[int]{syntax{accepts: "auto, 6, 9, 12, 18, 24, 36, 48 or 54", literal: true}, func(text string) (int, error) {
-		if fold(text) == "auto" {
-			return RateAuto, nil
-		}
-		if v, err := rateUnits.parse(text); err == nil {
-			for _, r := range phy.Rates {
-				if v == float64(int(r)) {
-					return int(r), nil
-				}
-			}
-		}
-		return 0, errNoMatch
-	}, func(rate int) string {
-		if rate == RateAuto {
-			return "auto"
-		}
-		return strconv.Itoa(rate)
-	}}
-}
-
-func floor() codec[Floor] {
-	stated := level()
-	return codec[Floor]{syntax{accepts: "auto, given, or " + stated.accepts}, func(text string) (Floor, error) {
-		if kind := FloorKind(fold(text)); kind == FloorAuto || kind == FloorGiven {
-			return Floor{Kind: kind}, nil
-		}
-		v, err := stated.parse(text)
-		return Floor{FloorStated, v}, err
-	}, func(f Floor) string {
-		if f.Kind == FloorStated {
-			return stated.format(f.DBFS)
-		}
-		return string(f.Kind)
-	}}
-}
-
-func waveform() codec[Waveform] {
-	return codec[Waveform]{syntax{accepts: "qpsk, gaussian or the path of a recording"}, func(s string) (Waveform, error) {
-		if w := Waveform(fold(s)); !w.IsRecording() {
-			return w, nil
-		}
-		path, err := text(maxPathBytes).parse(s)
-		if w, ok := nearWaveform(path); ok {
-			err = fmt.Errorf("unknown waveform; the nearest is %s (for a recording of this name, write ./%s)", w, path)
-		}
-		return Waveform(path), err
-	}, func(w Waveform) string { return string(w) }}
-}
-
-// nearWaveform returns the built-in waveform that a bare name misspells or abbreviates.
-func nearWaveform(name string) (Waveform, bool) {
-	if name = fold(name); len(name) < 3 || strings.ContainsAny(name, `./\`) {
-		return "", false
-	}
-	for _, w := range []Waveform{WaveformQPSK, WaveformGaussian} {
-		if strings.HasPrefix(string(w), name) || levenshtein.ComputeDistance(name, string(w)) <= 2 {
-			return w, true
-		}
-	}
-	return "", false
-}
-
-func parseAddress(text string) (Address, error) {
-	if fold(text) == "broadcast" {
-		return broadcast, nil
-	}
-	bytes, err := net.ParseMAC(text)
-	if err != nil || len(bytes) != len(Address{}) {
-		return Address{}, errNoMatch
-	}
-	return Address(bytes), nil
-}
-
-func peerAddress() codec[Address] {
-	return codec[Address]{syntax{accepts: "a MAC address or broadcast"}, parseAddress, Address.String}
-}
-
-func stationAddress() codec[Address] {
-	return codec[Address]{syntax{accepts: "a MAC address such as 02:00:00:00:00:01"}, func(text string) (Address, error) {
-		a, err := parseAddress(text)
-		if err == nil && (a[0]&1 != 0 || a == Address{}) {
-			err = errors.New("a node's own address can be neither zero nor a group address (an odd first byte)")
-		}
-		return a, err
-	}, Address.String}
-}
-
-func ipPrefix() codec[netip.Prefix] {
-	return codec[netip.Prefix]{syntax{accepts: "an address and prefix such as 10.77.0.1/24"}, func(text string) (netip.Prefix, error) {
-		p, err := netip.ParsePrefix(text)
-		if err != nil {
-			return p, errNoMatch
-		}
-		return p, nil
-	}, netip.Prefix.String}
-}
-
-var (
-	hostSyntax      = regexp.MustCompile(`^[\w.:%-]{0,253}$`)
-	interfaceSyntax = regexp.MustCompile(`^\w[\w.-]{0,14}$`) // Linux's IFNAMSIZ, less the NUL
-)
-
-func hostPort() codec[string] {
-	return codec[string]{syntax{accepts: "host:port", mayBeEmpty: true}, func(text string) (string, error) {
-		if text == "" {
-			return "", nil
-		}
-		host, port, err := net.SplitHostPort(text)
-		if err == nil {
-			_, err = strconv.ParseUint(port, 10, 16)
-		}
-		if err != nil || !hostSyntax.MatchString(host) {
-			return "", errors.New("want host:port, such as 127.0.0.1:9477, with a port from 0 to 65535")
-		}
-		return text, nil
-	}, func(s string) string { return s }}
-}
-
-func interfaceName() codec[string] {
-	return codec[string]{syntax{accepts: "up to 15 letters, digits, dots, hyphens or underscores"}, func(text string) (string, error) {
-		if !interfaceSyntax.MatchString(text) {
-			return "", errNoMatch
-		}
-		return text, nil
 	}, func(s string) string { return s }}
 }

@@ -1,0 +1,91 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+
+	"github.com/fdmacd/fdmacd/internal/phy"
+)
+
+func oneOf[T ~string](choices ...T) codec[T] {
+	names := make([]string, len(choices))
+	for i, choice := range choices {
+		names[i] = string(choice)
+	}
+	last := len(names) - 1
+	return codec[T]{syntax{accepts: strings.Join(names[:last], ", ") + " or " + names[last]}, func(text string) (T, error) {
+		if i := slices.Index(names, fold(text)); i >= 0 {
+			return choices[i], nil
+		}
+		return "", errNoMatch
+	}, func(v T) string { return string(v) }}
+}
+
+var rateUnits = units{"": 0, "m": 0, "mbps": 0, "mb/s": 0, "mbit/s": 0}
+
+func phyRate() codec[int] {
+	return codec[int]{syntax{accepts: "auto, 6, 9, 12, 18, 24, 36, 48 or 54", literal: true}, func(text string) (int, error) {
+		if fold(text) == "auto" {
+			return RateAuto, nil
+		}
+		if v, err := rateUnits.parse(text); err == nil {
+			for _, r := range phy.Rates {
+				if v == float64(int(r)) {
+					return int(r), nil
+				}
+			}
+		}
+		return 0, errNoMatch
+	}, func(rate int) string {
+		if rate == RateAuto {
+			return "auto"
+		}
+		return strconv.Itoa(rate)
+	}}
+}
+
+func floor() codec[Floor] {
+	stated := level()
+	return codec[Floor]{syntax{accepts: "auto, given, or " + stated.accepts}, func(text string) (Floor, error) {
+		if kind := FloorKind(fold(text)); kind == FloorAuto || kind == FloorGiven {
+			return Floor{Kind: kind}, nil
+		}
+		v, err := stated.parse(text)
+		return Floor{FloorStated, v}, err
+	}, func(f Floor) string {
+		if f.Kind == FloorStated {
+			return stated.format(f.DBFS)
+		}
+		return string(f.Kind)
+	}}
+}
+
+func waveform() codec[Waveform] {
+	return codec[Waveform]{syntax{accepts: "qpsk, gaussian or the path of a recording"}, func(s string) (Waveform, error) {
+		if w := Waveform(fold(s)); !w.IsRecording() {
+			return w, nil
+		}
+		path, err := text(maxPathBytes).parse(s)
+		if w, ok := nearWaveform(path); ok {
+			err = fmt.Errorf("unknown waveform; the nearest is %s (for a recording of this name, write ./%s)", w, path)
+		}
+		return Waveform(path), err
+	}, func(w Waveform) string { return string(w) }}
+}
+
+// nearWaveform returns the built-in waveform that a bare name misspells or abbreviates.
+func nearWaveform(name string) (Waveform, bool) {
+	if name = fold(name); len(name) < 3 || strings.ContainsAny(name, `./\`) {
+		return "", false
+	}
+	for _, w := range []Waveform{WaveformQPSK, WaveformGaussian} {
+		if strings.HasPrefix(string(w), name) || levenshtein.ComputeDistance(name, string(w)) <= 2 {
+			return w, true
+		}
+	}
+	return "", false
+}
