@@ -16,6 +16,8 @@ const (
 	VirtualTime
 	// ChannelOnly is an ether for other processes: it runs the channel, and no node.
 	ChannelOnly
+	// SensingOnly is a detector on a recording: nothing is transmitted or simulated.
+	SensingOnly
 )
 
 // Check applies the rules between keys. Settings that cannot keep the daemon's
@@ -23,7 +25,17 @@ const (
 // problem carries a Fix.
 func (c *Config) Check(use Use) (warnings []Problem, err error) {
 	p := newPlan(c, use)
-	return p.problems(cautions), asError(p.problems(refusals))
+	if use != SensingOnly {
+		warnings = p.problems(cautions)
+	}
+	return warnings, asError(p.problems(p.refusals()))
+}
+
+func (p plan) refusals() []rule {
+	if p.use == SensingOnly {
+		return sensingRefusals
+	}
+	return refusals
 }
 
 // A plan is a Config with what the rules derive from it.
@@ -110,7 +122,7 @@ func (p plan) fix(r rule, changes []change) string {
 			continue
 		}
 		fix := ch.key + "=" + ch.text
-		if !slices.ContainsFunc(refusals, func(other rule) bool { return other(p) == nil && other(changed) != nil }) {
+		if !slices.ContainsFunc(p.refusals(), func(other rule) bool { return other(p) == nil && other(changed) != nil }) {
 			return fix
 		}
 		if fallback == "" {

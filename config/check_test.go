@@ -53,6 +53,11 @@ var refused = []violation{
 	{"radio.sample_rate=1M channel.frequency_offset=501k", "channel.frequency_offset"},
 	{"radio.sample_rate=250k primary.idle_min=0 primary.idle_mean=1us", "primary.idle_mean"},
 	{"radio.sample_rate=250k primary.active_min=0 primary.active_mean=1us", "primary.active_mean"},
+	{"channel.pairs=1000 radio.sample_rate=61.44M", "channel.pairs"},
+	{"channel.pairs=20 radio.sample_rate=61.44M mac.evacuation=2s radio.write_ahead=270ms", "channel.pairs"},
+	{"channel.pairs=1000 channel.clock=strict", "channel.pairs"},
+	{hardware + "radio.driver=auto radio.args=driver=uhd channel.pairs=1000 radio.sample_rate=61.44M", "channel.pairs"},
+	{"mac.evacuation=2s mac.fragment=1s primary.idle_min=0 primary.idle_mean=10us primary.active_min=0 primary.active_mean=10us", "primary.idle_mean"},
 	{"channel.links=0-2=off", "channel.links"},
 	{"channel.delay=120us", "channel.delay"},
 	{"channel.delay=20us mac.sifs=1020us", "channel.delay"},
@@ -181,6 +186,7 @@ func TestBoundariesAreAllowed(t *testing.T) {
 		"channel.clock=strict radio.turnaround=204.8us", "sensing.detector=fragment mac.fragment=18ms",
 		"mac.hd_sensing=1s", "primary.enabled=false primary.snr=-30", "http.listen=[::1]:0", "http.listen=", hardware,
 		"sensing.design_snr=-15", loud + "sensing.fallback=hd", loud + "sensing.fallback=silent", loud + "mac.mode=hd",
+		"channel.pairs=1000 radio.sample_rate=20M", hardware + "channel.pairs=1000 radio.sample_rate=61.44M",
 		"channel.delay=71.68us", "channel.snr=51 primary.snr=51", "port.peer=02:fd:00:00:00:01", "port.peer=broadcast",
 		"phy.rate=6 mac.fragments=1 mac.fragment=6726.4us", // 400 + 513 symbols of 80 + 600 samples
 	} {
@@ -246,6 +252,11 @@ func TestRulesFollowTheUse(t *testing.T) {
 		{stranger + hardware, RealTime, true},
 		{stranger + "radio.driver=soapy port.kind=tap", ChannelOnly, true},
 		{"radio.ether=e.sock channel.delay=120us", ChannelOnly, false},
+		{"channel.pairs=1000 radio.sample_rate=61.44M", ChannelOnly, false},
+		{"channel.pairs=1000 channel.clock=strict", VirtualTime, true},
+		{"mac.fragment=10us mac.clearance=off radio.driver=soapy", SensingOnly, true},
+		{"mac.fragment=10us sensing.detector=fragment", SensingOnly, false},
+		{"sensing.alarm_level=100", SensingOnly, false},
 	} {
 		if warnings, err := violating(t, c.sets).Check(c.use); (err == nil) != c.ok || c.ok && len(warnings) > 0 {
 			t.Errorf("%s for use %d: %v, %v", c.sets, c.use, warnings, err)

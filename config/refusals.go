@@ -18,8 +18,11 @@ var refusals = []rule{
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
 	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,
-	snapshotFits,
+	buffersFitInMemory, cyclesFitInMemory, snapshotFits,
 }
+
+// sensingRefusals are those without which a detector's verdicts mean nothing.
+var sensingRefusals = []rule{alarmBelowCap, doubtBelowCap, windowHoldsBlock}
 
 func fragmentWithinEvacuation(p plan) *finding {
 	need := p.MAC.Fragment + p.Radio.WriteAhead
@@ -110,6 +113,13 @@ func fragmentHoldsBlock(p plan) *finding {
 	}
 	block := p.atLeast(p.t.Block)
 	return blame("mac.fragment", "shorter than one energy block (%v), so it can have no verdict", block).tryTime("mac.fragment", block)
+}
+
+func windowHoldsBlock(p plan) *finding {
+	if p.Sensing.Detector != DetectorFragment {
+		return nil
+	}
+	return fragmentHoldsBlock(p)
 }
 
 func hdSensingWithinFragment(p plan) *finding {

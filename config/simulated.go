@@ -10,6 +10,11 @@ import (
 const (
 	// maxLoopbackSamples is the most that the loopback queues for a transmitter.
 	maxLoopbackSamples = 1 << 24
+	// maxBufferBytes bounds the sample buffers of all simulated nodes together.
+	maxBufferBytes = 8 << 30
+	// maxCycles bounds the primary user's comings and goings in one reservation, all of
+	// which the event engine keeps.
+	maxCycles = 100_000
 	// replyWait is the most samples that the MAC awaits a reply past its due end, and
 	// replyLatency the part of them that the receivers need.
 	replyWait, replyLatency = 1024, 128
@@ -23,6 +28,42 @@ func loopbackHoldsWriteAhead(p plan) *finding {
 	}
 	return blame("radio.write_ahead", "over the %d samples that the loopback can queue", maxLoopbackSamples).
 		tryTime("radio.write_ahead", p.atMost(maxLoopbackSamples))
+}
+
+// bufferBytes returns an upper bound on what the timings add to one simulated node's memory.
+func (p plan) bufferBytes() int64 {
+	// The loopback queues the write-ahead, and the canceller keeps up to twice that. A step,
+	// which is shorter than the turnaround, pads that queue, and is held on each of its paths.
+	samples := 3*p.t.WriteAhead + 7*p.t.Turnaround
+	if p.use != VirtualTime && p.Channel.Clock == ClockStrict {
+		// The rings between the threads: what may be written, and what waits to be read.
+		samples += 9*p.t.WriteAhead + p.Samples(150*time.Millisecond) + 1<<20
+	}
+	const sampleBytes = 8
+	return sampleBytes * samples
+}
+
+func buffersFitInMemory(p plan) *finding {
+	mayFallBack := p.hardware && p.Radio.Driver == DriverAuto
+	perPair := 2 * p.bufferBytes()
+	need := int64(p.Channel.Pairs) * perPair
+	if !p.simulated && !mayFallBack || need <= maxBufferBytes || p.t.WriteAhead > maxLoopbackSamples {
+		return nil
+	}
+	return blame("channel.pairs", "at radio.sample_rate (%v) and with radio.write_ahead (%v) their sample buffers take up to %.1f GiB of memory, and the limit is %d GiB",
+		p.Radio.SampleRate, p.Radio.WriteAhead, math.Ceil(10*float64(need)/(1<<30))/10, maxBufferBytes>>30).
+		try("channel.pairs", strconv.FormatInt(maxBufferBytes/perPair, 10))
+}
+
+func cyclesFitInMemory(p plan) *finding {
+	pu := &p.Primary
+	cycle := pu.IdleMin + pu.IdleMean + pu.ActiveMin + pu.ActiveMean
+	reservation := time.Duration(p.MAC.Fragments) * p.MAC.Fragment
+	if !p.simulated || !pu.Enabled || reservation/maxCycles <= cycle {
+		return nil
+	}
+	return blame("primary.idle_mean", "the primary user would come and go every %v, over %d times in a reservation (%v)", cycle, maxCycles, reservation).
+		tryTime("primary.idle_mean", reservation/maxCycles)
 }
 
 func offsetWithinBand(p plan) *finding {

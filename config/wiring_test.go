@@ -2,10 +2,13 @@ package config_test
 
 import (
 	"log/slog"
+	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio/loopback"
@@ -24,6 +27,9 @@ func TestAcceptedSettingsCanBeBuilt(t *testing.T) {
 		"radio.sample_rate=1M channel.frequency_offset=500k":                           true,
 		"radio.sample_rate=1M channel.frequency_offset=501k":                           false,
 		"radio.sample_rate=61.44M mac.evacuation=2s radio.write_ahead=1s":              false,
+		"radio.sample_rate=16.777216M mac.evacuation=2s radio.write_ahead=1s":          true,
+		"radio.sample_rate=16.777217M mac.evacuation=2s radio.write_ahead=1s":          false,
+		"mac.stages=10 mac.window=65536 mac.fragments=64 port.size=2296":               true,
 		"radio.sample_rate=250k primary.idle_min=0 primary.idle_mean=1us":              false,
 		"radio.sample_rate=1M mac.fragment=35.9995ms radio.write_ahead=4.0005ms":       false,
 	} {
@@ -46,6 +52,40 @@ func TestAcceptedSettingsCanBeBuilt(t *testing.T) {
 		}
 		if _, err := mac.New(wiring.MAC(c, wiring.Address(c, 0), 1), nil); err != nil {
 			t.Errorf("%s: %v", sets, err)
+		}
+	}
+}
+
+func TestBufferBoundCoversARealNetwork(t *testing.T) {
+	// What every node takes whatever the timings: its packets, its receiver and so on.
+	const fixedBytes = 4 << 20
+	for _, sets := range []string{
+		"radio.write_ahead=170ms radio.turnaround=170ms",
+		"radio.write_ahead=50ms radio.sample_rate=5MHz channel.clock=strict",
+		"radio.sample_rate=20MHz channel.clock=strict",
+	} {
+		c, err := config.Load("", strings.Fields("mac.evacuation=2s mac.fragment=1s "+sets))
+		if err != nil {
+			t.Fatal(err)
+		}
+		allocated := func(pairs int) int64 {
+			c.Channel.Pairs = pairs
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			n, err := network.New(c, network.Options{RealTime: true, Duration: time.Microsecond, Log: slog.New(slog.DiscardHandler)})
+			runtime.ReadMemStats(&after)
+			if err == nil {
+				_, err = n.Run(t.Context())
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			return int64(after.TotalAlloc - before.TotalAlloc)
+		}
+		one := allocated(1)
+		perNode, bound := (allocated(2)-one)/2, config.BufferBytes(c, config.RealTime)
+		if perNode > bound+fixedBytes || perNode < bound/2 {
+			t.Errorf("%s: a node takes %d bytes, and the bound on its buffers is %d", sets, perNode, bound)
 		}
 	}
 }
