@@ -119,7 +119,8 @@ func (s *Scanner) adopt() error {
 	case c.Timing().Evacuation <= c.Timing().WriteAhead:
 		return fmt.Errorf("%w: mac.evacuation must be longer than radio.write_ahead", ErrUsage)
 	}
-	return nil
+	_, err := c.Check(config.SensingOnly)
+	return err
 }
 
 // learn sets quiet to the floor as it stood a second after it last became known. That
