@@ -43,7 +43,7 @@ Each FILE is SigMF (either file, their stem or an archive) or raw I, Q.`,
 		if _, err := a.loadConfig(); err != nil {
 			return err
 		}
-		tx, err := a.openRecording(*txPath, *recording)
+		tx, err := a.openSent(*txPath, *recording)
 		if err != nil {
 			return err
 		}
@@ -65,8 +65,8 @@ func (a *app) measureCancellation(ctx context.Context, tx, rx *iqfile.Reader, pl
 	if err != nil {
 		return err
 	}
-	if !result.LeakageFound {
-		a.logger.Warn("no trace of --tx found in --rx", "max_delay_samples", cancel.MaxOffsetSamples)
+	for _, warning := range result.Warnings() {
+		a.logger.Warn(warning)
 	}
 	if err := a.print(result); err != nil || plot == "" {
 		return err

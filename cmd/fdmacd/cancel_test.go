@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -42,7 +43,7 @@ func TestCancelCommand(t *testing.T) {
 		Leakage      float64 `json:"leakage_dbfs"`
 		Residual     float64 `json:"residual_dbfs"`
 	}
-	if err := json.Unmarshal([]byte(stdout), &got); err != nil || status != 0 {
+	if err := json.Unmarshal([]byte(stdout), &got); err != nil || status != 0 || stderr != "" {
 		t.Fatalf("status %d, %v\n%s%s", status, err, stdout, stderr)
 	}
 	for _, miss := range []float64{got.Cancellation - 40, got.Static - 40, got.Delay - 25, got.Leakage + 20, got.Residual + 60} {
@@ -60,6 +61,8 @@ func TestCancelCommand(t *testing.T) {
 		args   []string
 	}{
 		{0, "left out because tx is silent", []string{"--tx", tx, "--rx", rx}},
+		{0, "--tx and --rx are swapped", []string{"--tx", rx, "--rx", savePairSide(t, slices.Concat(received[25:], received[:25]), 1e6)}},
+		{0, "no trace of --tx", []string{"--tx", tx, "--rx", savePairSide(t, slices.Concat(received[20100:], received[20100:], received[20100:]), 1e6)}},
 		{2, "--tx and --rx", []string{"--tx", tx}},
 		{2, "spectra.doc", []string{"--tx", tx, "--rx", rx, "--plot", filepath.Join(t.TempDir(), "spectra.doc")}},
 		{1, "rates differ", []string{"--tx", tx, "--rx", savePairSide(t, received, 2e6)}},

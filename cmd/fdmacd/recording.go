@@ -48,3 +48,9 @@ func (a *app) openRecording(path string, opt iqfile.Options) (*iqfile.Reader, er
 	}
 	return in, nil
 }
+
+// openSent is openRecording for what a transmitter sent.
+func (a *app) openSent(path string, opt iqfile.Options) (*iqfile.Reader, error) {
+	opt.Sent = true
+	return a.openRecording(path, opt)
+}

@@ -42,7 +42,7 @@ nodes' frames are left out.`,
 		defer func() { err = errors.Join(err, rx.Close()) }()
 		var tx sense.Source
 		if cmd.Flags().Changed("tx") {
-			in, openErr := a.openRecording(*txPath, *recording)
+			in, openErr := a.openSent(*txPath, *recording)
 			if openErr != nil {
 				return openErr
 			}

@@ -10,15 +10,15 @@ import (
 )
 
 const (
-	// MaxOffsetSamples is the largest delay, either way, between the recordings.
-	MaxOffsetSamples = 8192
+	// maxOffsetSamples is the largest delay, either way, between the recordings.
+	maxOffsetSamples = 8192
 	// alignBlocks with a transmission in them are enough to find it.
 	alignBlocks = 32
 )
 
 // findOffset returns how many samples rx is behind tx, by cross-correlation.
 func findOffset(tx, rx *track) int64 {
-	const step, size = 2 * MaxOffsetSamples, 4 * MaxOffsetSamples
+	const step, size = 2 * maxOffsetSamples, 4 * maxOffsetSamples
 	var (
 		fft         = fourier.NewCmplxFFT(size)
 		samples     = make([]complex64, size)
@@ -34,7 +34,7 @@ func findOffset(tx, rx *track) int64 {
 			x[i] = complex128(v)
 		}
 		clear(y)
-		from := at - MaxOffsetSamples
+		from := at - maxOffsetSamples
 		for i, v := range rx.read(samples, from) {
 			if t := from + int64(i); t >= 0 && t < rx.length {
 				y[i] = complex128(v - rx.mean)
@@ -48,8 +48,8 @@ func findOffset(tx, rx *track) int64 {
 	best, offset := 0.0, 0
 	for i, v := range fft.Sequence(cross, cross)[:step+1] {
 		// A looped waveform has many equal peaks. The slope picks the nearest.
-		lag := i - MaxOffsetSamples
-		if size := cmplx.Abs(v) * (1 - 0.1*math.Abs(float64(lag))/MaxOffsetSamples); size > best {
+		lag := i - maxOffsetSamples
+		if size := cmplx.Abs(v) * (1 - 0.1*math.Abs(float64(lag))/maxOffsetSamples); size > best {
 			best, offset = size, lag
 		}
 	}

@@ -23,6 +23,17 @@ type Result struct {
 	before, static, after meter
 }
 
+// Warnings say why the result may not be what the user meant to measure.
+func (r *Result) Warnings() []string {
+	switch {
+	case !r.LeakageFound:
+		return []string{fmt.Sprintf("no trace of --tx found in --rx, up to %d samples earlier or later", maxOffsetSamples)}
+	case r.DelaySamples <= -1: // recordings that were aligned are a fraction apart either way
+		return []string{fmt.Sprintf("the leakage comes %.1f samples before it was sent: --tx and --rx are swapped, unless --rx began later", -r.DelaySamples)}
+	}
+	return nil
+}
+
 // WriteText writes the result for people.
 func (r *Result) WriteText(w io.Writer) error {
 	var b strings.Builder

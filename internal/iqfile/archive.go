@@ -34,7 +34,7 @@ func findInArchive(file *os.File, size int64) (dataset, error) {
 	case len(metas) == 0:
 		return dataset{}, fmt.Errorf("the archive holds no %s file: it is cut short, or it is not SigMF", metaExt)
 	case len(metas) > 1:
-		return dataset{}, fmt.Errorf("the archive holds several recordings (%q, %q): unpack it with tar and name one", metas[0].name, metas[1].name)
+		return dataset{}, fmt.Errorf("the archive holds several recordings (%.200q, %.200q): unpack it with tar and name one", metas[0].name, metas[1].name)
 	}
 	meta := metas[0]
 	m, err := readMetadata(io.NewSectionReader(file, meta.offset, meta.size))
@@ -88,7 +88,7 @@ func members(file *os.File, size int64, wanted func(name string) bool) ([]member
 			continue
 		}
 		if h.Typeflag != tar.TypeReg || h.PAXRecords["GNU.sparse.major"]+h.PAXRecords["GNU.sparse.size"] != "" {
-			return nil, fmt.Errorf("%q is stored as a link or a sparse file: unpack the archive with tar first", name)
+			return nil, fmt.Errorf("%.200q is stored as a link or a sparse file: unpack the archive with tar first", name)
 		}
 		// The tar reader does not read ahead, so it stands at the member's first byte.
 		offset, err := whole.Seek(0, io.SeekCurrent)

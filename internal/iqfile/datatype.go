@@ -17,6 +17,7 @@ type datatype struct {
 // component describes the I or the Q of a sample.
 type component struct {
 	bytes int
+	least float32 // the smallest size that it can hold
 	// decode converts little-endian I, Q pairs to a full scale of 1.
 	decode func(dst []complex64, src []byte)
 }
@@ -25,28 +26,28 @@ var le = binary.LittleEndian
 
 // Unsigned types are centred between their two middle codes, as an RTL-SDR's are.
 var components = map[string]component{
-	"cf64": {8, func(dst []complex64, src []byte) {
+	"cf64": {8, 0, func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 8, func(b []byte) float32 { return float32(math.Float64frombits(le.Uint64(b))) })
 	}},
-	"cf32": {4, func(dst []complex64, src []byte) {
+	"cf32": {4, 0, func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 4, func(b []byte) float32 { return math.Float32frombits(le.Uint32(b)) })
 	}},
-	"ci32": {4, func(dst []complex64, src []byte) {
+	"ci32": {4, 0, func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 4, func(b []byte) float32 { return float32(int32(le.Uint32(b))) / (1 << 31) })
 	}},
-	"ci16": {2, func(dst []complex64, src []byte) {
+	"ci16": {2, 0, func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 2, func(b []byte) float32 { return float32(int16(le.Uint16(b))) / (1 << 15) })
 	}},
-	"ci8": {1, func(dst []complex64, src []byte) {
+	"ci8": {1, 0, func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 1, func(b []byte) float32 { return float32(int8(b[0])) / (1 << 7) })
 	}},
-	"cu32": {4, func(dst []complex64, src []byte) {
+	"cu32": {4, 1.0 / (1 << 32), func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 4, func(b []byte) float32 { return float32((float64(le.Uint32(b)) - (1<<31 - 0.5)) / (1 << 31)) })
 	}},
-	"cu16": {2, func(dst []complex64, src []byte) {
+	"cu16": {2, 1.0 / (1 << 16), func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 2, func(b []byte) float32 { return (float32(le.Uint16(b)) - (1<<15 - 0.5)) / (1 << 15) })
 	}},
-	"cu8": {1, func(dst []complex64, src []byte) {
+	"cu8": {1, 1.0 / (1 << 8), func(dst []complex64, src []byte) {
 		decodePairs(dst, src, 1, func(b []byte) float32 { return (float32(b[0]) - (1<<7 - 0.5)) / (1 << 7) })
 	}},
 }
@@ -64,9 +65,9 @@ func parseDatatype(text string) (datatype, error) {
 	c, known := components[base]
 	switch {
 	case strings.HasPrefix(base, "rf"), strings.HasPrefix(base, "ri"), strings.HasPrefix(base, "ru"):
-		return datatype{}, fmt.Errorf("the samples are real-valued (%q), not complex baseband: record or convert them as I and Q", text)
+		return datatype{}, fmt.Errorf("the samples are real-valued (%.40q), not complex baseband: record or convert them as I and Q", text)
 	case !known, order != "" && order != "le" && order != "be":
-		return datatype{}, fmt.Errorf("unknown datatype %q: use cf64, cf32, ci32, ci16, cu32 or cu16 with _le or _be, or ci8 or cu8", text)
+		return datatype{}, fmt.Errorf("unknown datatype %.40q: use cf64, cf32, ci32, ci16, cu32 or cu16 with _le or _be, or ci8 or cu8", text)
 	case c.bytes == 1:
 		return datatype{name: base, component: c}, nil
 	case order == "be":

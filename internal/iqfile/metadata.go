@@ -20,7 +20,9 @@ const (
 	archiveExt = ".sigmf"
 
 	maxMetadataBytes = 16 << 20
+	maxCaptures      = 500_000
 	maxChannels      = 4096
+	maxNameBytes     = 255  // of a file
 	maxHz            = 1e12 // SigMF's bound on rates and frequencies
 )
 
@@ -102,6 +104,12 @@ func readMetadata(r io.Reader) (*metadata, error) {
 	}
 	if text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text); err != nil {
 		return nil, fmt.Errorf("the metadata is not text: %w", err)
+	}
+	// Captures take far more room in memory than in a file, so they are counted first.
+	var count struct{ Captures []struct{} }
+	_ = json.Unmarshal(text, &count) // the second reading meets any error again
+	if len(count.Captures) > maxCaptures {
+		return nil, fmt.Errorf("the metadata has %d captures, and the limit is %d", len(count.Captures), maxCaptures)
 	}
 	var m metadata
 	if err := json.Unmarshal(text, &m); err != nil {

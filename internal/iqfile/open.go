@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"unicode"
 )
 
 // ErrUsage marks the errors of Open that other Options would cure. Its other
@@ -25,6 +26,9 @@ type Options struct {
 	Format string
 	// SampleRateHz, unless 0, wins over the recording's own rate.
 	SampleRateHz float64
+	// Sent says that the file holds what a transmitter sent, whose pauses must read as
+	// zeros. Unsigned types have no zero, so the samples nearest to it are taken for one.
+	Sent bool
 }
 
 const formatHint = "--format cf32|ci16|ci8|cu8"
@@ -82,7 +86,11 @@ func open(path string, opt Options) (*Reader, error) {
 	if err != nil {
 		return nil, errors.Join(err, d.file.Close())
 	}
-	return newReader(d.file, l, runs), nil
+	r := &Reader{file: d.file, layout: l, runs: runs, buffer: make([]byte, bufferBytes)}
+	if opt.Sent {
+		r.silence = l.datatype.component.least
+	}
+	return r, nil
 }
 
 // locate works out what kind of name path is. The format may be the zero value.
@@ -200,8 +208,9 @@ func openPair(metaPath string) (dataset, error) {
 // datasetName returns the name of the data file beside the metadata file metaName.
 func (m *metadata) datasetName(metaName string) (string, error) {
 	name := m.Global.Dataset
-	if strings.ContainsAny(name, `/\`) {
-		return "", fmt.Errorf("core:dataset is %q: it must be the bare name of a file beside the metadata", name)
+	// The name ends up in the system's errors, which do not quote it.
+	if len(name) > maxNameBytes || strings.ContainsAny(name, `/\`) || strings.ContainsFunc(name, unicode.IsControl) {
+		return "", fmt.Errorf("core:dataset is %.80q: it must be the bare name of a file beside the metadata", name)
 	}
 	return cmp.Or(name, strings.TrimSuffix(metaName, filepath.Ext(metaName))+dataExt), nil
 }

@@ -30,13 +30,11 @@ type Reader struct {
 	layout *layout
 	runs   []extent // of whole samples
 	buffer []byte
+	// silence, unless 0, is the size of I and Q up to which a sample reads as zero.
+	silence float32
 
 	run  int   // index of the run being read
 	done int64 // bytes read of it
-}
-
-func newReader(file *os.File, l *layout, runs []extent) *Reader {
-	return &Reader{file: file, layout: l, runs: runs, buffer: make([]byte, bufferBytes)}
 }
 
 // Info describes the recording as it was when it was opened.
@@ -68,6 +66,13 @@ func (r *Reader) Read(dst []complex64) (int, error) {
 		total += n
 		if r.done += int64(len(raw)); r.done == run.size {
 			r.run, r.done = r.run+1, 0
+		}
+	}
+	if r.silence > 0 {
+		for i, v := range dst[:total] {
+			if max(real(v), -real(v), imag(v), -imag(v)) <= r.silence {
+				dst[i] = 0
+			}
 		}
 	}
 	return total, nil

@@ -118,6 +118,23 @@ func TestEveryDatatypeInBothByteOrders(t *testing.T) {
 	}
 }
 
+func TestUnsignedPausesOfATransmitterAreZeros(t *testing.T) {
+	for name, stored := range map[string]any{
+		"cu8":     []uint8{128, 127, 128, 129},
+		"cu16_le": []uint16{1 << 15, 1<<15 - 1, 1 << 15, 1<<15 + 1},
+		"cu32_le": []uint32{1 << 31, 1<<31 - 1, 1 << 31, 1<<31 + 1},
+		"ci8":     []int8{0, 0, 0, 1},
+	} {
+		data, err := binary.Append(nil, binary.LittleEndian, stored)
+		must(t, err)
+		path := pair(t, `{"global":{"core:datatype":"`+name+`"}}`, data)
+		heard, _ := load(t, path, Options{})
+		if sent, _ := load(t, path, Options{Sent: true}); !slices.Equal(sent, []complex64{0, heard[1]}) {
+			t.Errorf("%s: got %v from %v", name, sent, heard)
+		}
+	}
+}
+
 func TestLayouts(t *testing.T) {
 	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(ci8Meta("", ""))
 	must(t, err)
@@ -217,6 +234,11 @@ func TestRefusals(t *testing.T) {
 		{pair(t, `{"global":[]}`, data), Options{}, "array for global", false},
 		{pair(t, meta+strings.Repeat(" ", maxMetadataBytes), data), Options{}, "16 MiB", false},
 		{pair(t, ci8Meta(`,"core:dataset":"../x"`, ""), data), Options{}, "bare name", false},
+		{pair(t, ci8Meta(`,"core:dataset":"\u001b[2J"`, ""), data), Options{}, `"\x1b[2J": it must be the bare name`, false},
+		{pair(t, `{"global":{"core:datatype":"\u009b`+strings.Repeat("x", 1000)+`"}}`, data), Options{}, `"\u009b` + strings.Repeat("x", 39) + `": use`, false},
+		{pair(t, ci8Meta("", strings.Repeat("{},", maxCaptures)+"{}"), data), Options{}, "500001 captures", false},
+		{pair(t, ci8Meta(`,"x":`+strings.Repeat("[", 20000), ""), data), Options{}, "depth", false},
+		{pair(t, ci8Meta(`,"core:num_channels":4097`, ""), data), Options{}, "from 1 to 4096", false},
 		{pair(t, ci8Meta(`,"core:num_channels":0`, ""), data), Options{}, "core:num_channels", false},
 		{pair(t, ci8Meta(`,"core:sample_rate":"6,25"`, ""), data), Options{}, "core:sample_rate", false},
 		{pair(t, ci8Meta(`,"core:trailing_bytes":9`, ""), data), Options{}, "no samples", false},
