@@ -4,6 +4,7 @@ package telemetry
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -109,6 +110,9 @@ func info(name, help string, labels []label, series func(*network.Status) [][]st
 	return metric{name: name, kind: kindName(gauge), help: help, labels: labels,
 		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
 			for _, values := range series(s) {
+				for i, v := range values {
+					values[i] = strings.ToValidUTF8(v, "\uFFFD") // or the whole scrape would fail
+				}
 				out <- prometheus.MustNewConstMetric(desc, gauge, 1, values...)
 			}
 		}}

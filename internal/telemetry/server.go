@@ -12,18 +12,18 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-	"golang.org/x/net/netutil"
 
 	"github.com/fdmacd/fdmacd/internal/status"
 )
 
 const (
-	// maxClients bounds open connections. Further ones wait in the kernel's backlog.
-	maxClients     = 64
+	// maxHeaderBytes includes the request line, and the headerSlack that net/http adds to its limit.
 	maxHeaderBytes = 16 << 10
-	readTimeout    = 5 * time.Second
-	writeTimeout   = 10 * time.Second
-	idleTimeout    = 30 * time.Second
+	headerSlack    = 4 << 10
+
+	readTimeout  = 5 * time.Second
+	writeTimeout = 10 * time.Second
+	idleTimeout  = 30 * time.Second
 
 	// How old a response may be.
 	metricsLifetime = 400 * time.Millisecond
@@ -75,16 +75,31 @@ func Serve(l net.Listener, r Routes, log *slog.Logger) *Server {
 	}
 
 	s := &Server{done: make(chan struct{}), http: &http.Server{
-		Handler: routes, ErrorLog: errorLog, MaxHeaderBytes: maxHeaderBytes,
+		Handler: withoutBodies(routes), ErrorLog: errorLog, ConnState: new(clients).track, MaxHeaderBytes: maxHeaderBytes - headerSlack,
 		ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
 	}}
 	go func() {
 		defer close(s.done)
-		if err := s.http.Serve(netutil.LimitListener(l, maxClients)); !errors.Is(err, http.ErrServerClosed) {
+		if err := s.http.Serve(l); !errors.Is(err, http.ErrServerClosed) {
 			log.Error("the HTTP server has stopped", "cause", err)
 		}
 	}()
 	return s
+}
+
+// withoutBodies answers a request that has a body at once, and never reads that body.
+func withoutBodies(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ContentLength != 0 {
+			w.Header().Set("Connection", "close")
+			_ = http.NewResponseController(w).SetReadDeadline(time.Now()) // the client has gone
+			if r.Method == http.MethodGet || r.Method == http.MethodHead {
+				http.Error(w, "a request cannot have a body", http.StatusRequestEntityTooLarge)
+				return
+			}
+		}
+		next.ServeHTTP(w, r) // which refuses every other method
+	})
 }
 
 // Close drops all clients and frees the address.

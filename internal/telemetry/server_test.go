@@ -1,14 +1,21 @@
 package telemetry
 
 import (
+	"bufio"
+	"context"
+	"errors"
 	"io"
 	"log/slog"
 	"net"
 	"net/http"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"go.uber.org/goleak"
+
+	"github.com/fdmacd/fdmacd/internal/network"
 )
 
 func TestMain(m *testing.M) {
@@ -17,11 +24,15 @@ func TestMain(m *testing.M) {
 }
 
 func serve(t *testing.T) (address string) {
+	return serveRoutes(t, Routes{Metrics: example, Healthy: func() bool { return false }})
+}
+
+func serveRoutes(t *testing.T, routes Routes) (address string) {
 	l, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := Serve(l, Routes{Metrics: example, Healthy: func() bool { return false }}, slog.New(slog.DiscardHandler))
+	s := Serve(l, routes, slog.New(slog.DiscardHandler))
 	t.Cleanup(func() {
 		if err := s.Close(); err != nil {
 			t.Error(err)
@@ -30,13 +41,12 @@ func serve(t *testing.T) (address string) {
 	return l.Addr().String()
 }
 
-func request(t *testing.T, method, url, header string) (status int, body string) {
+func request(t *testing.T, url string) (status int, body string) {
 	t.Helper()
-	r, err := http.NewRequestWithContext(t.Context(), method, url, nil)
+	r, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	r.Header.Set("X-Filler", header)
 	response, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(r)
 	if err != nil {
 		t.Fatal(err)
@@ -53,7 +63,7 @@ func request(t *testing.T, method, url, header string) (status int, body string)
 }
 
 func TestScrapeIsInBaseUnits(t *testing.T) {
-	_, body := request(t, "GET", "http://"+serve(t)+"/metrics", "")
+	_, body := request(t, "http://"+serve(t)+"/metrics")
 	for _, want := range []string{
 		`radio_info{driver="loopback"} 1`,
 		`node_info{address="02:00:00:00:00:01",node="1"} 1`,
@@ -80,49 +90,161 @@ func TestScrapeIsInBaseUnits(t *testing.T) {
 	}
 }
 
+func TestLabelsStayText(t *testing.T) {
+	odd := func() network.Status {
+		s := example()
+		s.Driver = "a\"} 1\nforged{b=\"\\\xff"
+		return s
+	}
+	_, body := request(t, "http://"+serveRoutes(t, Routes{Metrics: odd})+"/metrics")
+	if want := prefix + `radio_info{driver="a\"} 1\nforged{b=\"\\` + "\uFFFD\"} 1\n"; !strings.Contains(body, want) {
+		t.Errorf("no line %s in:\n%s", want, body)
+	}
+}
+
+// send opens a connection, and writes to it.
+func send(t *testing.T, address, text string) net.Conn {
+	t.Helper()
+	c, err := net.Dial("tcp", address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = c.Close() })
+	if _, err := io.WriteString(c, text); err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func statusOn(t *testing.T, c net.Conn) int {
+	t.Helper()
+	response, err := http.ReadResponse(bufio.NewReader(c), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_ = response.Body.Close() // a refusal may end in a reset
+	return response.StatusCode
+}
+
+const (
+	unfinished = "GET /healthz HTTP/1.1\r\nHost: a\r\n"
+	finished   = unfinished + "\r\n"
+)
+
 func TestServerRefusesOtherRequests(t *testing.T) {
-	base := "http://" + serve(t)
-	for _, c := range []struct {
-		method, path string
-		headerBytes  int
-		want         int
-	}{
-		{"POST", "/metrics", 0, http.StatusMethodNotAllowed},
-		{"GET", "/absent", 0, http.StatusNotFound},
-		{"GET", "/metrics", 2 * maxHeaderBytes, http.StatusRequestHeaderFieldsTooLarge},
+	address := serve(t)
+	ofLength := func(n int) string {
+		const start, end = "GET /metrics HTTP/1.1\r\nHost: a\r\nFiller: ", "\r\n\r\n"
+		return start + strings.Repeat("x", n-len(start+end)) + end
+	}
+	for text, want := range map[string]int{
+		"POST /metrics HTTP/1.1\r\nHost: a\r\n\r\n": http.StatusMethodNotAllowed,
+		"GET /absent HTTP/1.1\r\nHost: a\r\n\r\n":   http.StatusNotFound,
+		ofLength(maxHeaderBytes):                    http.StatusOK,
+		ofLength(maxHeaderBytes + 1):                http.StatusRequestHeaderFieldsTooLarge,
 	} {
-		if status, _ := request(t, c.method, base+c.path, strings.Repeat("x", c.headerBytes)); status != c.want {
-			t.Errorf("%+v: status %d", c, status)
+		if status := statusOn(t, send(t, address, text)); status != want {
+			t.Errorf("%.30q, of %d bytes: status %d, want %d", text, len(text), status, want)
 		}
 	}
 }
 
-func TestSilentClientsAreDroppedToMakeRoom(t *testing.T) {
-	if testing.Short() {
-		t.Skip("waits for the read time-out")
+func TestIdleClientsMakeRoom(t *testing.T) {
+	for name, text := range map[string]string{"silent": "", "slow": unfinished, "kept alive": finished} {
+		t.Run(name, func(t *testing.T) {
+			address := serveRoutes(t, Routes{Metrics: example, Healthy: func() bool { return true }})
+			for range 3 * maxClients {
+				if c := send(t, address, text); text == finished && statusOn(t, c) != http.StatusOK {
+					t.Fatal("a client was refused")
+				}
+			}
+			if status, _ := request(t, "http://"+address+"/metrics"); status != http.StatusOK {
+				t.Errorf("status %d", status)
+			}
+		})
 	}
-	address := serve(t)
-	var first net.Conn
-	for i := range maxClients {
-		c, err := net.Dial("tcp", address)
-		if err != nil {
-			t.Fatal(err)
+}
+
+func TestAClientTooManyIsRefused(t *testing.T) {
+	answering, release := make(chan bool, maxClients+1), make(chan struct{})
+	address := serveRoutes(t, Routes{Metrics: example, Healthy: func() bool { answering <- true; <-release; return true }})
+	silent := send(t, address, "")
+	var busy []net.Conn
+	for range maxClients {
+		busy = append(busy, send(t, address, finished))
+		<-answering
+	}
+	for name, c := range map[string]net.Conn{"displaced": silent, "new": send(t, address, "")} {
+		if status := statusOn(t, c); status != http.StatusServiceUnavailable {
+			t.Errorf("the %s client: status %d", name, status)
 		}
-		t.Cleanup(func() { _ = c.Close() })
-		if i == 0 {
-			first = c
+	}
+	close(release)
+	for _, c := range busy {
+		if status := statusOn(t, c); status != http.StatusOK {
+			t.Errorf("a client that was being answered: status %d", status)
 		}
 	}
-	if status, _ := request(t, "GET", "http://"+address+"/metrics", ""); status != http.StatusOK {
-		t.Errorf("status %d", status)
+}
+
+// pipes is a net.Listener for virtual time.
+type pipes chan net.Conn
+
+func (p pipes) Addr() net.Addr { return &net.TCPAddr{} }
+func (p pipes) Close() error   { close(p); return nil }
+
+func (p pipes) Accept() (net.Conn, error) {
+	if c, open := <-p; open {
+		return c, nil
 	}
-	if _, err := io.ReadAll(first); err != nil {
-		t.Errorf("a silent client was not closed in order: %v", err)
+	return nil, net.ErrClosed
+}
+
+// noticed is a connection that tells when it is closed.
+type noticed struct {
+	net.Conn
+	closed func()
+}
+
+func (n noticed) Close() error { n.closed(); return n.Conn.Close() }
+
+func TestTimeOuts(t *testing.T) {
+	for name, c := range map[string]struct {
+		text   string
+		status int // of the answer, or 0 not to read any
+		open   time.Duration
+	}{
+		"silent":        {"", 0, 5 * time.Second},
+		"slow":          {unfinished, 0, 5 * time.Second},
+		"not reading":   {finished, 0, 10 * time.Second},
+		"kept alive":    {finished, http.StatusOK, 30 * time.Second},
+		"a body":        {unfinished + "Content-Length: 1\r\n\r\n", http.StatusRequestEntityTooLarge, 0},
+		"chunks":        {unfinished + "Transfer-Encoding: chunked\r\n\r\n", http.StatusRequestEntityTooLarge, 0},
+		"a posted body": {"POST /metrics HTTP/1.1\r\nHost: a\r\nContent-Length: 1\r\n\r\n", http.StatusMethodNotAllowed, 0},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			l := make(pipes)
+			s := Serve(l, Routes{Metrics: example, Healthy: func() bool { return true }}, slog.New(slog.DiscardHandler))
+			near, far := net.Pipe()
+			open, closed := context.WithCancel(t.Context())
+			began := time.Now()
+			l <- &noticed{far, closed}
+			_, err := io.WriteString(near, c.text)
+			if c.status != 0 && statusOn(t, near) != c.status {
+				t.Errorf("%s: the status is not %d", name, c.status)
+			}
+			if <-open.Done(); time.Since(began) != c.open {
+				t.Errorf("%s: closed after %v, want %v", name, time.Since(began), c.open)
+			}
+			if err := errors.Join(err, s.Close()); err != nil {
+				t.Error(err)
+			}
+		})
 	}
 }
 
 func TestHealthFailsWithoutSamples(t *testing.T) {
-	if status, _ := request(t, "GET", "http://"+serve(t)+"/healthz", ""); status != http.StatusServiceUnavailable {
+	if status, _ := request(t, "http://"+serve(t)+"/healthz"); status != http.StatusServiceUnavailable {
 		t.Errorf("status %d", status)
 	}
 }
