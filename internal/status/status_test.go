@@ -3,13 +3,17 @@ package status
 import (
 	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
+	"unicode/utf8"
 
 	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/mac"
@@ -70,18 +74,45 @@ func TestPulse(t *testing.T) {
 	})
 }
 
+// The document holds every key of a real one, so a text that is added later is covered too.
+func TestFetchedTextStaysText(t *testing.T) {
+	sample := New(example(func(*network.NodeStatus) {}), true)
+	sample.Nodes[0].Peers = []Peer{{}}
+	document, err := json.Marshal(sample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	document = regexp.MustCompile(`:"[^"]*"`).ReplaceAllLiteral(document, []byte(`:"<b>\"é\n\r\u001b[2J\u009b\u202e`+"\xff"+`"`))
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(document) }))
+	defer server.Close()
+	s, err := Fetch(t.Context(), server.Listener.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	var before, after strings.Builder
+	if err := errors.Join(sample.WriteText(&before), s.WriteText(&after)); err != nil {
+		t.Fatal(err)
+	}
+	if got := after.String(); strings.Count(got, "\n") != strings.Count(before.String(), "\n") || !strings.Contains(got, `<b>"é`) {
+		t.Errorf("got %q", got)
+	}
+	if all := fmt.Sprintf("%+v", *s); strings.ContainsAny(all, "\n\r\x1b\u009b\u202e") || !utf8.ValidString(all) {
+		t.Errorf("got %q", all)
+	}
+}
+
 func TestFetch(t *testing.T) {
 	var body string
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte(body)) }))
 	address := server.Listener.Addr().String()
 
-	body = `{"driver": "soapy\u001b[2J", "nodes": [{"why": "It has nothing to send."}]}`
+	body = `{"driver": "soapy", "nodes": [{"why": "It has nothing to send."}]}`
 	var text strings.Builder
 	s, err := Fetch(t.Context(), address)
 	if err == nil {
 		err = s.WriteText(&text)
 	}
-	if err != nil || !strings.Contains(text.String(), "nothing to send") || strings.Contains(text.String(), "\x1b") {
+	if err != nil || !strings.Contains(text.String(), "nothing to send") {
 		t.Errorf("%v: %q", err, text.String())
 	}
 	body = "<html>"
