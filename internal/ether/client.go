@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"path/filepath"
 	"strconv"
@@ -67,6 +68,9 @@ type Client struct {
 // Dial joins the ether whose socket is at path.
 func Dial(path string, cfg ClientConfig) (*Client, error) {
 	s, err := connect(path)
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, fmt.Errorf("cannot join the ether at %s (only the user who started it can, and root): %w", path, err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach an ether at %s (is `fdmacd ether` running there?): %w", path, err)
 	}

@@ -222,7 +222,7 @@ func FuzzServer(f *testing.F) {
 	}
 	steps := move{action: moveSteps, a: 7}
 	f.Add(slices.Concat(joined(0, Node, flagWantsRX|flagHolds), script(
-		move{moveTX, 0, now, -9, 20, 0x80}, move{moveTX, 0, least, 0, 255, 1}, move{moveTX, 0, most, 0, 255, 1}, move{moveTX, 0, horizon, -9, 255, 0x7f},
+		move{moveTX, 0, now, -9, 20, 0x80}, move{moveTX, 0, now, 5, 20, 0x80}, move{moveTX, 0, least, 0, 255, 1}, move{moveTX, 0, most, 0, 255, 1}, move{moveTX, 0, horizon, -9, 255, 0x7f},
 		move{action: moveDone, anchor: most}, move{action: moveLeave}, move{action: moveJoin, offset: 1, b: flagWantsRX | flagHolds}, steps, move{action: moveRead})))
 	f.Add(slices.Concat(joined(0, Primary, flagWantsRX), joined(1, Listener, flagWantsRX), joined(2, Node, 0), script(
 		move{moveTX, 0, now, 3, 90, 0x80}, move{moveTX, 1, now, 0, 90, 0x80}, move{moveTX, 2, now, 0, 255, 0x80}, move{action: moveHangUp, rogue: 2},

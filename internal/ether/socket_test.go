@@ -7,10 +7,15 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
 
+	"golang.org/x/sys/unix"
+
+	"github.com/fdmacd/fdmacd/internal/testrig"
 	"github.com/fdmacd/fdmacd/radio"
 	"github.com/fdmacd/fdmacd/radio/loopback"
 )
@@ -39,6 +44,34 @@ func TestTheSocketIsPrivateAndRemoved(t *testing.T) {
 	}
 	_, err = Dial(a.path, ClientConfig{})
 	wantError(t, err, "fdmacd ether")
+}
+
+func TestAnotherUserCannotJoin(t *testing.T) {
+	testrig.Root(t)
+	defer syscall.Umask(syscall.Umask(0))
+	a := start(t, lockStep())
+	must(t, os.Chmod(filepath.Dir(a.path), 0o777))
+	dialAsNobody := func() error {
+		result := make(chan error)
+		go func() {
+			runtime.LockOSThread() // for good, so that the thread's identity ends with it
+			err := errors.Join(unix.Setfsgid(65534), unix.Setfsuid(65534))
+			if err == nil {
+				var c *Client
+				if c, err = Dial(a.path, ClientConfig{Role: Listener}); err == nil {
+					err = c.Close()
+				}
+			}
+			result <- err
+		}()
+		return <-result
+	}
+	err := dialAsNobody()
+	if wantError(t, err, "the user who started it"); !errors.Is(err, fs.ErrPermission) {
+		t.Errorf("got %v", err)
+	}
+	must(t, os.Chmod(a.path, 0o666)) // so it was the socket's own mode that refused
+	must(t, dialAsNobody())
 }
 
 func TestOnlyAStaleSocketIsReplaced(t *testing.T) {

@@ -169,6 +169,27 @@ func TestPeersBeyondTheTableAreCountedUntilOneDrains(t *testing.T) {
 	}
 }
 
+func TestThousandsOfAddressesTakeNoMemory(t *testing.T) {
+	const addresses = 5000
+	f, g := newFairQueue(testQueue), NewGenerator(GeneratorConfig{})
+	out, in := segment(alive, 1, 100, 0), mac.Packet{From: alive, EtherType: testEtherType, Payload: make([]byte, 40)}
+	var count uint32
+	// The first of AllocsPerRun's two calls is not measured. The second has new addresses.
+	allocations := testing.AllocsPerRun(1, func() {
+		for range addresses {
+			count++
+			binary.BigEndian.PutUint32(out.To[2:], count)
+			f.add(int64(count), out)
+			in.From = out.To
+			fill(in.Payload, uint64(count), 0)
+			g.Deliver(in)
+		}
+	})
+	if allocations != 0 || len(f.peers) != maxPeers || f.dropped != 2*addresses-maxPeers || len(g.flows) != maxFlows || g.Counters().Delivered != 2*addresses {
+		t.Errorf("%v allocations; %d peers and %d dropped; %d flows and %+v", allocations, len(f.peers), f.dropped, len(g.flows), g.Counters())
+	}
+}
+
 // A sender with TCP's window rule, on a link that serves 64 packets and then pauses for 36.
 func TestDelayTargetKeepsABurstyLinkFullAndItsQueueShort(t *testing.T) {
 	f, a := newFairQueue(testQueue), air{}

@@ -3,12 +3,17 @@ package page
 import (
 	"bufio"
 	"context"
+	"encoding/json"
 	"flag"
 	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -19,6 +24,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
+	"github.com/fdmacd/fdmacd/internal/status"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -146,6 +152,31 @@ func (b *browser) view(name string, width, height int64) {
 	}
 }
 
+// checkTextStaysText stands in for the daemon, with markup in every text of its status.
+func (b *browser) checkTextStaysText(address string) {
+	const markup = `<img src=x>"'</p><script>console.log(1)</script>`
+	routes := http.NewServeMux()
+	routes.HandleFunc("/live/news", func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = io.WriteString(w, `{"run":0,"next":0,"items":[]}`)
+	})
+	routes.HandleFunc(status.Path, func(w http.ResponseWriter, _ *http.Request) {
+		node := status.Node{Address: markup, Why: markup, State: markup, Channel: markup, Mode: markup}
+		_ = json.NewEncoder(w).Encode(status.Status{Version: markup, Driver: markup, Kernels: markup, Healthy: true, Nodes: []status.Node{node}})
+	})
+	l, err := net.Listen("tcp", address)
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	server := &httptest.Server{Listener: l, Config: &http.Server{Handler: routes}}
+	server.Start()
+	b.await(`["why", "radio", "version"].every(id => text(id).includes(` + strconv.Quote(markup) + `))`)
+	if n := ask(b, chromedp.Evaluate[int](`document.body.querySelectorAll("img, script").length`)); n != 0 {
+		b.t.Errorf("the status made %d elements", n)
+	}
+	server.Close()
+	b.await(`text("why").includes("does not answer")`)
+}
+
 func TestPage(t *testing.T) {
 	if testing.Short() {
 		t.Skip("starts a browser")
@@ -173,6 +204,7 @@ func TestPage(t *testing.T) {
 	b.setDown(true)
 	kill()
 	b.await(`text("why").includes("does not answer")`)
+	b.checkTextStaysText(address)
 	startDaemon(t, address)
 	b.await(`text("why").startsWith("Node 0: ")`)
 	b.setDown(false)
