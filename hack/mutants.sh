@@ -39,4 +39,5 @@ mutant "clearance to go on" mac/mac.go 'return m.sensing.Clearance != Clear' 're
 	'radiated without clearance|while not clear'
 mutant "the duplicate check, unicast" mac/inbox.go 'case ahead >= seqCount/2:' 'case false:' 'delivered twice'
 mutant "the duplicate check, broadcast" mac/inbox.go 'f.Retry && ahead >= seqCount-windowFrames' 'false' 'delivered twice'
+mutant "the duplicate check, after a restart" mac/inbox.go 'if inDoubt {' 'if inDoubt && false {' 'delivered twice'
 exit $status

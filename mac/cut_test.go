@@ -2,6 +2,7 @@ package mac
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 )
 
@@ -31,5 +32,53 @@ func TestCutAtAnyTimeLosesNothing(t *testing.T) {
 				})
 			}
 		}
+	}
+}
+
+// A broadcast that is cut in its last samples is repeated, whether it arrived or not.
+func TestBarelyCutBroadcastIsDeliveredOnce(t *testing.T) {
+	crowdOut := func(b *node) {
+		for i := range byte(2 * b.cfg.Peers) {
+			b.Receive(b.net.now, &Frame{Kind: BlockAckReq, To: address('B'), From: address('a' + i), Session: 1}, Reception{})
+		}
+	}
+	for _, tc := range []struct {
+		name      string
+		spare     int64
+		meanwhile func(b *node)
+		dropped   uint64
+	}{
+		{"lost", 0, func(*node) {}, 0},
+		{"arrived", cutMargin, func(*node) {}, 0},
+		{"arrived before a restart", cutMargin, (*node).restart, 1},
+		{"arrived from a sender that is then forgotten", cutMargin, crowdOut, 1},
+	} {
+		t.Run(tc.name, func(t *testing.T) {
+			w := newNetwork(t, testConfig(), "AB")
+			a, b := w.node('A'), w.node('B')
+			w.spare, a.backoff.slots = tc.spare, 0
+			a.send('*', 1, 100)
+			w.run(1340)
+			a.detect(Busy)
+			w.run(2000)
+			a.must(strings.Contains(w.log.String(), "cuts data#0 at 1720"), "the frame was not cut 80 samples before its end")
+			tc.meanwhile(b)
+			a.detect(Clear)
+			w.run(20000)
+			a.must(a.Counters().Resent == 1, "the frame was not repeated")
+			b.must(b.received[[2]byte{'A', '*'}] == 1, "the packet was not delivered")
+			b.must(b.Counters().Dropped == Drops{Broadcast: tc.dropped}, fmt.Sprintf("counted %+v", b.Counters().Dropped))
+		})
+	}
+}
+
+func TestAgeIsRoundedUpSlightly(t *testing.T) {
+	for samples := int64(100); samples < 1e10; samples += samples/7 + 1 {
+		if got := ageOf(samples).samples(); got < samples+samples/1024 || got > samples+samples/7 {
+			t.Errorf("%d samples become %d", samples, got)
+		}
+	}
+	if end := int64(1e15); !ageOf(1e12).reaches(end, 0) || age(0).reaches(end, end) {
+		t.Error("the oldest age must reach any time, and the zero age none")
 	}
 }

@@ -67,6 +67,8 @@ const (
 	// sessionPrefix makes the session, in the third address of a data frame, a
 	// locally administered unicast address.
 	sessionPrefix = 0x02fd
+	// agePrefix does the same for a repeated broadcast that has an Age, in its low byte.
+	agePrefix = 0x0600
 )
 
 var snapPrefix = [6]byte{0xaa, 0xaa, 0x03}
@@ -92,6 +94,9 @@ type Frame struct {
 	Bitmap [windowFrames / 8]byte
 	// Retry marks a data frame that has been on the air before, at least in part.
 	Retry bool
+	// Age, unless 0, marks a repeated broadcast that may have arrived before, at most
+	// (8 + Age%8) << (Age/8) samples ago. 255 stands for any time.
+	Age uint8
 	// EtherType and Payload are the content of a data frame.
 	EtherType uint16
 	Payload   []byte
@@ -134,7 +139,7 @@ func (f *Frame) Append(dst []byte) []byte {
 	}
 	switch f.Kind {
 	case Data:
-		dst = be.AppendUint32(be.AppendUint16(dst, sessionPrefix), f.Session)
+		dst = be.AppendUint32(be.AppendUint16(dst, f.prefix()), f.Session)
 		dst = le.AppendUint16(dst, f.Seq<<4)
 		dst = be.AppendUint16(append(dst, snapPrefix[:]...), f.EtherType)
 		dst = append(dst, f.Payload...)
@@ -174,7 +179,10 @@ func (f *Frame) Parse(b []byte) error {
 	switch f.Kind {
 	case RTS, CFEnd:
 	case Data:
-		ours = ours && be.Uint16(b[16:]) == sessionPrefix && b[22]&0xf == 0 && [6]byte(b[24:30]) == snapPrefix
+		if b[16] == agePrefix>>8 {
+			f.Age = b[17]
+		}
+		ours = ours && be.Uint16(b[16:]) == f.prefix() && b[22]&0xf == 0 && [6]byte(b[24:30]) == snapPrefix
 		f.Session, f.Seq, f.EtherType = be.Uint32(b[18:]), le.Uint16(b[22:])>>4, be.Uint16(b[30:])
 	case BlockAckReq:
 		ours = ours && le.Uint16(b[16:]) == compressedAck && b[18]&0xf == 0
@@ -190,6 +198,14 @@ func (f *Frame) Parse(b []byte) error {
 		return ErrForeign
 	}
 	return nil
+}
+
+// prefix returns what precedes the session in a data frame's third address.
+func (f *Frame) prefix() uint16 {
+	if f.Age != 0 && f.Retry && f.To.IsGroup() {
+		return agePrefix | uint16(f.Age)
+	}
+	return sessionPrefix
 }
 
 // has reports whether a BlockAck's bitmap holds the frame numbered Seq+i.

@@ -63,6 +63,14 @@ func TestFrameBytes(t *testing.T) {
 	}
 }
 
+func TestAgeTakesThePlaceOfThePrefix(t *testing.T) {
+	sent, got := Frame{Kind: Data, Retry: true, Age: 0x5a, To: Broadcast(), From: address('A'), Session: 0x11223344, Payload: []byte{}}, Frame{}
+	b := sent.Append(nil)
+	if err := got.Parse(b); err != nil || !cmp.Equal(got, sent) || hex.EncodeToString(b[16:22]) != "065a11223344" {
+		t.Errorf("%x parses as %+v, with error %v", b, got, err)
+	}
+}
+
 func TestPayloadSizes(t *testing.T) {
 	for size, want := range map[int]error{0: nil, 1: nil, MaxPayloadBytes: nil, MaxPayloadBytes + 1: ErrForeign} {
 		sent, got := layouts[Data].frame, Frame{}
@@ -103,7 +111,7 @@ func TestParseRefusesOtherProtocols(t *testing.T) {
 	}{
 		"beacon": {Data, 0, 0x80}, "plain ACK": {CTS, 0, 0xd4}, "to an access point": {Data, 1, 0x01},
 		"duration is an ID": {RTS, 3, 0x80}, "group sender": {RTS, 10, 0x03}, "real BSSID": {Data, 17, 0},
-		"802.11 fragment": {Data, 22, 0xc1}, "no SNAP": {Data, 24, 0x42},
+		"802.11 fragment": {Data, 22, 0xc1}, "unicast with an age": {Data, 16, 0x06}, "no SNAP": {Data, 24, 0x42},
 		"basic request": {BlockAckReq, 16, 0}, "short bitmap": {BlockAck, 18, 0xc0},
 	} {
 		b := body(t, c.kind)

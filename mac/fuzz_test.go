@@ -23,6 +23,7 @@ func seedBodies() (bodies [][]byte) {
 		{Kind: mac.CTS, To: self, Duration: 32767},
 		{Kind: mac.Data, To: self, From: other, Session: 7, Seq: 4095, Retry: true, Payload: []byte("early")},
 		{Kind: mac.Data, To: mac.Broadcast(), From: other, Session: 8, Payload: []byte("all")},
+		{Kind: mac.Data, To: mac.Broadcast(), From: other, Session: 9, Retry: true, Age: 60, Payload: []byte("again")},
 		{Kind: mac.BlockAckReq, To: self, From: other, Session: 7, Seq: 4094},
 		{Kind: mac.BlockAck, To: self, From: other, Session: 7, Epoch: 9, Bitmap: [32]byte{0xfe}},
 		{Kind: mac.CFEnd, To: mac.Broadcast(), From: other},

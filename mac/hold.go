@@ -165,7 +165,7 @@ func (m *MAC) fill() {
 			m.outbox.discard(r.link)
 		case r.next+airtime <= r.limit:
 			m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
-			m.frame.Seq, m.frame.Retry = m.outbox.send(r.link, r.next+airtime)
+			m.outbox.send(r.link, &m.frame, r.next+airtime)
 			r.next = m.transmit(r.next, rate, r.end+m.timing.closing)
 		case r.halfDuplex() && r.fragment < m.cfg.Fragments:
 			m.endBurst(r.next)

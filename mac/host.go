@@ -183,7 +183,8 @@ type Drops struct {
 	Unreachable, Retries, PeerRestart uint64
 	// TooLong: the frame fits a reservation at no usable rate.
 	TooLong uint64
-	// Broadcast: a gap in a neighbour's broadcasts, which are not acknowledged.
+	// Broadcast: a gap in a neighbour's broadcasts, which are not acknowledged, or a
+	// repeated one that this node may have delivered before it lost its memory.
 	Broadcast uint64
 	// Orphaned: received frames whose place in their session never became known,
 	// or whose sender was forgotten to make room for another.

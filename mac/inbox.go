@@ -37,6 +37,9 @@ type inbox struct {
 	host     Host
 	pool     *pool
 	streams  []stream
+	// forgotAt is the last time at which the node may have delivered a broadcast that it
+	// no longer knows of.
+	forgotAt int64
 }
 
 func newInbox(cfg *Config, random *rand.Rand, counters *Counters, host Host) inbox {
@@ -81,6 +84,9 @@ func (in *inbox) restart(s *stream, f *Frame, now int64) *stream {
 	for i := range s.window {
 		in.orphan(&s.window[i].packet)
 	}
+	if s.broadcast {
+		in.forgotAt = max(in.forgotAt, s.heardAt)
+	}
 	*s = stream{peer: f.From, broadcast: f.To.IsGroup(), session: f.Session, epoch: nonZero(in.random), heardAt: now}
 	return s
 }
@@ -93,11 +99,12 @@ func (in *inbox) orphan(h *handle) {
 	}
 }
 
-func (in *inbox) receive(f *Frame, now int64) {
+// receive takes a data frame that ended at end.
+func (in *inbox) receive(f *Frame, end, now int64) {
 	s := in.stream(f, now)
 	p := Packet{To: f.To, EtherType: f.EtherType, Payload: f.Payload}
 	if s.broadcast {
-		in.receiveBroadcast(s, f, p)
+		in.receiveBroadcast(s, f, p, end)
 		return
 	}
 	if s.placed {
@@ -125,7 +132,8 @@ func (in *inbox) receive(f *Frame, now int64) {
 }
 
 // receiveBroadcast delivers at once, since a gap in broadcasts is never filled.
-func (in *inbox) receiveBroadcast(s *stream, f *Frame, p Packet) {
+func (in *inbox) receiveBroadcast(s *stream, f *Frame, p Packet, end int64) {
+	inDoubt := !s.placed && age(f.Age).reaches(end, in.forgotAt)
 	if s.placed {
 		ahead := seqDistance(s.next, f.Seq)
 		if f.Retry && ahead >= seqCount-windowFrames {
@@ -135,6 +143,10 @@ func (in *inbox) receiveBroadcast(s *stream, f *Frame, p Packet) {
 		in.counters.Dropped.Broadcast += uint64(ahead)
 	}
 	s.placed, s.next = true, seqAdd(f.Seq, 1)
+	if inDoubt {
+		in.counters.Dropped.Broadcast++
+		return
+	}
 	in.deliver(s, p)
 }
 

@@ -223,7 +223,7 @@ func (m *MAC) Wake() int64 {
 func (m *MAC) setNow(now int64) {
 	m.now = now
 	if !m.started {
-		m.started = true
+		m.started, m.inbox.forgotAt = true, now
 		m.medium.unheardUntil(now)
 	}
 }

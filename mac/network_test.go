@@ -346,22 +346,9 @@ func (n *node) hear(f *flight) {
 	}
 	var frame Frame
 	n.must(frame.Parse(f.bytes) == nil, "frame does not parse")
-	n.excuseRepeat(&frame)
 	n.Receive(n.net.now, &frame, Reception{End: f.end, SNRdB: 30})
 	if n.net.echo && frame.Kind == Data && !frame.To.IsGroup() {
 		n.Receive(n.net.now, &frame, Reception{End: f.end, SNRdB: 30})
-	}
-}
-
-// excuseRepeat allows the one duplicate that docs/protocol.md admits: the last broadcast
-// delivered, repeated after a cut to a receiver that has since forgotten the sender.
-func (n *node) excuseRepeat(f *Frame) {
-	if f.Kind != Data || !f.Retry || !f.To.IsGroup() ||
-		slices.ContainsFunc(n.inbox.streams, func(s stream) bool { return s.peer == f.From && s.broadcast }) {
-		return
-	}
-	if flow := [2]byte{nameOf(f.From), '*'}; n.got[flow] == binary.BigEndian.Uint32(f.Payload)+1 {
-		n.got[flow]--
 	}
 }
 

@@ -1,6 +1,9 @@
 package mac
 
-import "math/rand/v2"
+import (
+	"cmp"
+	"math/rand/v2"
+)
 
 const (
 	// windowFrames is the span of sequence numbers that one acknowledgement covers.
@@ -29,10 +32,12 @@ const (
 )
 
 type sentFrame struct {
-	end    int64 // of its last transmission
-	packet handle
-	losses uint16
-	fate   fate
+	end int64 // of its last transmission
+	// doubtedAt, unless 0, is when a broadcast was first cut so late that it may have arrived.
+	doubtedAt int64
+	packet    handle
+	losses    uint16
+	fate      fate
 }
 
 // link is the traffic to one peer, or to all group addresses.
@@ -201,16 +206,19 @@ func (o *outbox) take(l *link) (seq uint16, repeat bool) {
 	return seq, false
 }
 
-// send notes that the packet that peek shows is on the air until end.
-func (o *outbox) send(l *link, end int64) (seq uint16, repeat bool) {
-	seq, repeat = o.take(l)
-	l.setFate(l.at(seq), unknown)
-	l.at(seq).end = end
+// send numbers the frame of the packet that peek shows, and notes that it is on the air until end.
+func (o *outbox) send(l *link, frame *Frame, end int64) {
+	frame.Seq, frame.Retry = o.take(l)
+	f := l.at(frame.Seq)
+	l.setFate(f, unknown)
+	f.end = end
+	if f.doubtedAt != 0 {
+		frame.Age = uint8(ageOf(end - f.doubtedAt))
+	}
 	o.counters.Sent++
-	if repeat {
+	if frame.Retry {
 		o.counters.Resent++
 	}
-	return seq, repeat
 }
 
 // discard drops the packet that peek shows, which is too long to send.
@@ -227,13 +235,15 @@ func (o *outbox) discard(l *link) {
 
 // unsend marks the frames that a cut at offAir has destroyed. One that lost only its
 // last samples may still arrive: its acknowledgement will tell, and a broadcast, which
-// gets none, is repeated.
+// gets none, is repeated with its age.
 func (o *outbox) unsend(l *link, offAir int64) {
-	if !l.broadcast() {
-		offAir += cutMargin
-	}
 	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {
-		if f := l.at(seq); f.fate == unknown && f.end > offAir {
+		switch f := l.at(seq); {
+		case f.fate != unknown || f.end <= offAir:
+		case f.end > offAir+cutMargin:
+			l.setFate(f, missing)
+		case l.broadcast():
+			f.doubtedAt = cmp.Or(f.doubtedAt, offAir)
 			l.setFate(f, missing)
 		}
 	}

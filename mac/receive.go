@@ -28,7 +28,7 @@ func (m *MAC) Receive(now int64, f *Frame, r Reception) {
 		m.medium.reserve(holder, r.End+min(int64(f.Duration)*m.timing.unit, m.mayReserve(f.Kind)))
 	}
 	if f.Kind == Data && m.addressed(f.To) {
-		m.inbox.receive(f, now)
+		m.inbox.receive(f, r.End, now)
 	}
 	if f.To != m.cfg.Address {
 		return
