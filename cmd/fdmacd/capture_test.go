@@ -233,6 +233,7 @@ func TestCaptureFailures(t *testing.T) {
 		"sim --engine events --events .":   {1, "is a directory"},
 		"ether --socket s --pcap absent/c": {1, "no such file"},
 		"sim --events /dev/full " + lively: {0, "no space left"},
+		"sim --pcap /dev/full " + lively:   {0, "no space left"},
 	} {
 		status, stdout, stderr := invoke(t, strings.Fields(line)...)
 		if status != want.status || strings.Count(stderr, want.text) != 1 || (stdout != "") != (status == 0) {

@@ -1,16 +1,17 @@
 package capture
 
 import (
-	"errors"
 	"log/slog"
 	"os"
+
+	"github.com/fdmacd/fdmacd/internal/disk"
 )
 
 const fileBatchBytes = 1 << 16
 
 // file is an output that loses nothing until a write fails, and everything from then on.
 type file struct {
-	f   *os.File
+	f   *os.File // nil if there was no room to create it
 	log *slog.Logger
 
 	batch         []byte
@@ -21,15 +22,17 @@ type file struct {
 
 func createFile(path string, header []byte, log *slog.Logger) (*file, error) {
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
-	if err != nil {
+	if err != nil && !disk.Full(err) {
 		return nil, err
 	}
-	if len(header) > 0 {
-		if _, err := f.Write(header); err != nil {
-			return nil, errors.Join(err, f.Close())
-		}
+	out := &file{f: f, log: log, size: int64(len(header))}
+	if err == nil && len(header) > 0 {
+		_, err = f.Write(header)
 	}
-	return &file{f: f, log: log, size: int64(len(header))}, nil
+	if err != nil {
+		out.fail(err)
+	}
+	return out, nil
 }
 
 func (f *file) add(record []byte) {

@@ -26,7 +26,7 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 	if err != nil {
 		return nil, err
 	}
-	// Before the network is built, since that replaces earlier recordings.
+	// Before the network is built, since that replaces captures and moves earlier recordings.
 	listener, err := listen(c.HTTP.Listen, defaults.HTTP.Listen, opt.Log)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package iqfile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,7 +12,11 @@ import (
 	"slices"
 )
 
-const writtenSampleBytes = 8 // cf32_le
+const (
+	writtenSampleBytes = 8 // cf32_le
+	// tempExt marks metadata that is still being written.
+	tempExt = ".tmp"
+)
 
 // Metadata describes a recording to be written. Zero values are left out.
 type Metadata struct {
@@ -64,7 +69,7 @@ func Create(stem string, meta Metadata) (*Writer, error) {
 		return nil, err
 	}
 	w := &Writer{stem: stem, meta: meta, file: file}
-	if err := w.SaveMetadata(); err != nil {
+	if err := cmp.Or(claim(file), w.SaveMetadata()); err != nil {
 		return nil, errors.Join(err, file.Close(), os.Remove(file.Name()))
 	}
 	return w, nil
@@ -114,9 +119,9 @@ func (w *Writer) Annotate(a Annotation) { w.annotations.add(a) }
 // Omit counts annotations that were lost before they reached the Writer.
 func (w *Writer) Omit(count int64) { w.annotations.omitted += count }
 
-// Close closes the data file and brings the metadata up to date.
+// Close brings the metadata up to date, and only then gives up the recording.
 func (w *Writer) Close() error {
-	return errors.Join(w.file.Close(), w.save(Detail))
+	return errors.Join(w.save(Detail), w.file.Close())
 }
 
 // Discard closes the recording and removes its files.
@@ -134,7 +139,7 @@ func (w *Writer) save(least Rank) error {
 	if err != nil {
 		return err
 	}
-	temp := w.stem + metaExt + ".tmp"
+	temp := w.stem + metaExt + tempExt
 	if err = os.WriteFile(temp, text, 0o666); err == nil {
 		err = os.Rename(temp, w.stem+metaExt)
 	}

@@ -31,7 +31,7 @@ func (n *Network) buildLoopback() error {
 		return err
 	}
 	channel.StopAfterSamples, channel.StopAfterArrivals, n.step = c.Samples(opt.Duration), opt.Arrivals, channel.StepSamples
-	if err := n.startRecorder(n.clock != loopback.Strict); err != nil {
+	if err := n.startRecorder(record.Options{Lossless: n.clock != loopback.Strict}); err != nil {
 		return err
 	}
 	track, err := n.recorder.Track("primary", record.Primary)

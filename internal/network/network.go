@@ -82,19 +82,22 @@ func (n *Network) build() error {
 	if err != nil {
 		return err
 	}
+	n.fellBack = n.cfg.Radio.WantsHardware() && (device == nil || device.Info().Driver == string(config.DriverLoopback))
 	if device == nil {
-		n.fellBack = n.cfg.Radio.WantsHardware()
 		return n.buildLoopback()
 	}
 	n.closers = append(n.closers, device)
-	n.fellBack = n.cfg.Radio.WantsHardware() && device.Info().Driver == string(config.DriverLoopback)
 	return n.buildSolo(device)
 }
 
-func (n *Network) startRecorder(lossless bool) (err error) {
-	n.recorder, err = wiring.Recorder(n.cfg, n.opt.Seed, record.Options{Dir: n.opt.RecordDir, Only: n.opt.RecordOnly, Lossless: lossless, Log: n.opt.Log})
+func (n *Network) startRecorder(opt record.Options) (err error) {
+	opt.Dir, opt.Only, opt.Log = n.opt.RecordDir, n.opt.RecordOnly, n.opt.Log
+	n.recorder, err = wiring.Recorder(n.cfg, n.opt.Seed, opt)
 	return err
 }
+
+// lockStep reports whether the nodes share one goroutine with the built-in channel.
+func (n *Network) lockStep() bool { return n.ether != nil && n.clock != loopback.Strict }
 
 // write returns what writes a recording, or nil if that is not wanted.
 func write(track *record.Track) func(int64, []complex64) {
@@ -106,7 +109,7 @@ func write(track *record.Track) func(int64, []complex64) {
 
 // taps returns all that watches a member.
 func (n *Network) taps(m *member) (taps node.Taps, err error) {
-	who := Watched{Number: m.number, Address: m.address, LockStep: m.device.Info().LockStep, Alone: n.ether == nil}
+	who := Watched{Number: m.number, Address: m.address, LockStep: n.lockStep(), Alone: n.ether == nil}
 	if who.Sent, err = n.recorder.Track(fmt.Sprintf("node%d-tx", m.number), record.TX); err != nil {
 		return taps, err
 	}
@@ -160,7 +163,7 @@ func (n *Network) join(m *member, known wiring.Known, traffic port.Port, seed ui
 	}
 
 	var out node.Output
-	if n.ether != nil && n.clock != loopback.Strict {
+	if n.lockStep() {
 		m.gate = radio.NewGate(m.device, cfg.MAC.WriteAhead)
 		out = m.gate
 	} else {

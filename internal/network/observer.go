@@ -19,7 +19,8 @@ type Observer interface {
 type Watched struct {
 	Number  int
 	Address mac.Address
-	// LockStep says that the clock waits for a tap, so that nothing need be dropped.
+	// LockStep says that the clock waits for a tap, so that nothing need be dropped. An ether
+	// in another process does not count: it drops a daemon that makes it wait.
 	LockStep bool
 	// Alone says that the node has a radio of its own. The times of its taps then count
 	// from its first sample's, not from 0, and it shares its goroutine with no other node.

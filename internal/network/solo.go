@@ -3,12 +3,14 @@ package network
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/calibration"
 	"github.com/fdmacd/fdmacd/internal/ether"
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/internal/pump"
+	"github.com/fdmacd/fdmacd/internal/record"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
@@ -17,13 +19,20 @@ import (
 // ErrNoArrivals is returned for a limit on arrivals that nothing in this process can count.
 var ErrNoArrivals = errors.New("--arrivals needs the built-in loopback; give it to `fdmacd ether` or `fdmacd primary`, or use --duration")
 
+// maxDiskStall gives up a recording before an ether, at 2 s, would give up the daemon.
+const maxDiskStall = 1500 * time.Millisecond
+
 // buildSolo makes the one node of a daemon on hardware, or on an ether in another process.
 func (n *Network) buildSolo(device radio.Device) error {
 	c, opt := n.cfg, n.opt
 	if opt.Arrivals > 0 {
 		return ErrNoArrivals
 	}
-	if err := n.startRecorder(device.Info().LockStep); err != nil {
+	var recording record.Options
+	if device.Info().LockStep {
+		recording = record.Options{Lossless: true, MaxStall: maxDiskStall}
+	}
+	if err := n.startRecorder(recording); err != nil {
 		return err
 	}
 	m := &member{address: wiring.DeviceAddress(c, device), device: device}

@@ -9,16 +9,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
 	"log/slog"
 	"os"
-	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/disk"
 	"github.com/fdmacd/fdmacd/internal/iqfile"
 )
 
@@ -31,7 +30,7 @@ const (
 	queueSeconds = 0.25
 	spareBlocks  = 1536 // 96 MiB
 
-	// closePatience is how long Close waits for the disk, unless the recording is lossless.
+	// closePatience is how long Close waits for the disk, unless the clock waits for ever too.
 	closePatience = 30 * time.Second
 )
 
@@ -43,6 +42,9 @@ type Options struct {
 	FrequencyHz  float64 // 0 if there is none
 	// Lossless makes Write wait for the disk instead of dropping: for lock-step clocks.
 	Lossless bool
+	// MaxStall, unless 0, ends the recording when the disk takes this long over one block:
+	// for a lock-step clock that waits only so long.
+	MaxStall time.Duration
 	Log      *slog.Logger    // nil for none
 	Run      iqfile.Run      // stored in every recording
 	Excerpt  *iqfile.Excerpt // likewise; nil for a whole run
@@ -75,7 +77,8 @@ func New(opt Options) (*Recorder, error) {
 	if !(opt.SampleRateHz >= 1) {
 		return nil, fmt.Errorf("cannot record at a sample rate of %g Hz", opt.SampleRateHz)
 	}
-	if err := os.MkdirAll(opt.Dir, 0o777); err != nil {
+	err := os.MkdirAll(opt.Dir, 0o777)
+	if err != nil && !disk.Full(err) {
 		return nil, fmt.Errorf("making the directory for the recording: %w", err)
 	}
 	opt.Log = cmp.Or(opt.Log, slog.New(slog.DiscardHandler))
@@ -88,6 +91,9 @@ func New(opt Options) (*Recorder, error) {
 		spare:    spareBlocks,
 	}
 	go r.watch()
+	if err != nil {
+		r.stop(&err)
+	}
 	return r, nil
 }
 
@@ -100,8 +106,7 @@ func (r *Recorder) SetOrigin(start int64) {
 }
 
 // Track starts the recording Dir/name, such as node0-tx. It returns a nil Track if the
-// kind is not wanted or the recording has failed, and an error that matches
-// fs.ErrExist if the files exist.
+// kind is not wanted, or the recording has failed or finds the disk full.
 func (r *Recorder) Track(name string, kind Kind) (*Track, error) {
 	if r == nil || !r.wants(kind) {
 		return nil, nil
@@ -114,7 +119,7 @@ func (r *Recorder) Track(name string, kind Kind) (*Track, error) {
 	if r.cause.Load() != nil {
 		return nil, nil
 	}
-	f, err := r.create(filepath.Join(r.opt.Dir, name), iqfile.Metadata{
+	f, err := r.createBeside(name, iqfile.Metadata{
 		SampleRateHz: r.opt.SampleRateHz,
 		FrequencyHz:  r.opt.FrequencyHz,
 		Description:  name + ": " + descriptions[kind],
@@ -122,15 +127,18 @@ func (r *Recorder) Track(name string, kind Kind) (*Track, error) {
 		Run:          &r.opt.Run,
 		Excerpt:      r.opt.Excerpt,
 	})
-	if errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("an earlier recording is in the way; move it, or record to another directory: %w", err)
+	if err == nil {
+		// A recording without samples does not open, and a track may be silent until a crash.
+		if err = f.Resize(1); err != nil {
+			err = errors.Join(err, f.Discard())
+		}
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot record %s: %w", name, err)
-	}
-	// A recording without samples does not open, and a track may be silent until a crash.
-	if err := f.Resize(1); err != nil {
-		return nil, errors.Join(err, f.Discard())
+		if err = fmt.Errorf("cannot record %s: %w", name, err); !disk.Full(err) {
+			return nil, err
+		}
+		r.stop(&err)
+		return nil, nil
 	}
 	t := newTrack(r, name, r.allotBlocks())
 	r.tracks = append(r.tracks, t)
@@ -193,7 +201,7 @@ func (r *Recorder) watch() {
 
 // Close pads or trims every track to end samples, counted from the origin, and waits for
 // the disk. Call it after the last Write. An end of 0 removes the files, so that a run
-// that fails to start is not in the way of the next.
+// that fails to start leaves none.
 //
 // A recording that ended early is not padded, because zeros would claim silence. Its
 // cause has been logged, and is left to Err.
@@ -237,7 +245,7 @@ func (r *Recorder) waitForDisk() bool {
 		close(done)
 	}()
 	var timeout <-chan time.Time
-	if !r.opt.Lossless {
+	if !r.opt.Lossless || r.opt.MaxStall > 0 {
 		timeout = time.After(r.patience)
 	}
 	select {

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"go.uber.org/goleak"
 
@@ -198,21 +199,54 @@ func TestCloseGivesUpOnAHungDisk(t *testing.T) {
 	r.storing.Wait()
 }
 
-func TestEarlierRecordingIsKept(t *testing.T) {
-	first, _ := start(t, Options{Lossless: true})
-	track(t, first, "b").Write(0, ramp(0, 10))
-	must(t, first.Close(10))
-
-	second, err := New(first.opt)
-	must(t, err)
-	track(t, second, "a")
-	if _, err := second.Track("b", TX); !errors.Is(err, fs.ErrExist) || !strings.Contains(err.Error(), "b.sigmf-meta") {
-		t.Errorf("got %v", err)
+func TestHungDiskReleasesAClockThatCannotWait(t *testing.T) {
+	r, log := start(t, Options{Lossless: true, MaxStall: time.Millisecond})
+	gate := stallDisk(r)
+	const total = 10 * minBlocks * blockSamples
+	track(t, r, "x").Write(0, ramp(0, total)) // returns while the disk still hangs
+	if line := <-log; !strings.Contains(line, "too slow") {
+		t.Errorf("logged %q", line)
 	}
-	must(t, second.Close(0))
-	files, err := os.ReadDir(first.opt.Dir)
-	if err != nil || len(files) != 2 || !slices.Equal(samplesOf(t, first, "b"), ramp(0, 10)) {
-		t.Errorf("the directory now holds %v (%v)", files, err)
+	close(gate)
+	must(t, r.Close(total))
+	if got := samplesOf(t, r, "x"); !slices.Equal(got, ramp(0, len(got))) || int(r.Dropped())+len(got) != total {
+		t.Errorf("kept %d samples and dropped %d of %d", len(got), r.Dropped(), total)
+	}
+}
+
+func TestEarlierRunsMoveAsideWhole(t *testing.T) {
+	first, _ := start(t, Options{Lossless: true})
+	dir := first.opt.Dir
+	track(t, first, "node0-tx").Write(0, ramp(0, 10))
+	track(t, first, "node0-rx").Write(0, ramp(10, 10))
+	must(t, first.Close(10))
+	// A crash can leave samples without metadata. Files of other names are the user's.
+	for _, name := range []string{"primary.sigmf-data", "notes.sigmf-data"} {
+		must(t, os.WriteFile(filepath.Join(dir, name), nil, 0o600))
+	}
+	neighbour, err := New(first.opt)
+	must(t, err)
+	track(t, neighbour, "node1-tx")
+
+	for run := 1; run <= 2; run++ {
+		r, err := New(first.opt)
+		must(t, err)
+		track(t, r, "node0-tx").Write(0, ramp(100*run, 10))
+		if _, err := r.Track("node1-tx", TX); !errors.Is(err, iqfile.ErrInUse) {
+			t.Errorf("over a live recording: %v", err)
+		}
+		must(t, r.Close(10))
+	}
+	must(t, neighbour.Close(10))
+
+	for name, want := range map[string]int{"earlier-1/node0-tx": 0, "earlier-1/node0-rx": 10, "earlier-2/node0-tx": 100, "node0-tx": 200} {
+		if !slices.Equal(samplesOf(t, first, name), ramp(want, 10)) {
+			t.Errorf("%s is not the recording that starts with %d", name, want)
+		}
+	}
+	left, err := fs.Glob(os.DirFS(dir), "*-data")
+	if want := []string{"node0-tx.sigmf-data", "node1-tx.sigmf-data", "notes.sigmf-data"}; err != nil || !slices.Equal(left, want) {
+		t.Errorf("the directory holds %v, want %v (%v)", left, want, err)
 	}
 }
 

@@ -3,6 +3,7 @@ package record
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/iqfile"
@@ -25,6 +26,7 @@ type store struct {
 	track *Track
 	file  file
 
+	stall    *time.Timer
 	failed   bool
 	unsaved  bool               // there are annotations that the metadata file lacks
 	nextSave int64              // sample before which it is not saved again
@@ -41,7 +43,7 @@ func (s *store) run() {
 		s.takeNotes()
 		if !s.failed {
 			s.annotate(t.lostBefore[slot])
-			s.check(s.put(b))
+			s.check(s.putInTime(b))
 		}
 		if s.failed {
 			missing := b.Start + int64(len(b.Samples)) - max(b.Start, s.file.Samples())
@@ -52,6 +54,19 @@ func (s *store) run() {
 	s.takeNotes()
 	s.file.Omit(t.lostNotes.Load())
 	s.close(t.ending.Load())
+}
+
+// putInTime is put, under the watch of Options.MaxStall.
+func (s *store) putInTime(b *dsp.Block) error {
+	t := s.track
+	if limit := t.recorder.opt.MaxStall; limit > 0 {
+		if s.stall == nil {
+			s.stall = time.AfterFunc(limit, t.giveUp)
+		}
+		s.stall.Reset(limit)
+		defer s.stall.Stop()
+	}
+	return s.put(b)
 }
 
 func (s *store) put(b *dsp.Block) error {

@@ -132,7 +132,14 @@ func (t *Track) drop(s span) {
 		t.lost.start = s.start
 	}
 	t.lost.end = s.end
-	if t.arrears += float64(s.end - s.start); t.arrears >= t.maxArrears && !t.ring.Closed() {
+	if t.arrears += float64(s.end - s.start); t.arrears >= t.maxArrears {
+		t.giveUp()
+	}
+}
+
+// giveUp ends the recording because the disk is too slow, unless it has ended anyway.
+func (t *Track) giveUp() {
+	if !t.ring.Closed() {
 		t.recorder.stop(&t.tooSlow)
 	}
 }
