@@ -90,9 +90,9 @@ func (m *MAC) Queued() int { return m.outbox.queued }
 func (m *MAC) Counters() Counters { return m.counters }
 
 // SetMode chooses how the node's attempts use the channel, from the next one on.
-// HalfDuplex without a Config.HalfDuplexSensing is Silent.
+// HalfDuplex without a Config.HalfDuplexSensing is Silent, and so is an unknown mode.
 func (m *MAC) SetMode(mode Mode) {
-	if m.mode = mode; mode == HalfDuplex && m.cfg.HalfDuplexSensing == 0 {
+	if m.mode = mode; mode > Silent || mode == HalfDuplex && m.cfg.HalfDuplexSensing == 0 {
 		m.mode = Silent
 	}
 }
@@ -130,9 +130,12 @@ func (m *MAC) Horizon() int64 {
 }
 
 // Sense reports the detector's state. It must come whenever the Clearance changes,
-// and before the Advance that passes the end of a Window.
+// and before the Advance that passes the end of a Window. An unknown Clearance is Busy.
 func (m *MAC) Sense(now int64, s Sensing) {
 	m.setNow(now)
+	if s.Clearance > Clear {
+		s.Clearance = Busy
+	}
 	alarm := s.Clearance == Busy && m.sensing.Clearance != Busy
 	m.sensing = s
 	if m.mustStop() {

@@ -207,3 +207,16 @@ func TestNothingAllocates(t *testing.T) {
 		t.Errorf("%v allocations; sender %+v, receiver %+v", allocations, a.Counters(), b.Counters())
 	}
 }
+
+func TestUnknownValuesMeanSilence(t *testing.T) {
+	w := newNetwork(t, testConfig(), "AB")
+	a, b := w.node('A'), w.node('B')
+	a.send('B', 1, 10)
+	a.SetMode(Silent + 1)
+	w.run(5000)
+	b.Sense(w.now, Sensing{Clearance: Clear + 1, UpTo: w.now})
+	b.Receive(w.now, &Frame{Kind: RTS, To: address('B'), From: address('A')}, Reception{End: w.now})
+	if len(w.air) > 0 || a.Counters().Attempts > 0 || (Silent+1).String() != "unknown" {
+		t.Errorf("%s", &w.log)
+	}
+}

@@ -164,9 +164,9 @@ func (n *node) horizon() int64 {
 	return max(n.told.UpTo+n.cfg.WriteAhead, n.net.now+n.cfg.Turnaround)
 }
 
-func (n *node) Transmit(start int64, _ Rate, f *Frame) {
+func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 	w := n.net
-	end := start + w.cfg.Airtime(f.Kind, w.cfg.Rate, f.Len())
+	end := start + w.cfg.Airtime(f.Kind, rate, f.Len())
 	n.must(start >= w.now+w.cfg.Turnaround-w.cfg.Step, "frame starts before the earliest sample")
 	n.must(start >= n.planned, "frame overlaps the one before")
 	n.must(n.planned <= n.Horizon() && n.Horizon() <= n.horizon(), "frame is queued past the horizon")

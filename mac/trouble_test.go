@@ -61,6 +61,7 @@ func drawConfig(t *rapid.T) Config {
 	c.Training = between("training", 100, 1000)
 	c.Evacuation = c.Fragment + c.WriteAhead
 	c.Clearance = rapid.Bool().Draw(t, "clearance")
+	c.Rate = rapid.SampledFrom([]Rate{6, 0, 12}).Draw(t, "rate, or 0 to adapt")
 	c.Retries, c.Peers = int(between("retries", 1, 5)), int(between("peers", 1, 4))
 	return c
 }
