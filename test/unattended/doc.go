@@ -1,0 +1,3 @@
+// Package unattended tests what a daemon meets when it runs for days with nobody watching:
+// a crash, a full disk, and time itself.
+package unattended
