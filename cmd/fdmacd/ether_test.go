@@ -11,7 +11,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/fdmacd/fdmacd/internal/ether"
 	"github.com/fdmacd/fdmacd/radio"
@@ -66,8 +65,7 @@ func TestEtherReportsAndRecordsItsNodes(t *testing.T) {
 		status <- execute(ctx, strings.Fields("ether --socket s --record r --json --set channel.links=0-20=off"), &stdout, &stderr)
 	}()
 	c, err := ether.Dial("s", ether.ClientConfig{Node: 20})
-	for tries := 0; err != nil && tries < 1000; tries++ {
-		time.Sleep(5 * time.Millisecond)
+	for tries := 0; err != nil && tries < 10; tries++ {
 		c, err = ether.Dial("s", ether.ClientConfig{Node: 20})
 	}
 	if err != nil {

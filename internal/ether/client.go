@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
@@ -20,6 +21,8 @@ const (
 	readTimeout = 100 * time.Millisecond
 	// patience is how long an ether may take to answer, or to accept what is sent.
 	patience = 5 * time.Second
+	// An ether that was started together with its client has startWait to begin listening.
+	startWait, startPoll = 2 * time.Second, 20 * time.Millisecond
 
 	closedBit = 1 << 30
 )
@@ -65,9 +68,12 @@ type Client struct {
 	sending sync.Mutex
 }
 
-// Dial joins the ether whose socket is at path.
+// Dial joins the ether whose socket is at path, and waits a little for one that is starting.
 func Dial(path string, cfg ClientConfig) (*Client, error) {
 	s, err := connect(path)
+	for end := time.Now().Add(startWait); nobodyListens(err) && time.Now().Before(end); s, err = connect(path) {
+		time.Sleep(startPoll)
+	}
 	if errors.Is(err, fs.ErrPermission) {
 		return nil, fmt.Errorf("cannot join the ether at %s (only the user who started it can, and root): %w", path, err)
 	}
@@ -75,6 +81,10 @@ func Dial(path string, cfg ClientConfig) (*Client, error) {
 		return nil, fmt.Errorf("cannot reach an ether at %s (is `fdmacd ether` running there?): %w", path, err)
 	}
 	return newClient(s, path, cfg)
+}
+
+func nobodyListens(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ECONNREFUSED)
 }
 
 // newClient takes over the socket.
@@ -224,10 +234,6 @@ func (c *Client) Floors() (quiet, transmitting float64) {
 	return c.welcome.quiet, c.welcome.transmitting
 }
 
-// Horizon returns how far past the ether's time a write may end. The rest is lost, and
-// counts as a late write.
-func (c *Client) Horizon() int64 { return c.welcome.horizon }
-
 // Faults implements radio.Device.
 func (c *Client) Faults() radio.Faults {
 	return radio.Faults{Overflows: c.overflows.Load(), LateWrites: c.lateWrites.Load()}
@@ -263,7 +269,7 @@ func (c *Client) Read(buf []complex64) (start int64, n int, err error) {
 }
 
 // Write implements radio.Device. All that is not written is silence, so the end of a
-// burst needs no message.
+// burst needs no message. What lies past the ether's horizon is lost, as a late write.
 func (c *Client) Write(start int64, samples []complex64, _ bool) error {
 	if err := c.enter(); err != nil {
 		return err

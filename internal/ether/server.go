@@ -91,7 +91,7 @@ func Listen(path string, cfg ServerConfig) (*Server, error) {
 		return nil, err
 	}
 	if s.file, err = claim(path); err != nil {
-		return nil, fmt.Errorf("cannot listen at %s: %w", path, err)
+		return nil, fmt.Errorf("cannot listen at %q: %w", path, err)
 	}
 	return s, nil
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -42,8 +44,29 @@ func TestTheSocketIsPrivateAndRemoved(t *testing.T) {
 	if _, err := os.Stat(a.path); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("after the run: %v", err)
 	}
-	_, err = Dial(a.path, ClientConfig{})
-	wantError(t, err, "fdmacd ether")
+}
+
+func TestDialWaitsForAnEtherThatIsStarting(t *testing.T) {
+	a, path := start(t, lockStep()), socketPath(t)
+	synctest.Test(t, func(t *testing.T) {
+		began := time.Now()
+		_, err := Dial(path, ClientConfig{})
+		if wantError(t, err, "is `fdmacd ether` running"); time.Since(began) != startWait {
+			t.Errorf("gave up after %v", time.Since(began))
+		}
+
+		stale, err := listen(path)
+		must(t, err)
+		stale.close()
+		time.AfterFunc(startWait/2, func() {
+			if err := os.Rename(a.path, path); err != nil {
+				t.Error(err)
+			}
+		})
+		c, err := Dial(path, ClientConfig{})
+		must(t, err)
+		must(t, c.Close())
+	})
 }
 
 func TestAnotherUserCannotJoin(t *testing.T) {
