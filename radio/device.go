@@ -41,13 +41,16 @@ type Device interface {
 
 // Gain is a Device whose transmit gain can be changed. Do so only between bursts.
 type Gain interface {
+	// TxGainRange returns the lowest and the highest gain that SetTxGain accepts.
 	TxGainRange() (lowDB, highDB float64)
+	// SetTxGain sets the gain, or the nearest that the device has within the range.
 	SetTxGain(db float64) error
 }
 
 // Clock is a Device that can tell its present time, and so how old its received samples
 // are. The call may be slow. Any one goroutine may make it while others read and write.
 type Clock interface {
+	// Now returns the time of the sample now at the antenna, or 0 if it is not yet known.
 	Now() (int64, error)
 }
 
@@ -56,6 +59,7 @@ type Info struct {
 	// Driver names the kind of device, such as "loopback".
 	Driver string
 	// ID tells this device from others, and stays the same from one run to the next.
+	// It is printable text, and empty on a loopback within this process.
 	ID string
 	// ReadSamples, unless 0, is the size of read that suits the device.
 	ReadSamples int

@@ -35,8 +35,8 @@ type Channel struct {
 
 // Probe describes the devices that match cfg.Args and judges them against cfg, in
 // which a FrequencyHz of 0 and a nil TxGainDB stand for "not chosen". It tries
-// the sample rate, but tunes nothing and makes no stream. With empty Args it asks
-// every driver, and some of those search the local network.
+// the sample rate, at the lowest transmit gain, but tunes nothing and makes no stream.
+// With empty Args it asks every driver, and some of those search the local network.
 func Probe(cfg Config) ([]Description, error) {
 	if err := loadLibrary(); err != nil {
 		return nil, err
@@ -93,6 +93,10 @@ func (d *Description) examine(s *setup, found kwargs) (err error) {
 	d.Reason = "a " + s.profile.name + " is full duplex, stamps what it receives and drops late samples"
 	if doubt != "" {
 		d.Reason = "only by radio.allow_unlisted: " + doubt
+	}
+	// A change of rate calibrates some devices, which can radiate.
+	if _, err = lowerTxGain(s); err != nil {
+		return err
 	}
 	_, err = s.setRate()
 	for _, dir := range []direction{rx, tx} {

@@ -74,6 +74,13 @@ func TestGainIsLowAtBothEndsOfALife(t *testing.T) {
 	}
 }
 
+func TestProbingLowersTheGainAndMakesNoStream(t *testing.T) {
+	f := newFake("b200")
+	if d := describe(nil, Config{SampleRateHz: 6.25e6}, f, nil); !d.Suitable || !slices.Equal(f.journal, []string{"gain 0", "unmake"}) {
+		t.Errorf("%+v after %q", d, f.journal)
+	}
+}
+
 func TestGainNeverPassesTheSetting(t *testing.T) {
 	cfg := testConfig()
 	cfg.TxGainDB, cfg.StartAtLowestGain = new(20.6), true

@@ -46,7 +46,7 @@ func TestDeviceTextStaysText(t *testing.T) {
 	}
 
 	cfg.Args = "driver=" + untidy
-	got := describe(kwargs{"driver": untidy, "serial": untidy}, cfg, endless{f}, nil)
+	got := describe(kwargs{"driver": untidy, "serial": untidy}, cfg, endless{f, frequency}, nil)
 	for _, text := range []string{got.Args, got.Driver, got.DriverKey, got.Hardware, got.Serial, got.Rx.Antennas[0], got.Reason} {
 		if !strings.Contains(text, tidied) {
 			t.Errorf("probe gave %q", text)
@@ -57,16 +57,22 @@ func TestDeviceTextStaysText(t *testing.T) {
 	}
 }
 
-// endless has ranges that JSON cannot hold.
-type endless struct{ *fake }
+// endless has a range that JSON cannot hold.
+type endless struct {
+	*fake
+	in quantity
+}
 
-func (endless) ranges(direction, quantity) ([]Range, error) {
+func (e endless) ranges(dir direction, q quantity) ([]Range, error) {
+	if q != e.in {
+		return e.fake.ranges(dir, q)
+	}
 	return []Range{{Min: math.Inf(-1), Max: math.Inf(1), Step: math.NaN()}}, nil
 }
 
 func TestGainNeedsALowestValue(t *testing.T) {
 	f := newFake("b200")
-	if _, err := start(endless{f}, nil, testConfig()); err == nil || len(f.journal) != 1 {
+	if _, err := start(endless{f, gain}, nil, testConfig()); err == nil || len(f.journal) != 1 {
 		t.Errorf("%v after %q", err, f.journal)
 	}
 }
