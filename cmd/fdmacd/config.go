@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/calibration"
 	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 )
@@ -54,6 +55,9 @@ func checkConfig(a *app) error {
 		warnings, err = c.Check(config.RealTime)
 	}
 	if err == nil {
+		err = checkCalibration(c)
+	}
+	if err == nil {
 		err = checkRecording(a, c)
 	}
 	for _, w := range warnings {
@@ -64,6 +68,18 @@ func checkConfig(a *app) error {
 		r.Errors = refusal.Problems
 	}
 	return errors.Join(err, a.print(r))
+}
+
+// checkCalibration reads the calibration file, if any. Only run can compare it with a radio.
+func checkCalibration(c *config.Config) error {
+	path := c.Sensing.Calibration
+	if path == "" {
+		return nil
+	}
+	if _, err := calibration.Load(path); err != nil {
+		return wiring.Refuse("sensing.calibration", path, err.Error()+"; `fdmacd calibrate` writes one", "sensing.calibration=")
+	}
+	return nil
 }
 
 // checkRecording loads the recording that the built-in primary user would play, if any.

@@ -39,6 +39,17 @@ func TestConfigShowLoadsAgain(t *testing.T) {
 	}
 }
 
+func TestConfigCheckReadsTheCalibration(t *testing.T) {
+	for path, want := range map[string]string{
+		filepath.Join(t.TempDir(), "absent.json"):    "no such file",
+		saveRecording(t, "cut.json", []byte(`{"de`)): "cut.json",
+	} {
+		if status, _, stderr := invoke(t, "config", "check", "--set", "sensing.calibration="+path); status != exitUsage || !strings.Contains(stderr, want) {
+			t.Errorf("%s: status %d, %s", path, status, stderr)
+		}
+	}
+}
+
 func TestConfigCheckOpensTheRecording(t *testing.T) {
 	dir := t.TempDir()
 	resultOf(t, "sim --duration 20ms --set primary.enabled=false", "--record", dir)
