@@ -165,7 +165,7 @@ func openRaw(path, ext string, format datatype) (dataset, error) {
 	case ext == dataExt:
 		err = usageError{fmt.Errorf("its %s file is missing: put that beside it, or give %s", metaExt, formatHint)}
 	default:
-		err = usageError{fmt.Errorf("it has no SigMF metadata, and its name does not tell the sample type: give %s", formatHint)}
+		err = usageError{fmt.Errorf("it has no SigMF metadata, and its name does not tell the sample type: end the name in .cf32, .cs16, .cs8 or .cu8, or give %s", formatHint)}
 	}
 	if err != nil {
 		return dataset{}, errors.Join(err, file.Close())
