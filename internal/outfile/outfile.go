@@ -1,0 +1,76 @@
+// Package outfile writes a command's result to a file, so that a failure or a kill on the
+// way leaves an earlier file of that name as it was.
+package outfile
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/google/renameio/v2"
+)
+
+// Check reports why Write would fail, so that a command can refuse before a long run.
+func Check(path string) error {
+	pending, err := begin(path)
+	if pending != nil {
+		err = pending.Cleanup()
+	}
+	return explain(path, err)
+}
+
+// Write leaves path with either its old contents or all of data. It follows a symbolic
+// link, and a pipe or a device is written to, not replaced.
+func Write(path string, data []byte) error {
+	pending, err := begin(path)
+	switch {
+	case err != nil:
+	case pending == nil:
+		err = os.WriteFile(path, data, 0o644)
+	default:
+		if _, err = pending.Write(data); err == nil {
+			err = pending.CloseAtomicallyReplace()
+		}
+		_ = pending.Cleanup() // the first error says more
+	}
+	return explain(path, err)
+}
+
+// begin returns the file that is to take the place of path, or nil for a pipe or a device.
+func begin(path string) (*renameio.PendingFile, error) {
+	switch info, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		if _, err := os.Stat(filepath.Dir(path)); err != nil {
+			return nil, errors.New("there is no directory " + filepath.Dir(path))
+		}
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, errors.New("it is a directory")
+	case !info.Mode().IsRegular():
+		return nil, nil
+	default:
+		// Renaming alone would get round a file's write protection.
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return nil, err
+		}
+		_ = f.Close() // nothing was written
+		if path, err = filepath.EvalSymlinks(path); err != nil {
+			return nil, err
+		}
+	}
+	return renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(0o644), renameio.WithExistingPermissions())
+}
+
+func explain(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if cause := errors.Unwrap(err); cause != nil {
+		err = cause // without the temporary file's name
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
