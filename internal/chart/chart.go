@@ -5,16 +5,14 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgpdf"
-	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/fdmacd/fdmacd/internal/outfile"
 )
 
 // Style says how a series is drawn.
@@ -30,7 +28,10 @@ const (
 	Dotted              // marks, joined by faint dots that only guide the eye
 )
 
-// Series is one curve. A point that is not finite, or not positive on a logarithmic axis, is a gap.
+// MaxSeries is how many series of a panel differ in colour or mark.
+const MaxSeries = 35
+
+// Series is one curve. A point that is NaN or beyond ±1e100, or under 1e-100 on a logarithmic axis, is a gap.
 type Series struct {
 	Name      string // empty: not in the legend
 	X, Y      []float64
@@ -63,33 +64,35 @@ type Panel struct {
 }
 
 const (
-	width       = 9 * vg.Inch
-	panelHeight = 3 * vg.Inch
+	// The page grows beyond these to hold its legends.
+	leastWidth, leastDataWidth = 9 * vg.Inch, 5 * vg.Inch
+	leastPanelHeight           = 3 * vg.Inch
+
+	axisHeight  = 0.8 * vg.Inch // of a panel, the part that is not beside its legend
 	extraHeight = 1.2 * vg.Inch // once per figure, so that a lone panel is not a strip
 	margin      = vg.Length(10)
-	pngDPI      = 144
 )
 
 // Check reports whether Save could write to path, so that a command can refuse it before a long run.
 func Check(path string) error {
+	if err := checkFormat(path); err != nil {
+		return err
+	}
+	return outfile.Check(path)
+}
+
+func checkFormat(path string) error {
 	switch extension(path) {
 	case ".png", ".svg", ".pdf":
-	default:
-		return fmt.Errorf("plot %q: the name must end in .png, .svg or .pdf", path)
+		return nil
 	}
-	dir := filepath.Dir(path)
-	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
-		return fmt.Errorf("plot %q: there is no directory %s", path, dir)
-	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return fmt.Errorf("plot %q: it is a directory", path)
-	}
-	return nil
+	return fmt.Errorf("plot %q: the name must end in .png, .svg or .pdf", path)
 }
 
 // Save draws the panels from top to bottom, in the format that the extension of path names.
+// If it fails, an earlier file stays as it was.
 func Save(path string, panels ...Panel) error {
-	if err := Check(path); err != nil {
+	if err := checkFormat(path); err != nil {
 		return err
 	}
 	if len(panels) == 0 {
@@ -97,17 +100,20 @@ func Save(path string, panels ...Panel) error {
 	}
 	plots := make([][]*plot.Plot, len(panels))
 	legends := make([]plot.Legend, len(panels))
-	var legendWidth vg.Length
-	canvas := newCanvas(extension(path), panelHeight*vg.Length(len(panels))+extraHeight)
-	page := draw.Crop(draw.New(canvas), margin, -margin, margin, -margin)
+	var legendWidth, legendHeight vg.Length
 	for i, panel := range panels {
 		p, legend, err := panel.build()
 		if err != nil {
 			return fmt.Errorf("plot %q: %w", path, err)
 		}
 		plots[i], legends[i] = []*plot.Plot{p}, legend
-		legendWidth = max(legendWidth, legend.Rectangle(page).Size().X)
+		size := legend.Rectangle(draw.Canvas{}).Size()
+		legendWidth, legendHeight = max(legendWidth, size.X), max(legendHeight, size.Y)
 	}
+	rows := vg.Length(len(panels))
+	canvas := newCanvas(extension(path),
+		max(leastWidth, leastDataWidth+legendWidth), max(rows*leastPanelHeight+extraHeight, rows*(legendHeight+axisHeight)))
+	page := draw.Crop(draw.New(canvas), margin, -margin, margin, -margin)
 
 	// The legends get a column of their own, right of the data.
 	tiles := draw.Tiles{Rows: len(panels), Cols: 1, PadY: 1.5 * margin}
@@ -124,23 +130,7 @@ func Save(path string, panels ...Panel) error {
 	if _, err := canvas.WriteTo(&file); err != nil {
 		return fmt.Errorf("plot %q: %w", path, err)
 	}
-	return os.WriteFile(path, file.Bytes(), 0o644)
+	return outfile.Write(path, file.Bytes())
 }
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
-
-// newCanvas returns a white page: a transparent one would be unreadable on a dark theme.
-func newCanvas(ext string, height vg.Length) vg.CanvasWriterTo {
-	var c vg.CanvasWriterTo
-	switch ext {
-	case ".svg":
-		c = vgsvg.New(width, height)
-	case ".pdf":
-		c = vgpdf.New(width, height)
-	default:
-		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
-	}
-	c.SetColor(paper)
-	c.Fill(vg.Rectangle{Max: vg.Point{X: width, Y: height}}.Path())
-	return c
-}

@@ -2,12 +2,20 @@ package chart
 
 import (
 	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
 	"image/png"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
 )
 
 func sample() []Panel {
@@ -101,5 +109,76 @@ func TestRulesTicksAndNotesAreDrawn(t *testing.T) {
 		if !strings.Contains(svg, want) {
 			t.Errorf("the picture lacks %s", want)
 		}
+	}
+}
+
+func TestTextStaysTextInSVG(t *testing.T) {
+	const markup = `</text><script>alert("&amp;")</script>]]>`
+	svg := saved(t, "a.svg", Panel{
+		Title: markup, XLabel: markup, YLabel: "a\x1b\x00\xffb", Notes: []string{markup},
+		Series: []Series{{Name: markup, X: []float64{0}, Y: []float64{0}}}, Rules: []Mark{{0, markup}}, XTicks: []Mark{{0, "<b>"}},
+	})
+	texts := map[string]int{}
+	for d := xml.NewDecoder(bytes.NewReader(svg)); ; {
+		token, err := d.Token()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		if text, ok := token.(xml.CharData); ok {
+			texts[string(text)]++
+		}
+	}
+	if texts[markup] != 5 || texts["<b>"] != 1 || texts["a\ufffd\ufffd\ufffdb"] != 1 {
+		t.Errorf("the texts are %v", texts)
+	}
+}
+
+func TestPDFDrawsTextBeyondASCIIAsOutlines(t *testing.T) {
+	blank := func(text string) bool {
+		c := newCanvas(".pdf", 100, 100)
+		c.FillString(font.DefaultCache.Lookup(sans(10), 10), vg.Point{}, text)
+		var file bytes.Buffer
+		if _, err := c.WriteTo(&file); err != nil {
+			t.Fatal(err)
+		}
+		return !bytes.Contains(file.Bytes(), []byte("/BaseFont"))
+	}
+	if blank("W = 8") || !blank("ξ = −1 😀") {
+		t.Error("want a font for ASCII, and none for the rest")
+	}
+	// A minus sign is a flat bar, about as wide as a digit, above the baseline.
+	var xs, ys []vg.Length
+	for _, part := range outline(font.DefaultCache.Lookup(sans(10), 10), '−', vg.Point{X: 100, Y: 50}) {
+		xs, ys = append(xs, part.Pos.X-100), append(ys, part.Pos.Y-50)
+	}
+	if len(xs) < 4 || slices.Min(xs) < 0 || slices.Max(xs) < 5 || slices.Max(xs) > 6 || slices.Min(ys) < 2 || slices.Max(ys) > 4 {
+		t.Errorf("its corners are at x %v, y %v", xs, ys)
+	}
+}
+
+func TestExtremeValuesGiveAFinitePicture(t *testing.T) {
+	for _, v := range [][]float64{{-1e308, 1e308}, {5e-324, 1e-323}, {1e-300, 1e308}, {tiny, huge}, {huge, huge}} {
+		s := []Series{{X: v, Y: v, Style: Marked}}
+		svg := saved(t, "a.svg", Panel{Series: s}, Panel{Series: s, LogX: true, LogY: true})
+		if bytes.Contains(svg, []byte("NaN")) || bytes.Contains(svg, []byte("Inf")) {
+			t.Errorf("%v: the picture has coordinates that are not finite", v)
+		}
+	}
+}
+
+func TestThePageHoldsTheLargestLegend(t *testing.T) {
+	var p Panel
+	looks := map[string]bool{}
+	for i := range MaxSeries {
+		p.Series = append(p.Series, Series{Name: strings.Repeat("n", 4096), X: []float64{0}, Y: []float64{0}})
+		mark := curve{n: i}.mark()
+		looks[fmt.Sprintf("%v %T", mark.Color, mark.Shape)] = true
+	}
+	size, err := png.DecodeConfig(bytes.NewReader(saved(t, "a.png", p)))
+	const lineHeight = 13 * pngDPI / 72
+	if err != nil || size.Height < MaxSeries*lineHeight || size.Width < 12*pngDPI || size.Width > 20*pngDPI || len(looks) != MaxSeries {
+		t.Errorf("%d by %d pixels and %d looks (%v)", size.Width, size.Height, len(looks), err)
 	}
 }

@@ -57,7 +57,7 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 		c.extend()
 		p.Add(c)
 		if s.Name != "" {
-			legend.Add(s.Name, c)
+			legend.Add(shortened(s.Name, longestName), c)
 		}
 		if strings.Contains(s.Name, "\n") {
 			legend.Padding = 10 // or the entries would run together
@@ -81,7 +81,7 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 	for _, t := range panel.XTicks {
 		if x.shows(t.X) {
 			x.include(t.X)
-			ticks = append(ticks, plot.Tick{Value: t.X, Label: t.Name})
+			ticks = append(ticks, plot.Tick{Value: t.X, Label: shortened(t.Name, longestTick)})
 		}
 	}
 	if len(ticks) == 0 {
@@ -92,6 +92,18 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 	}
 	y.apply(&p.Y, panel.YLabel, 0.04)
 	return p, legend, nil
+}
+
+// The most characters of a series' name, and of a tick's.
+const longestName, longestTick = 120, 30
+
+// shortened leaves out the middle of a long text, since paths differ at their ends.
+func shortened(text string, most int) string {
+	r := []rune(text)
+	if len(r) <= most {
+		return text
+	}
+	return string(r[:most/2-1]) + "…" + string(r[len(r)-most/2:])
 }
 
 func (s Series) check() error {
@@ -114,8 +126,11 @@ type extent struct {
 
 func newExtent(log bool) *extent { return &extent{log, math.Inf(1), math.Inf(-1)} }
 
+// Within these, no range or step of an axis overflows or vanishes.
+const tiny, huge = 1e-100, 1e100
+
 func (e *extent) shows(v float64) bool {
-	return !math.IsNaN(v) && !math.IsInf(v, 0) && (!e.log || v > 0)
+	return math.Abs(v) <= huge && (!e.log || v >= tiny)
 }
 
 func (e *extent) include(v float64) {
@@ -136,7 +151,7 @@ func (e *extent) apply(a *plot.Axis, label string, pad float64) {
 		lo, hi = math.Log10(lo), math.Log10(hi)
 	}
 	spare := pad * (hi - lo)
-	if hi-lo <= 1e-9*math.Abs(hi) {
+	if hi-lo <= max(1e-9*math.Abs(hi), tiny) {
 		spare = max(0.5, 0.05*math.Abs(hi))
 	}
 	a.Min, a.Max = lo-spare, hi+spare
