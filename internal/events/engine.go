@@ -20,7 +20,7 @@ import (
 const (
 	never = math.MaxInt64
 	// pollEvents is the number of events between two looks at the context.
-	pollEvents = 1 << 12
+	pollEvents = 1 << 8
 )
 
 // Engine is one simulation. Any goroutine may call Now and Evacuation.

@@ -183,6 +183,16 @@ func TestRefusesWhatNeedsSamples(t *testing.T) {
 	}
 }
 
+func TestRefusesAScheduleThatMemoryCannotHold(t *testing.T) {
+	const sets = "mac.fragment=10s mac.evacuation=60s mac.fragments=64 primary.idle_min=0 primary.active_min=0 primary.active_mean=1us "
+	if _, err := New(settings(t, sets+"primary.idle_mean=1us"), Options{}); err == nil || !strings.Contains(err.Error(), "try primary.idle_mean=10ms") {
+		t.Errorf("got %v", err)
+	}
+	if r := simulate(t, Options{Arrivals: 100}, sets+"primary.idle_mean=10ms"); r.Primary.Arrivals != 100 {
+		t.Errorf("with the fix: %+v", r.Primary)
+	}
+}
+
 func TestDraws(t *testing.T) {
 	g := draws{random: rand.New(rand.NewPCG(1, 2))}
 	for _, n := range []float64{1, 7, 640} {

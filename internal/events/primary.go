@@ -1,6 +1,10 @@
 package events
 
-import "github.com/fdmacd/fdmacd/internal/primary"
+import (
+	"sort"
+
+	"github.com/fdmacd/fdmacd/internal/primary"
+)
 
 // primaryUser plays a schedule, and remembers enough of it to score a reservation.
 type primaryUser struct {
@@ -33,8 +37,9 @@ func (p *primaryUser) nextEdge() int64 {
 }
 
 func (p *primaryUser) activeIn(start, end int64) (samples int64) {
-	for _, s := range p.spans {
-		samples += s.Overlap(primary.Span{Start: start, End: end})
+	first := sort.Search(len(p.spans), func(i int) bool { return p.spans[i].End > start })
+	for i := first; i < len(p.spans) && p.spans[i].Start < end; i++ {
+		samples += p.spans[i].Overlap(primary.Span{Start: start, End: end})
 	}
 	return samples
 }
