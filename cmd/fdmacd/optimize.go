@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/calibration"
 	"github.com/fdmacd/fdmacd/internal/optimize"
+	"github.com/fdmacd/fdmacd/internal/outfile"
 )
 
 func init() { register(newOptimizeCommand) }
@@ -82,8 +82,8 @@ func (f *optimizeFlags) run(ctx context.Context, a *app) error {
 		return err
 	}
 	if f.options.Runnable = f.file != ""; f.options.Runnable {
-		if err := calibration.Writable(f.file); err != nil {
-			return err
+		if err := outfile.Check(f.file); err != nil {
+			return usageError{err}
 		}
 	}
 	var r *optimize.Result
@@ -94,6 +94,8 @@ func (f *optimizeFlags) run(ctx context.Context, a *app) error {
 		r, err = optimize.Protected(ctx, c, f.options, f.protection)
 	}
 	switch {
+	case errors.Is(err, context.Canceled):
+		return errors.New("interrupted before the search was finished")
 	case err != nil:
 		return err
 	case r.Confirmation != nil && !r.Feasible:

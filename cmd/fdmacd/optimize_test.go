@@ -48,10 +48,15 @@ func TestOptimizeSaysWhenNothingProtects(t *testing.T) {
 
 func TestOptimizeRefusesBadInput(t *testing.T) {
 	for line, want := range map[string]string{
-		"--max-window 0":            "1 to 65536",
-		"--max-power loud":          "want a level",
-		"--max-miss 0":              "no simulation can confirm 0",
-		"--max-miss 5":              "want a share",
+		"--max-window 0":           "1 to 65536",
+		"--max-power loud":         "want a level",
+		"--max-miss 0":             "no simulation can confirm 0",
+		"--max-miss 5":             "want a share",
+		"--effort NaN":             "want 0.01 to 1000",
+		"--write absent/best.yaml": "no directory",
+		"--max-miss 1e-6":          "takes 7377755 arrivals",
+		"--max-miss 5% --set primary.idle_mean=24h":                                             "allows 1 h",
+		"--max-miss 5% --set mac.evacuation=60s --set mac.fragments=64 --set channel.pairs=100": "too long",
 		"--seed 2":                  "need --max-miss",
 		"--set primary.idle_min=0s": "primary.idle_min",
 		"--max-miss 1% --set primary.enabled=false":       "no deadlines",

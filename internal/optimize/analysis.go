@@ -114,7 +114,7 @@ func (a *analysis) search(ctx context.Context) (rated, error) {
 	peaks = slices.CompactFunc(peaks, func(p, q point) bool { return a.at(p) == a.at(q) })
 	var tops []rated
 	for _, p := range peaks[:min(len(peaks), peaksClimbed)] {
-		for step := 0.5; step >= 1.0/(1<<halvings); {
+		for step := 0.5; step >= 1.0/(1<<halvings) && ctx.Err() == nil; {
 			if next := a.bestAround(p, step); next != p {
 				p = next
 			} else {

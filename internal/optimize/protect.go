@@ -10,6 +10,7 @@ import (
 	"sort"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/events"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 )
 
@@ -68,6 +69,9 @@ func Protected(ctx context.Context, c *config.Config, opt Options, limit Protect
 	}
 	p := &protector{simulator: simulator{space: s, seed: limit.Seed}, Protection: limit, seen: map[setting]bool{}}
 	settings := s.coarse()
+	if err := p.checkCost(settings, analysed); err != nil {
+		return nil, err
+	}
 	if analysed {
 		if p.analysis, err = newAnalysis(s); err != nil {
 			return nil, err
@@ -87,6 +91,29 @@ func Protected(ctx context.Context, c *config.Config, opt Options, limit Protect
 		return nil, err
 	}
 	return p.report(ctx, chosen)
+}
+
+// checkCost refuses a search that cannot be cut down to a bearable length: no budget makes
+// a rating or a confirmation shorter than its statistics allow.
+func (p *protector) checkCost(settings []setting, analysed bool) error {
+	var ratingS, confirmingS float64
+	for _, x := range settings {
+		if !analysed {
+			ratingS += events.CostS(p.apply(x), events.Options{Duration: p.ratingTime(x, 0)})
+		}
+		confirmingS = max(confirmingS, p.leastArrivals()*p.arrivalCostS(x, p.base.Primary))
+	}
+	hours, allowed := (ratingS+confirmingS)/3600, max(p.Effort, 1)*events.MaxCostS/3600
+	if hours <= allowed {
+		return nil
+	}
+	cause := fmt.Sprintf("to confirm --max-miss %g takes %.0f arrivals: raise it, or lower channel.pairs or the primary user's periods", p.MaxMiss, p.leastArrivals())
+	if ratingS > confirmingS {
+		cause = "the reservations to rate are too long: lower mac.evacuation, mac.fragments or channel.pairs"
+	}
+	return &config.Error{Problems: []config.Problem{{
+		Cause: fmt.Sprintf("the search needs about %.1f h of processor time, and --effort %g allows %g h; %s", hours, p.Effort, allowed, cause),
+	}}}
 }
 
 func (p *protector) budget(share float64) float64 { return share * budgetS * p.Effort }
@@ -194,10 +221,15 @@ func (p *protector) screen(ctx context.Context, c *candidate) (passes bool, err 
 	return (float64(c.misses)+math.Sqrt(float64(c.misses)))/float64(c.arrivals) < bar || c.upper(confirmationRisk) <= p.MaxMiss, nil
 }
 
-// arrivals returns the size of a confirmation: at least twice what a run without a miss needs.
+// leastArrivals is twice what a confirmation without a miss needs, and at least 100.
+func (p *protector) leastArrivals() float64 {
+	return max(2*math.Log(confirmationRisk)/math.Log1p(-p.MaxMiss), 100)
+}
+
+// arrivals returns the size of a confirmation.
 func (p *protector) arrivals(x setting) uint64 {
-	needed := 2 * math.Log(confirmationRisk) / math.Log1p(-p.MaxMiss)
-	return uint64(max(min(p.budget(confirmingShare)/p.arrivalCostS(x, p.base.Primary), ampleArrivals*p.Effort), needed, 100))
+	affordable := p.budget(confirmingShare) / p.arrivalCostS(x, p.base.Primary)
+	return uint64(max(min(affordable, ampleArrivals*p.Effort), p.leastArrivals()))
 }
 
 // closest looks harder at the safest settings when none has passed, and returns the safest.

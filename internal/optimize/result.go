@@ -6,9 +6,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/outfile"
 )
 
 // The values of Result.NTFrom.
@@ -97,8 +96,8 @@ func (r *Result) Save(path string) (warnings []config.Problem, err error) {
 	if err := r.Config.WriteYAML(&b); err != nil {
 		return nil, err
 	}
-	if err := renameio.WriteFile(path, b.Bytes(), 0o644); err != nil {
-		return nil, fmt.Errorf("saving %s: %w", path, err)
+	if err := outfile.Write(path, b.Bytes()); err != nil {
+		return nil, err
 	}
 	r.File = path
 	return warnings, nil

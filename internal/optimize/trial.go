@@ -43,19 +43,6 @@ type simulator struct {
 	spentS float64 // estimated processor time
 }
 
-// costS estimates the processor time of one simulated second, as measured on an EPYC core.
-func (s *simulator) costS(x setting) float64 {
-	pairs := float64(s.base.Channel.Pairs)
-	cost := (0.5e-3 + 15e-6*pairs) * max(1, 0.008/x.fragment.Seconds())
-	switch {
-	case s.base.Sensing.Detector == config.DetectorCUSUM:
-		return cost + 0.7e-3 + 0.25e-3*pairs
-	case s.base.MAC.Clearance:
-		return 2.5 * cost
-	}
-	return cost
-}
-
 // hurried returns the primary user for screening: it returns sooner, so that arrivals cost
 // less, unless the threshold depends on how often it does.
 func (s *simulator) hurried() config.Primary {
@@ -67,8 +54,19 @@ func (s *simulator) hurried() config.Primary {
 	return pu
 }
 
+// scene returns the configuration in which x is simulated.
+func (s *simulator) scene(x setting, pu config.Primary) *config.Config {
+	c := s.apply(x)
+	c.Primary = pu
+	c.Port.Kind, c.Port.Rate = config.PortGenerator, config.Optional[float64]{}
+	if s.gainOverPowerDB != nil {
+		c.Channel.Interference = config.InterferenceResidual
+	}
+	return c
+}
+
 func (s *simulator) arrivalCostS(x setting, pu config.Primary) float64 {
-	return s.costS(x) * (pu.IdleMin + pu.IdleMean + pu.ActiveMin + pu.ActiveMean).Seconds()
+	return events.ArrivalCostS(s.scene(x, pu))
 }
 
 type job struct {
@@ -77,14 +75,8 @@ type job struct {
 }
 
 func (s *simulator) job(x setting, pu config.Primary, opt events.Options) job {
-	c := s.apply(x)
-	c.Primary = pu
-	c.Port.Kind, c.Port.Rate = config.PortGenerator, config.Optional[float64]{}
-	if s.gainOverPowerDB != nil {
-		c.Channel.Interference = config.InterferenceResidual
-	}
-	const startCostS = 0.4e-3 // for each pair
-	s.spentS += startCostS*float64(c.Channel.Pairs) + s.costS(x)*opt.Duration.Seconds() + s.arrivalCostS(x, pu)*float64(opt.Arrivals)
+	c := s.scene(x, pu)
+	s.spentS += events.CostS(c, opt)
 	s.runs++
 	opt.Seed = wiring.Seed(s.seed, s.runs)
 	return job{c, opt}
@@ -126,15 +118,19 @@ func (s *simulator) count(ctx context.Context, t *tally, x setting, pu config.Pr
 	return nil
 }
 
+// ratingTime returns for how long to simulate x in about budgetS of processor time.
+func (s *simulator) ratingTime(x setting, budgetS float64) time.Duration {
+	// Fewer reservations than this would rank the settings by chance.
+	const leastReservations = 20
+	least := leastReservations * float64(s.base.MAC.Fragments) * x.fragment.Seconds()
+	return scale(time.Second, max(min(budgetS/events.SecondCostS(s.apply(x)), 200), least, 1))
+}
+
 // idleThroughput rates settings without a primary user, in about budgetS of processor time.
 func (s *simulator) idleThroughput(ctx context.Context, settings []setting, budgetS float64) ([]rated, error) {
 	jobs := make([]job, len(settings))
 	for i, x := range settings {
-		// Fewer reservations than this would rank the settings by chance.
-		const leastReservations = 20
-		least := leastReservations * float64(s.base.MAC.Fragments) * x.fragment.Seconds()
-		seconds := max(min(budgetS/float64(len(settings))/s.costS(x), 200), least, 1)
-		jobs[i] = s.job(x, s.base.Primary, events.Options{Duration: scale(time.Second, seconds)})
+		jobs[i] = s.job(x, s.base.Primary, events.Options{Duration: s.ratingTime(x, budgetS/float64(len(settings)))})
 		jobs[i].config.Primary.Enabled = false
 	}
 	results, err := runAll(ctx, jobs)
