@@ -7,12 +7,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/chart"
 	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/outfile"
 	"github.com/fdmacd/fdmacd/internal/sweep"
 )
 
@@ -23,7 +25,8 @@ func newSweepCommand(a *app) *cobra.Command {
 		Use:   "sweep",
 		Short: "Measure any results against any settings",
 		Long: `sweep repeats model, sim or run for every combination of the --vary values, and
-prints a row for each. Ctrl-C keeps the rows that are done.`,
+prints a row for each. Ctrl-C keeps the rows that are done, and saves them
+beside an earlier file, never over it.`,
 		Example: `  fdmacd sweep model --set profile=paper --vary mac.window=8:1024:x2 --plot window.png
   fdmacd sweep sim --engine events --vary primary.snr=-14dB:-6dB:2dB --arrivals 200 --result primary.evacuation_s.p99`,
 	}
@@ -91,7 +94,7 @@ func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (
 	})
 	flags.StringSliceVar(&plan.Results, "result", nil, "report this dotted `KEY` of the JSON result; repeatable")
 	if name != "run" {
-		flags.IntVar(&plan.Jobs, "jobs", 0, "work on `N` runs at once (default: one for each core)")
+		flags.IntVar(&plan.Jobs, "jobs", 0, "work on at most `N` runs at once (default and limit: one for each core)")
 	}
 	csvFile := flags.String("csv", "", "write the rows to `FILE`, in base units")
 	plotFile := flags.String("plot", "", "draw the results into `FILE`: .png, .svg or .pdf")
@@ -103,7 +106,7 @@ func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (
 		if plan.Source, err = source(); err != nil {
 			return usageError{err}
 		}
-		if err := checkSweepFiles(*csvFile, *plotFile); err != nil {
+		if err := checkSweep(plan, *csvFile, *plotFile); err != nil {
 			return usageError{err}
 		}
 		plan.Progress = sweep.Bar(a.console)
@@ -116,19 +119,24 @@ func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (
 	return cmd, plan
 }
 
-func checkSweepFiles(csvFile, plotFile string) error {
+func checkSweep(plan *sweep.Plan, csvFile, plotFile string) error {
+	if err := plan.Check(); err != nil {
+		return err
+	}
 	if csvFile != "" {
-		if info, err := os.Stat(filepath.Dir(csvFile)); err != nil || !info.IsDir() {
-			return fmt.Errorf("--csv %s: there is no directory %s", csvFile, filepath.Dir(csvFile))
-		}
-		if info, err := os.Stat(csvFile); err == nil && info.IsDir() {
-			return fmt.Errorf("--csv %s: it is a directory", csvFile)
+		if err := outfile.Check(csvFile); err != nil {
+			return err
 		}
 	}
-	if plotFile != "" {
-		return chart.Check(plotFile)
+	switch {
+	case plotFile == "":
+		return nil
+	case filepath.Clean(csvFile) == filepath.Clean(plotFile):
+		return errors.New("--csv and --plot need a file each")
+	case plan.Curves() > chart.MaxSeries:
+		return fmt.Errorf("--plot can tell %d curves apart, and each --vary after the first makes more: %d in all", chart.MaxSeries, plan.Curves())
 	}
-	return nil
+	return chart.Check(plotFile)
 }
 
 func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
@@ -141,17 +149,37 @@ func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
 			}
 		}
 	}
-	failures := []error{a.print(t)}
-	if csvFile != "" && len(t.Rows) > 0 {
-		failures = append(failures, sweep.SaveCSV(csvFile, t.Records()))
-	}
-	if plotFile != "" && len(t.Rows) > 0 {
-		failures = append(failures, chart.Save(plotFile, t.Panels()...))
-	}
+	var failure error
 	if len(t.Rows) < t.Points {
-		failures = append(failures, fmt.Errorf("interrupted after %d of %d points", len(t.Rows), t.Points))
+		failure = fmt.Errorf("interrupted after %d of %d points", len(t.Rows), t.Points)
 	} else if !slices.ContainsFunc(t.Rows, func(r sweep.Row) bool { return r.Error == "" }) {
-		failures = append(failures, errors.New("no point gave a result"))
+		failure = errors.New("no point gave a result")
 	}
-	return errors.Join(failures...)
+	save := func(path string, write func(path string) error) error {
+		if path == "" || len(t.Rows) == 0 {
+			return nil
+		}
+		if spare := spareName(path); failure != nil && spare != path {
+			a.logger.Warn("the sweep did not succeed, so an earlier file is kept", "kept", path, "rows_in", spare)
+			path = spare
+		}
+		return write(path)
+	}
+	// The files come first: a closed pipe on standard output ends the process.
+	return errors.Join(
+		save(csvFile, func(path string) error { return sweep.SaveCSV(path, t.Records()) }),
+		save(plotFile, func(path string) error { return chart.Save(path, t.Panels()...) }),
+		a.print(t), failure)
+}
+
+// spareName returns the first of a.csv, a.partial1.csv, a.partial2.csv and so on that is no
+// file with something in it.
+func spareName(path string) string {
+	ext := filepath.Ext(path)
+	for n, name := 1, path; ; n++ {
+		if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+			return name
+		}
+		name = fmt.Sprintf("%s.partial%d%s", strings.TrimSuffix(path, ext), n, ext)
+	}
 }

@@ -37,6 +37,7 @@ func evacuationFigure(o Options) (figure, error) {
 			configs = append(configs, c)
 		}
 	}
+	var costS float64
 	for _, c := range configs {
 		if !c.Primary.Enabled {
 			return figure{}, &config.Error{Problems: []config.Problem{{
@@ -46,8 +47,12 @@ func evacuationFigure(o Options) (figure, error) {
 		if _, err := c.Check(config.VirtualTime); err != nil {
 			return figure{}, err
 		}
+		if err := events.Check(c); err != nil {
+			return figure{}, err
+		}
+		costS += events.CostS(c, events.Options{Arrivals: o.effort().arrivals})
 	}
-	return figure{name: "evacuation", curves: len(configs), draw: func(ctx context.Context, d *drawing) ([]chart.Panel, [][]string, error) {
+	return figure{name: "evacuation", curves: len(configs), costS: costS, draw: func(ctx context.Context, d *drawing) ([]chart.Panel, [][]string, error) {
 		return d.evacuation(ctx, configs)
 	}}, nil
 }
@@ -55,7 +60,7 @@ func evacuationFigure(o Options) (figure, error) {
 func (d *drawing) evacuation(ctx context.Context, configs []*config.Config) ([]chart.Panel, [][]string, error) {
 	delays, failures := make([][]float64, len(configs)), make([]error, len(configs))
 	sweep.Each(ctx, len(configs), 0, func(done, _ int) { d.advance(min(done, 1)) }, func(i int) {
-		delays[i], failures[i] = sortedDelays(ctx, configs[i], d.arrivals)
+		delays[i], failures[i] = sortedDelays(ctx, configs[i], d.effort().arrivals)
 	})
 	if err := errors.Join(append(failures, ctx.Err())...); err != nil {
 		return nil, nil, err
@@ -66,7 +71,7 @@ func (d *drawing) evacuation(ctx context.Context, configs []*config.Config) ([]c
 		Title:  "Leaving the air when the primary user returns",
 		XLabel: "evacuation delay (ms)", YLabel: "arrivals with at most this delay (%)", LogX: true,
 		Rules: []chart.Mark{{X: milliseconds(deadline), Name: fmt.Sprintf("%g ms deadline", milliseconds(deadline))}},
-		Notes: []string{fmt.Sprintf("n pairs; event engine,\n%d arrivals a curve", d.arrivals)},
+		Notes: []string{fmt.Sprintf("n pairs; event engine,\n%d arrivals a curve", d.effort().arrivals)},
 	}
 	for _, ms := range []float64{1, 2, 5, 10, 20, 50, 100, 200, 500, 1000} {
 		panel.XTicks = append(panel.XTicks, chart.Mark{X: ms, Name: fmt.Sprint(ms)})

@@ -3,7 +3,9 @@
 package figures
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -13,6 +15,8 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/chart"
+	"github.com/fdmacd/fdmacd/internal/events"
+	"github.com/fdmacd/fdmacd/internal/outfile"
 	"github.com/fdmacd/fdmacd/internal/sweep"
 )
 
@@ -43,6 +47,13 @@ var (
 	quick = effort{seeds: 2, duration: time.Second, arrivals: 40}
 )
 
+func (o Options) effort() effort {
+	if o.Quick {
+		return quick
+	}
+	return full
+}
+
 // Result lists the files that were written.
 type Result struct {
 	Files []string `json:"files"`
@@ -62,13 +73,13 @@ func (r *Result) WriteText(w io.Writer) error {
 type figure struct {
 	name   string
 	curves int
+	costS  float64 // estimated processor time
 	draw   func(ctx context.Context, d *drawing) (panels []chart.Panel, records [][]string, err error)
 }
 
 // drawing is what all figures share.
 type drawing struct {
 	Options
-	effort
 	done, total int
 }
 
@@ -82,39 +93,65 @@ func (o Options) load(fixed []string, varied ...string) (*config.Config, error) 
 	return config.Load(o.ConfigFile, slices.Concat([]string{"profile=paper"}, fixed, o.Sets, varied))
 }
 
-// Write draws every figure into a directory, which it creates, each with its CSV. With an
-// error, the Result lists what was finished.
+// plan resolves every figure, and refuses settings that cannot be drawn in bearable time.
+func (o Options) plan() (all []figure, err error) {
+	var costS float64
+	for _, resolve := range []func(Options) (figure, error){windowFigure, powerFigure, pairsFigure, duplexFigure, evacuationFigure} {
+		f, err := resolve(o)
+		if err != nil {
+			return nil, err
+		}
+		all, costS = append(all, f), costS+f.costS
+	}
+	if costS > events.MaxCostS {
+		return nil, &config.Error{Problems: []config.Problem{{Cause: fmt.Sprintf(
+			"the figures need about %.1f h of processor time, and the limit is %g h: use --quick, or lower channel.pairs or the primary user's periods",
+			costS/3600, events.MaxCostS/3600.0)}}}
+	}
+	return all, nil
+}
+
+func (o Options) paths(f figure) (picture, table string) {
+	return filepath.Join(o.Dir, f.name+"."+o.Format), filepath.Join(o.Dir, f.name+".csv")
+}
+
+// Write draws every figure into a directory, which it creates, each with its CSV. It saves
+// none until all are computed, so that an interruption leaves an earlier set whole. With an
+// error, the Result lists what was saved.
 func Write(ctx context.Context, o Options) (*Result, error) {
 	r := &Result{Files: []string{}}
-	d := &drawing{Options: o, effort: full}
-	if o.Quick {
-		d.effort = quick
-	}
-	var all []figure
-	for _, plan := range []func(Options) (figure, error){windowFigure, powerFigure, pairsFigure, duplexFigure, evacuationFigure} {
-		f, err := plan(o)
-		if err != nil {
-			return r, err
-		}
-		all, d.total = append(all, f), d.total+f.curves
+	all, err := o.plan()
+	if err != nil {
+		return r, err
 	}
 	if err := os.MkdirAll(o.Dir, 0o755); err != nil {
 		return r, err
 	}
-	d.advance(0)
+	d := &drawing{Options: o}
 	for _, f := range all {
-		panels, records, err := f.draw(ctx, d)
+		picture, table := o.paths(f)
+		if err := cmp.Or(chart.Check(picture), outfile.Check(table)); err != nil {
+			return r, err
+		}
+		d.total += f.curves
+	}
+	d.advance(0)
+	panels, records := make([][]chart.Panel, len(all)), make([][][]string, len(all))
+	for i, f := range all {
+		panels[i], records[i], err = f.draw(ctx, d)
 		if ctx.Err() != nil {
-			return r, fmt.Errorf("interrupted before %s was finished", f.name)
+			return r, errors.New("interrupted, so no figure was written")
 		}
 		if err != nil {
 			return r, fmt.Errorf("%s: %w", f.name, err)
 		}
-		picture, table := filepath.Join(o.Dir, f.name+"."+o.Format), filepath.Join(o.Dir, f.name+".csv")
-		if err := chart.Save(picture, panels...); err != nil {
+	}
+	for i, f := range all {
+		picture, table := o.paths(f)
+		if err := chart.Save(picture, panels[i]...); err != nil {
 			return r, err
 		}
-		if err := sweep.SaveCSV(table, records); err != nil {
+		if err := sweep.SaveCSV(table, records[i]); err != nil {
 			return r, err
 		}
 		r.Files = append(r.Files, picture, table)

@@ -55,17 +55,18 @@ func TestSetsWinOverAFigureButNotOverItsCurves(t *testing.T) {
 	}
 }
 
-func TestInterruptionWritesNoPartialFigure(t *testing.T) {
+func TestInterruptionWritesNoFigure(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	o := options(t)
 	o.Progress = func(done, _ int) {
-		if done > 0 {
+		if done > len(printedPowers()) { // the first figure is complete
 			cancel()
 		}
 	}
-	if r, err := Write(ctx, o); err == nil || len(r.Files) != 0 {
-		t.Errorf("got %v, %v", r, err)
+	r, err := Write(ctx, o)
+	if files, _ := os.ReadDir(o.Dir); err == nil || len(r.Files)+len(files) != 0 {
+		t.Errorf("got %v, %v and the files %v", r, err, files)
 	}
 }
 

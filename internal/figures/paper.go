@@ -97,7 +97,7 @@ func bestSensing(c *config.Config) time.Duration {
 	best, most := c.MAC.HDSensing, 0.0
 	for c.MAC.HDSensing = time.Millisecond; c.MAC.HDSensing < c.MAC.Fragment; c.MAC.HDSensing += time.Millisecond {
 		if p, err := model.FromConfig(c); err == nil {
-			if nt := model.BaselineThroughput(p); nt > most {
+			if nt := model.NewBaselineCurve(p).At(p.Window); nt > most {
 				best, most = c.MAC.HDSensing, nt
 			}
 		}

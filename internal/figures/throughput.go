@@ -9,6 +9,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/chart"
+	"github.com/fdmacd/fdmacd/internal/events"
 	"github.com/fdmacd/fdmacd/internal/network"
 	"github.com/fdmacd/fdmacd/internal/sweep"
 )
@@ -27,6 +28,10 @@ func throughputFigure(o Options, name string, fixed []string, plots ...plot) (fi
 	f := figure{name: name}
 	configs := make([][]*config.Config, len(plots))
 	for i, p := range plots {
+		points, err := sweep.ParseAxis(p.key + "=" + p.simulated)
+		if err != nil {
+			return f, err
+		}
 		for _, varied := range p.curves {
 			c, err := o.load(fixed, varied...)
 			if err != nil {
@@ -34,10 +39,11 @@ func throughputFigure(o Options, name string, fixed []string, plots ...plot) (fi
 			}
 			configs[i] = append(configs[i], c)
 			f.curves++
+			f.costS += float64(len(points.Values)*o.effort().seeds) * events.CostS(c, events.Options{Duration: o.effort().duration})
 		}
 	}
 	f.draw = func(ctx context.Context, d *drawing) (panels []chart.Panel, records [][]string, err error) {
-		records = [][]string{{"curve", "source", "key", "value", "nt_bps_per_hz", "ci95", "n", "error"}}
+		records = [][]string{{"curve", "source", "key", "value", "nt_bps_per_hz", "nt_bps_per_hz_ci95", "nt_bps_per_hz_n", "error"}}
 		for i, p := range plots {
 			panel := p.frame
 			panel.YLabel = "throughput (bit/s/Hz)"
@@ -103,7 +109,7 @@ func (d *drawing) curve(ctx context.Context, p plot, c *config.Config) (line, po
 	if line, err = run(sweep.Model(), p.analysed, result, 1); err != nil {
 		return nil, nil, err
 	}
-	points, err = run(sweep.Events(network.Options{Duration: d.duration}), p.simulated, "nt_bps_per_hz", d.seeds)
+	points, err = run(sweep.Events(network.Options{Duration: d.effort().duration}), p.simulated, "nt_bps_per_hz", d.effort().seeds)
 	return line, points, err
 }
 
@@ -123,7 +129,7 @@ func (d *drawing) records(t *sweep.Table, label, source string) (records [][]str
 		}
 		e := r.Estimates[0]
 		records = append(records, []string{
-			sweep.TextCell(label), source, t.Axes[0].Key, sweep.ValueCell(r.Values[0]),
+			sweep.TextCell(label), source, t.Axes[0].Key, t.Axes[0].Cell(r.Values[0]),
 			sweep.NumberCell(e.Mean), sweep.NumberCell(e.CI95), strconv.Itoa(e.N), sweep.TextCell(r.Error),
 		})
 	}

@@ -2,12 +2,6 @@ package model
 
 import "math"
 
-// Throughput returns the normalised throughput of the full-duplex protocol, in bit/s/Hz.
-func Throughput(p Params) float64 { return NewCurve(p).At(p.Window) }
-
-// BaselineThroughput returns that of the half-duplex baseline.
-func BaselineThroughput(p Params) float64 { return NewBaselineCurve(p).At(p.Window) }
-
 // A Curve is throughput against the contention window, up to that of its Params.
 type Curve struct {
 	// rates holds the bit/s/Hz of a cycle, by the winner's backoff.

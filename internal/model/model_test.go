@@ -59,15 +59,15 @@ func TestPaperProfile(t *testing.T) {
 	near(t, "Pf00", r.FDPf00, 0.12191, 1e-4)
 	near(t, "full duplex", r.NTFD, 2.57848, 1e-4)
 	near(t, "baseline", r.NTBaseline, 1.85844, 1e-4)
-	near(t, "Throughput", Throughput(p), r.NTFD, 0)
-	near(t, "BaselineThroughput", BaselineThroughput(p), r.NTBaseline, 0)
-	near(t, "curve", NewCurve(p).At(100), Throughput(paper(t, "mac.window=100")), 0)
+	near(t, "curve", NewCurve(p).At(p.Window), r.NTFD, 0)
+	near(t, "baseline curve", NewBaselineCurve(p).At(p.Window), r.NTBaseline, 0)
+	near(t, "a smaller window", NewCurve(p).At(100), Evaluate(paper(t, "mac.window=100")).NTFD, 0)
 }
 
 func TestContention(t *testing.T) {
 	near(t, "two pairs", Evaluate(paper(t, "channel.pairs=2", "mac.window=8")).PSuccess, 7.0/8, 1e-12)
 	near(t, "one pair", Evaluate(paper(t, "channel.pairs=1", "mac.window=1")).PSuccess, 1, 0)
-	near(t, "certain collision", Throughput(paper(t, "mac.window=1")), 0, 0)
+	near(t, "certain collision", Evaluate(paper(t, "mac.window=1")).NTFD, 0, 0)
 }
 
 // Drawn paths of a primary user that switches several times in a packet check the recursion.

@@ -18,6 +18,8 @@ type Axis struct {
 	Values []string
 	// Geometric says that values came from a range with a factor.
 	Geometric bool
+	// text says that the setting takes any text, so that 5g or 007 is no number.
+	text bool
 }
 
 // ParseAxis reads KEY=VALUES. Commas separate the values, and double quotes protect one
@@ -28,7 +30,10 @@ func ParseAxis(text string) (Axis, error) {
 	reader := csv.NewReader(strings.NewReader(list))
 	reader.TrimLeadingSpace = true
 	lines, err := reader.ReadAll()
-	if a.Key == "" || err != nil || len(lines) != 1 {
+	if err != nil {
+		return a, errors.New(`a value that holds a quote or a comma goes in double quotes, with each of its own doubled: "a,""b"""`)
+	}
+	if a.Key == "" || len(lines) != 1 {
 		return a, errors.New("want KEY=VALUES, such as mac.window=8,16,32 or mac.fragment=2ms:20ms:2ms")
 	}
 	for _, item := range lines[0] {
@@ -132,14 +137,14 @@ func kindOf(unit string) unitKind {
 	return plainKind
 }
 
-// Scaled returns the values as numbers in the unit of the last one, or nil unless all
+// scaled returns the values as numbers in the unit of the last one, or nil unless all
 // are numbers.
-func (a Axis) Scaled() (values []float64, unit string) {
+func (a Axis) scaled() (values []float64, unit string) {
 	unit = unitOf(a.Values[len(a.Values)-1])
 	scale, scalable := quantity("1" + unit)
 	for _, text := range a.Values {
 		v, ok := quantity(text)
-		if !ok || !scalable {
+		if !ok || !scalable || a.text {
 			return nil, ""
 		}
 		values = append(values, v/scale)

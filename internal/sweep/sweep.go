@@ -34,7 +34,7 @@ type Plan struct {
 	// Every point is run with the seeds from FirstSeed on.
 	Seeds     int
 	FirstSeed uint64
-	// Jobs is the number of runs at once; 0 means one for each core.
+	// Jobs is the most runs at once. There is never more than one for each core, which 0 asks for.
 	Jobs int
 	// Progress, unless nil, is told of the start and of each run's end, one call at a time.
 	Progress func(done, total int)
@@ -76,6 +76,15 @@ func (p Plan) Check() error {
 	return nil
 }
 
+// Curves returns the number of series in a plot of the plan's results, if Check passes.
+func (p Plan) Curves() int {
+	curves := 1
+	for _, a := range p.Axes[1:] {
+		curves *= len(a.Values)
+	}
+	return curves
+}
+
 // outcome is one run's. Runs that the context's end overtook are not done.
 type outcome struct {
 	done     bool
@@ -102,7 +111,10 @@ func (p Plan) Run(ctx context.Context) (*Table, error) {
 		outcomes[i] = p.measure(ctx, points[i/p.Seeds], p.FirstSeed+uint64(i%p.Seeds))
 	})
 
-	t := &Table{Axes: p.Axes, Results: p.Results, Seeds: p.Seeds, Points: len(points)}
+	t := &Table{Axes: slices.Clone(p.Axes), Results: p.Results, Seeds: p.Seeds, Points: len(points)}
+	for i, a := range t.Axes {
+		t.Axes[i].text = p.Base.Clone().Set(a.Key, "any-text") == nil
+	}
 	for i, point := range points {
 		if runs := outcomes[i*p.Seeds:][:p.Seeds]; !slices.ContainsFunc(runs, func(o outcome) bool { return !o.done }) {
 			t.Rows = append(t.Rows, newRow(point, runs, len(p.Results)))
@@ -111,11 +123,11 @@ func (p Plan) Run(ctx context.Context) (*Table, error) {
 	return t, nil
 }
 
-// Each calls work for 0 to n-1, on jobs goroutines or else on one for each core, and
-// starts no more once the context ends. progress is as in a Plan.
+// Each calls work for 0 to n-1, and starts no more once the context ends. jobs and
+// progress are as in a Plan.
 func Each(ctx context.Context, n, jobs int, progress func(done, total int), work func(i int)) {
-	if jobs == 0 {
-		jobs = runtime.GOMAXPROCS(0)
+	if cores := runtime.GOMAXPROCS(0); jobs == 0 || jobs > cores {
+		jobs = cores // more would only take memory
 	}
 	if progress == nil {
 		progress = func(int, int) {}

@@ -5,9 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
@@ -127,5 +132,36 @@ func TestJobsChangeNothing(t *testing.T) {
 	if len(series) != 2 || series[1].Name != "channel.pairs=2" || !slices.Equal(series[0].X, []float64{8, 32}) ||
 		series[0].Y[0] <= series[0].Y[1] || series[0].Low[0] >= series[0].High[0] {
 		t.Errorf("want two series, with error bars, that fall from W = 8 to 32; got %+v", series)
+	}
+}
+
+func TestJobsStopAtTheCores(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var started atomic.Int64
+		release := make(chan struct{})
+		go Each(t.Context(), 5000, 5000, nil, func(int) {
+			started.Add(1)
+			<-release
+		})
+		if synctest.Wait(); started.Load() != int64(runtime.GOMAXPROCS(0)) {
+			t.Errorf("%d runs at once", started.Load())
+		}
+		close(release)
+		synctest.Wait()
+	})
+}
+
+func TestCellsThatASpreadsheetWouldRun(t *testing.T) {
+	var cells []string
+	for _, text := range []string{"+a", " \u00a0=a", "\ta", "\n@a", "a\n=\"b\",c", "a-b"} {
+		cells = append(cells, TextCell(text))
+	}
+	path := filepath.Join(t.TempDir(), "a.csv")
+	if err := SaveCSV(path, [][]string{append(cells, NumberCell(-1.5e-9))}); err != nil {
+		t.Fatal(err)
+	}
+	const want = "'+a,' \u00a0=a,'\ta,\"'\n@a\",\"a\n=\"\"b\"\",c\",a-b,-1.5e-09\n"
+	if got, err := os.ReadFile(path); err != nil || string(got) != want {
+		t.Errorf("got %q, %v", got, err)
 	}
 }

@@ -1,77 +1,12 @@
 package sweep
 
 import (
-	"bytes"
-	"encoding/csv"
 	"fmt"
-	"math"
-	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/fdmacd/fdmacd/internal/chart"
 )
-
-// NumberCell returns a CSV cell, empty for NaN.
-func NumberCell(v float64) string {
-	if math.IsNaN(v) {
-		return ""
-	}
-	return strconv.FormatFloat(v, 'g', 15, 64)
-}
-
-// TextCell returns a CSV cell that no spreadsheet takes for a formula.
-func TextCell(text string) string {
-	if strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r\n") == 0 {
-		return "'" + text
-	}
-	return text
-}
-
-// ValueCell returns the CSV cell of a setting's value: a quantity is in its base unit.
-func ValueCell(value string) string {
-	if v, ok := quantity(value); ok {
-		return NumberCell(v)
-	}
-	return TextCell(value)
-}
-
-// SaveCSV writes records to a file.
-func SaveCSV(path string, records [][]string) error {
-	var file bytes.Buffer
-	if err := csv.NewWriter(&file).WriteAll(records); err != nil {
-		return err
-	}
-	return os.WriteFile(path, file.Bytes(), 0o644)
-}
-
-// Records returns the table as CSV cells, the header first.
-func (t *Table) Records() [][]string {
-	var header []string
-	for _, a := range t.Axes {
-		header = append(header, TextCell(a.Key))
-	}
-	for _, key := range t.Results {
-		if header = append(header, key); t.Seeds > 1 {
-			header = append(header, key+"_ci95", key+"_n")
-		}
-	}
-	records := [][]string{append(header, "error")}
-	for _, r := range t.Rows {
-		var cells []string
-		for _, v := range r.Values {
-			cells = append(cells, ValueCell(v))
-		}
-		for _, e := range r.Estimates {
-			if cells = append(cells, NumberCell(e.Mean)); t.Seeds > 1 {
-				cells = append(cells, NumberCell(e.CI95), strconv.Itoa(e.N))
-			}
-		}
-		records = append(records, append(cells, TextCell(r.Error)))
-	}
-	return records
-}
 
 // mostTicks is how many values of a geometric axis can each have a label.
 const mostTicks = 12
@@ -79,7 +14,7 @@ const mostTicks = 12
 // Panels returns a panel for each result, with the first axis on x.
 func (t *Table) Panels() []chart.Panel {
 	first := t.Axes[0]
-	x, unit := first.Scaled()
+	x, unit := first.scaled()
 	frame := chart.Panel{XLabel: first.Key, LogX: first.Geometric && x != nil && slices.Min(x) > 0}
 	if unit != "" {
 		frame.XLabel += " (" + unit + ")"
@@ -103,7 +38,7 @@ func (t *Table) Panels() []chart.Panel {
 // the other axes. Values that are not numbers stand at 0, 1, 2 and so on, unjoined.
 func (t *Table) Series(k int) []chart.Series {
 	first := t.Axes[0]
-	x, _ := first.Scaled()
+	x, _ := first.scaled()
 	style := chart.Marked
 	if x == nil {
 		style = chart.Points
