@@ -64,6 +64,37 @@ func TestRoundingAndClipping(t *testing.T) {
 	}
 }
 
+// Sensing rests on this: no kernel may lose a bad sample, in a whole vector or in the tail.
+func TestNoKernelLosesABadSample(t *testing.T) {
+	const n = 67
+	other, mixer := uniform(1, n), NewMixer(0.1)
+	inf, nan := float32(math.Inf(1)), float32(math.NaN())
+	for name, kernel := range map[string]func(x []complex64) complex64{
+		"Energy":    func(x []complex64) complex64 { return complex(Energy(x), 0) },
+		"Peak":      func(x []complex64) complex64 { return complex(Peak(x), 0) },
+		"Sum":       Sum,
+		"Dot":       func(x []complex64) complex64 { return Dot(x, other) },
+		"Scale":     func(x []complex64) complex64 { Scale(x, x, 0); return sumGo(x) },
+		"AddScaled": func(x []complex64) complex64 { AddScaled(x, other, gain); return sumGo(x) },
+		"Mix":       func(x []complex64) complex64 { mixer.Mix(x, x, 0); return sumGo(x) },
+		"Filter": func(x []complex64) complex64 {
+			y := make([]complex64, n-2)
+			Filter(y, x, other[:3])
+			return sumGo(y)
+		},
+	} {
+		for _, bad := range []complex64{complex(nan, 0), complex(0, nan), complex(inf, 0), complex(0, -inf)} {
+			for at := range n {
+				x := uniform(2, n)
+				x[at] = bad
+				if got := complex128(kernel(x)); !cmplx.IsNaN(got) && !cmplx.IsInf(got) {
+					t.Fatalf("%s with %v at %d gives %v", name, bad, at, got)
+				}
+			}
+		}
+	}
+}
+
 func TestCuttingChangesNoBit(t *testing.T) {
 	const n = 5000
 	src, taps, mixer := uniform(3, n+14), uniform(4, 15), NewMixer(0.0123)

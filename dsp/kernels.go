@@ -7,7 +7,8 @@ import "fmt"
 // the rest to plain Go.
 func Kernels() string { return kernels() }
 
-// Energy returns the sum of |x|², accumulated in float32.
+// Energy returns the sum of |x|², accumulated in float32. Keep x to some thousands
+// of samples, and add the results in float64.
 func Energy(x []complex64) float32 { return energy(x) }
 
 // Peak returns the largest |I| or |Q| in x, or NaN if x holds a NaN.

@@ -13,7 +13,8 @@ const noiseBatch = 256
 // Noise is a stream of white, circular, complex Gaussian samples. The stream
 // depends on the seed, and not on how it is cut into calls. A sample's power
 // follows the exponential law out to 28 times the mean, a chance of 5e-13.
-// A Noise serves one goroutine at a time.
+// A Noise comes from NewNoise, and serves one goroutine at a time. A negative
+// power causes a panic.
 type Noise struct {
 	batch [noiseBatch]complex64 // of unit power
 	bits  [noiseBatch]uint64
