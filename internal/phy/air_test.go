@@ -39,9 +39,11 @@ func newAir(seed uint64) *air { return &air{rng: seeded(seed), tx: NewTransmitte
 
 func (a *air) idle(n int) { a.x = append(a.x, make([]complex64, n)...) }
 
-// send appends a frame and returns its samples.
-func (a *air) send(r Rate, length int) []complex64 {
-	psdu, start := randomPSDU(a.rng, length), len(a.x)
+// send appends a frame of random bytes and returns its samples.
+func (a *air) send(r Rate, length int) []complex64 { return a.sendPSDU(r, randomPSDU(a.rng, length)) }
+
+func (a *air) sendPSDU(r Rate, psdu []byte) []complex64 {
+	length, start := len(psdu), len(a.x)
 	a.idle(Airtime(r, length))
 	a.tx.Load(r, psdu, uint8(1+a.rng.IntN(127)))
 	a.tx.Read(a.x[start:])
