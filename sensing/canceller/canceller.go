@@ -50,11 +50,13 @@ type Config struct {
 
 // Status describes the model in use. Powers are linear means of |x|².
 type Status struct {
+	// Trained is set once there is a model.
 	Trained bool
 	// Fits counts the refits that were applied, Rejected those that were not.
 	Fits, Rejected uint64
 	// Leaks is set if leakage was found. If not, the model is all zero.
-	Leaks        bool
+	Leaks bool
+	// DelaySamples is that of the strongest path.
 	DelaySamples float64
 	// EchoMin and EchoMax are the delays that the model's taps span.
 	EchoMin, EchoMax int64
@@ -111,6 +113,9 @@ func (c *Canceller) Status() Status { return c.status }
 // may be the same slice. A jump in start is a gap. The gain is fitted to each
 // block, which takes one sample's worth of any other signal with it, so blocks
 // should have some hundreds of samples.
+//
+// Samples that are not finite stay so, and change no estimate. A stuck or clipped
+// converter spoils the DC estimate for long after: leave such blocks out.
 func (c *Canceller) Process(start int64, dst, rx []complex64) {
 	if len(dst) != len(rx) {
 		panic("canceller: dst and rx differ in length")

@@ -2,6 +2,7 @@ package canceller
 
 import (
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/fdmacd/fdmacd/dsp"
@@ -26,6 +27,35 @@ func TestConstantEnvelope(t *testing.T) {
 		}
 		if excess := excessDB(rx[2*TrainingSamples : n-block]); excess > 0.1 {
 			t.Errorf("seed %d: the residual is %.1f dB over the noise", seed, excess)
+		}
+	}
+}
+
+// segment is a Recording of one segment of silence.
+type segment struct {
+	tx, rx int
+	read   bool
+}
+
+func (s *segment) Rewind() { s.read = false }
+
+func (s *segment) Next() (tx, rx []complex64) {
+	if s.read {
+		return nil, nil
+	}
+	s.read = true
+	return make([]complex64, s.tx), make([]complex64, s.rx)
+}
+
+func TestFitNamesWhatIsWrong(t *testing.T) {
+	for rec, want := range map[segment]string{
+		{tx: 1000, rx: 1000}:           "1000 received and 1000 transmitted",
+		{tx: 2000 + margins, rx: 2000}: "want at most 1024",
+		{tx: 1000 + margins, rx: 1000}: "silent",
+		{}:                             "too few",
+	} {
+		if _, err := Fit(&rec); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%+v: got %v, want %q", rec, err, want)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package canceller
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
@@ -9,6 +10,7 @@ import (
 
 // A segment of a Recording has at most SegmentSamples received samples. Its
 // transmitted ones start MarginBefore samples earlier and end MarginAfter later.
+// Use the names: the values follow the model.
 const (
 	SegmentSamples = maxBlock
 	MarginBefore   = MaxDelaySamples + tapsAfter
@@ -39,16 +41,36 @@ type Recording interface {
 // Fit returns a Canceller that keeps the model fitted to rec, in memory that
 // does not depend on its length. It tracks gain and DC, but never refits, and
 // takes no sample for clipped. Sent may run 8192 samples ahead of it.
+// It fails on a segment of the wrong shape, and if nothing can be fitted.
 func Fit(rec Recording) (*Canceller, error) {
-	f := new(fitter)
-	delay, txPower := f.findDelay(rec)
-	r, ok := f.fit(rec, delay, txPower)
+	f, in := new(fitter), &checked{Recording: rec}
+	delay, txPower := f.findDelay(in)
+	r, ok := f.fit(in, delay, txPower)
+	if in.err != nil {
+		return nil, in.err
+	}
 	if !ok {
 		return nil, errors.New("canceller: too few samples to fit on, or they are silent or not finite")
 	}
 	c := newFixed(8192)
 	c.adopt(&r)
 	return c, nil
+}
+
+// checked is a Recording that ends at a segment of the wrong shape.
+type checked struct {
+	Recording
+	err error
+}
+
+func (c *checked) Next() (tx, rx []complex64) {
+	tx, rx = c.Recording.Next()
+	if len(rx) > SegmentSamples || len(rx) > 0 && len(tx) != len(rx)+margins {
+		c.err = fmt.Errorf("canceller: a segment has %d received and %d transmitted samples; want at most %d, and %d more than those",
+			len(rx), len(tx), SegmentSamples, margins)
+		return nil, nil
+	}
+	return tx, rx
 }
 
 // A result is a model and how it did on the samples that it was fitted to.
