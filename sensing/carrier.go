@@ -15,6 +15,8 @@ const (
 )
 
 // Carrier is carrier sense by energy: the fast test for a strong signal of any kind.
+// It needs SetFloor: until then any energy at all is a carrier. Samples that are not
+// finite always are.
 type Carrier struct {
 	floor float32
 
@@ -27,8 +29,8 @@ type Carrier struct {
 // SetFloor sets the mean power of the noise.
 func (c *Carrier) SetFloor(power float64) { c.floor = float32(power) * carrierSamples }
 
-// Process takes received samples. Those left out, such as the node's own
-// transmissions, count as no carrier.
+// Process takes the received samples from time start on. Those left out, such as the
+// node's own transmissions, count as no carrier.
 func (c *Carrier) Process(start int64, x []complex64) {
 	if start != c.at {
 		c.at, c.energy, c.busy = start, 0, false
@@ -51,5 +53,6 @@ func (c *Carrier) Process(start int64, x []complex64) {
 	}
 }
 
-// Busy reports whether there is a carrier at time now, and when there last was one.
+// Busy reports whether there is a carrier at time now, the end of the samples processed,
+// and when there last was one. It follows a change within 64 samples.
 func (c *Carrier) Busy(now int64) (busy bool, edge int64) { return c.busy && c.at == now, c.edge }

@@ -2,7 +2,8 @@ package sensing
 
 import "math"
 
-// Levels are the marks on a CUSUM's scale of evidence, in nats.
+// Levels are the marks on a CUSUM's scale of evidence, in nats. All are positive,
+// and Cap is the highest. The daemon's defaults are 8, 8 and 24.
 type Levels struct {
 	// Alarm ends clearance. False alarms grow rarer about e-fold with each nat.
 	Alarm float64
@@ -84,7 +85,7 @@ func (c *CUSUM) Threshold(l Label, _ int64) float64 {
 // Observe implements Detector.
 func (c *CUSUM) Observe(b Block) {
 	weight := &c.quiet
-	switch b.label(&c.floors) {
+	switch b.label(&c.floors, c.design) {
 	case Skipped:
 		return
 	case Unsensed:
@@ -125,7 +126,7 @@ func (c *CUSUM) State() State {
 	return Busy
 }
 
-// Evidence returns the sum, from 0 to the cap.
+// Evidence returns the sum in nats, from 0 to the cap.
 func (c *CUSUM) Evidence() float64 { return c.evidence }
 
 // Onset implements Detector.

@@ -5,8 +5,8 @@ import "math"
 // Target says how a Fragment detector's thresholds are set: from the probability of
 // Detection if that is positive, and else from the probability of a FalseAlarm.
 type Target struct {
-	FalseAlarm float64
-	Detection  float64
+	// FalseAlarm and Detection are probabilities for one window, between 0 and 1.
+	FalseAlarm, Detection float64
 	// Activity is needed with Detection.
 	Activity Activity
 }
@@ -100,7 +100,7 @@ func (f *Fragment) Observe(b Block) {
 		f.sums = windowSums{start: b.Start}
 	}
 	f.at = b.End
-	switch b.label(&f.floors) {
+	switch b.label(&f.floors, f.design) {
 	case Quiet:
 		f.sums.quiet.samples += float64(b.Samples())
 		f.sums.quiet.energy += b.Energy

@@ -4,15 +4,24 @@
 // as Tan and Le's protocol does. CUSUM weighs every block, and so reacts as fast as
 // the primary user's strength allows. Carrier is the quick test for other nodes.
 //
-// Powers are linear, in any one unit, and times are in samples. Nothing here
-// allocates after construction, and nothing is safe for concurrent use.
+// Powers are linear, in any one unit, and times are in samples. Ratios are linear too,
+// never in decibels. Nothing here allocates after construction, and nothing is safe for
+// concurrent use.
+//
+// Nonsense is never idle. A block counts as Unsensed if its energy, the design or a floor
+// that it is weighed by is not a positive, finite number, or if it lies 150 dB under that floor.
+// Only fewer than 16 samples of zero energy count as Skipped, since coarse noise makes those.
 package sensing
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // Label says what is known to have been on the air during a Block.
 type Label uint8
 
+// The labels.
 const (
 	// Unsensed samples could hide a primary user: a neighbour's frame, a gap, clipping.
 	Unsensed Label = iota
@@ -25,10 +34,17 @@ const (
 	Skipped
 )
 
-func (l Label) String() string { return [...]string{"unsensed", "quiet", "own", "skipped"}[l] }
+// String returns the label's name in lower case.
+func (l Label) String() string {
+	if l > Skipped {
+		return fmt.Sprintf("Label(%d)", uint8(l))
+	}
+	return [...]string{"unsensed", "quiet", "own", "skipped"}[l]
+}
 
 // Block is the energy of consecutive samples that share a label.
 type Block struct {
+	// Start is the time of the first sample, and End that just after the last.
 	Start, End int64
 	Label      Label
 	// Energy is the sum of |x|^2. It counts for Quiet and Own only.
@@ -38,10 +54,9 @@ type Block struct {
 // Samples returns the length of the block.
 func (b Block) Samples() int64 { return b.End - b.Start }
 
-// label returns the label that the block justifies. It has measured nothing if it is
-// empty or of no known kind, or if its energy or a floor that it is weighed by is not
-// a positive number.
-func (b Block) label(f *Floors) Label {
+// label returns the label that the block justifies, as the package's comment says. One
+// that is empty or of no known kind has measured nothing either.
+func (b Block) label(f *Floors, design float64) Label {
 	switch b.Label {
 	case Skipped:
 		return Skipped
@@ -49,7 +64,8 @@ func (b Block) label(f *Floors) Label {
 		if b.Energy == 0 && b.End > b.Start && b.Samples() < zeroRun {
 			return Skipped
 		}
-		if b.End > b.Start && measured(b.Energy) && measured(f.Quiet.Power) && measured(f.of(b.Label).Power) {
+		if b.End > b.Start && measured(b.Energy) && measured(design) && f.known(b.Label) &&
+			b.Energy > deadRatio*float64(b.Samples())*f.of(b.Label).Power {
 			return b.Label
 		}
 	case Unsensed:
@@ -61,6 +77,9 @@ func (b Block) label(f *Floors) Label {
 // bit or two wide often makes fewer.
 const zeroRun = 16
 
+// deadRatio is the power, over the floor, that means the same. No converter has that range.
+const deadRatio = 1e-15
+
 func measured(power float64) bool { return power > 0 && power < 1e300 }
 
 // Floor describes received power when no primary user is present.
@@ -70,7 +89,7 @@ type Floor struct {
 	// Spread is the variance of a window's energy over what white noise would give. Real
 	// noise is coloured and wanders, so it is often 2 to 40. Less than 1 counts as 1.
 	Spread float64
-	// Error is the share by which Power may be wrong.
+	// Error is the share by which Power may be wrong, 0 or more.
 	Error float64
 }
 
@@ -88,9 +107,16 @@ func (f *Floors) of(l Label) *Floor {
 	return &f.Quiet
 }
 
+// known reports whether blocks of a label can be weighed.
+func (f *Floors) known(l Label) bool {
+	floor := f.of(l)
+	return measured(f.Quiet.Power) && measured(floor.Power) && floor.Error >= 0 && measured(floor.spread()+floor.Error)
+}
+
 // State is what a Detector believes.
 type State uint8
 
+// The states, from the most cautious.
 const (
 	// Busy means that there is strong evidence of a primary user.
 	Busy State = iota
@@ -100,7 +126,13 @@ const (
 	Clear
 )
 
-func (s State) String() string { return [...]string{"busy", "unsure", "clear"}[s] }
+// String returns the state's name in lower case.
+func (s State) String() string {
+	if s > Clear {
+		return fmt.Sprintf("State(%d)", uint8(s))
+	}
+	return [...]string{"busy", "unsure", "clear"}[s]
+}
 
 // Detector turns Blocks into a State. It starts Busy.
 type Detector interface {
@@ -143,9 +175,9 @@ const sureSigmas = 3.7
 // weakest returns the design that leaves, after the floor's error on both sides, a
 // signal of the given size relative to a label's floor.
 func (f *Floors) weakest(l Label, relative float64) float64 {
-	floor := f.of(l)
-	if !measured(floor.Power) || !measured(f.Quiet.Power) {
+	if !f.known(l) {
 		return math.Inf(1)
 	}
+	floor := f.of(l)
 	return (relative*(1+floor.Error) + 2*floor.Error) * floor.Power / f.Quiet.Power
 }

@@ -90,6 +90,53 @@ func TestNonsenseFloorIsNeverIdle(t *testing.T) {
 	})
 }
 
+func TestNonsenseSpreadOrErrorIsNeverIdle(t *testing.T) {
+	eachDetector(t, func(t *testing.T, f *feed) {
+		nan, inf := math.NaN(), math.Inf(1)
+		for _, floor := range []Floor{{2, nan, 0}, {2, inf, 0}, {2, 1, nan}, {2, 1, inf}, {2, 1, -2}} {
+			f.SetFloors(Floors{Quiet: floor, Own: floor})
+			neverClear(t, f, Quiet, 2)
+			neverClear(t, f, Own, 2)
+			if got := f.Weakest(Quiet, Budget{Detect: 1e5}); !math.IsInf(got, 1) {
+				t.Errorf("%+v serves a design of %g", floor, got)
+			}
+		}
+	})
+}
+
+// The likeliest of these is a design given in decibels.
+func TestNonsenseDesignIsNeverIdle(t *testing.T) {
+	eachDetector(t, func(t *testing.T, f *feed) {
+		for _, design := range append([]float64{-10}, notPowers...) {
+			f.SetDesign(design)
+			neverClear(t, f, Quiet, 2)
+			neverClear(t, f, Own, 30)
+		}
+	})
+}
+
+func TestDenormalEnergyIsNeverIdle(t *testing.T) {
+	eachDetector(t, func(t *testing.T, f *feed) {
+		neverClear(t, f, Quiet, math.SmallestNonzeroFloat32)
+		neverClear(t, f, Own, math.SmallestNonzeroFloat64)
+	})
+}
+
+func TestThresholdWithoutAFloorEnds(t *testing.T) {
+	for _, floor := range notPowers {
+		test := EnergyTest{Floor: floor, Primary: 0.2, Samples: 1e4}
+		if got := test.DetectionThreshold(0.8, Activity{IdleMean: 6e6, ActiveMean: 6e5}); !math.IsNaN(got) {
+			t.Errorf("a floor of %g gives %g", floor, got)
+		}
+	}
+}
+
+func TestUnknownValuesHaveNames(t *testing.T) {
+	if got := Label(9).String() + " " + State(9).String(); got != "Label(9) State(9)" {
+		t.Error(got)
+	}
+}
+
 func TestSetFloorsTakesEffect(t *testing.T) {
 	eachDetector(t, func(t *testing.T, f *feed) {
 		f.exact(Quiet, 10000, 4)

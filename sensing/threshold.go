@@ -37,8 +37,11 @@ type Activity struct {
 
 // DetectionThreshold returns Tan and Le's threshold: the one at which pd is the mean
 // probability of detection over the windows that end with the primary user active,
-// whether it filled them or arrived within them.
+// whether it filled them or arrived within them. It is NaN unless Floor is positive.
 func (t EnergyTest) DetectionThreshold(pd float64, a Activity) float64 {
+	if !measured(t.Floor) {
+		return math.NaN()
+	}
 	idle := a.IdleMean / (a.IdleMean + a.ActiveMean)
 	rate := t.Samples / a.IdleMean // arrivals a window
 	filled := (1 - idle) * math.Exp(-t.Samples/a.ActiveMean)
@@ -46,7 +49,7 @@ func (t EnergyTest) DetectionThreshold(pd float64, a Activity) float64 {
 
 	reach := negligibleSigmas * (t.Floor + t.Primary) / math.Sqrt(t.Samples)
 	low, high := t.Floor-reach, t.Floor+t.Primary+reach
-	for high-low > 1e-11*t.Floor && high-low > 1e-14*high {
+	for high-low > 1e-11*t.Floor && high-low > 1e-14*math.Abs(high) {
 		mid := (low + high) / 2
 		if filled*t.Busy(mid, 1)+idle*t.detectsArrival(mid, rate, reach) > pd*(filled+arrived) {
 			low = mid
