@@ -18,7 +18,8 @@ type Config struct {
 	Budget sensing.Budget
 	// Quiet and Own follow the two floors.
 	Quiet, Own floor.Tracker
-	// Start is how long a radio's first samples are distrusted.
+	// Start is how long a radio's first samples are distrusted. It and Listen run from the
+	// first Quiet block, so that a receiver that comes up late does not use them up.
 	Start int64
 	// Listen is how long the node stays silent at first if it has no floor to start from.
 	// A primary user that is on at the start and leaves within it does no harm.
@@ -72,7 +73,7 @@ type Sensor struct {
 	onTrial bool
 	use     Use
 
-	now, first int64  // the ends of the samples observed
+	now, first int64  // the end of the samples observed, and the start of the first quiet ones
 	earlyFalls uint64 // of the quiet floor, while listening
 	started    bool
 	heard      float64 // the samples in report.Level
@@ -152,6 +153,9 @@ func (s *Sensor) SetUse(u Use) { s.use = u }
 func (s *Sensor) Observe(b sensing.Block) {
 	if !s.started {
 		s.started, s.first, s.report.ClearAt = true, b.Start, b.Start
+	}
+	if b.Start == s.first && b.Label != sensing.Quiet {
+		s.first = b.End
 	}
 	s.now = b.End
 	weighed, before := s.relabel(b), s.State()

@@ -92,6 +92,33 @@ func TestListeningOutlastsAPrimaryUser(t *testing.T) {
 	}
 }
 
+func TestListeningBeginsWhenTheReceiverDoes(t *testing.T) {
+	r := newRig(t, mac.HalfDuplex, 0.1)
+	r.cfg.Listen = 700 * ms
+	r.feed(sensing.Unsensed, 1, 1000*ms)
+	r.feed(sensing.Quiet, 1.1, 500*ms)
+	r.want("with the primary user on from the first good sample", mac.Silent)
+	r.feed(sensing.Quiet, 1, 201*ms)
+	r.want("after it has left", mac.Train)
+}
+
+// The detector never uses a stated floor, so one that is too high hides nothing.
+func TestStatedFloorThatIsTooHigh(t *testing.T) {
+	for _, stated := range []float64{1.04, 1.3, 1000} {
+		r := newRig(t, mac.HalfDuplex, 0.1)
+		cfg := r.cfg
+		cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Power: stated, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
+		r.Sensor = New(cfg)
+		r.feed(sensing.Quiet, 1, 100*ms)
+		if got, belied := r.Report(), stated > 1.1; math.Abs(got.Floors.Quiet.Power-1) > 0.01 || (got.Belied > 0) != belied || (got.Mode == mac.Silent) != belied {
+			t.Errorf("stated %g: %+v", stated, got)
+		}
+		if r.feed(sensing.Quiet, 1.1, 10*ms); r.State() != sensing.Busy {
+			t.Errorf("stated %g: %v under the primary user", stated, r.State())
+		}
+	}
+}
+
 func TestOneBurstLeadsToFullDuplex(t *testing.T) {
 	r := started(t, mac.HalfDuplex)
 	r.burst(Nothing, 30000, 1)
