@@ -29,6 +29,7 @@ const (
 	None      Cause = iota
 	Own             // the node's own burst, by its transmit times
 	Neighbour       // another node's frame
+	Stuck           // samples that do not change
 	Lost            // a gap, or clipping
 )
 

@@ -39,6 +39,7 @@ type FrontEnd struct {
 	*energy.Stream
 	cfg    Config
 	sensor *sensor.Sensor
+	watch  stuckWatch
 
 	canceller *canceller.Canceller // nil if neither DC nor leakage is removed
 	clean     []complex64
@@ -103,16 +104,21 @@ func (f *FrontEnd) Use(wanted sensor.Use) sensor.Use {
 	return wanted
 }
 
-// Hear takes received samples, and returns them cleaned until the next call.
+// Hear takes received samples, and returns them cleaned until the next call. If any are
+// clipped or stuck, all are unsensed and stay as they are: a DC estimate spoilt by them
+// would last long enough to be learnt as the floor.
 func (f *FrontEnd) Hear(start int64, x []complex64) []complex64 {
-	peak := dsp.Peak(x)
-	if f.canceller != nil {
+	peak, stuck, end := dsp.Peak(x), f.watch.stuck(x), start+int64(len(x))
+	clipped := !(peak < dsp.ClipLevel || f.cfg.Unbounded && peak < math.MaxFloat32)
+	if f.canceller != nil && !clipped && !stuck {
 		x = f.cancel(start, x)
 	}
 	f.Append(start, x)
-	if !(peak < dsp.ClipLevel || f.cfg.Unbounded && peak < math.MaxFloat32) {
+	if clipped {
 		f.ClippedSamples += uint64(len(x))
-		f.Mark(energy.Lost, start, start+int64(len(x)))
+		f.Mark(energy.Lost, start, end)
+	} else if stuck {
+		f.Mark(energy.Stuck, start, end)
 	}
 	if f.receiver != nil {
 		f.listen(start, x)
