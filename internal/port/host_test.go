@@ -17,6 +17,10 @@ import (
 // patience ends a test that would otherwise hang.
 const patience = 30 * time.Second
 
+// allocPoll is the wait within AllocsPerRun, which leaves one processor. A much shorter one
+// is always due, and starves the port's goroutines for seconds.
+const allocPoll = time.Millisecond
+
 var quiet = slog.New(slog.DiscardHandler)
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -121,7 +125,7 @@ func TestNothingAllocatesPerPacket(t *testing.T) {
 	n := testing.AllocsPerRun(200, func() {
 		_, err := program.WriteToUDPAddrPort(payload, to)
 		for before := h.Counters().Offered; err == nil && h.Counters().Offered == before; now++ {
-			time.Sleep(time.Microsecond)
+			time.Sleep(allocPoll)
 			h.Offer(now, echo{h})
 		}
 		if _, readErr := program.Read(payload); err != nil || readErr != nil {

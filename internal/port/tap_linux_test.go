@@ -67,7 +67,7 @@ func TestTAPCarriesFramesBothWaysAndGoesWithThePort(t *testing.T) {
 		h.Deliver(stray)
 		_, err = broadcast.Write(stray.Payload)
 		for err == nil && h.outgoing.Peek() == nil {
-			time.Sleep(time.Microsecond)
+			time.Sleep(allocPoll)
 		}
 		h.Offer(0, echo{h})
 	})
