@@ -15,7 +15,7 @@ func TestPrintable(t *testing.T) {
 	for text, want := range map[string]string{
 		untidy:                    tidied,
 		tidied:                    tidied,
-		" USRP B210\n":            "USRP B210",
+		"USRP\tB210\n":            "USRP B210",
 		strings.Repeat("a", 5000): strings.Repeat("a", maxTextBytes) + "...",
 	} {
 		if got := printable(text); got != want {

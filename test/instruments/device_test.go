@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/fdmacd/fdmacd/radio/soapy"
 )
@@ -37,7 +38,7 @@ func TestEmulatedRadiosDifferAndKeepTheirIdentity(t *testing.T) {
 
 func TestDriverErrorsStayText(t *testing.T) {
 	_, err := newLab(t).open("fault=a\x1b[2J\xff\nb")
-	if err == nil || !strings.Contains(err.Error(), `fdloop: fault=a\x1b[2J\xff b is not`) || strings.ContainsAny(err.Error(), "\x1b\xff\n") {
+	if err == nil || !strings.Contains(err.Error(), `fdloop: fault=a\x1b[2J\xff b is not`) || strings.ContainsAny(err.Error(), "\x1b\n") || !utf8.ValidString(err.Error()) {
 		t.Errorf("%q", err)
 	}
 }
