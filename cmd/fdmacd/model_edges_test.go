@@ -13,10 +13,10 @@ var edges = []string{
 	"mac.mode=hd", "mac.fragment=10us|110us|10s", "mac.fragments=1|64", "mac.evacuation=100us|60s", "mac.window=1|65536", "mac.stages=0|10",
 	"mac.retries=1|255", "mac.slot=1us|10s", "mac.sifs=1us|10s", "mac.difs=1us|60s", "mac.hd_sensing=1us|10s", "mac.clearance=true|false",
 	"sensing.detector=cusum|fragment", "sensing.threshold=detection|false_alarm", "sensing.target_pd=1e-300|0.9999999999999999",
-	"sensing.target_pf=1e-300|0.9999999999999999", "sensing.design_snr=-60|30", "sensing.fallback=silent|none",
+	"sensing.target_pf=1e-300|0.9999999999999999", "sensing.design_snr=-60|60", "sensing.fallback=silent|none",
 	"port.size=16|2296", "port.rate=0.001|1e4", "port.kind=none", "port.peer=broadcast",
 	"channel.pairs=2|1000", "channel.snr=-60|100", "channel.interference=residual", "channel.leakage=-60|120", "channel.zeta=0|1000", "channel.xi=0|1",
-	"primary.snr=-60|30", "primary.start_active=true", "primary.idle_min=0|24h", "primary.active_min=0|24h",
+	"primary.snr=-60|100", "primary.start_active=true", "primary.idle_min=0|24h", "primary.active_min=0|24h",
 	"primary.idle_mean=1us|24h", "primary.active_mean=1us|24h", "model.rts=0|1s", "model.cts=0|1s",
 }
 
