@@ -1,7 +1,6 @@
 package events
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -20,8 +19,6 @@ const (
 	tokenBytes = 16
 	// windowSlices is how finely a fragment detector's own windows are cut.
 	windowSlices = 16
-	// maxArrivalsInReach bounds the memory for the primary user's schedule.
-	maxArrivalsInReach = 100_000
 )
 
 // Options are what a simulation takes besides the settings.
@@ -93,7 +90,7 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 			return nil, err
 		}
 	}
-	e.primary = newPrimaryUser(schedule, reach(c))
+	e.primary = newPrimaryUser(schedule, int64(c.MAC.Fragments+1)*t.Fragment+t.WriteAhead)
 
 	given := c.Clone()
 	given.Sensing.Floor = config.Floor{Kind: config.FloorGiven}
@@ -105,19 +102,9 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 	return e, nil
 }
 
-// reach is how far from the present, in samples, an event of the MAC may begin or end.
-func reach(c *config.Config) int64 {
-	t := c.Timing()
-	return int64(c.MAC.Fragments+1)*t.Fragment + t.WriteAhead
-}
-
-// Check refuses what New would: what only samples can show, or memory cannot hold.
+// Check refuses, as New does, what only samples can show.
 func Check(c *config.Config) error {
-	switch arrivals := c.Seconds(reach(c)) / meanCycle(c.Primary).Seconds(); {
-	case c.Primary.Enabled && arrivals > maxArrivalsInReach:
-		return wiring.Refuse("primary.idle_mean", c.Primary.IdleMean.String(),
-			fmt.Sprintf("the primary user would come %.0f times in the span of a reservation, and the event engine holds %d", arrivals, maxArrivalsInReach),
-			"primary.idle_mean=10ms")
+	switch {
 	case c.Primary.Enabled && c.Primary.Waveform.IsRecording():
 		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), "the event engine has no samples to play a recording in", "primary.waveform=gaussian")
 	case len(c.Channel.Links.List()) > 0:

@@ -1,10 +1,6 @@
 package events
 
-import (
-	"time"
-
-	"github.com/fdmacd/fdmacd/config"
-)
+import "github.com/fdmacd/fdmacd/config"
 
 // CostS estimates the processor time of a simulation in seconds, from measurements on an
 // EPYC core. The options should have one limit.
@@ -27,11 +23,9 @@ func SecondCostS(c *config.Config) float64 {
 }
 
 // ArrivalCostS is the part of CostS for each arrival of the primary user.
-func ArrivalCostS(c *config.Config) float64 { return SecondCostS(c) * meanCycle(c.Primary).Seconds() }
-
-// meanCycle is the mean time from one arrival to the next.
-func meanCycle(pu config.Primary) time.Duration {
-	return pu.IdleMin + pu.IdleMean + pu.ActiveMin + pu.ActiveMean
+func ArrivalCostS(c *config.Config) float64 {
+	pu := &c.Primary
+	return SecondCostS(c) * (pu.IdleMin + pu.IdleMean + pu.ActiveMin + pu.ActiveMean).Seconds()
 }
 
 // MaxCostS is the most work that a command starts when it, and not the user, chooses how

@@ -183,13 +183,11 @@ func TestRefusesWhatNeedsSamples(t *testing.T) {
 	}
 }
 
-func TestRefusesAScheduleThatMemoryCannotHold(t *testing.T) {
-	const sets = "mac.fragment=10s mac.evacuation=60s mac.fragments=64 primary.idle_min=0 primary.active_min=0 primary.active_mean=1us "
-	if _, err := New(settings(t, sets+"primary.idle_mean=1us"), Options{}); err == nil || !strings.Contains(err.Error(), "try primary.idle_mean=10ms") {
-		t.Errorf("got %v", err)
-	}
-	if r := simulate(t, Options{Arrivals: 100}, sets+"primary.idle_mean=10ms"); r.Primary.Arrivals != 100 {
-		t.Errorf("with the fix: %+v", r.Primary)
+func TestHoldsTheDensestScheduleThatSettingsAllow(t *testing.T) {
+	const sets = "mac.fragment=10s mac.evacuation=60s mac.fragments=64 " +
+		"primary.idle_min=0 primary.idle_mean=6.4ms primary.active_min=0 primary.active_mean=1us"
+	if r := simulate(t, Options{Arrivals: 100}, sets); r.Primary.Arrivals != 100 {
+		t.Errorf("got %+v", r.Primary)
 	}
 }
 
