@@ -12,8 +12,8 @@ import (
 	"time"
 )
 
-// Patience is the limit of every wait; a healthy run needs a small part of it.
-const Patience = 90 * time.Second
+// Patience ends a wait that would otherwise hang. It is no measure of speed.
+const Patience = 5 * time.Minute
 
 // Eventually polls until check passes, and fails with its last error.
 func Eventually(tb testing.TB, check func() error) {
@@ -41,15 +41,14 @@ type Process struct {
 	outcome error
 }
 
-// Start runs a program. If the test fails, its log is shown.
-func Start(tb testing.TB, program string, args ...string) *Process {
+// Start runs a command. If the test fails, its log is shown.
+func Start(tb testing.TB, cmd *exec.Cmd) *Process {
 	tb.Helper()
 	p := &Process{tb: tb, logPath: filepath.Join(tb.TempDir(), "log"), exited: make(chan struct{})}
 	log, err := os.Create(p.logPath)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	cmd := exec.Command(program, args...)
 	cmd.Stdout, cmd.Stderr = &p.stdout, log
 	if err := errors.Join(cmd.Start(), log.Close()); err != nil {
 		tb.Fatal(err)
@@ -77,10 +76,26 @@ func (p *Process) Log() string {
 	return string(text)
 }
 
+// Await is Eventually, but gives up once the program has gone.
+func (p *Process) Await(check func() error) {
+	p.tb.Helper()
+	Eventually(p.tb, func() error {
+		select {
+		case <-p.exited:
+			if err := check(); err != nil {
+				p.tb.Fatalf("the program has ended (%v): %v", p.outcome, err)
+			}
+			return nil
+		default:
+			return check()
+		}
+	})
+}
+
 // AwaitLog waits for the log to match a pattern, and returns the match and its groups.
 func (p *Process) AwaitLog(pattern string) (match []string) {
 	p.tb.Helper()
-	Eventually(p.tb, func() error {
+	p.Await(func() error {
 		if match = regexp.MustCompile(pattern).FindStringSubmatch(p.Log()); match == nil {
 			return fmt.Errorf("the log has no %q", pattern)
 		}
@@ -95,22 +110,34 @@ func (p *Process) HTTP() string {
 	return p.AwaitLog(`metrics=http://(\S+)/metrics`)[1]
 }
 
+// AwaitFile waits for the program to create a file.
+func (p *Process) AwaitFile(path string) {
+	p.tb.Helper()
+	p.Await(func() error { _, err := os.Stat(path); return err })
+}
+
 // Kill is kill -9, and returns once the program has gone.
 func (p *Process) Kill() {
 	_ = p.Process.Kill() // it may have exited
 	<-p.exited
 }
 
-// Output waits for the program to succeed, and returns its standard output.
-func (p *Process) Output() []byte {
+// Outcome waits for the program to exit, and returns nil or an *exec.ExitError.
+func (p *Process) Outcome() error {
 	p.tb.Helper()
 	select {
 	case <-p.exited:
 	case <-time.After(Patience):
 		p.tb.Fatal("the program does not exit")
 	}
-	if p.outcome != nil {
-		p.tb.Fatal(p.outcome)
+	return p.outcome
+}
+
+// Output waits for the program to succeed, and returns its standard output.
+func (p *Process) Output() []byte {
+	p.tb.Helper()
+	if err := p.Outcome(); err != nil {
+		p.tb.Fatal(err)
 	}
 	return p.stdout.Bytes()
 }

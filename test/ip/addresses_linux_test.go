@@ -3,8 +3,7 @@ package ip
 import (
 	"encoding/binary"
 	"encoding/json"
-	"io"
-	"net/http"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -13,20 +12,10 @@ import (
 	"github.com/fdmacd/fdmacd/internal/node"
 	"github.com/fdmacd/fdmacd/internal/phy"
 	"github.com/fdmacd/fdmacd/internal/status"
+	"github.com/fdmacd/fdmacd/internal/testrig"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
 )
-
-func get(t *testing.T, address, path string) []byte {
-	t.Helper()
-	client := http.Client{Timeout: patience, Transport: &http.Transport{DisableKeepAlives: true}}
-	response, err := client.Get("http://" + address + path)
-	check(t, err)
-	defer func() { check(t, response.Body.Close()) }()
-	body, err := io.ReadAll(response.Body)
-	check(t, err)
-	return body
-}
 
 // broadcastAsMany joins an ether, and sends each frame from an address of its own.
 func broadcastAsMany(t *testing.T, socket string, frames uint32) {
@@ -56,18 +45,21 @@ func TestMadeUpAddressesGrowNeitherMetricsNorStatus(t *testing.T) {
 	const frames = 3000
 	air, socket := startEther(t, "primary.enabled=false")
 	daemon := startNode0(t, socket, "port.kind=generator mac.address=02:fd:00:00:00:01 http.listen=127.0.0.1:0")
-	page := daemon.logged(`page=http://(\S+)/`)
+	page := daemon.HTTP()
 	broadcastAsMany(t, socket, frames)
 
 	var s status.Status
-	daemon.await("most of the frames", func() bool {
-		check(t, json.Unmarshal(get(t, page, status.Path), &s))
-		return s.Nodes[0].Packets.Delivered > frames*9/10
+	daemon.Await(func() error {
+		check(t, json.Unmarshal(testrig.Fetch(t, "http://"+page+status.Path), &s))
+		if got := s.Nodes[0].Packets.Delivered; got <= frames*9/10 {
+			return fmt.Errorf("%d of %d frames have arrived", got, frames)
+		}
+		return nil
 	})
 	if got := len(s.Nodes[0].Peers); got != node.MaxPeers {
 		t.Errorf("the status lists %d peers, want %d", got, node.MaxPeers)
 	}
-	metrics := string(get(t, page, "/metrics"))
+	metrics := string(testrig.Fetch(t, "http://"+page+"/metrics"))
 	// A peer that has sent one frame has only its bytes, and so have the others together.
 	if got, want := strings.Count(metrics, `"06:00:`)+strings.Count(metrics, `peer="other"`), node.MaxPeers+1; got != want {
 		t.Errorf("%d series name a peer, want %d:\n%s", got, want, metrics)

@@ -94,7 +94,7 @@ func (b testbed) roundTrips(more func(done int) bool) (delays []float64) {
 		time.Sleep(time.Duration(50+len(delays)*37%100) * time.Millisecond) // to meet every phase of a reservation
 		request, err := (&icmp.Message{Type: ipv4.ICMPTypeEcho, Body: &icmp.Echo{ID: 1, Seq: len(delays), Data: make([]byte, 56)}}).Marshal(nil)
 		check(t, err)
-		check(t, conn.SetDeadline(time.Now().Add(patience)))
+		check(t, conn.SetDeadline(time.Now().Add(testrig.Patience)))
 		start := b.seconds()
 		_, err = conn.Write(request)
 		check(t, err)

@@ -6,8 +6,6 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -18,12 +16,8 @@ import (
 
 // process is a running fdmacd. These tests need no privilege.
 type process struct {
-	t       *testing.T
-	stdout  bytes.Buffer
-	logPath string
-	cmd     *exec.Cmd
-	done    chan struct{}
-	err     error
+	*testrig.Process
+	t *testing.T
 }
 
 func start(t *testing.T, sets string, args ...string) *process {
@@ -31,63 +25,19 @@ func start(t *testing.T, sets string, args ...string) *process {
 	for set := range strings.FieldsSeq(sets) {
 		args = append(args, "--set", set)
 	}
-	p := &process{t: t, logPath: filepath.Join(t.TempDir(), "log"), done: make(chan struct{})}
-	p.cmd = exec.CommandContext(t.Context(), testrig.Binary(t), append(args, "--json", "--seed", "1")...)
-	p.cmd.Env = append(os.Environ(), "FDMACD_SOAPY_MODULE="+testrig.Module(t))
-	log, err := os.Create(p.logPath)
-	check(t, err)
-	p.cmd.Stdout, p.cmd.Stderr = &p.stdout, log
-	check(t, p.cmd.Start())
-	check(t, log.Close())
-	go func() { p.err = p.cmd.Wait(); close(p.done) }()
-	t.Cleanup(func() {
-		if <-p.done; t.Failed() {
-			t.Logf("%s:\n%s%s", p.cmd, p.log(), &p.stdout)
-		}
-	})
-	return p
-}
-
-func (p *process) log() []byte {
-	text, _ := os.ReadFile(p.logPath)
-	return text
-}
-
-// await is the function of that name, but gives up if the process ends.
-func (p *process) await(what string, done func() bool) {
-	p.t.Helper()
-	await(p.t, what, func() bool {
-		select {
-		case <-p.done:
-			p.t.Fatalf("the process ended before %s: %v", what, p.err)
-		default:
-		}
-		return done()
-	})
-}
-
-// logged waits for a line of the log, and returns the pattern's first group.
-func (p *process) logged(pattern string) string {
-	p.t.Helper()
-	var match [][]byte
-	p.await(pattern, func() bool { match = regexp.MustCompile(pattern).FindSubmatch(p.log()); return match != nil })
-	return string(match[1])
+	cmd := exec.Command(testrig.Binary(t), append(args, "--json", "--seed", "1")...)
+	cmd.Env = append(os.Environ(), "FDMACD_SOAPY_MODULE="+testrig.Module(t))
+	return &process{testrig.Start(t, cmd), t}
 }
 
 func (p *process) wait() result {
 	p.t.Helper()
-	select {
-	case <-p.done:
-	case <-time.After(patience):
-		p.t.Fatalf("still running: %s", p.cmd)
-	}
-	check(p.t, p.err)
-	return parseResult(p.t, p.stdout.Bytes())
+	return parseResult(p.t, p.Output())
 }
 
 func (p *process) stop() result {
 	p.t.Helper()
-	check(p.t, p.cmd.Process.Signal(syscall.SIGTERM))
+	check(p.t, p.Signal(syscall.SIGTERM))
 	return p.wait()
 }
 
@@ -96,7 +46,7 @@ func startEther(t *testing.T, sets string) (ether *process, socket string) {
 	skipIfShort(t)
 	socket = testrig.Socket(t)
 	ether = start(t, sets, "ether", "--socket", socket)
-	ether.await("its socket", func() bool { _, err := os.Stat(socket); return err == nil })
+	ether.AwaitFile(socket)
 	return ether, socket
 }
 
@@ -139,15 +89,15 @@ func TestDatagramsMakeTheRoundTrip(t *testing.T) {
 		conn, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 		check(t, err)
 		t.Cleanup(func() { check(t, conn.Close()) })
-		check(t, conn.SetDeadline(time.Now().Add(patience)))
+		check(t, conn.SetDeadline(time.Now().Add(testrig.Patience)))
 		programs[i] = conn
 		daemons[i] = start(t, onModule(socket, i, "")+"port.kind=udp port.listen=127.0.0.1:0 port.forward="+conn.LocalAddr().String(), "run")
 	}
 	for i, d := range daemons {
 		var err error
-		inputs[i], err = net.ResolveUDPAddr("udp", d.logged(`listen=(\S+)\s`))
+		inputs[i], err = net.ResolveUDPAddr("udp", d.AwaitLog(`listen=(\S+)\s`)[1])
 		check(t, err)
-		d.logged(`(running)`)
+		d.AwaitLog("running")
 	}
 	for _, size := range []int{0, 1, 1472, 2296} {
 		want := bytes.Repeat([]byte{byte(size)}, size)

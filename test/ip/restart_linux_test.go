@@ -1,8 +1,10 @@
 package ip
 
 import (
+	"errors"
 	"net"
 	"os"
+	"os/exec"
 	"runtime"
 	"testing"
 
@@ -11,42 +13,36 @@ import (
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
-func (p *process) kill() {
-	p.t.Helper()
-	check(p.t, p.cmd.Process.Kill())
-	<-p.done
-}
-
 // startNode0 returns a daemon that has joined the ether.
 func startNode0(t *testing.T, socket, sets string) *process {
 	t.Helper()
 	p := start(t, "radio.ether="+socket+" radio.node=0 "+knownFloor+" "+sets, "run")
-	p.logged(`(running)`)
+	p.AwaitLog("running")
 	return p
 }
 
 func TestAKilledEtherAndUDPDaemonStartAgain(t *testing.T) {
 	ether, socket := startEther(t, "")
 	daemon := startNode0(t, socket, "port.kind=udp port.listen=127.0.0.1:0 http.listen=127.0.0.1:0")
-	page := daemon.logged(`page=http://(\S+)/`)
-	same := "port.kind=udp port.listen=" + daemon.logged(`listen=(\S+)\s`) + " http.listen=" + page
+	page := daemon.HTTP()
+	same := "port.kind=udp port.listen=" + daemon.AwaitLog(`listen=(\S+)\s`)[1] + " http.listen=" + page
 	watcher, err := net.Dial("tcp", page) // which outlives the daemon, and so holds on to its port
 	check(t, err)
 	defer func() { check(t, watcher.Close()) }()
-	get(t, page, "/api/status")
+	testrig.Fetch(t, "http://"+page+"/api/status")
 
-	daemon.kill()
+	daemon.Kill()
 	daemon = startNode0(t, socket, same)
 
-	ether.kill()
-	daemon.logged(`(it has gone without ending its run)`)
-	if <-daemon.done; daemon.cmd.ProcessState.ExitCode() != 1 {
-		t.Errorf("without its ether, the daemon ended with %v", daemon.err)
+	ether.Kill()
+	daemon.AwaitLog("it has gone without ending its run")
+	if exit, ok := errors.AsType[*exec.ExitError](daemon.Outcome()); !ok || exit.ExitCode() != 1 {
+		t.Errorf("without its ether, the daemon ended with %v", daemon.Outcome())
 	}
 	_, err = os.Stat(socket)
 	check(t, err)
 	ether = start(t, "", "ether", "--socket", socket)
-	ether.logged(`(listening)`)
+	ether.AwaitLog("listening")
 	startNode0(t, socket, same).stop()
 	ether.stop()
 }
@@ -62,7 +58,7 @@ func TestAKilledTAPDaemonStartsAgain(t *testing.T) {
 		if check(t, err); link.Flags&net.FlagUp == 0 {
 			t.Errorf("the interface is %v", link.Flags)
 		}
-		daemon.kill()
+		daemon.Kill()
 	}
 	ether.stop()
 }

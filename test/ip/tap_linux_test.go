@@ -66,7 +66,7 @@ func (b testbed) transfer(file []byte) []byte {
 	}()
 	receiver, err := listener.Accept()
 	check(t, err)
-	check(t, receiver.SetDeadline(time.Now().Add(patience)))
+	check(t, receiver.SetDeadline(time.Now().Add(testrig.Patience)))
 	hash := sha256.New()
 	_, err = io.Copy(hash, receiver)
 	check(t, errors.Join(err, receiver.Close()))

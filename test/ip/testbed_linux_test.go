@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -14,16 +15,12 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/fdmacd/fdmacd/internal/shareddata"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
-
-// patience ends a wait that would otherwise hang. It is no measure of speed.
-const patience = 5 * time.Minute
 
 // knownFloor stands for a calibration. A daemon that has to learn its floor takes a
 // primary user that happens to be on as it joins for noise.
@@ -165,13 +162,13 @@ func inside[T any](b testbed, node int, open func() (T, error)) (opened T, err e
 }
 
 func (b testbed) dial(node int, network, address string) (net.Conn, error) {
-	return inside(b, node, func() (net.Conn, error) { return net.DialTimeout(network, address, patience) })
+	return inside(b, node, func() (net.Conn, error) { return net.DialTimeout(network, address, testrig.Patience) })
 }
 
 // metric returns the value of one series of a node's metrics.
 func (b testbed) metric(node int, series string) float64 {
 	b.t.Helper()
-	client := http.Client{Timeout: patience, Transport: &http.Transport{
+	client := http.Client{Timeout: testrig.Patience, Transport: &http.Transport{
 		DisableKeepAlives: true,
 		DialContext: func(_ context.Context, network, address string) (net.Conn, error) {
 			return b.dial(node, network, address)
@@ -196,9 +193,10 @@ func (b testbed) seconds() float64 { return b.metric(1, "fdmacd_sample_clock_sec
 
 func await(t *testing.T, what string, done func() bool) {
 	t.Helper()
-	for end := time.Now().Add(patience); !done(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(end) {
-			t.Fatalf("still waiting for %s", what)
+	testrig.Eventually(t, func() error {
+		if !done() {
+			return errors.New("still waiting for " + what)
 		}
-	}
+		return nil
+	})
 }

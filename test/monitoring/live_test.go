@@ -39,13 +39,13 @@ func TestPrometheus(t *testing.T) {
 	p := startPrometheus(t, daemon)
 	t.Run("config", func(t *testing.T) { promtool(t, nil, "check", "config", "prometheus.yml") })
 	t.Run("rules", func(t *testing.T) { promtool(t, nil, "test", "rules", "alerts_test.yml") })
-	eventually(t, func() error {
+	testrig.Eventually(t, func() error {
 		if len(p.query(t, "increase(fdmacd_primary_arrivals_total[5m]) > 0", true)) == 0 {
 			return errors.New("no arrival has been scraped")
 		}
 		return nil
 	})
-	t.Run("metrics", func(t *testing.T) { promtool(t, fetch(t, "http://"+daemon+"/metrics"), "check", "metrics") })
+	t.Run("metrics", func(t *testing.T) { promtool(t, testrig.Fetch(t, "http://"+daemon+"/metrics"), "check", "metrics") })
 	t.Run("dashboard", func(t *testing.T) { checkDashboard(t, p, daemon) })
 	t.Run("alerts", func(t *testing.T) { checkAlerts(t, p) })
 }
@@ -79,7 +79,7 @@ func checkDashboard(t *testing.T, p prometheus, daemon string) {
 		}
 		variables = append(variables, "$"+v.Name, choice(values))
 	}
-	eventually(t, func() error {
+	testrig.Eventually(t, func() error {
 		var faults []error
 		for _, panel := range d.Panels {
 			if panel.Type != "row" && len(panel.Targets) == 0 {
@@ -125,7 +125,7 @@ func checkAlerts(t *testing.T, p prometheus) {
 		}
 	}
 	type loaded struct{ Name, Health, LastError, State string }
-	eventually(t, func() error {
+	testrig.Eventually(t, func() error {
 		var all []loaded
 		for _, group := range ask[struct{ Groups []struct{ Rules []loaded } }](t, p, "rules", nil).Groups {
 			all = append(all, group.Rules...)

@@ -1,7 +1,6 @@
 package page
 
 import (
-	"bufio"
 	"context"
 	"encoding/json"
 	"flag"
@@ -12,7 +11,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -30,26 +28,10 @@ import (
 
 var screenshots = flag.String("screenshots", "", "save pictures of the page in this `directory`")
 
-// startDaemon returns where a new daemon listens, and what kills it.
-func startDaemon(t *testing.T, listen string) (address string, kill func()) {
+func startDaemon(t *testing.T, listen string) *testrig.Process {
 	t.Helper()
-	cmd := exec.Command(testrig.Binary(t), "run", "--seed", "3", "--set", "http.listen="+listen, "--set", "primary.idle_mean=200ms", "--set", "primary.active_mean=30ms")
-	stderr, err := cmd.StderrPipe()
-	if err == nil {
-		err = cmd.Start()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	kill = sync.OnceFunc(func() { _ = cmd.Process.Kill(); _ = cmd.Wait() })
-	t.Cleanup(kill)
-	opening, _ := bufio.NewReader(stderr).ReadString('\n')
-	go func() { _, _ = io.Copy(io.Discard, stderr) }()
-	match := regexp.MustCompile(`page=http://(\S+)/`).FindStringSubmatch(opening)
-	if match == nil {
-		t.Fatalf("the daemon said %q", opening)
-	}
-	return match[1], kill
+	return testrig.Start(t, exec.Command(testrig.Binary(t), "run", "--seed", "3", "--set", "http.listen="+listen,
+		"--set", "primary.idle_mean=200ms", "--set", "primary.active_mean=30ms"))
 }
 
 // browser is a tab, with what has gone wrong in it.
@@ -181,7 +163,8 @@ func TestPage(t *testing.T) {
 	if testing.Short() {
 		t.Skip("starts a browser")
 	}
-	address, kill := startDaemon(t, "127.0.0.1:0")
+	daemon := startDaemon(t, "127.0.0.1:0")
+	address := daemon.HTTP()
 	b := newBrowser(t, "http://"+address+"/")
 	b.do(chromedp.EmulateViewport(1280, 720), chromedp.Navigate("http://"+address+"/"))
 
@@ -202,10 +185,10 @@ func TestPage(t *testing.T) {
 	b.await(`text("radio") !== ` + "`" + paused + "`")
 
 	b.setDown(true)
-	kill()
+	daemon.Kill()
 	b.await(`text("why").includes("does not answer")`)
 	b.checkTextStaysText(address)
-	startDaemon(t, address)
+	startDaemon(t, address).HTTP()
 	b.await(`text("why").startsWith("Node 0: ")`)
 	b.setDown(false)
 	b.await(drawn)

@@ -73,7 +73,7 @@ func TestFilesOpenAfterKillAndTheNextStartNeedsNoCleanUp(t *testing.T) {
 	const wanted = 50
 	dir := t.TempDir()
 	first := fdmacd(t, daemon, outputs(dir)...)
-	testrig.Eventually(t, func() error {
+	first.Await(func() error {
 		if frames, err := capturedIn(dir); frames < wanted {
 			return fmt.Errorf("%d frames, then %w", frames, err)
 		}

@@ -2,6 +2,7 @@ package unattended
 
 import (
 	"encoding/json"
+	"os/exec"
 	"strings"
 	"testing"
 
@@ -19,7 +20,7 @@ func must(t *testing.T, err error) {
 // fdmacd starts a command line, followed by arguments that may hold spaces.
 func fdmacd(t *testing.T, line string, more ...string) *testrig.Process {
 	t.Helper()
-	return testrig.Start(t, testrig.Binary(t), append(strings.Fields(line), more...)...)
+	return testrig.Start(t, exec.Command(testrig.Binary(t), append(strings.Fields(line), more...)...))
 }
 
 // resultOf waits for a run with --json to succeed, having carried data without a fault.

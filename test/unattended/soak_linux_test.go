@@ -6,8 +6,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
-	"net/http"
 	"os"
 	"regexp"
 	"slices"
@@ -29,7 +27,7 @@ type gauge struct {
 
 var (
 	resident    = gauge{"resident MiB", 2}
-	heap        = gauge{"heap MiB", 0.25}
+	heap        = gauge{"heap goal MiB", 0.25}
 	goroutines  = gauge{"goroutines", 0}
 	descriptors = gauge{"descriptors", 0}
 )
@@ -51,19 +49,7 @@ func observe(t *testing.T, name string, p *testrig.Process, serves bool) *subjec
 	return s
 }
 
-// Each request takes a new connection, so that one left behind would show.
-var client = http.Client{Timeout: testrig.Patience, Transport: &http.Transport{DisableKeepAlives: true}}
-
-func (s *subject) get(path string) []byte {
-	response, err := client.Get(s.url + path)
-	must(s.t, err)
-	body, err := io.ReadAll(response.Body)
-	must(s.t, errors.Join(err, response.Body.Close()))
-	if response.StatusCode != http.StatusOK {
-		s.t.Fatalf("%s: %s: %s", s.name, path, response.Status)
-	}
-	return body
-}
+func (s *subject) get(path string) []byte { return testrig.Fetch(s.t, s.url+path) }
 
 func (s *subject) note(g gauge, value float64) { s.history[g] = append(s.history[g], value) }
 
@@ -160,7 +146,7 @@ func TestLongSoakWithACrashingPeer(t *testing.T) {
 	const settings = "--json --set radio.sample_rate=2MHz "
 	socket := testrig.Socket(t)
 	air := fdmacd(t, "ether --seed 1 --require primary.deadline_misses==0 --require primary.arrivals>0 "+settings+"--socket", socket)
-	testrig.Eventually(t, func() error { _, err := os.Stat(socket); return err })
+	air.AwaitFile(socket)
 	join := func(node int) *testrig.Process {
 		return fdmacd(t, fmt.Sprintf("run %s--set radio.node=%d --set sensing.floor=-63dBFS --set http.listen=127.0.0.1:0 --set", settings+captures, node), "radio.ether="+socket)
 	}
