@@ -47,8 +47,8 @@ func (q *qpsk) Fill(dst []complex64, power float32) {
 	q.bits, q.left = bits, left
 }
 
-// NewRecording returns a copy of samples, scaled to unit mean power, that plays
-// sample for sample in a loop.
+// NewRecording returns a waveform that plays samples in a loop, scaled to unit mean power.
+// It keeps the slice, which may be very long, and only reads it.
 func NewRecording(samples []complex64) (Waveform, error) {
 	if len(samples) == 0 {
 		return nil, errors.New("the primary user's recording has no samples")
@@ -64,25 +64,23 @@ func NewRecording(samples []complex64) (Waveform, error) {
 	if energy == 0 {
 		return nil, errors.New("the primary user's recording holds only zeros")
 	}
-	// In float64, because the gain for a very faint recording overflows a float32.
-	gain := complex(math.Sqrt(float64(len(samples))/energy), 0)
-	r := &recording{samples: make([]complex64, len(samples))}
-	for i, s := range samples {
-		r.samples[i] = complex64(complex128(s) * gain)
-	}
-	return r, nil
+	return &recording{samples: samples, meanPower: energy / float64(len(samples))}, nil
 }
 
 type recording struct {
-	samples []complex64
-	next    int
+	samples   []complex64
+	meanPower float64
+	next      int
 }
 
 func (r *recording) Fill(dst []complex64, power float32) {
-	gain := complex(float32(math.Sqrt(float64(power))), 0)
+	// In float64, because the gain for a very faint recording overflows a float32.
+	gain := math.Sqrt(float64(power) / r.meanPower)
 	for len(dst) > 0 {
 		n := min(len(dst), len(r.samples)-r.next)
-		dsp.Scale(dst[:n], r.samples[r.next:][:n], gain)
+		for i, s := range r.samples[r.next:][:n] {
+			dst[i] = complex(float32(float64(real(s))*gain), float32(float64(imag(s))*gain))
+		}
 		dst, r.next = dst[n:], (r.next+n)%len(r.samples)
 	}
 }

@@ -138,7 +138,8 @@ type Primary struct {
 	Script   []Span
 	Waveform Waveform
 	// Samples, if not nil, replaces Waveform. It is scaled to SNRdB and played in
-	// a loop, which pauses while the primary user is idle.
+	// a loop, which pauses while the primary user is idle. The ether reads the slice
+	// for as long as it runs.
 	Samples []complex64
 	// Radio makes the last radio a primary user too, whether or not Enabled is set.
 	// The others hear it at SNRdB, and what it radiates counts as activity.
