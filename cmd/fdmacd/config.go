@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/calibration"
 	"github.com/fdmacd/fdmacd/internal/primary"
 	"github.com/fdmacd/fdmacd/internal/wiring"
 )
@@ -55,7 +54,7 @@ func checkConfig(a *app) error {
 		warnings, err = c.Check(config.RealTime)
 	}
 	if err == nil {
-		err = checkCalibration(c)
+		_, err = wiring.Calibration(c)
 	}
 	if err == nil {
 		err = checkRecording(a, c)
@@ -71,17 +70,6 @@ func checkConfig(a *app) error {
 }
 
 // checkCalibration reads the calibration file, if any. Only run can compare it with a radio.
-func checkCalibration(c *config.Config) error {
-	path := c.Sensing.Calibration
-	if path == "" {
-		return nil
-	}
-	if _, err := calibration.Load(path); err != nil {
-		return wiring.Refuse("sensing.calibration", path, err.Error()+"; `fdmacd calibrate` writes one", "sensing.calibration=")
-	}
-	return nil
-}
-
 // checkRecording loads the recording that the built-in primary user would play, if any.
 func checkRecording(a *app, c *config.Config) error {
 	if c.Radio.WantsHardware() || c.Radio.Ether != "" {

@@ -65,5 +65,5 @@ func toTenths(v float64) *float64 {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return nil
 	}
-	return new(math.Round(v*10) / 10)
+	return new(math.Round(v*10)/10 + 0) // adding 0 turns -0 into 0
 }

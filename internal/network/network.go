@@ -74,7 +74,9 @@ func (n *Network) build() error {
 	if !n.opt.RealTime {
 		return n.buildLoopback()
 	}
-	if err := n.loadCalibration(); err != nil {
+	// Before any radio is opened, since some radiate as they start.
+	var err error
+	if n.calibration, err = wiring.Calibration(n.cfg); err != nil {
 		return err
 	}
 	n.pumping = wiring.Pump(n.cfg, n.opt.Log)

@@ -28,6 +28,7 @@ func TestVariantsCarryData(t *testing.T) {
 		"no clearance":      {"mac.clearance=false", 11},
 		"weak link":         {"channel.snr=9dB", 2},
 		"offset and delay":  {"channel.frequency_offset=48kHz channel.delay=10us", 11},
+		"longest delay":     {"channel.delay=71.68us", 11},
 		"slow radio":        {"radio.turnaround=2.5ms radio.write_ahead=8ms", 8},
 		"fast radio":        {"radio.turnaround=10us radio.write_ahead=10us", 13.5},
 		"clipping link":     {"channel.snr=60dB", 1},

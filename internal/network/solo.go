@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/calibration"
 	"github.com/fdmacd/fdmacd/internal/ether"
 	"github.com/fdmacd/fdmacd/internal/port"
 	"github.com/fdmacd/fdmacd/internal/pump"
@@ -62,19 +61,6 @@ func (n *Network) buildSolo(device radio.Device) error {
 		}
 	}
 	return n.join(m, known, traffic, seed)
-}
-
-// loadCalibration reads the file, if there is one. It comes before any radio is opened,
-// since some radiate as they start.
-func (n *Network) loadCalibration() (err error) {
-	path := n.cfg.Sensing.Calibration
-	if path == "" {
-		return nil
-	}
-	if n.calibration, err = calibration.Load(path); err != nil {
-		return wiring.Refuse("sensing.calibration", path, err.Error()+"; `fdmacd calibrate` writes one", "sensing.calibration=")
-	}
-	return nil
 }
 
 // calibrated returns the noise floor of the calibration file, or 0 without one. If the

@@ -136,12 +136,12 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 		case p.sensor.QuietPower() == 0:
 			keepAt = b.End + cfg.Second
 		case b.End >= keepAt:
-			s.quiet, _ = p.sensor.Trackers()
+			s.quiet = p.sensor.QuietTracker()
 			known, keepAt = true, math.MaxInt64
 		}
 		return nil
 	})
-	if last, _ := p.sensor.Trackers(); keepAt != math.MaxInt64 && (last.Ready() || !known && last.MakeDo(leastEpochs)) {
+	if last := p.sensor.QuietTracker(); keepAt != math.MaxInt64 && (last.Ready() || !known && last.MakeDo(leastEpochs)) {
 		s.quiet, known = last, true
 	}
 	return known, p.peak, err

@@ -143,8 +143,8 @@ func (s *Sensor) OwnExact() bool { return s.own.Exact() }
 // Retrains returns Report.Retrains.
 func (s *Sensor) Retrains() uint64 { return s.report.Retrains }
 
-// Trackers returns the floors as they stand, for a Sensor on another clock.
-func (s *Sensor) Trackers() (quiet, own floor.Tracker) { return s.quiet.Resume(), s.own.Resume() }
+// QuietTracker returns the quiet floor as it stands, for a Sensor on another clock.
+func (s *Sensor) QuietTracker() floor.Tracker { return s.quiet.Resume() }
 
 // SetUse says what the Own blocks that follow are good for.
 func (s *Sensor) SetUse(u Use) { s.use = u }

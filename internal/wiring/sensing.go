@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/calibration"
 	"github.com/fdmacd/fdmacd/internal/floor"
 	"github.com/fdmacd/fdmacd/internal/frontend"
 	"github.com/fdmacd/fdmacd/internal/sensor"
@@ -125,4 +126,17 @@ func Activity(c *config.Config) sensing.Activity {
 		IdleMean:   max(c.Primary.IdleMean.Seconds()*rate, 1),
 		ActiveMean: max(c.Primary.ActiveMean.Seconds()*rate, 1),
 	}
+}
+
+// Calibration returns the file that the settings name, or nil if they name none.
+func Calibration(c *config.Config) (*calibration.File, error) {
+	path := c.Sensing.Calibration
+	if path == "" {
+		return nil, nil
+	}
+	file, err := calibration.Load(path)
+	if err != nil {
+		return nil, Refuse("sensing.calibration", path, err.Error()+"; `fdmacd calibrate` writes one", "sensing.calibration=")
+	}
+	return file, nil
 }
