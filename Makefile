@@ -1,5 +1,6 @@
 GOLANGCI_VERSION := 2.15.0
 NFPM_VERSION := 2.48.0
+GOVULNCHECK_VERSION := 1.10.0
 TOOLS := $(CURDIR)/.tools
 GOLANGCI := $(TOOLS)/golangci-lint
 NFPM := $(TOOLS)/nfpm
@@ -16,7 +17,7 @@ TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-num
 	prometheus chromium fonts-dejavu-core tshark systemd
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build deb nfpm install-test packages test soak mutants bench protection testbed lint linter generate fuzz
+.PHONY: help run build deb nfpm install-test packages test soak mutants endurance bench protection testbed lint linter generate fuzz vuln
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -54,12 +55,19 @@ soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays on
 mutants: ## break the gate, the clearance rule and the duplicate check, and see each caught
 	hack/mutants.sh
 
+endurance: ## run daemons for 30 minutes, and see memory, goroutines and descriptors stay flat
+	go test -tags long -count 1 -timeout 0 -v -run TestLong -parallel 2 ./test/unattended $(ARGS)
+
 bench: ## time the kernels and the PHY beside VOLK, liquid-dsp and FFTW
 	@hack/packages.sh $(BENCH_PACKAGES)
 	cd hack/bench && go run .
 
 fuzz: ## fuzz each parser in turn, for FUZZTIME (default 5m)
 	hack/fuzz.sh -fuzzminimizetime 1s
+
+vuln: ## verify the modules, and look for known vulnerabilities; needs vuln.go.dev, or ARGS='-db URL'
+	go mod verify
+	go run golang.org/x/vuln/cmd/govulncheck@v$(GOVULNCHECK_VERSION) $(ARGS) ./...
 
 protection: ## measure the primary user's protection over long runs
 	go test -tags long -timeout 0 -v -run TestLong ./internal/network ./internal/events
