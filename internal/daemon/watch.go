@@ -36,7 +36,7 @@ func watch(source telemetry.Source, opt network.Options, console *telemetry.Cons
 				notices.update(&s)
 				console.Show(line.Update(&s)...)
 				if s.Loopback != nil && lag.due(now, s.Loopback.Lag) {
-					opt.Log.Warn("this host is not keeping up with real time; try fewer channel.pairs or a lower radio.sample_rate",
+					opt.Log.Warn("this host is not keeping up with real time; try fewer channel.pairs, a lower radio.sample_rate, or a faster disk if it records",
 						"behind", s.Loopback.Lag.Round(time.Millisecond))
 				}
 			}
