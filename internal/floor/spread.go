@@ -19,6 +19,7 @@ type cells struct {
 	// Over the closed cells, with n samples of mean power p each: the sums of 1, n, n*p
 	// and n*p*p.
 	count, samples, energy, squares float64
+	peak                            float64 // the highest p
 }
 
 func (e *epoch) add(samples, energy float64, cfg *Config) {
@@ -39,6 +40,7 @@ func (c *cells) close() {
 	c.samples += c.openSamples
 	c.energy += c.openEnergy
 	c.squares += c.openEnergy * c.openEnergy / c.openSamples
+	c.peak = max(c.peak, c.openEnergy/c.openSamples)
 	c.openSamples, c.openEnergy = 0, 0
 }
 
@@ -48,6 +50,9 @@ func (c *cells) scatter(floor float64) float64 {
 }
 
 func (e *epoch) mean() float64 { return e.energy / e.samples }
+
+// ragged reports whether the epoch holds a burst, or the edge of a strong signal.
+func (e *epoch) ragged() bool { return e.cells[0].peak > strongRatio*e.mean() }
 
 // inflation returns the spread that the epoch shows within itself.
 func (e *epoch) inflation() float64 {

@@ -37,6 +37,10 @@ const (
 	leastWeight  = 24
 	// lowEpochs in a row, well under the floor, show that it was learnt with a signal on.
 	lowEpochs = 3
+	// strongRatio over the floor is the least that counts as a strong signal.
+	strongRatio = 2
+	// roughest is a spread beyond that of the receivers measured.
+	roughest = 64
 
 	// In standard deviations: how far over the floor an epoch may lie while the spread is
 	// still unknown, and afterwards; how far under it is "well under"; how far over a
@@ -152,7 +156,7 @@ func (t *Tracker) Observe(b sensing.Block, busy bool) (changed bool) {
 	}
 	changed = t.followWhileBusy(b)
 	// A strong signal is seen at once, so what came before it is still noise.
-	strong := t.power > 0 && b.Energy/n > t.power*(1+max(1, t.signal, outlierSigmas*math.Sqrt(t.spread.value()/n)))
+	strong := t.power > 0 && b.Energy/n > t.power*(1+max(strongRatio-1, t.signal, outlierSigmas*math.Sqrt(t.spread.value()/n)))
 	if busy = busy && t.Ready(); busy && t.trusted && !strong {
 		t.epoch, t.held = epoch{}, epoch{}
 	}
@@ -184,7 +188,7 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 	case excess > max(t.signal/2, sigmas*sigma):
 		t.held, t.low = epoch{}, 0
 		return false
-	case -excess > max(t.signal/4, lowSigmas*sigma):
+	case -excess > t.wellUnder(e, sigma):
 		if t.low++; t.Ready() && t.low < lowEpochs {
 			return false
 		}
@@ -195,8 +199,23 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 			return false
 		}
 	}
+	if t.power == 0 && e.ragged() {
+		t.power = e.mean() // only to keep strong signals out of the next epoch
+		return true
+	}
 	t.accept(e, now)
 	return true
+}
+
+// wellUnder returns the share by which an epoch must lie under the floor to count as low.
+// A young floor's spread, and the signal that rests on it, may be swollen by the edge of a
+// signal, and must not shield the floor from the noise that would prove it wrong.
+func (t *Tracker) wellUnder(e *epoch, sigma float64) float64 {
+	share := max(t.signal/4, lowSigmas*sigma)
+	if t.weight < leastWeight {
+		return min(share, lowSigmas*math.Sqrt(roughest/e.samples))
+	}
+	return share
 }
 
 // vouch guards the learning of a stated floor. It takes an unbroken run of epochs near

@@ -267,3 +267,41 @@ func TestObserveAllocatesNothing(t *testing.T) {
 		t.Errorf("%g allocations", n)
 	}
 }
+
+// A burst in the first epoch meets no floor to be held against.
+func TestABurstAtTheStartIsNotLearnt(t *testing.T) {
+	for _, power := range []float64{3, 30, 1000} {
+		for _, blocks := range []int64{1, 4, 12, 30} {
+			for _, from := range []int64{0, 9} {
+				b := newBench(1, 0)
+				o := b.run(0.04, func(float64) float64 {
+					if at := b.now / blockSamples; at >= from && at < from+blocks {
+						return power
+					}
+					return 0
+				})
+				// Five epochs of white noise have a deviation of 0.012 dB.
+				if !b.Ready() || o.worst > 0.05 || b.Floor().Spread > 2 {
+					t.Errorf("%d blocks of %g from block %d: up to %.2f dB off, and then %+v", blocks, power, from, o.worst, b.Floor())
+				}
+			}
+		}
+	}
+}
+
+// The epoch in which the signal ends is neither signal nor noise. A weak one's last blocks
+// pass for rough noise, so only a strong one must leave the spread alone.
+func TestASignalThatEndsDuringLearningIsNotLearnt(t *testing.T) {
+	for _, power := range []float64{1, 3, 30, 1000} {
+		for blocks := 1; blocks < 300; blocks++ {
+			b := newBench(1, 0)
+			b.run(float64(blocks*blockSamples-1)/second, steady(power))
+			if b.run(0.02, idle); b.Floor().Power > 1.35 {
+				t.Errorf("20 ms after %d blocks of %g: %+v", blocks, power, b.Floor())
+			}
+			if b.run(0.3, idle); !b.Ready() || math.Abs(dsp.Decibels(b.Floor().Power)) > 0.05 || power > strongRatio && b.Floor().Spread > 4 {
+				t.Errorf("320 ms after %d blocks of %g: %+v", blocks, power, b.Floor())
+			}
+		}
+	}
+}
