@@ -21,8 +21,8 @@ type Config struct {
 	// Start is how long a radio's first samples are distrusted. It and Listen run from the
 	// first Quiet block, so that a receiver that comes up late does not use them up.
 	Start int64
-	// Listen is how long the node stays silent at first if it has no floor to start from.
-	// A primary user that is on at the start and leaves within it does no harm.
+	// Listen is how long the node stays silent at first if it has no floor to start from, or
+	// hears another. A primary user that is on at the start and leaves within it does no harm.
 	Listen int64
 
 	// HalfDuplex makes that the only mode. Otherwise Fallback is the mode while the node
@@ -76,6 +76,7 @@ type Sensor struct {
 	now, first int64  // the end of the samples observed, and the start of the first quiet ones
 	earlyFalls uint64 // of the quiet floor, while listening
 	started    bool
+	doubted    bool    // the floor heard is not the stated one
 	heard      float64 // the samples in report.Level
 	report     Report
 	chooser    chooser
@@ -132,7 +133,9 @@ func (s *Sensor) Report() Report {
 	return s.report
 }
 
-func (s *Sensor) listening() bool { return s.report.Learnt && s.now < s.first+s.cfg.Listen }
+func (s *Sensor) listening() bool {
+	return (s.report.Learnt || s.doubted) && s.now < s.first+s.cfg.Listen
+}
 
 // QuietPower returns the quiet floor, or 0 while it is not known.
 func (s *Sensor) QuietPower() float64 { return s.report.Floors.Quiet.Power }
@@ -219,10 +222,19 @@ func (s *Sensor) followQuiet(b sensing.Block, state sensing.State) {
 	} else if before > 0 {
 		s.own.Scale(now / before)
 		s.trial.Scale(now / before)
-	} else if given := s.quiet.Given(); now > 0 && s.quiet.Restarts == 0 && now*(1+max(s.cfg.Design, 2*s.quiet.Floor().Error)) < given {
-		s.report.Belied, s.report.Learnt = given, true
+	} else if now > 0 && s.quiet.Restarts == 0 && s.quiet.Given() > 0 {
+		s.compare(s.quiet.Given(), s.quiet.Floor())
 	}
 	s.refresh()
+}
+
+// compare holds the first floor measured against the stated one. If they differ at all,
+// the stated one may be too high, and the measured one hold a primary user.
+func (s *Sensor) compare(stated float64, heard sensing.Floor) {
+	s.doubted = math.Abs(heard.Power/stated-1) > min(2*heard.Error, s.cfg.Design/4)
+	if heard.Power*(1+max(s.cfg.Design, 2*heard.Error)) < stated {
+		s.report.Belied, s.report.Learnt = stated, true
+	}
 }
 
 // Refitted reports that the canceller has a new model, which leaves the residual power,

@@ -1,6 +1,7 @@
 package sensor
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -104,17 +105,35 @@ func TestListeningBeginsWhenTheReceiverDoes(t *testing.T) {
 
 // The detector never uses a stated floor, so one that is too high hides nothing.
 func TestStatedFloorThatIsTooHigh(t *testing.T) {
-	for _, stated := range []float64{1.04, 1.3, 1000} {
+	for _, stated := range []float64{1, 1.04, 1.3, 1000} {
 		r := newRig(t, mac.HalfDuplex, 0.1)
 		cfg := r.cfg
 		cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Power: stated, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
 		r.Sensor = New(cfg)
 		r.feed(sensing.Quiet, 1, 100*ms)
-		if got, belied := r.Report(), stated > 1.1; math.Abs(got.Floors.Quiet.Power-1) > 0.01 || (got.Belied > 0) != belied || (got.Mode == mac.Silent) != belied {
+		if got, belied := r.Report(), stated > 1.1; math.Abs(got.Floors.Quiet.Power-1) > 0.01 || (got.Belied > 0) != belied || (got.Mode == mac.Silent) != (stated > 1) {
 			t.Errorf("stated %g: %+v", stated, got)
 		}
 		if r.feed(sensing.Quiet, 1.1, 10*ms); r.State() != sensing.Busy {
 			t.Errorf("stated %g: %v under the primary user", stated, r.State())
+		}
+	}
+}
+
+// Noise and a primary user together can lie near a stated floor that is too high.
+func TestListeningOutlastsAPrimaryUserNearAStatedFloor(t *testing.T) {
+	for _, stated := range []float64{1.06, 1.08, 1.12, 1.2} {
+		r := newRig(t, mac.HalfDuplex, 0.1)
+		cfg := r.cfg
+		cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Power: stated, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
+		r.Sensor = New(cfg)
+		for range 100 {
+			r.feed(sensing.Quiet, 1.1, 5*ms)
+			r.want(fmt.Sprint("under the primary user, with a floor of ", stated), mac.Silent)
+		}
+		r.feed(sensing.Quiet, 1, 201*ms)
+		if r.want("after it has left", mac.Train); math.Abs(r.QuietPower()-1) > 0.005 {
+			t.Errorf("stated %g: the floor is %g", stated, r.QuietPower())
 		}
 	}
 }
@@ -135,6 +154,20 @@ func TestABurstIsNotBelievedIfThePrimaryUserFollowsIt(t *testing.T) {
 	r.burst(Measuring, 1.3, 1.1)
 	r.feed(sensing.Quiet, 1, 20*ms)
 	r.want("after a burst under the primary user", mac.Train)
+}
+
+// A hidden node's peer replies while this one trains.
+func TestAFrameInATrainingBurstCostsOneMore(t *testing.T) {
+	r := started(t, mac.HalfDuplex)
+	r.SetUse(Measuring)
+	r.feed(sensing.Own, 1.2, ms)
+	r.feed(sensing.Own, 1000, 2*block)
+	r.burst(Measuring, 1.2, 1)
+	r.burst(Measuring, 1.2, 1)
+	r.want("after a clean burst", mac.FullDuplex)
+	if own := r.Report().Floors.Own.Power; math.Abs(own/1.2-1) > 0.02 {
+		t.Errorf("transmitting floor %.3f, want 1.2", own)
+	}
 }
 
 func TestFallsBackAndReturns(t *testing.T) {
@@ -197,6 +230,29 @@ func TestRoughNoiseRaisesTheDesign(t *testing.T) {
 		}
 		if raised {
 			r.want("when even silence falls short", mac.HalfDuplex)
+		}
+	}
+}
+
+// A write that the radio drops leaves only noise in samples that are labelled Own.
+func TestDroppedWritesNeverRaiseTheTransmittingFloor(t *testing.T) {
+	const own = 1.5
+	for _, dropped := range []int64{block, ms, 4 * ms, 16 * ms, 60 * ms} {
+		r := started(t, mac.HalfDuplex)
+		for range 10 {
+			r.train(own)
+			r.SetUse(Sensing)
+			r.feed(sensing.Own, 1, dropped)
+			for range 8 {
+				r.train(own)
+				r.burst(Sensing, own, 1)
+				if got := r.Report().Floors.Own.Power; got > own+0.025 {
+					t.Fatalf("after %d samples were dropped, the floor is %.3f", dropped, got)
+				}
+			}
+		}
+		if r.feed(sensing.Own, own+0.1, 36*ms); r.State() == sensing.Clear {
+			t.Errorf("after %d samples were dropped, it misses the primary user: %+v", dropped, r.Report())
 		}
 	}
 }
