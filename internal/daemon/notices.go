@@ -80,6 +80,8 @@ func (n *notices) silence(i int, s *network.NodeStatus, seconds float64) {
 	long := seconds > longBusySeconds || !known && seconds > longLearningSeconds
 	switch level := decibels(r.Level) + "FS"; {
 	case !long || t.silent:
+	case s.Deafness() != "":
+		n.log.Warn("silent, because it cannot sense", "node", s.Number, "cause", s.Deafness())
 	case known:
 		n.log.Warn("the channel has long been busy: a primary user is on, or the noise has risen", "node", s.Number, "level", level, "floor", decibels(r.Floors.Quiet.Power)+"FS")
 	default:

@@ -22,9 +22,10 @@ func TestTheLogSaysWhySensingFallsShort(t *testing.T) {
 		"sensing.design_snr=-22dB":                   "even in silence; weaker primary users are not protected\" node=0 protected_from=-1",
 		"sensing.floor=-50dBFS":                      "too high, so the floor was learnt",
 		"sensing.floor=-63.5dBFS":                    "floor is too low\" node=0 level=-63.0dBFS",
-		"":                                           "would pass for noise",
+		"primary.enabled=true primary.start_active=true primary.active_min=2s primary.snr=70dB": "cannot sense\" node=0 cause=\"its receiver clips",
+		"": "would pass for noise",
 	} {
-		c, err := config.Load("", strings.Fields(sets+" primary.enabled=false"))
+		c, err := config.Load("", strings.Fields("primary.enabled=false "+sets))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -55,6 +55,8 @@ type FrontEnd struct {
 
 	// ClippedSamples counts the samples of the calls to Hear in which any clipped.
 	ClippedSamples uint64
+	// ClippedAt and StuckAt are the ends of the latest such samples, or 0.
+	ClippedAt, StuckAt int64
 }
 
 // New returns a front end. With nil frames, all that is not the node's own is sensed.
@@ -116,8 +118,10 @@ func (f *FrontEnd) Hear(start int64, x []complex64) []complex64 {
 	f.Append(start, x)
 	if clipped {
 		f.ClippedSamples += uint64(len(x))
+		f.ClippedAt = end
 		f.Mark(energy.Lost, start, end)
 	} else if stuck {
+		f.StuckAt = end
 		f.Mark(energy.Stuck, start, end)
 	}
 	if f.receiver != nil {

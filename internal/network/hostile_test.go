@@ -106,11 +106,18 @@ func outlive(t *testing.T, bad badSamples, at moment, words string) {
 	if s.end == 0 {
 		t.Fatal("the moment never came")
 	}
+	runTo(s.end - n.cfg.Samples(spoilt/2))
+	if got, stuck := m.Stats(), dsp.Peak(bad.values[:]) < dsp.ClipLevel; got.Stuck != stuck || got.Clipped == stuck {
+		t.Errorf("while it cannot hear, it says %q", got.Deafness())
+	}
 	before := runTo(s.end + n.cfg.Samples(recovery))
 	delivered := runTo(n.ether.Now()+n.cfg.Samples(measured)) - before
 
 	if s.sent != 0 || s.clear != 0 {
 		t.Errorf("while it could not hear, it sent %d samples and held %d to be clear", s.sent, s.clear)
+	}
+	if got := m.Stats(); got.Deafness() != "" {
+		t.Errorf("afterwards it says %q", got.Deafness())
 	}
 	// A healthy link carries about 1000 packets a second.
 	if mode := n.members[0].Stats().Sensor.Mode; float64(delivered) < 750*measured.Seconds() || mode != mac.FullDuplex {

@@ -47,6 +47,8 @@ type Stats struct {
 	Frames               Frames
 
 	Gaps, LostSamples, ClippedSamples uint64
+	// Clipped and Stuck say that there were such samples within the last fragment's length.
+	Clipped, Stuck bool
 }
 
 // Energy holds mean powers: of the blocks since the last snapshot that had any, and that
@@ -118,6 +120,17 @@ func (s *Stats) FallbackCause() string {
 	}
 }
 
+// Deafness says what is wrong with the latest samples, or nothing.
+func (s *Stats) Deafness() string {
+	switch {
+	case s.Clipped:
+		return "its receiver clips: a signal is too strong, or radio.rx_gain is too high"
+	case s.Stuck:
+		return "its samples do not change: the receiver has stopped, or radio.rx_gain is too low for the noise to show"
+	}
+	return ""
+}
+
 func (s *Stats) observe(b sensing.Block) {
 	s.LabelSamples[b.Label] += uint64(b.Samples())
 	e := &s.Quiet
@@ -161,6 +174,8 @@ func (n *Node) Publish() {
 	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
 	s.Sensor, s.Canceller, s.ClippedSamples = n.cfg.Sensor.Report(), n.front.Canceller(), n.front.ClippedSamples
 	s.Carrier = n.carrier.busy
+	recent := max(n.now-n.cfg.MAC.Fragment, 0)
+	s.Clipped, s.Stuck = n.front.ClippedAt > recent, n.front.StuckAt > recent
 	s.Quiet.publish(n.cfg.Sensor, sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)
 	s.Own.publish(n.cfg.Sensor, sensing.Own, s.Sensor.Floors.Own, n.cfg.MAC.Fragment)
 	n.published.Store(s)

@@ -150,7 +150,7 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 func (s *Scanner) noFloor() error {
 	cfg := wiring.Sensor(&s.settings, wiring.Known{})
 	need, have := leastEpochs*cfg.Quiet.Epoch(), s.rx.Info().Samples
-	return fmt.Errorf("no floor can be learnt: it takes %.3g ms of noise, neither zero nor clipped, and the recording's %.4g ms do not hold that; state it with --set sensing.floor=LEVELdBFS",
+	return fmt.Errorf("no floor can be learnt: it takes %.3g ms of noise, neither stuck nor clipped, and the recording's %.4g ms do not hold that; state it with --set sensing.floor=LEVELdBFS",
 		1e3*s.settings.Seconds(need), 1e3*s.settings.Seconds(have))
 }
 

@@ -37,6 +37,8 @@ func TestWhy(t *testing.T) {
 		"only a level of -50.0 dBFS":            func(n *network.NodeStatus) { n.Sensor.Floors.Quiet.Power, n.Sensor.ClearAt = 0, 0 },
 		"transmitting to 02:00:00:00:00:07":     func(n *network.NodeStatus) { n.State = mac.Sending },
 		"not found the channel clear for 50 ms": func(n *network.NodeStatus) { n.Clearance = sensing.Busy },
+		"because its samples do not change":     func(n *network.NodeStatus) { n.Stuck, n.Sensor.ClearAt = true, 0 },
+		"because its receiver clips":            func(n *network.NodeStatus) { n.Clipped, n.Sensor.ClearAt = true, 0 },
 		"nothing to send":                       func(n *network.NodeStatus) { n.State = mac.Idle },
 		"silent: its own signal clips":          func(n *network.NodeStatus) { n.Sensor.Mode, n.ClippedSamples = mac.Silent, 1 },
 		"not answered the last 5":               func(n *network.NodeStatus) { n.Unanswered = 5 },

@@ -17,6 +17,8 @@ func why(s *network.Status, n *network.NodeStatus) string {
 	r := &n.Sensor
 	unclear := s.Seconds(n.Now - r.ClearAt)
 	switch {
+	case unclear > 1 && n.Deafness() != "":
+		return "It cannot sense, because " + n.Deafness() + "."
 	case r.Floors.Quiet.Power == 0 && unclear > 1:
 		return fmt.Sprintf("It has heard no steady noise floor in %.0f s, only a level of %.1f dBFS: a primary user is on, or the stated or calibrated floor is too low.",
 			unclear, dsp.Decibels(r.Level))
