@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
-	"github.com/google/renameio/v2"
+	"github.com/fdmacd/fdmacd/internal/outfile"
 )
 
 // maxBytes is far more than the largest table of gains takes.
@@ -24,7 +23,7 @@ func (f *File) Save(path string) error {
 		err = Writable(path)
 	}
 	if err == nil {
-		err = renameio.WriteFile(path, append(data, '\n'), 0o644)
+		err = outfile.Write(path, append(data, '\n'))
 	}
 	if err != nil {
 		return fmt.Errorf("saving the calibration: %w", err)
@@ -37,14 +36,7 @@ func Writable(path string) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("%s is not a regular file", path)
 	}
-	pending, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)))
-	if err != nil {
-		if cause := errors.Unwrap(err); cause != nil {
-			err = cause // without the temporary file's name
-		}
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	return pending.Cleanup()
+	return outfile.Check(path)
 }
 
 // Load reads a calibration. An error names the path.

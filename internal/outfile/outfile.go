@@ -42,6 +42,16 @@ func Write(path string, data []byte) error {
 func begin(path string) (*renameio.PendingFile, error) {
 	switch info, err := os.Stat(path); {
 	case errors.Is(err, fs.ErrNotExist):
+		if target, err := os.Readlink(path); err == nil { // to a file that is still to be made
+			if !filepath.IsAbs(target) {
+				dir, err := filepath.EvalSymlinks(filepath.Dir(path))
+				if err != nil {
+					return nil, err
+				}
+				target = filepath.Join(dir, target)
+			}
+			return begin(target)
+		}
 		if _, err := os.Stat(filepath.Dir(path)); err != nil {
 			return nil, errors.New("there is no directory " + filepath.Dir(path))
 		}

@@ -52,6 +52,15 @@ func TestLinksAndPermissionsStay(t *testing.T) {
 	}
 }
 
+func TestALinkToNoFileYetStays(t *testing.T) {
+	path, link := filepath.Join(t.TempDir(), "a"), filepath.Join(t.TempDir(), "link")
+	relative, err := filepath.Rel(filepath.Dir(link), path)
+	must(t, err)
+	must(t, os.Symlink(relative, link))
+	must(t, Write(link, []byte("new")))
+	wantAlone(t, path, "new")
+}
+
 func TestAPipeIsWrittenTo(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "pipe")
 	must(t, syscall.Mkfifo(path, 0o600))
