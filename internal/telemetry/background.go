@@ -1,5 +1,3 @@
-//go:build unix
-
 package telemetry
 
 import "golang.org/x/sys/unix"

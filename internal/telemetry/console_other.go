@@ -1,5 +1,0 @@
-//go:build !unix
-
-package telemetry
-
-func inBackground(int) bool { return false }
