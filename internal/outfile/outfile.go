@@ -14,6 +14,9 @@ import (
 
 // Check reports why Write would fail, so that a command can refuse before a long run.
 func Check(path string) error {
+	if ownOutput(path) != nil {
+		return nil
+	}
 	pending, err := begin(path)
 	if pending != nil {
 		err = pending.Cleanup()
@@ -22,8 +25,12 @@ func Check(path string) error {
 }
 
 // Write leaves path with either its old contents or all of data. It follows a symbolic
-// link, and a pipe or a device is written to, not replaced.
+// link. A pipe, a device or the process's own output is written to, not replaced.
 func Write(path string, data []byte) error {
+	if stream := ownOutput(path); stream != nil {
+		_, err := stream.Write(data)
+		return explain(path, err)
+	}
 	pending, err := begin(path)
 	switch {
 	case err != nil:
@@ -36,6 +43,21 @@ func Write(path string, data []byte) error {
 		_ = pending.Cleanup() // the first error says more
 	}
 	return explain(path, err)
+}
+
+// ownOutput returns standard output or standard error if path leads to it, as /dev/stdout
+// does. The shell may have opened that file to append to it.
+func ownOutput(path string) *os.File {
+	named, err := os.Stat(path)
+	if err != nil {
+		return nil
+	}
+	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
+		if info, err := stream.Stat(); err == nil && os.SameFile(info, named) {
+			return stream
+		}
+	}
+	return nil
 }
 
 // begin returns the file that is to take the place of path, or nil for a pipe or a device.

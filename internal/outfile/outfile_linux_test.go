@@ -1,6 +1,8 @@
 package outfile
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -89,4 +91,18 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("%s: got %v, want %q", path, err, want)
 		}
 	}
+}
+
+func TestOwnOutputIsAppendedTo(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "log")
+	must(t, os.WriteFile(path, []byte("old "), 0o600))
+	log, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	must(t, err)
+	stdout := os.Stdout
+	os.Stdout = log
+	link := fmt.Sprint("/dev/fd/", log.Fd())
+	err = errors.Join(Check(link), Write(link, []byte("new")))
+	os.Stdout = stdout
+	must(t, errors.Join(err, log.Close()))
+	wantAlone(t, path, "old new")
 }
