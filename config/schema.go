@@ -73,7 +73,7 @@ func (c *Config) settings() []setting {
 		{"sensing.doubt_level", "8", bind(&n.DoubtLevel, number(0.1, 1000)), "Evidence to work off after a frame or a gap"},
 		{"sensing.cap_level", "24", bind(&n.CapLevel, number(0.1, 10000)), "Most evidence kept, and the amount to work off after an alarm"},
 		{"sensing.floor", "auto", bind(&n.Floor, floor()), "Noise floor: auto is the calibration file's, else learnt; given is the loopback's true value"},
-		{"sensing.listen", "", optional(&n.Listen, duration(0, hour)), "Silence at the start, to outlast a primary user, when the floor is learnt; empty for 700ms, or none on the built-in loopback"},
+		{"sensing.listen", "", optional(&n.Listen, duration(0, hour)), "Silence at the start, to outlast a primary user, unless the stated or calibrated floor is heard; empty for 700ms, or none on the built-in loopback"},
 		{"sensing.calibration", "", bind(&n.Calibration, text(maxPathBytes)), "The radio's calibration file"},
 		{"sensing.canceller", "true", bind(&n.Canceller, boolean()), "Subtract the node's own signal before sensing"},
 		{"sensing.fallback", "hd", bind(&n.Fallback, oneOf(FallbackHD, FallbackSilent, FallbackNone)), "What a node does when it cannot sense while transmitting"},
