@@ -20,7 +20,7 @@ func newConfigCommand(a *app) *cobra.Command {
 	cmd.AddCommand(&cobra.Command{
 		Use:     "check",
 		Short:   "Say whether run would accept the settings, without opening a radio",
-		Example: "  fdmacd config check -c lab.yaml --set mac.fragment=10ms",
+		Example: "  fdmacd config check -c lab.yaml --set mac.fragment=12ms",
 		RunE:    func(*cobra.Command, []string) error { return checkConfig(a) },
 	}, &cobra.Command{
 		Use:     "show",

@@ -27,7 +27,7 @@ The settings start from the paper profile, and --set applies on top.`,
 	}
 	var opt figures.Options
 	cmd.Flags().StringVar(&opt.Dir, "out", "", "write into `DIR`, which is created")
-	cmd.Flags().StringVar(&opt.Format, "format", "png", "draw as `png`, svg or pdf")
+	cmd.Flags().StringVar(&opt.Format, "format", "png", "draw in this `FORMAT`: png, svg or pdf")
 	cmd.Flags().BoolVar(&opt.Quick, "quick", false, "simulate little: seconds, with wide intervals")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		switch {

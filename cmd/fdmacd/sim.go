@@ -26,7 +26,7 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
   fdmacd sim --set profile=paper --set channel.pairs=2 --duration 30s --json`,
 	}
 	flags := addRunFlags(cmd, "(default 1)")
-	engine := cmd.Flags().String("engine", "samples", "simulate `samples`, or only events: far faster, for up to 1000 pairs, with ideal floors")
+	engine := cmd.Flags().String("engine", "samples", "the `ENGINE`: samples, or events, which is far faster, for up to 1000 pairs, with ideal floors")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		simulate := daemon.Simulate
 		switch {

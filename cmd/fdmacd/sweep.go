@@ -45,7 +45,7 @@ beside an earlier file, never over it.`,
 		return sweep.Source{}, fmt.Errorf("--engine %s: want samples or events", engine)
 	})
 	addSweepRunFlags(sim, plan, &limits, 5)
-	sim.Flags().StringVar(&engine, "engine", "samples", "simulate `samples`, or only events: far faster, with ideal floors")
+	sim.Flags().StringVar(&engine, "engine", "samples", "the `ENGINE`: samples, or events, which is far faster, with ideal floors")
 
 	run, plan := newSweep(a, "run", "Sweep the daemon in real time, one run at a time", func() (sweep.Source, error) {
 		return sweep.Daemon(sweepLimits(a, limits)), nil
