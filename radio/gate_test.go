@@ -100,7 +100,7 @@ func TestGateHoldsWhileSensingRunsBeside(t *testing.T) {
 	for written < last {
 		n := r.Int64N(200)
 		asked += n
-		if err := g.Write(written+r.Int64N(50)-10, x[:n], r.IntN(4) == 0); err != nil {
+		if err := g.Write(max(0, written+r.Int64N(50)-10), x[:n], r.IntN(4) == 0); err != nil {
 			t.Fatal(err)
 		}
 		runtime.Gosched()
