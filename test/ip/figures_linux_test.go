@@ -105,6 +105,8 @@ func (b testbed) roundTrips(more func(done int) bool) (delays []float64) {
 		}
 		delays = append(delays, b.seconds()-start)
 	}
-	slices.Sort(delays)
+	if slices.Sort(delays); delays[0] <= 0 {
+		t.Fatalf("a ping took %g s, so the clock was not read afresh", delays[0])
+	}
 	return delays
 }

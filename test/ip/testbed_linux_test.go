@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -174,7 +175,8 @@ func (b testbed) metric(node int, series string) float64 {
 			return b.dial(node, network, address)
 		},
 	}}
-	response, err := client.Get("http://127.0.0.1:9477/metrics")
+	// A new query gets a new answer. A reused one would stop the clock that times the pings.
+	response, err := client.Get(fmt.Sprint("http://127.0.0.1:9477/metrics?at=", time.Now().UnixNano()))
 	check(b.t, err)
 	defer func() { check(b.t, response.Body.Close()) }()
 	for lines := bufio.NewScanner(response.Body); lines.Scan(); {
