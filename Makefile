@@ -63,7 +63,7 @@ bench: ## time the kernels and the PHY beside VOLK, liquid-dsp and FFTW
 	cd hack/bench && go run .
 
 fuzz: ## fuzz each parser in turn, for FUZZTIME (default 5m)
-	hack/fuzz.sh -fuzzminimizetime 1s
+	hack/fuzz.sh
 
 vuln: ## verify the modules, and look for known vulnerabilities; needs vuln.go.dev, or ARGS='-db URL'
 	go mod verify

@@ -56,6 +56,9 @@ func TestDerivedValuesStayDerived(t *testing.T) {
 func FuzzFile(f *testing.F) {
 	f.Add([]byte(cleanFile))
 	f.Add([]byte(`{"profile": "paper", "radio": {"args": "a=b", "driver": "soapy"}, "sensing": {"floor": "-63dBFS"}}`))
+	for _, s := range new(Config).settings() { // so that every key's parser is one change away
+		f.Add([]byte(s.key + ": " + s.def))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := build(parseFile("fuzz", data))
 		if err != nil {

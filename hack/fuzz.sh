@@ -9,7 +9,8 @@ failed=()
 while IFS=: read -r file declaration; do
 	package=$(dirname "$file") target=${declaration#func }
 	echo "== $package $target"
-	go test "$package" -run '^$' -fuzz "^$target\$" -fuzztime "${FUZZTIME:-5m}" "$@" </dev/null ||
+	# Left to itself, the fuzzer spends most of its time shrinking inputs that did not fail.
+	go test "$package" -run '^$' -fuzz "^$target\$" -fuzztime "${FUZZTIME:-5m}" -fuzzminimizetime 20x "$@" </dev/null ||
 		failed+=("$package:$target")
 done <<<"$targets"
 
