@@ -9,6 +9,10 @@ NFPM := $(TOOLS)/nfpm
 # many times over, so these run their short tests under it.
 CONCURRENT := ./cmd/... ./dsp ./radio/... \
 	$(addprefix ./internal/,blackbox capture daemon ether live network port primary pump record sdnotify snapshot spsc status telemetry)
+# All but test/, which starts a daemon that no build tag reaches.
+IN_PROCESS := ./cmd/... ./config ./dsp ./internal/... ./mac ./radio/... ./sensing/...
+# make lint runs all of go vet, so the tests need not run part of it for every build.
+GO_TEST := go test -vet off
 # Packages with assembly, whose plain Go twins must pass the same tests.
 ASSEMBLY := ./dsp ./internal/phy
 
@@ -43,10 +47,10 @@ packages: ## install, or name, the Debian packages that the tests need
 	@hack/packages.sh $(TEST_PACKAGES)
 
 test: packages ## run all tests; then the plain Go kernels, the race detector, and ARM under emulation
-	go test ./...
-	go test -short -tags purego ./...
-	go test -short -race $(CONCURRENT)
-	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 go test -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp; \
+	$(GO_TEST) ./...
+	$(GO_TEST) -short -tags purego $(IN_PROCESS)
+	$(GO_TEST) -short -race $(CONCURRENT)
+	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 $(GO_TEST) -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp; \
 		else echo "skipped the NEON tests: no qemu-aarch64"; fi
 
 soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one

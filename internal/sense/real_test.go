@@ -163,6 +163,9 @@ func (c *capture) crowd(rng *rand.Rand) (users []Span) {
 }
 
 func TestWeakPrimaryUserIsFoundInRealNoise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes hundreds of trials")
+	}
 	const trials = 300
 	eachCapture(t, func(t *testing.T, c *capture) {
 		cfg, mixed := settings(t), &memory{info: c.info, x: slices.Clone(c.x)}
