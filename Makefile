@@ -92,9 +92,11 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint
 	for module in hack/asm hack/bench; do \
 		(cd $$module && go mod tidy -diff && go vet ./... && "$(GOLANGCI)" run ./...) || exit 1; done
 
+# Without inlining and debug information it builds in two thirds of the time, and lints nearly as fast.
 linter:
 	@"$(GOLANGCI)" version 2>/dev/null | grep -qF 'version $(GOLANGCI_VERSION) ' || \
-		GOBIN="$(TOOLS)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
+		GOBIN="$(TOOLS)" GOGC=400 go install -gcflags 'all=-l -dwarf=false' -ldflags '-s -w' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
 
 generate: ## regenerate the assembly, and the tables of the settings and metrics pages
 	cd hack/asm && go generate ./...
