@@ -54,7 +54,7 @@ func checkConfig(a *app) error {
 		warnings, err = c.Check(config.RealTime)
 	}
 	if err == nil {
-		_, err = wiring.Calibration(c)
+		_, err = wiring.Calibration(c) // only run can compare it with a radio
 	}
 	if err == nil {
 		err = checkRecording(a, c)
@@ -69,7 +69,6 @@ func checkConfig(a *app) error {
 	return errors.Join(err, a.print(r))
 }
 
-// checkCalibration reads the calibration file, if any. Only run can compare it with a radio.
 // checkRecording loads the recording that the built-in primary user would play, if any.
 func checkRecording(a *app, c *config.Config) error {
 	if c.Radio.WantsHardware() || c.Radio.Ether != "" {
