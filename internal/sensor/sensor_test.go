@@ -39,6 +39,14 @@ func newRig(t *testing.T, fallback mac.Mode, design float64) *rig {
 	})}
 }
 
+func withStatedFloor(t *testing.T, power float64) *rig {
+	r := newRig(t, mac.HalfDuplex, 0.1)
+	cfg := r.cfg
+	cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Power: power, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
+	r.Sensor = New(cfg)
+	return r
+}
+
 func (r *rig) feed(label sensing.Label, power float64, samples int64) {
 	energy := distuv.Gamma{Alpha: block / r.spread, Beta: 1 / (power * r.spread), Src: r.source}
 	for end := r.now + samples; r.now < end; r.now += block {
@@ -106,10 +114,7 @@ func TestListeningBeginsWhenTheReceiverDoes(t *testing.T) {
 // The detector never uses a stated floor, so one that is too high hides nothing.
 func TestStatedFloorThatIsTooHigh(t *testing.T) {
 	for _, stated := range []float64{1, 1.04, 1.3, 1000} {
-		r := newRig(t, mac.HalfDuplex, 0.1)
-		cfg := r.cfg
-		cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Power: stated, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
-		r.Sensor = New(cfg)
+		r := withStatedFloor(t, stated)
 		r.feed(sensing.Quiet, 1, 100*ms)
 		if got, belied := r.Report(), stated > 1.1; math.Abs(got.Floors.Quiet.Power-1) > 0.01 || (got.Belied > 0) != belied || (got.Mode == mac.Silent) != (stated > 1) {
 			t.Errorf("stated %g: %+v", stated, got)
@@ -123,10 +128,7 @@ func TestStatedFloorThatIsTooHigh(t *testing.T) {
 // Noise and a primary user together can lie near a stated floor that is too high.
 func TestListeningOutlastsAPrimaryUserNearAStatedFloor(t *testing.T) {
 	for _, stated := range []float64{1.06, 1.08, 1.12, 1.2} {
-		r := newRig(t, mac.HalfDuplex, 0.1)
-		cfg := r.cfg
-		cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Power: stated, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
-		r.Sensor = New(cfg)
+		r := withStatedFloor(t, stated)
 		for range 100 {
 			r.feed(sensing.Quiet, 1.1, 5*ms)
 			r.want(fmt.Sprint("under the primary user, with a floor of ", stated), mac.Silent)
