@@ -35,6 +35,7 @@ func Eventually(tb testing.TB, check func() error) {
 type Process struct {
 	*os.Process
 	tb      testing.TB
+	cmd     *exec.Cmd
 	logPath string
 	stdout  bytes.Buffer
 	exited  chan struct{}
@@ -44,7 +45,7 @@ type Process struct {
 // Start runs a command. If the test fails, its log is shown.
 func Start(tb testing.TB, cmd *exec.Cmd) *Process {
 	tb.Helper()
-	p := &Process{tb: tb, logPath: filepath.Join(tb.TempDir(), "log"), exited: make(chan struct{})}
+	p := &Process{tb: tb, cmd: cmd, logPath: filepath.Join(tb.TempDir(), "log"), exited: make(chan struct{})}
 	log, err := os.Create(p.logPath)
 	if err != nil {
 		tb.Fatal(err)
@@ -76,19 +77,26 @@ func (p *Process) Log() string {
 	return string(text)
 }
 
+// Exited reports whether the program has gone.
+func (p *Process) Exited() bool {
+	select {
+	case <-p.exited:
+		return true
+	default:
+		return false
+	}
+}
+
 // Await is Eventually, but gives up once the program has gone.
 func (p *Process) Await(check func() error) {
 	p.tb.Helper()
 	Eventually(p.tb, func() error {
-		select {
-		case <-p.exited:
-			if err := check(); err != nil {
-				p.tb.Fatalf("the program has ended (%v): %v", p.outcome, err)
-			}
-			return nil
-		default:
-			return check()
+		exited := p.Exited() // first, so that check sees all that the program did
+		err := check()
+		if err != nil && exited {
+			p.tb.Fatalf("the program has ended (%v): %v", p.outcome, err)
 		}
+		return err
 	})
 }
 
@@ -122,22 +130,22 @@ func (p *Process) Kill() {
 	<-p.exited
 }
 
-// Outcome waits for the program to exit, and returns nil or an *exec.ExitError.
-func (p *Process) Outcome() error {
+// ExitCode waits for the program to exit, and returns its status, or -1 if a signal ended it.
+func (p *Process) ExitCode() int {
 	p.tb.Helper()
 	select {
 	case <-p.exited:
 	case <-time.After(Patience):
 		p.tb.Fatal("the program does not exit")
 	}
-	return p.outcome
+	return p.cmd.ProcessState.ExitCode()
 }
 
 // Output waits for the program to succeed, and returns its standard output.
 func (p *Process) Output() []byte {
 	p.tb.Helper()
-	if err := p.Outcome(); err != nil {
-		p.tb.Fatal(err)
+	if p.ExitCode() != 0 || p.outcome != nil {
+		p.tb.Fatal(p.outcome)
 	}
 	return p.stdout.Bytes()
 }

@@ -1,10 +1,8 @@
 package ip
 
 import (
-	"errors"
 	"net"
 	"os"
-	"os/exec"
 	"runtime"
 	"testing"
 
@@ -36,8 +34,8 @@ func TestAKilledEtherAndUDPDaemonStartAgain(t *testing.T) {
 
 	ether.Kill()
 	daemon.AwaitLog("it has gone without ending its run")
-	if exit, ok := errors.AsType[*exec.ExitError](daemon.Outcome()); !ok || exit.ExitCode() != 1 {
-		t.Errorf("without its ether, the daemon ended with %v", daemon.Outcome())
+	if status := daemon.ExitCode(); status != 1 {
+		t.Errorf("without its ether, the daemon ended with status %d", status)
 	}
 	_, err = os.Stat(socket)
 	check(t, err)

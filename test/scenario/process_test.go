@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,19 +10,16 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/fdmacd/fdmacd/internal/summary"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
-// process is a run of fdmacd. Its output may be read once it has exited.
+// process is a run of fdmacd.
 type process struct {
 	*bench
-	cmd            *exec.Cmd
-	stdout, stderr bytes.Buffer
-	exited         atomic.Bool
+	*testrig.Process
 }
 
 func (b *bench) spawn(flags []string, settings ...string) *process {
@@ -32,30 +28,15 @@ func (b *bench) spawn(flags []string, settings ...string) *process {
 	for _, setting := range slices.Concat(b.settings, settings) {
 		args = append(args, "--set", setting)
 	}
-	p := &process{bench: b, cmd: exec.Command(testrig.Binary(b.t), args...)}
-	p.cmd.Env = append(os.Environ(), "FDMACD_SOAPY_MODULE="+testrig.Module(b.t))
-	p.cmd.Stdout, p.cmd.Stderr = &p.stdout, &p.stderr
-	b.must(p.cmd.Start())
-	reaped := make(chan struct{})
-	go func() {
-		defer close(reaped)
-		_ = p.cmd.Wait() // the status is read from ProcessState
-		p.exited.Store(true)
-	}()
-	b.t.Cleanup(func() {
-		_ = p.cmd.Process.Kill() // it has usually exited
-		<-reaped
-		if b.t.Failed() {
-			b.t.Logf("%s\n%s%s", p.cmd, &p.stderr, &p.stdout)
-		}
-	})
-	return p
+	cmd := exec.Command(testrig.Binary(b.t), args...)
+	cmd.Env = append(os.Environ(), "FDMACD_SOAPY_MODULE="+testrig.Module(b.t))
+	return &process{b, testrig.Start(b.t, cmd)}
 }
 
 func (p *process) wantExit(status int, says string) {
 	p.t.Helper()
-	p.until("the daemon to exit", p.exited.Load)
-	if got := p.cmd.ProcessState.ExitCode(); got != status || !strings.Contains(p.stderr.String(), says) {
+	p.until("the daemon to exit", p.Exited)
+	if got := p.ExitCode(); got != status || !strings.Contains(p.Log(), says) {
 		p.t.Fatalf("exit status %d; want %d, with a log that says %q", got, status, says)
 	}
 }
@@ -63,7 +44,7 @@ func (p *process) wantExit(status int, says string) {
 func (p *process) result() (r summary.Result) {
 	p.t.Helper()
 	p.wantExit(0, "")
-	p.must(json.Unmarshal(p.stdout.Bytes(), &r))
+	p.must(json.Unmarshal(p.Output(), &r))
 	return r
 }
 
@@ -142,7 +123,7 @@ func (d *daemon) await(word string) int64 {
 	d.t.Helper()
 	var e entry
 	d.until(word, func() (found bool) {
-		exited := d.exited.Load()
+		exited := d.Exited()
 		if e, found = d.journal()[word]; !found && exited {
 			d.t.Fatalf("the daemon has exited, and the journal has no %q", word)
 		}
@@ -154,7 +135,7 @@ func (d *daemon) await(word string) int64 {
 // stop interrupts the daemon, and checks what holds after every run in lock step that ends well.
 func (d *daemon) stop() (summary.Radio, map[string]entry) {
 	d.t.Helper()
-	d.must(d.cmd.Process.Signal(os.Interrupt))
+	d.must(d.Signal(os.Interrupt))
 	result, journal := d.result(), d.journal()
 	d.wantSilence(d.await("unmade")+d.cfg.Timing().WriteAhead+d.step, d.now+d.samples(20*ms))
 	for _, word := range []string{"untimed_writes", "empty_writes", "open_bursts", "stranded"} {

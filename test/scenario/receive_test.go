@@ -66,7 +66,7 @@ func Test13ClockChanges(t *testing.T) {
 			d.wantBlindSilence(d.await(fault), 50*ms)
 			d.wantData()
 			// The checks of stop do not apply: discarding a schedule strands its samples.
-			d.must(d.cmd.Process.Signal(os.Interrupt))
+			d.must(d.Signal(os.Interrupt))
 			if d.result().Radio.Overflows == 0 {
 				t.Error("the daemon counts no loss of samples")
 			}
