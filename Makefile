@@ -21,7 +21,7 @@ TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-num
 	prometheus chromium fonts-dejavu-core tshark systemd
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build deb nfpm install-test packages test soak mutants endurance bench protection testbed lint linter generate fuzz vuln
+.PHONY: help run build deb nfpm install-test packages test soak mutants endurance bench protection testbed lint linter generate release-names fuzz vuln
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -46,8 +46,9 @@ install-test: ## as root: install the last commit's package on this host, run it
 packages: ## install, or name, the Debian packages that the tests need
 	@hack/packages.sh $(TEST_PACKAGES)
 
+# Go's cache of results does not see the sources of a binary that a test builds, hence -count 1.
 test: packages ## run all tests; then the plain Go kernels, the race detector, and ARM under emulation
-	$(GO_TEST) ./...
+	$(GO_TEST) -count 1 ./...
 	$(GO_TEST) -short -tags purego $(IN_PROCESS)
 	$(GO_TEST) -short -race $(CONCURRENT)
 	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 $(GO_TEST) -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp; \
@@ -101,3 +102,6 @@ linter:
 generate: ## regenerate the assembly, and the tables of the settings and metrics pages
 	cd hack/asm && go generate ./...
 	go test ./config ./internal/telemetry -run TestManualIsCurrent -update
+
+release-names: packages ## at a release: add today's names to those that test/compat holds later changes to
+	go test ./test/compat -count 1 -record
