@@ -5,7 +5,7 @@ RUN go mod download
 COPY . .
 ARG VERSION=devel
 RUN CGO_ENABLED=1 go build -trimpath -o /fdmacd \
-    -ldflags "-s -w -X github.com/fdmacd/fdmacd/internal/version.release=${VERSION}" ./cmd/fdmacd
+    -ldflags "-s -w -X github.com/fdmacd/fdmacd/internal/base/version.release=${VERSION}" ./cmd/fdmacd
 
 FROM debian:bookworm-slim
 # SoapySDR's drivers, such as soapysdr-module-uhd. With none, the image runs the loopback.

@@ -7,14 +7,14 @@ NFPM := $(TOOLS)/nfpm
 
 # Packages in which goroutines share memory. The race detector slows the sample path
 # many times over, so these run their short tests under it.
-CONCURRENT := ./cmd/... ./dsp ./radio/... \
-	$(addprefix ./internal/,blackbox capture daemon ether live network port primary pump record sdnotify snapshot spsc status telemetry)
+CONCURRENT := ./dsp ./radio/... \
+	$(addprefix ./internal/,base/lockfree stack/port stack/pump truth/primary files/record run/ether run/network watch/... daemon cli)
 # All but test/, which starts a daemon that no build tag reaches.
-IN_PROCESS := ./cmd/... ./config ./dsp ./internal/... ./mac ./radio/... ./sensing/...
+IN_PROCESS := ./config ./dsp ./internal/... ./mac ./radio/... ./sensing/...
 # make lint runs all of go vet, so the tests need not run part of it for every build.
 GO_TEST := go test -vet off
 # Packages with assembly, whose plain Go twins must pass the same tests.
-ASSEMBLY := ./dsp ./internal/phy
+ASSEMBLY := ./dsp ./internal/stack/phy
 
 # Debian's names. No SoapySDR driver is among them: those search the network.
 TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 qemu-user \
@@ -75,7 +75,7 @@ vuln: ## verify the modules, and look for known vulnerabilities; needs vuln.go.d
 	go run golang.org/x/vuln/cmd/govulncheck@v$(GOVULNCHECK_VERSION) $(ARGS) ./...
 
 protection: ## measure the primary user's protection over long runs
-	go test -tags long -timeout 0 -v -run TestLong ./internal/network ./internal/events
+	go test -tags long -timeout 0 -v -run TestLong ./internal/run/network ./internal/run/eventsim
 
 testbed: packages ## as root: measure TCP and ping between two daemons, through SoapySDR
 	go test -tags long -v -run TestLong ./test/ip
@@ -101,7 +101,7 @@ linter:
 
 generate: ## regenerate the assembly, and the tables of the settings and metrics pages
 	cd hack/asm && go generate ./...
-	go test ./config ./internal/telemetry -run TestManualIsCurrent -update
+	go test ./config ./internal/watch/telemetry -run TestManualIsCurrent -update
 
 release-names: packages ## at a release: add today's names to those that test/compat holds later changes to
 	go test ./test/compat -count 1 -record

@@ -8,7 +8,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
 func oneOf[T ~string](choices ...T) codec[T] {

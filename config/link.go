@@ -4,7 +4,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/mac"
 )
 

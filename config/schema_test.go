@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/shareddata"
+	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
 var update = flag.Bool("update", false, "rewrite the key tables of docs/settings.md")
@@ -41,7 +41,7 @@ func TestProfilesNameKnownKeys(t *testing.T) {
 }
 
 func TestModelVectorsLoad(t *testing.T) {
-	data, err := os.ReadFile(shareddata.Path(t, "model", "vectors.json"))
+	data, err := os.ReadFile(testrig.Reference(t, "model", "vectors.json"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/shareddata"
+	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
 func linear(dB float64) float64 { return math.Pow(10, dB/10) }
@@ -19,7 +19,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestThresholdsMatchTheModelVectors(t *testing.T) {
-	raw, err := os.ReadFile(shareddata.Path(t, "model", "vectors.json"))
+	raw, err := os.ReadFile(testrig.Reference(t, "model", "vectors.json"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -32,7 +32,7 @@ rm -rf dist/root
 trap 'rm -rf dist/root' EXIT
 mkdir -p $usr/share/{man/man1,bash-completion/completions,zsh/vendor-completions,fish/vendor_completions.d} $doc/deploy
 
-flags=(-trimpath -ldflags "-s -w -X github.com/fdmacd/fdmacd/internal/version.release=$VERSION")
+flags=(-trimpath -ldflags "-s -w -X github.com/fdmacd/fdmacd/internal/base/version.release=$VERSION")
 go build "${flags[@]}" -o $usr/bin/fdmacd ./cmd/fdmacd
 go run "${flags[@]}" -tags manual ./cmd/fdmacd manual $usr/share/man/man1
 gzip -9n $usr/share/man/man1/*.1

@@ -13,7 +13,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
 const (

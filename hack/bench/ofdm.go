@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
 const (

@@ -12,16 +12,16 @@ import (
 	"syscall"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/live"
-	"github.com/fdmacd/fdmacd/internal/network"
-	"github.com/fdmacd/fdmacd/internal/sdnotify"
-	"github.com/fdmacd/fdmacd/internal/status"
-	"github.com/fdmacd/fdmacd/internal/telemetry"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/watch/console"
+	"github.com/fdmacd/fdmacd/internal/watch/live"
+	"github.com/fdmacd/fdmacd/internal/watch/status"
+	"github.com/fdmacd/fdmacd/internal/watch/telemetry"
 )
 
 // Run runs the network in real time, until a limit is reached or the context ends. The
 // Result is nil only if the run could not start, and then nothing was transmitted.
-func Run(ctx context.Context, c *config.Config, opt network.Options, console *telemetry.Console) (*network.Result, error) {
+func Run(ctx context.Context, c *config.Config, opt network.Options, screen *console.Console) (*network.Result, error) {
 	defaults, err := config.Default(c.Profile)
 	if err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 		return nil, err
 	}
 
-	systemd := sdnotify.Start(ctx, opt.Log)
+	systemd := startNotifier(ctx, opt.Log)
 	defer systemd.Close()
 	var pulse status.Pulse
 	pulsing, stopPulse := context.WithCancel(context.WithoutCancel(ctx))
@@ -71,18 +71,18 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, console *te
 	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "address", s.Nodes[0].Address.String(), "sample_rate", c.Radio.SampleRate.String(),
 		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics, "page", pageURL)
 
-	defer watch(n.Status, opt, console)()
+	defer watch(n.Status, opt, screen)()
 	return n.Run(ctx)
 }
 
 // Simulate is Run in virtual time, and without HTTP.
-func Simulate(ctx context.Context, c *config.Config, opt network.Options, console *telemetry.Console) (*network.Result, error) {
+func Simulate(ctx context.Context, c *config.Config, opt network.Options, screen *console.Console) (*network.Result, error) {
 	opt.RealTime = false
 	n, err := network.New(c, withSnapshots(c, opt))
 	if err != nil {
 		return nil, err
 	}
-	defer watch(n.Status, opt, console)()
+	defer watch(n.Status, opt, screen)()
 	return n.Run(ctx)
 }
 

@@ -11,8 +11,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/fdmacd/fdmacd/internal/network"
-	"github.com/fdmacd/fdmacd/internal/telemetry"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/watch/console"
 )
 
 func TestOnlyTheDefaultAddressMayBeTaken(t *testing.T) {
@@ -50,7 +50,7 @@ func TestLagWarnings(t *testing.T) {
 			began := time.Now()
 			stop := watch(func() network.Status {
 				return network.Status{SampleRateHz: 1e6, Loopback: &network.LoopbackStatus{Lag: c.lagAfter(time.Since(began))}}
-			}, network.Options{Log: slog.New(slog.NewTextHandler(&logged, nil))}, telemetry.NewConsole(io.Discard))
+			}, network.Options{Log: slog.New(slog.NewTextHandler(&logged, nil))}, console.New(io.Discard))
 			time.Sleep(25 * time.Second)
 			stop()
 			if got := strings.Count(logged.String(), "level=WARN"); got != c.want {

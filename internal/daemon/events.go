@@ -4,17 +4,17 @@ import (
 	"context"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/capture"
-	"github.com/fdmacd/fdmacd/internal/events"
-	"github.com/fdmacd/fdmacd/internal/network"
-	"github.com/fdmacd/fdmacd/internal/telemetry"
+	"github.com/fdmacd/fdmacd/internal/run/eventsim"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/watch/capture"
+	"github.com/fdmacd/fdmacd/internal/watch/console"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
 // SimulateEvents is Simulate on the event engine. Of the observers it serves only the
 // events file: the others need samples.
-func SimulateEvents(ctx context.Context, c *config.Config, opt network.Options, console *telemetry.Console) (*network.Result, error) {
-	e, err := events.New(c, events.Options{Duration: opt.Duration, Arrivals: opt.Arrivals, Seed: opt.Seed})
+func SimulateEvents(ctx context.Context, c *config.Config, opt network.Options, screen *console.Console) (*network.Result, error) {
+	e, err := eventsim.New(c, eventsim.Options{Duration: opt.Duration, Arrivals: opt.Arrivals, Seed: opt.Seed})
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,7 @@ func SimulateEvents(ctx context.Context, c *config.Config, opt network.Options, 
 	}
 	defer watch(func() network.Status {
 		return network.Status{SampleRateHz: float64(c.Radio.SampleRate), Samples: e.Now(), Loopback: &network.LoopbackStatus{Evacuation: e.Evacuation()}}
-	}, opt, console)()
+	}, opt, screen)()
 	r := e.Run(ctx)
 	if file != nil {
 		err = file.End(e.Now())

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/blackbox"
-	"github.com/fdmacd/fdmacd/internal/network"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/watch/blackbox"
 )
 
 // gcPercent makes room for the ring. At Go's default of 100 the garbage of scrapes alone

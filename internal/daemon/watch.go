@@ -4,8 +4,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/fdmacd/fdmacd/internal/network"
-	"github.com/fdmacd/fdmacd/internal/telemetry"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/watch/console"
+	"github.com/fdmacd/fdmacd/internal/watch/telemetry"
 )
 
 const (
@@ -16,12 +17,12 @@ const (
 )
 
 // watch keeps the status line up to date and logs lag and notices, until stop is called.
-func watch(source telemetry.Source, opt network.Options, console *telemetry.Console) (stop func()) {
+func watch(source telemetry.Source, opt network.Options, screen *console.Console) (stop func()) {
 	done := make(chan struct{})
 	var watcher sync.WaitGroup
 	watcher.Go(func() {
-		defer console.Show()
-		line := telemetry.StatusLine{Duration: opt.Duration, Arrivals: opt.Arrivals}
+		defer screen.Show()
+		line := console.StatusLine{Duration: opt.Duration, Arrivals: opt.Arrivals}
 		var lag lagAlarm
 		notices := notices{log: opt.Log}
 		ticker := time.NewTicker(watchInterval)
@@ -34,7 +35,7 @@ func watch(source telemetry.Source, opt network.Options, console *telemetry.Cons
 			case now := <-ticker.C:
 				s := source()
 				notices.update(&s)
-				console.Show(line.Update(&s)...)
+				screen.Show(line.Update(&s)...)
 				if s.Loopback != nil && lag.due(now, s.Loopback.Lag) {
 					opt.Log.Warn("this host is not keeping up with real time; try fewer channel.pairs, a lower radio.sample_rate, or a faster disk if it records",
 						"behind", s.Loopback.Lag.Round(time.Millisecond))

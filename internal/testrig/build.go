@@ -11,8 +11,6 @@ import (
 	"sync"
 	"syscall"
 	"testing"
-
-	"github.com/fdmacd/fdmacd/internal/shareddata"
 )
 
 // product is something that a test process builds once.
@@ -43,9 +41,9 @@ func Module(tb testing.TB) string {
 	macros.Stdin = strings.NewReader("#include <SoapySDR/Version.h>\n")
 	versions, err := macros.Output()
 	if err != nil {
-		shareddata.Missing(tb, "SoapySDR's headers are missing (Debian: libsoapysdr-dev)")
+		Missing(tb, "SoapySDR's headers are missing (Debian: libsoapysdr-dev)")
 	}
-	sources := filepath.Join(shareddata.ModuleRoot(tb), "hack", "loopback", "soapy")
+	sources := filepath.Join(ModuleRoot(tb), "hack", "loopback", "soapy")
 	return module.get(tb, func() (string, error) { return buildModule(sources, versions) })
 }
 
@@ -82,7 +80,7 @@ func buildModule(sources string, versions []byte) (string, error) {
 // Binary returns the path of cmd/fdmacd, built once for each test process.
 func Binary(tb testing.TB) string {
 	tb.Helper()
-	root := shareddata.ModuleRoot(tb)
+	root := ModuleRoot(tb)
 	return binary.get(tb, func() (string, error) {
 		// One place for each package under test: nothing piles up, and go build
 		// links again only after a change.

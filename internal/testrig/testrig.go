@@ -8,15 +8,13 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
-
-	"github.com/fdmacd/fdmacd/internal/shareddata"
 )
 
 // Root lets the test go on only if it runs as root.
 func Root(tb testing.TB) {
 	tb.Helper()
 	if os.Geteuid() != 0 {
-		shareddata.Missing(tb, "this test needs root")
+		Missing(tb, "this test needs root")
 	}
 }
 
@@ -28,7 +26,7 @@ func Program(tb testing.TB, name, debianPackage string) string {
 			return path
 		}
 	}
-	shareddata.Missing(tb, name+" is missing (Debian: "+debianPackage+")")
+	Missing(tb, name+" is missing (Debian: "+debianPackage+")")
 	return ""
 }
 

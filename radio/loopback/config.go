@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
 // DefaultNoiseDBFS is a usual value for Config.NoiseDBFS.

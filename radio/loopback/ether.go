@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
 

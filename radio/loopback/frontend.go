@@ -2,7 +2,7 @@ package loopback
 
 import (
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
 // frontEnd is the analogue part of one radio, between its converters and its antenna.

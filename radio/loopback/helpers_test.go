@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
 

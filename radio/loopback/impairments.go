@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
 // Impairments are faults of real radios that go with either kind of self-interference.

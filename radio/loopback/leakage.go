@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
 

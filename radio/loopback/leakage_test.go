@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/radio"
 )
 

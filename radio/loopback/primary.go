@@ -2,7 +2,7 @@ package loopback
 
 import (
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
 // bridgedSamples is the shortest silence of the primary user's radio that ends an arrival.

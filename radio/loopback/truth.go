@@ -3,7 +3,7 @@ package loopback
 import (
 	"sync/atomic"
 
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
 const (

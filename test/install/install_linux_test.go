@@ -11,7 +11,6 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/shareddata"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -34,7 +33,7 @@ func in(dir, program string, args ...string) *exec.Cmd {
 func clone(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
-	output(t, in(dir, "git", "clone", "--quiet", "--no-tags", "file://"+shareddata.ModuleRoot(t), "."))
+	output(t, in(dir, "git", "clone", "--quiet", "--no-tags", "file://"+testrig.ModuleRoot(t), "."))
 	return dir
 }
 
@@ -80,7 +79,7 @@ func TestLongPackage(t *testing.T) {
 	}
 	source := clone(t)
 	output(t, in(source, "git", "config", "user.email", "test@example.invalid"))
-	output(t, in(source, "make", "deb", "TOOLS="+filepath.Join(shareddata.ModuleRoot(t), ".tools")))
+	output(t, in(source, "make", "deb", "TOOLS="+filepath.Join(testrig.ModuleRoot(t), ".tools")))
 	built, _ := filepath.Glob(filepath.Join(source, "dist", "*.deb"))
 	if len(built) != 1 {
 		t.Fatalf("make deb gave %q", built)

@@ -13,9 +13,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/shareddata"
+	"github.com/fdmacd/fdmacd/internal/base/version"
 	"github.com/fdmacd/fdmacd/internal/testrig"
-	"github.com/fdmacd/fdmacd/internal/version"
 )
 
 // output runs a command that must succeed, and returns its standard output.
@@ -61,7 +60,7 @@ func refusesToStart(t *testing.T, cmd *exec.Cmd) {
 func TestUnitsVerify(t *testing.T) {
 	dir, binary := t.TempDir(), testrig.Binary(t)
 	for _, name := range []string{"fdmacd.service", "fdmacd@.service"} {
-		unit := strings.ReplaceAll(read(t, shareddata.ModuleRoot(t), "deploy/systemd", name), "/usr/bin/fdmacd", binary)
+		unit := strings.ReplaceAll(read(t, testrig.ModuleRoot(t), "deploy/systemd", name), "/usr/bin/fdmacd", binary)
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(unit), 0o644); err != nil {
 			t.Fatal(err)
 		}
@@ -70,7 +69,7 @@ func TestUnitsVerify(t *testing.T) {
 }
 
 func TestTheTemplateDiffersOnlyInItsPaths(t *testing.T) {
-	dir := filepath.Join(shareddata.ModuleRoot(t), "deploy/systemd")
+	dir := filepath.Join(testrig.ModuleRoot(t), "deploy/systemd")
 	plain := strings.NewReplacer(" (%i)", "", "/%i.yaml", "/fdmacd.yaml", "/%i", "").Replace(read(t, dir, "fdmacd@.service"))
 	if diff := cmp.Diff(read(t, dir, "fdmacd.service"), plain); diff != "" {
 		t.Error(diff)
@@ -78,7 +77,7 @@ func TestTheTemplateDiffersOnlyInItsPaths(t *testing.T) {
 }
 
 func TestThePackagedSettingsCannotTransmit(t *testing.T) {
-	refusesToStart(t, exec.Command(testrig.Binary(t), "config", "check", "-c", filepath.Join(shareddata.ModuleRoot(t), "deploy/package/fdmacd.yaml")))
+	refusesToStart(t, exec.Command(testrig.Binary(t), "config", "check", "-c", filepath.Join(testrig.ModuleRoot(t), "deploy/package/fdmacd.yaml")))
 }
 
 func TestVersion(t *testing.T) {

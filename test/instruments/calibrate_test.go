@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/calibrate"
-	"github.com/fdmacd/fdmacd/internal/summary"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/internal/tools/hardware/calibrate"
 )
 
 func TestCalibrateRecoversTheEtherAndRunTakesTheFile(t *testing.T) {

@@ -12,10 +12,10 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/ether"
-	"github.com/fdmacd/fdmacd/internal/primary"
+	"github.com/fdmacd/fdmacd/internal/run/ether"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/testrig"
-	"github.com/fdmacd/fdmacd/internal/wiring"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
 // lab is an ether on the paced clock, without a primary user of its own.

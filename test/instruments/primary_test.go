@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/player"
+	"github.com/fdmacd/fdmacd/internal/tools/hardware/player"
 )
 
 func TestMonitorMatchesTheEther(t *testing.T) {

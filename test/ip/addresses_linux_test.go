@@ -8,11 +8,11 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/dsp"
-	"github.com/fdmacd/fdmacd/internal/ether"
-	"github.com/fdmacd/fdmacd/internal/node"
-	"github.com/fdmacd/fdmacd/internal/phy"
-	"github.com/fdmacd/fdmacd/internal/status"
+	"github.com/fdmacd/fdmacd/internal/run/ether"
+	"github.com/fdmacd/fdmacd/internal/stack/node"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/internal/testrig"
+	"github.com/fdmacd/fdmacd/internal/watch/status"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
 )

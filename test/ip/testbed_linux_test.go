@@ -19,7 +19,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/fdmacd/fdmacd/internal/shareddata"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -106,7 +105,7 @@ func (b testbed) state() string             { return "/run/fdmacd-loopback/" + b
 func (b testbed) namespace(node int) string { return b.name + strconv.Itoa(node) }
 
 func (b testbed) script(name string, args ...string) *exec.Cmd {
-	cmd := exec.Command(filepath.Join(shareddata.ModuleRoot(b.t), "hack", "loopback", name), append(args, "--name", b.name)...)
+	cmd := exec.Command(filepath.Join(testrig.ModuleRoot(b.t), "hack", "loopback", name), append(args, "--name", b.name)...)
 	cmd.Env = append(os.Environ(), "FDMACD="+testrig.Binary(b.t), "FDMACD_SOAPY_MODULE="+testrig.Module(b.t))
 	return cmd
 }

@@ -22,8 +22,8 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"github.com/fdmacd/fdmacd/internal/status"
 	"github.com/fdmacd/fdmacd/internal/testrig"
+	"github.com/fdmacd/fdmacd/internal/watch/status"
 )
 
 var screenshots = flag.String("screenshots", "", "save pictures of the page in this `directory`")

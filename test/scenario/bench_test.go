@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/ether"
+	"github.com/fdmacd/fdmacd/internal/run/ether"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/testrig"
-	"github.com/fdmacd/fdmacd/internal/wiring"
 	"github.com/fdmacd/fdmacd/radio"
 )
 

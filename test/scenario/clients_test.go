@@ -14,8 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/ether"
-	"github.com/fdmacd/fdmacd/internal/shareddata"
+	"github.com/fdmacd/fdmacd/internal/run/ether"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -24,7 +23,7 @@ func (a *air) python(action, device string) (result map[string]float64) {
 	a.t.Helper()
 	python := testrig.Program(a.t, "/usr/bin/python3", "python3")
 	if err := exec.Command(python, "-c", "import SoapySDR, numpy").Run(); err != nil {
-		shareddata.Missing(a.t, "Python lacks SoapySDR or numpy (Debian: python3-soapysdr, python3-numpy)")
+		testrig.Missing(a.t, "Python lacks SoapySDR or numpy (Debian: python3-soapysdr, python3-numpy)")
 	}
 	ctx, stop := context.WithTimeout(a.t.Context(), patience)
 	defer stop()

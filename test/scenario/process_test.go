@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/summary"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 

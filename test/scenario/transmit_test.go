@@ -3,7 +3,7 @@ package scenario
 import (
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/summary"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 // running puts an event in the midst of the data, however long the daemon takes to start.

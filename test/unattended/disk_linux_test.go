@@ -15,8 +15,7 @@ import (
 
 	"github.com/gopacket/gopacket/pcapgo"
 
-	"github.com/fdmacd/fdmacd/internal/iqfile"
-	"github.com/fdmacd/fdmacd/internal/shareddata"
+	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -106,7 +105,7 @@ func TestFullDiskEndsTheFilesAndNotTheLink(t *testing.T) {
 	testrig.Root(t)
 	dir := t.TempDir()
 	if err := syscall.Mount("tmpfs", dir, "tmpfs", 0, "size=12m"); err != nil {
-		shareddata.Missing(t, "cannot mount a small file system: "+err.Error())
+		testrig.Missing(t, "cannot mount a small file system: "+err.Error())
 	}
 	t.Cleanup(func() { must(t, syscall.Unmount(dir, syscall.MNT_DETACH)) })
 

@@ -16,7 +16,7 @@ import (
 	"github.com/fdmacd/fdmacd/hack/asm/internal/avx2"
 )
 
-//go:generate go run . -pkg phy -out ../../../internal/phy/kernels_gen_amd64.s -stubs ../../../internal/phy/kernels_gen_amd64.go
+//go:generate go run . -pkg phy -out ../../../internal/stack/phy/kernels_gen_amd64.s -stubs ../../../internal/stack/phy/kernels_gen_amd64.go
 
 const vectorBytes = 32
 

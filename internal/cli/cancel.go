@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/tools/chart"
+	"github.com/fdmacd/fdmacd/internal/tools/offline/cancel"
+)
+
+func init() { register(newCancelCommand) }
+
+func newCancelCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "cancel --tx FILE --rx FILE",
+		Short: "Measure how much self-interference the daemon's canceller removes from a recording",
+		Long: `Measure how much self-interference the daemon's canceller removes from a recording.
+It is fitted on the first 90% of the samples and scored on the last 10%, with DC
+left out of both powers. Only samples in which the transmitter is active count.
+Each FILE is SigMF (either file, their stem or an archive) or raw I, Q.`,
+		Example: "  fdmacd cancel --tx rec/node0-tx --rx rec/node0-rx --plot spectra.png",
+		Args:    noArguments,
+	}
+	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what was sent")
+	rxPath := cmd.Flags().String("rx", "", "the recording `FILE` of what was received")
+	plot := cmd.Flags().String("plot", "", "draw the spectra before and after in `FILE`, such as spectra.png")
+	recording := addRecordingFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *txPath == "" || *rxPath == "" {
+			return usageError{errors.New("name both recordings, with --tx and --rx")}
+		}
+		if *plot != "" {
+			if err := chart.Check(*plot); err != nil {
+				return usageError{err}
+			}
+		}
+		// No setting affects the canceller here, but a wrong one is refused by every command.
+		if _, err := a.loadConfig(); err != nil {
+			return err
+		}
+		tx, err := a.openSent(*txPath, *recording)
+		if err != nil {
+			return err
+		}
+		rx, err := a.openRecording(*rxPath, *recording)
+		if err != nil {
+			return errors.Join(err, tx.Close())
+		}
+		return errors.Join(a.measureCancellation(cmd.Context(), tx, rx, *plot), tx.Close(), rx.Close())
+	}
+	return cmd
+}
+
+func (a *app) measureCancellation(ctx context.Context, tx, rx *iqfile.Reader, plot string) error {
+	txHz, rxHz := tx.Info().SampleRateHz, rx.Info().SampleRateHz
+	if txHz != 0 && rxHz != 0 && txHz != rxHz {
+		return fmt.Errorf("the sample rates differ: %.0f Hz for --tx and %.0f Hz for --rx", txHz, rxHz)
+	}
+	result, err := cancel.Measure(ctx, tx, rx, plot != "")
+	if err != nil {
+		return err
+	}
+	for _, warning := range result.Warnings() {
+		a.logger.Warn(warning)
+	}
+	if err := a.print(result); err != nil || plot == "" {
+		return err
+	}
+	return result.Plot(plot, cmp.Or(rxHz, txHz))
+}

@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
+)
+
+func init() { register(newConfigCommand) }
+
+func newConfigCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{Use: "config", Short: "Check or print the settings"}
+	cmd.AddCommand(&cobra.Command{
+		Use:     "check",
+		Short:   "Say whether run would accept the settings, without opening a radio",
+		Example: "  fdmacd config check -c lab.yaml --set mac.fragment=12ms",
+		RunE:    func(*cobra.Command, []string) error { return checkConfig(a) },
+	}, &cobra.Command{
+		Use:     "show",
+		Short:   "Print the effective settings, commented, as a file that loads again",
+		Example: "  fdmacd config show --set profile=paper > paper.yaml",
+		RunE: func(*cobra.Command, []string) error {
+			c, err := a.loadConfig()
+			if err != nil {
+				return err
+			}
+			return a.print(shownConfig{c})
+		},
+	})
+	return cmd
+}
+
+type shownConfig struct{ *config.Config }
+
+func (c shownConfig) WriteText(w io.Writer) error { return c.WriteYAML(w) }
+
+type checkResult struct {
+	OK       bool             `json:"ok"`
+	Errors   []config.Problem `json:"errors"`
+	Warnings []config.Problem `json:"warnings"`
+}
+
+func checkConfig(a *app) error {
+	var warnings []config.Problem
+	c, err := a.loadConfig()
+	if err == nil {
+		warnings, err = c.Check(config.RealTime)
+	}
+	if err == nil {
+		_, err = wiring.Calibration(c) // only run can compare it with a radio
+	}
+	if err == nil {
+		err = checkRecording(a, c)
+	}
+	for _, w := range warnings {
+		fmt.Fprintln(a.stderr, "fdmacd: warning:", w)
+	}
+	r := checkResult{OK: err == nil, Errors: []config.Problem{}, Warnings: append([]config.Problem{}, warnings...)}
+	if refusal, ok := errors.AsType[*config.Error](err); ok {
+		r.Errors = refusal.Problems
+	}
+	return errors.Join(err, a.print(r))
+}
+
+// checkRecording loads the recording that the built-in primary user would play, if any.
+func checkRecording(a *app, c *config.Config) error {
+	if c.Radio.WantsHardware() || c.Radio.Ether != "" {
+		return nil
+	}
+	user, err := wiring.Primary(c, a.logger)
+	if err != nil || user.Samples == nil {
+		return err
+	}
+	if _, err := primary.NewRecording(user.Samples); err != nil {
+		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), err.Error(), "primary.waveform=qpsk")
+	}
+	return nil
+}
+
+// WriteText gives only the verdict: the problems themselves go to standard error.
+func (r checkResult) WriteText(w io.Writer) error {
+	if !r.OK {
+		return nil
+	}
+	var b strings.Builder
+	b.WriteString("The settings are valid")
+	if n := len(r.Warnings); n == 1 {
+		b.WriteString(", with 1 warning")
+	} else if n > 1 {
+		fmt.Fprintf(&b, ", with %d warnings", n)
+	}
+	_, err := fmt.Fprintln(w, b.String()+".")
+	return err
+}

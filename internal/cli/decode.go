@@ -1,0 +1,39 @@
+package cli
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/internal/tools/offline/decode"
+)
+
+func init() { register(newDecodeCommand) }
+
+func newDecodeCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "decode FILE",
+		Short: "List the 802.11a frames in a recording, using the daemon's receiver",
+		Long: `List the 802.11a frames in a recording, using the daemon's receiver. Bad frames
+are listed too. FILE is SigMF (either file, their stem or an archive) or raw I, Q.`,
+		Example: "  fdmacd decode rec/node1-rx\n  fdmacd decode capture.dat --format ci16 --json",
+		Args:    oneRecording,
+	}
+	recording := addRecordingFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		// No setting affects decoding, but a wrong one is refused by every command.
+		if _, err := a.loadConfig(); err != nil {
+			return err
+		}
+		in, err := a.openRecording(args[0], *recording)
+		if err != nil {
+			return err
+		}
+		write := decode.WriteTable
+		if a.json {
+			write = decode.WriteJSON
+		}
+		return errors.Join(write(cmd.Context(), a.stdout, in), in.Close())
+	}
+	return cmd
+}

@@ -1,0 +1,51 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/daemon"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
+)
+
+func init() { register(newRunCommand) }
+
+func newRunCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Run the daemon in real time",
+		Long: `run is the daemon. With no settings it runs a node, its peer and a primary user
+on the built-in loopback, and serves metrics over HTTP. It goes on until Ctrl-C,
+SIGTERM, --duration or --arrivals, and then prints a summary.
+
+With radio.args it runs one node on hardware, and with radio.ether one node on
+the channel of a running "fdmacd ether".`,
+		Example: `  fdmacd run
+  fdmacd run --set primary.snr=0dB --duration 30s --require 'primary.deadline_misses==0'`,
+	}
+	flags := addRunFlags(cmd, "(default random)")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		c, err := a.checkedConfig(config.RealTime)
+		if err != nil {
+			return err
+		}
+		var empty summary.Run
+		if c.Radio.Driver != config.DriverSoapy && c.Radio.Ether == "" {
+			empty.Truth = &summary.Truth{}
+		} else if flags.options.Arrivals > 0 {
+			return usageError{network.ErrNoArrivals}
+		}
+		opt, err := flags.resolve(a, c, summary.New(empty))
+		if err != nil {
+			return err
+		}
+		opt.Seed = flags.seedOr(randomSeed())
+		r, err := daemon.Run(cmd.Context(), c, opt, a.console)
+		if r == nil {
+			return err
+		}
+		return flags.finish(a, r, err)
+	}
+	return cmd
+}

@@ -1,0 +1,138 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/files/record"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/require"
+	"github.com/fdmacd/fdmacd/internal/watch/capture"
+)
+
+// runFlags are the flags of every command that runs a channel or a radio.
+type runFlags struct {
+	cmd          *cobra.Command
+	options      network.Options
+	requirements []require.Requirement
+
+	pcapPath, eventsPath string
+}
+
+func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
+	f := &runFlags{cmd: cmd}
+	flags := cmd.Flags()
+	flags.Func("duration", "stop after this much sample time `D`, such as 10s", func(text string) (err error) {
+		if f.options.Duration, err = config.ParseDuration(text); err == nil && f.options.Duration <= 0 {
+			err = errors.New("want a time above zero")
+		}
+		return err
+	})
+	flags.Uint64Var(&f.options.Arrivals, "arrivals", 0, "stop once the primary user has come and gone `N` times")
+	flags.Uint64Var(&f.options.Seed, "seed", 0, "the same `N` gives the same run on a lock-step clock "+seedUsage)
+	flags.StringVar(&f.options.RecordDir, "record", "", "write SigMF recordings into `DIR`")
+	flags.StringSliceVar(&f.options.RecordOnly, "record-only", nil, "record only these `KINDS`: tx, rx, primary")
+	flags.StringVar(&f.pcapPath, "pcap", "", "write the frames to `FILE` for Wireshark; it may be a named pipe")
+	if cmd.Name() != "ether" { // which has no MAC to report any
+		flags.StringVar(&f.eventsPath, "events", "", "write a JSON line for each verdict, reservation and evacuation to `FILE`")
+	}
+	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
+		r, err := require.ParseRequirement(text)
+		f.requirements = append(f.requirements, r)
+		return err
+	})
+	return f
+}
+
+// resolve checks the flags against the settings, and the requirements against the keys
+// of an empty result, so that no long run ends in a typing error.
+func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Options, error) {
+	opt := f.options
+	opt.Log = a.logger
+	switch {
+	case f.cmd.Flags().Changed("arrivals") && opt.Arrivals == 0:
+		return opt, usageError{errors.New("--arrivals must be at least 1")}
+	case opt.Arrivals > 0 && !c.Primary.Enabled:
+		return opt, usageError{errors.New("--arrivals would wait for ever, because primary.enabled is false; use --duration")}
+	case opt.Duration > 0 && c.Samples(opt.Duration) < 1:
+		return opt, usageError{fmt.Errorf("--duration %v is shorter than one sample", opt.Duration)}
+	case len(opt.RecordOnly) > 0 && opt.RecordDir == "":
+		return opt, usageError{errors.New("--record-only needs --record DIR")}
+	case f.pcapPath != "" && f.eventsPath != "" && filepath.Clean(f.pcapPath) == filepath.Clean(f.eventsPath):
+		return opt, usageError{errors.New("--pcap and --events need a file each")}
+	}
+	if err := record.ValidateOnly(opt.RecordOnly); err != nil {
+		return opt, usageError{err}
+	}
+	if err := f.each(empty, require.Requirement.Validate); err != nil {
+		return opt, usageError{err}
+	}
+	if f.pcapPath != "" {
+		opt.Observers = append(opt.Observers, capture.NewFrames(f.pcapOptions(a, c)))
+	}
+	if f.eventsPath != "" {
+		opt.Observers = append(opt.Observers, capture.NewEvents(capture.Options{Path: f.eventsPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger}))
+	}
+	return opt, nil
+}
+
+func (f *runFlags) pcapOptions(a *app, c *config.Config) capture.PcapOptions {
+	return capture.PcapOptions{
+		Options:     capture.Options{Path: f.pcapPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger},
+		FrequencyHz: float64(c.Radio.Frequency.Value), WallClock: f.cmd.Name() == "run",
+	}
+}
+
+// needSamples names a flag that was given and that only samples can serve, if there is one.
+func (f *runFlags) needSamples() string {
+	if f.options.RecordDir != "" {
+		return "--record"
+	}
+	if f.pcapPath != "" {
+		return "--pcap"
+	}
+	return ""
+}
+
+// seedOr returns the seed that was given, or else the fallback.
+func (f *runFlags) seedOr(fallback uint64) uint64 {
+	if f.cmd.Flags().Changed("seed") {
+		return f.options.Seed
+	}
+	return fallback
+}
+
+// randomSeed returns a seed that is short enough to type again.
+func randomSeed() uint64 { return uint64(rand.Uint32()) }
+
+// finish prints the result of a run and checks the requirements on it.
+func (f *runFlags) finish(a *app, r result, runErr error) error {
+	return errors.Join(runErr, a.print(r), f.cutShort(), f.each(r, require.Requirement.Check))
+}
+
+// cutShort fails a gated run that a signal ended before its limit.
+func (f *runFlags) cutShort() error {
+	limited := f.options.Duration > 0 || f.options.Arrivals > 0
+	if !limited || len(f.requirements) == 0 || f.cmd.Context().Err() == nil {
+		return nil
+	}
+	return errors.New("the run was cut short before its limit, so it cannot pass --require")
+}
+
+func (f *runFlags) each(r result, check func(require.Requirement, []byte) error) error {
+	encoded, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	var failures []error
+	for _, requirement := range f.requirements {
+		failures = append(failures, check(requirement, encoded))
+	}
+	return errors.Join(failures...)
+}

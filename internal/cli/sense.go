@@ -1,0 +1,72 @@
+package cli
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/internal/tools/chart"
+	"github.com/fdmacd/fdmacd/internal/tools/offline/sense"
+)
+
+func init() { register(newSenseCommand) }
+
+func newSenseCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sense FILE",
+		Short: "Find the primary user in a recording, using the daemon's detector",
+		Long: `Find the primary user in a recording, using the daemon's detector. FILE is read
+once to learn the noise, and again for the verdicts. Any signal counts as a primary
+user, unless --tx names what the same node sent: that is then cancelled, and other
+nodes' frames are left out.`,
+		Example: "  fdmacd sense capture.cu8 --sample-rate 1.6MHz --plot capture.png\n  fdmacd sense rec/node0-rx --tx rec/node0-tx --json",
+		Args:    oneRecording,
+	}
+	recording := addRecordingFlags(cmd)
+	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what the node sent, on the same clock")
+	plot := cmd.Flags().String("plot", "", "draw energy, threshold and verdicts over time into `FILE`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		c, err := a.loadConfig()
+		if err != nil {
+			return err
+		}
+		if cmd.Flags().Changed("plot") {
+			if err := chart.Check(*plot); err != nil {
+				return usageError{err}
+			}
+		}
+		rx, err := a.openRecording(args[0], *recording)
+		if err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, rx.Close()) }()
+		var tx sense.Source
+		if cmd.Flags().Changed("tx") {
+			in, openErr := a.openSent(*txPath, *recording)
+			if openErr != nil {
+				return openErr
+			}
+			defer func() { err = errors.Join(err, in.Close()) }()
+			tx = in
+		}
+
+		scanner, err := sense.Learn(cmd.Context(), c, rx, tx)
+		if errors.Is(err, sense.ErrUsage) {
+			return usageError{err}
+		} else if err != nil {
+			return err
+		}
+		for _, warning := range scanner.Warnings {
+			a.logger.Warn(warning)
+		}
+		write := scanner.WriteText
+		if a.json {
+			write = scanner.WriteJSON
+		}
+		if err := write(cmd.Context(), a.stdout); err != nil || *plot == "" {
+			return err
+		}
+		return scanner.Plot(*plot)
+	}
+	return cmd
+}

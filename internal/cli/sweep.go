@@ -1,0 +1,185 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/outfile"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/tools/chart"
+	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
+)
+
+func init() { register(newSweepCommand) }
+
+func newSweepCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sweep",
+		Short: "Measure any results against any settings",
+		Long: `sweep repeats model, sim or run for every combination of the --vary values, and
+prints a row for each. Ctrl-C keeps the rows that are done, and saves them
+beside an earlier file, never over it.`,
+		Example: `  fdmacd sweep model --set profile=paper --vary mac.window=8:1024:x2 --plot window.png
+  fdmacd sweep sim --engine events --vary primary.snr=-14dB:-6dB:2dB --arrivals 200 --result primary.evacuation_s.p99`,
+	}
+
+	model, _ := newSweep(a, "model", "Sweep the analysis", func() (sweep.Source, error) { return sweep.Model(), nil })
+
+	var limits network.Options
+	var engine string
+	sim, plan := newSweep(a, "sim", "Sweep the simulation, on all cores", func() (sweep.Source, error) {
+		switch engine {
+		case "samples":
+			return sweep.Samples(sweepLimits(a, limits)), nil
+		case "events":
+			return sweep.Events(sweepLimits(a, limits)), nil
+		}
+		return sweep.Source{}, fmt.Errorf("--engine %s: want samples or events", engine)
+	})
+	addSweepRunFlags(sim, plan, &limits, 5)
+	sim.Flags().StringVar(&engine, "engine", "samples", "the `ENGINE`: samples, or events, which is far faster, with ideal floors")
+
+	run, plan := newSweep(a, "run", "Sweep the daemon in real time, one run at a time", func() (sweep.Source, error) {
+		return sweep.Daemon(sweepLimits(a, limits)), nil
+	})
+	addSweepRunFlags(run, plan, &limits, 1)
+
+	cmd.AddCommand(model, sim, run)
+	return cmd
+}
+
+func sweepLimits(a *app, limits network.Options) network.Options {
+	if limits.Log = a.logger; limits.Arrivals == 0 {
+		limits.Duration = cmp.Or(limits.Duration, defaultSimDuration)
+	}
+	return limits
+}
+
+func addSweepRunFlags(cmd *cobra.Command, plan *sweep.Plan, limits *network.Options, seeds int) {
+	flags := cmd.Flags()
+	flags.IntVar(&plan.Seeds, "seeds", seeds, "run each point with `N` seeds")
+	flags.Uint64Var(&plan.FirstSeed, "seed", 1, "count the seeds from `N`")
+	flags.Uint64Var(&limits.Arrivals, "arrivals", 0, "end each run once the primary user has come and gone `N` times")
+	flags.Func("duration", "end each run after this much sample time `D` (default 10s)", func(text string) (err error) {
+		if limits.Duration, err = config.ParseDuration(text); err == nil && limits.Duration <= 0 {
+			err = errors.New("want a time above zero")
+		}
+		return err
+	})
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if flags.Changed("arrivals") && limits.Arrivals == 0 {
+			return errors.New("--arrivals must be at least 1")
+		}
+		return nil
+	}
+}
+
+// newSweep returns a subcommand, and the plan that its flags fill.
+func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (*cobra.Command, *sweep.Plan) {
+	cmd := &cobra.Command{Use: name + " --vary KEY=VALUES", Short: short}
+	plan := &sweep.Plan{Seeds: 1}
+	flags := cmd.Flags()
+	flags.Func("vary", "give a setting these values, as `KEY=VALUES`: 8,16,32 or 2ms:20ms:2ms or 8:1024:x2; repeatable", func(text string) error {
+		axis, err := sweep.ParseAxis(text)
+		plan.Axes = append(plan.Axes, axis)
+		return err
+	})
+	flags.StringSliceVar(&plan.Results, "result", nil, "report this dotted `KEY` of the JSON result; repeatable")
+	if name != "run" {
+		flags.IntVar(&plan.Jobs, "jobs", 0, "work on at most `N` runs at once (default and limit: one for each core)")
+	}
+	csvFile := flags.String("csv", "", "write the rows to `FILE`, in base units")
+	plotFile := flags.String("plot", "", "draw the results into `FILE`: .png, .svg or .pdf")
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if plan.Base, err = a.loadConfig(); err != nil {
+			return err
+		}
+		if plan.Source, err = source(); err != nil {
+			return usageError{err}
+		}
+		if err := checkSweep(plan, *csvFile, *plotFile); err != nil {
+			return usageError{err}
+		}
+		plan.Progress = sweep.Bar(a.console)
+		table, err := plan.Run(cmd.Context())
+		if a.console.Show(); err != nil {
+			return usageError{err}
+		}
+		return finishSweep(a, table, *csvFile, *plotFile)
+	}
+	return cmd, plan
+}
+
+func checkSweep(plan *sweep.Plan, csvFile, plotFile string) error {
+	if err := plan.Check(); err != nil {
+		return err
+	}
+	if csvFile != "" {
+		if err := outfile.Check(csvFile); err != nil {
+			return err
+		}
+	}
+	switch {
+	case plotFile == "":
+		return nil
+	case filepath.Clean(csvFile) == filepath.Clean(plotFile):
+		return errors.New("--csv and --plot need a file each")
+	case plan.Curves() > chart.MaxSeries:
+		return fmt.Errorf("--plot can tell %d curves apart, and each --vary after the first makes more: %d in all", chart.MaxSeries, plan.Curves())
+	}
+	return chart.Check(plotFile)
+}
+
+func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
+	warned := map[string]bool{}
+	for _, r := range t.Rows {
+		for _, w := range r.Warnings {
+			if !warned[w.Key] {
+				warned[w.Key] = true
+				a.logger.Warn(w.String(), "first_at", r.Values)
+			}
+		}
+	}
+	var failure error
+	if len(t.Rows) < t.Points {
+		failure = fmt.Errorf("interrupted after %d of %d points", len(t.Rows), t.Points)
+	} else if !slices.ContainsFunc(t.Rows, func(r sweep.Row) bool { return r.Error == "" }) {
+		failure = errors.New("no point gave a result")
+	}
+	save := func(path string, write func(path string) error) error {
+		if path == "" || len(t.Rows) == 0 {
+			return nil
+		}
+		if spare := spareName(path); failure != nil && spare != path {
+			a.logger.Warn("the sweep did not succeed, so an earlier file is kept", "kept", path, "rows_in", spare)
+			path = spare
+		}
+		return write(path)
+	}
+	// The files come first: a closed pipe on standard output ends the process.
+	return errors.Join(
+		save(csvFile, func(path string) error { return sweep.SaveCSV(path, t.Records()) }),
+		save(plotFile, func(path string) error { return chart.Save(path, t.Panels()...) }),
+		a.print(t), failure)
+}
+
+// spareName returns the first of a.csv, a.partial1.csv, a.partial2.csv and so on that is no
+// file with something in it.
+func spareName(path string) string {
+	ext := filepath.Ext(path)
+	for n, name := 1, path; ; n++ {
+		if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+			return name
+		}
+		name = fmt.Sprintf("%s.partial%d%s", strings.TrimSuffix(path, ext), n, ext)
+	}
+}

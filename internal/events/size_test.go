@@ -1,5 +1,0 @@
-//go:build !long
-
-package events
-
-const tableArrivals = 500

@@ -1,0 +1,57 @@
+package calibration
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/fdmacd/fdmacd/internal/base/outfile"
+)
+
+// maxBytes is far more than the largest table of gains takes.
+const maxBytes = 1 << 20
+
+// Save writes f so that path holds either its old contents or all of the new.
+func (f *File) Save(path string) error {
+	if err := f.validate(); err != nil {
+		return fmt.Errorf("saving the calibration: %w", err)
+	}
+	data, err := json.MarshalIndent(f, "", "  ")
+	if err == nil {
+		err = Writable(path)
+	}
+	if err == nil {
+		err = outfile.Write(path, append(data, '\n'))
+	}
+	if err != nil {
+		return fmt.Errorf("saving the calibration: %w", err)
+	}
+	return nil
+}
+
+// Writable reports why Save could not replace path, and leaves it as it is.
+func Writable(path string) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file", path)
+	}
+	return outfile.Check(path)
+}
+
+// Load reads a calibration. An error names the path.
+func Load(path string) (*File, error) {
+	in, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(in, maxBytes+1))
+	if err = errors.Join(err, in.Close()); err != nil {
+		return nil, err
+	}
+	f, err := parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return f, nil
+}

@@ -1,0 +1,70 @@
+package ether
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/fdmacd/fdmacd/internal/run/summary"
+)
+
+// Result is the outcome of `ether`. docs/ether.md defines its keys.
+type Result struct {
+	DurationS float64         `json:"duration_s"`
+	WallS     float64         `json:"wall_s"`
+	LagS      float64         `json:"lag_s"`
+	Primary   summary.Primary `json:"primary"`
+	Radio     Faults          `json:"radio"`
+	Nodes     []NodeResult    `json:"nodes"`
+
+	deadline time.Duration
+}
+
+// NodeResult describes one node number that was used.
+type NodeResult struct {
+	Node      int     `json:"node"`
+	Joins     uint64  `json:"joins"`
+	RadiatedS float64 `json:"radiated_s"`
+	Faults
+}
+
+// Faults counts what nodes lost.
+type Faults struct {
+	Overflows  uint64 `json:"overflows"`
+	LateWrites uint64 `json:"late_writes"`
+}
+
+// Result sums up a run that took the given time.
+func (s *Server) Result(wall time.Duration) *Result {
+	r := &Result{
+		DurationS: s.seconds(s.Now()), WallS: wall.Seconds(), LagS: s.Lag().Seconds(),
+		Primary: summary.NewPrimary(s.Evacuation(), s.cfg.Channel.SampleRateHz), Nodes: []NodeResult{},
+		deadline: s.duration(s.cfg.Channel.EvacuationSamples).Round(time.Microsecond),
+	}
+	for _, n := range s.Nodes() {
+		r.Nodes = append(r.Nodes, NodeResult{n.Node, n.Joins, s.seconds(n.RadiatedSamples), Faults(n.Faults)})
+		r.Radio.Overflows += n.Overflows
+		r.Radio.LateWrites += n.LateWrites
+	}
+	return r
+}
+
+// WriteText writes the result for people.
+func (r *Result) WriteText(w io.Writer) error {
+	var b strings.Builder
+	fmt.Fprintf(&b, "Ran %.1f s of radio time in %.1f s.\n\n", r.DurationS, r.WallS)
+	topic := "Primary user"
+	for _, line := range r.Primary.Lines(r.deadline) {
+		fmt.Fprintf(&b, "  %-14s%s\n", topic, line)
+		topic = ""
+	}
+	if len(r.Nodes) == 0 {
+		fmt.Fprintf(&b, "  %-14snone joined\n", "Nodes")
+	}
+	for _, n := range r.Nodes {
+		fmt.Fprintf(&b, "  Node %-9dradiated for %.3f s; joins %d, late writes %d, overflows %d\n", n.Node, n.RadiatedS, n.Joins, n.LateWrites, n.Overflows)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}

@@ -1,0 +1,156 @@
+package eventsim
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/score"
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+const (
+	// tokenBytes is the payload that stands in for a packet. Airtimes are the real packet's.
+	tokenBytes = 16
+	// windowSlices is how finely a fragment detector's own windows are cut.
+	windowSlices = 16
+)
+
+// Options are what a simulation takes besides the settings.
+type Options struct {
+	// It ends after Duration of sample time, or once the primary user has come and gone
+	// Arrivals times. Zero is no limit.
+	Duration time.Duration
+	Arrivals uint64
+	Seed     uint64
+}
+
+// params are the settings in the engine's terms. Powers are over the noise, and times
+// in samples.
+type params struct {
+	sampleRateHz float64
+	deadline     time.Duration
+	stop         int64
+	arrivals     uint64
+	payloadBytes int
+	airtime      func(kind mac.Kind, rate mac.Rate, frameBytes int) int64
+
+	noise   float64 // over full scale, as the detectors have it
+	channel score.Channel
+	// steadyPrimary says that the primary user has a constant envelope.
+	steadyPrimary bool
+
+	// tick is the longest that a detector goes without a block.
+	tick int64
+	// written is how far ahead samples are with the radio when the MAC cuts.
+	written   int64
+	clearance bool
+	report    sensor.Report
+}
+
+// New builds a simulation.
+func New(c *config.Config, opt Options) (*Engine, error) {
+	if err := Check(c); err != nil {
+		return nil, err
+	}
+	t := c.Timing()
+	e := &Engine{
+		params: params{
+			sampleRateHz: float64(c.Radio.SampleRate), deadline: c.MAC.Evacuation, stop: never, arrivals: opt.Arrivals,
+			payloadBytes: c.Port.Size, airtime: airtime(c),
+			noise:         c.Channel.Noise.Linear(),
+			channel:       score.Channel{Signal: c.Channel.SNR.Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: wiring.SelfInterference(c)},
+			steadyPrimary: c.Primary.Waveform == config.WaveformQPSK,
+			tick:          never, written: t.WriteAhead - t.Step, clearance: c.MAC.Clearance,
+		},
+		byAddress: map[mac.Address]*node{}, soonest: never,
+		draws: draws{random: rand.New(rand.NewPCG(opt.Seed, 1))},
+		meter: primary.NewMeter(float64(c.Radio.SampleRate), t.Evacuation),
+	}
+	if opt.Duration > 0 {
+		e.stop = c.Samples(opt.Duration)
+	}
+	// A fragment detector that only judges the MAC's windows needs no block but those.
+	if c.Sensing.Detector == config.DetectorCUSUM {
+		e.tick = t.Block
+	} else if c.MAC.Clearance {
+		e.tick = max(t.Fragment/windowSlices, 1)
+	}
+	e.nextTick = e.tick
+
+	schedule := new(primary.Schedule)
+	if c.Primary.Enabled {
+		var err error
+		if schedule, err = primary.NewSchedule(wiring.Periods(c), wiring.Seed(opt.Seed, -1), c.Primary.StartActive); err != nil {
+			return nil, err
+		}
+	}
+	e.primary = newPrimaryUser(schedule, int64(c.MAC.Fragments+1)*t.Fragment+t.WriteAhead)
+
+	given := c.Clone()
+	given.Sensing.Floor = config.Floor{Kind: config.FloorGiven}
+	for i := range 2 * c.Channel.Pairs {
+		if err := e.join(given, i, wiring.Seed(opt.Seed, i)); err != nil {
+			return nil, err
+		}
+	}
+	return e, nil
+}
+
+// Check refuses, as New does, what only samples can show.
+func Check(c *config.Config) error {
+	switch {
+	case c.Primary.Enabled && c.Primary.Waveform.IsRecording():
+		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), "the event engine has no samples to play a recording in", "primary.waveform=gaussian")
+	case len(c.Channel.Links.List()) > 0:
+		return wiring.Refuse("channel.links", string(c.Channel.Links), "in the event engine all nodes hear each other alike; --engine samples takes it", "channel.links=")
+	}
+	return nil
+}
+
+func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
+	rts, cts := max(c.Samples(c.Model.RTS), 1), max(c.Samples(c.Model.CTS), 1)
+	missing := c.Port.Size - tokenBytes
+	return func(kind mac.Kind, rate mac.Rate, frameBytes int) int64 {
+		switch kind {
+		case mac.RTS:
+			return rts
+		case mac.CTS:
+			return cts
+		case mac.Data:
+			frameBytes += missing
+		default:
+		}
+		return int64(phy.Airtime(phy.Rate(rate), frameBytes))
+	}
+}
+
+func (e *Engine) join(c *config.Config, i int, seed uint64) (err error) {
+	// Floors that are given never change, so the sensor has nothing to do but to set up
+	// its detector and choose the mode.
+	s := sensor.New(wiring.Sensor(c, wiring.Known{Quiet: e.noise, Own: e.noise * (1 + e.channel.SelfInterference)}))
+	e.report = s.Report()
+
+	cfg := wiring.MAC(c, wiring.Address(c, i), seed)
+	cfg.Step, cfg.Airtime, cfg.PayloadBytes = 1, e.airtime, tokenBytes
+	if peer, ok := c.Port.Peer.Get(); !ok || !peer.IsBroadcast() {
+		cfg.Peers = 2
+	}
+	tokens := *c
+	tokens.Port.Size = tokenBytes
+	n := &node{
+		engine: e, index: i, detector: s.Detector, dormant: !e.clearance,
+		traffic: wiring.PairTraffic(&tokens, i, seed), scorer: score.New(e.primary.activeIn, e.channel),
+	}
+	if n.Station, err = station.New(cfg, s.Detector, n); err != nil {
+		return err
+	}
+	n.SetMode(s.Mode())
+	e.nodes, e.wakes, e.byAddress[cfg.Address] = append(e.nodes, n), append(e.wakes, never), n
+	return nil
+}

@@ -1,0 +1,188 @@
+// Package eventsim simulates a network without samples. Its nodes are the daemon's own
+// stations. Frames cross the channel whole, and a detector's energies are drawn from
+// their exact distribution, once for each stretch in which nothing changes.
+//
+// All nodes hear each other alike, so the channel has one state. The cost of a change
+// of that state is linear in the nodes, and the frames of one burst are no change.
+package eventsim
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+const (
+	never = math.MaxInt64
+	// pollEvents is the number of events between two looks at the context.
+	pollEvents = 1 << 8
+)
+
+// Engine is one simulation. Any goroutine may call Now and Evacuation.
+type Engine struct {
+	params
+	nodes     []*node
+	senders   []*node // the rest only reply, which needs neither carrier sense nor timers
+	holders   []*node // without clearance, those that are not dormant
+	byAddress map[mac.Address]*node
+	draws     draws
+
+	now       int64
+	published atomic.Int64
+	nextTick  int64
+	// wakes holds each node's next time to act. soonest is the least of them, or a
+	// time before it that has gone stale.
+	wakes   []int64
+	soonest int64
+
+	air     air
+	landed  flight // scratch for the frame being delivered
+	primary primaryUser
+	meter   *primary.Meter
+}
+
+// Now returns how far the simulation has come, in samples.
+func (e *Engine) Now() int64 { return e.published.Load() }
+
+// Evacuation returns the measurements up to Now.
+func (e *Engine) Evacuation() primary.Evacuation { return e.meter.Snapshot() }
+
+// Delays returns the evacuation delays up to Now, as primary.Meter.Delays does.
+func (e *Engine) Delays() []int64 { return e.meter.Delays() }
+
+// Watch gives the events of each node to the function that tap returns for it. It must
+// precede Run.
+func (e *Engine) Watch(tap func(node int) (func(mac.Event), error)) (err error) {
+	for i, n := range e.nodes {
+		if n.tap, err = tap(i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// PrimaryActive returns for how many samples of an event's span the primary user is on,
+// which is always known. Only a tap may call it.
+func (e *Engine) PrimaryActive(start, end int64) (samples int64, known bool) {
+	return e.primary.activeIn(start, end), true
+}
+
+// Run simulates until a limit is reached or the context ends.
+func (e *Engine) Run(ctx context.Context) *summary.Result {
+	began := time.Now()
+	for _, n := range e.nodes {
+		if n.advance(); n.traffic.Sends() {
+			e.senders = append(e.senders, n)
+		}
+	}
+	for i := 1; e.now < e.stop; i++ {
+		e.step()
+		if i%pollEvents == 0 {
+			if e.publish(); ctx.Err() != nil {
+				break
+			}
+		}
+	}
+	e.publish()
+	return e.result(time.Since(began))
+}
+
+func (e *Engine) publish() {
+	e.measure()
+	e.meter.Advance(e.now)
+	e.published.Store(e.now)
+}
+
+// measure tells the meter what has been radiated since it was last told.
+func (e *Engine) measure() {
+	if e.air.transmitters > 0 && e.now > e.air.measured {
+		e.meter.Radiated(primary.Span{Start: e.air.measured, End: e.now})
+	}
+	e.air.measured = e.now
+}
+
+// step goes to the next time at which anything happens.
+func (e *Engine) step() {
+	airEdge, primaryEdge := e.air.nextEdge(), e.primary.nextEdge()
+	e.now = min(airEdge, primaryEdge, e.soonest, e.nextTick, e.stop)
+	if e.now == e.nextTick {
+		e.nextTick += e.tick
+		e.senseTick()
+	}
+	switch {
+	case e.now == primaryEdge:
+		e.change(true)
+	case e.now == airEdge && !e.continueBurst():
+		e.change(false)
+	}
+	if e.now == e.soonest {
+		e.wakeDue()
+	}
+}
+
+// senseTick gives a block to each detector that can hear anything.
+func (e *Engine) senseTick() {
+	if e.air.recognised == 0 {
+		for _, n := range e.nodes {
+			n.senseAndReact()
+		}
+		return
+	}
+	for i := 0; i < len(e.air.flights); i++ { // reacting may change the flights
+		if f := &e.air.flights[i]; f.onAir {
+			f.from.senseAndReact()
+		}
+	}
+}
+
+// change moves the channel to its next state, and lets every node see it.
+func (e *Engine) change(primaryToo bool) {
+	if e.clearance {
+		for _, n := range e.nodes {
+			n.sense()
+		}
+	}
+	for _, n := range e.holders {
+		n.sense()
+	}
+	e.measure()
+	if primaryToo {
+		e.switchPrimary()
+	}
+	e.landFrames()
+	e.launchFrames()
+	for _, n := range e.senders {
+		n.hearCarrier()
+		n.advance()
+	}
+}
+
+func (e *Engine) wakeDue() {
+	e.soonest = never
+	for i, at := range e.wakes {
+		if at <= e.now {
+			e.nodes[i].sense()
+			e.nodes[i].advance()
+		}
+		e.soonest = min(e.soonest, e.wakes[i])
+	}
+}
+
+func (e *Engine) result(wall time.Duration) *summary.Result {
+	run := summary.Run{
+		SampleRateHz: e.sampleRateHz, Samples: e.now, Wall: wall, Deadline: e.deadline,
+		Driver: summary.EventsDriver, Kernels: "go", Truth: &summary.Truth{Evacuation: e.Evacuation()},
+	}
+	for i, n := range e.nodes {
+		counters := n.traffic.Counters()
+		counters.DeliveredBytes = counters.Delivered * uint64(e.payloadBytes)
+		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: e.report, Receiver: i%2 == 1})
+		run.Truth.Score.Add(n.scorer.Score)
+	}
+	return summary.New(run)
+}

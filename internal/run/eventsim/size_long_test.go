@@ -1,0 +1,5 @@
+//go:build long
+
+package eventsim
+
+const tableArrivals = 10_000

@@ -1,0 +1,216 @@
+// Package network builds the nodes of a run from the settings, drives them, and
+// reports on them.
+package network
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/latency"
+	"github.com/fdmacd/fdmacd/internal/files/calibration"
+	"github.com/fdmacd/fdmacd/internal/files/record"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/node"
+	"github.com/fdmacd/fdmacd/internal/stack/port"
+	"github.com/fdmacd/fdmacd/internal/stack/pump"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/radio"
+	"github.com/fdmacd/fdmacd/radio/loopback"
+)
+
+// Options are what a run takes besides the settings.
+type Options struct {
+	// RealTime uses the configured radio and clock. Otherwise the channel is built in,
+	// and time is virtual.
+	RealTime bool
+	// The run ends after Duration of sample time, or once the primary user has come
+	// and gone Arrivals times. Zero is no limit.
+	Duration time.Duration
+	Arrivals uint64
+	Seed     uint64
+	// RecordDir, unless empty, receives the kinds of recording in RecordOnly, or all.
+	RecordDir  string
+	RecordOnly []string
+	// TimeBlocks measures the wall time of the nodes' work, which RealTime does anyway.
+	TimeBlocks bool
+	Observers  []Observer
+	Log        *slog.Logger
+}
+
+// Network is the nodes of one process: one on a radio of its own, or all those of the
+// built-in channel.
+type Network struct {
+	cfg         *config.Config
+	opt         Options
+	members     []*member
+	pumping     pump.Config
+	recorder    *record.Recorder
+	calibration *calibration.File
+	closers     []io.Closer
+	// fellBack says that hardware was asked for, and is absent.
+	fellBack bool
+
+	// The built-in channel, if there is one.
+	ether *loopback.Ether
+	clock loopback.Clock
+	step  int
+}
+
+// New builds the network. It must then be Run, which also releases it.
+func New(c *config.Config, opt Options) (*Network, error) {
+	n := &Network{cfg: c, opt: opt}
+	if err := n.build(); err != nil {
+		return nil, errors.Join(err, n.close(0))
+	}
+	return n, nil
+}
+
+func (n *Network) build() error {
+	if !n.opt.RealTime {
+		return n.buildLoopback()
+	}
+	// Before any radio is opened, since some radiate as they start.
+	var err error
+	if n.calibration, err = wiring.Calibration(n.cfg); err != nil {
+		return err
+	}
+	n.pumping = wiring.Pump(n.cfg, n.opt.Log)
+	device, err := wiring.OpenRadio(n.cfg, wiring.AsNode, n.opt.Log)
+	if err != nil {
+		return err
+	}
+	n.fellBack = n.cfg.Radio.WantsHardware() && (device == nil || device.Info().Driver == string(config.DriverLoopback))
+	if device == nil {
+		return n.buildLoopback()
+	}
+	n.closers = append(n.closers, device)
+	return n.buildSolo(device)
+}
+
+func (n *Network) startRecorder(opt record.Options) (err error) {
+	opt.Dir, opt.Only, opt.Log = n.opt.RecordDir, n.opt.RecordOnly, n.opt.Log
+	n.recorder, err = wiring.Recorder(n.cfg, n.opt.Seed, opt)
+	return err
+}
+
+// lockStep reports whether the nodes share one goroutine with the built-in channel.
+func (n *Network) lockStep() bool { return n.ether != nil && n.clock != loopback.Strict }
+
+// write returns what writes a recording, or nil if that is not wanted.
+func write(track *record.Track) func(int64, []complex64) {
+	if track == nil {
+		return nil
+	}
+	return track.Write
+}
+
+// taps returns all that watches a member.
+func (n *Network) taps(m *member) (taps node.Taps, err error) {
+	who := Watched{Number: m.number, Address: m.address, LockStep: n.lockStep(), Alone: n.ether == nil}
+	if who.Sent, err = n.recorder.Track(fmt.Sprintf("node%d-tx", m.number), record.TX); err != nil {
+		return taps, err
+	}
+	if who.Received, err = n.recorder.Track(fmt.Sprintf("node%d-rx", m.number), record.RX); err != nil {
+		return taps, err
+	}
+	taps = node.Taps{Sent: write(who.Sent), Received: write(who.Received)}
+	if who.Sent != nil || who.Received != nil {
+		taps.Event, taps.Frame = who.Received.Event, func(f node.Frame) {
+			track := who.Received
+			if f.Sent {
+				track = who.Sent
+			}
+			track.Frame(f.Header, f.PSDU)
+		}
+	}
+	if m.scorer != nil {
+		taps = taps.Join(node.Taps{Event: m.scorer.Note})
+	}
+	for _, o := range n.opt.Observers {
+		more, err := o.Watch(n, who)
+		if err != nil {
+			return taps, err
+		}
+		taps = taps.Join(more)
+	}
+	return taps, nil
+}
+
+// join puts a node on a member's radio. The first node gets the configured port if that
+// is a real one, and the test traffic otherwise.
+func (n *Network) join(m *member, known wiring.Known, traffic port.Port, seed uint64) (err error) {
+	c := n.cfg
+	if (c.Port.Kind == config.PortTAP || c.Port.Kind == config.PortUDP) && len(n.members) == 0 {
+		var closer io.Closer
+		if traffic, closer, err = wiring.OpenPort(c, m.address, n.opt.Log); err != nil {
+			return err
+		}
+		n.closers = append(n.closers, closer)
+	}
+	cfg := node.Config{
+		MAC: wiring.MAC(c, m.address, seed), FrontEnd: wiring.FrontEnd(c),
+		Sensor: sensor.New(wiring.Sensor(c, known)), Port: traffic,
+	}
+	if cfg.Taps, err = n.taps(m); err != nil {
+		return err
+	}
+	// Reading the clock would be most of the work of a tick much shorter than a block.
+	if n.opt.TimeBlocks || n.opt.RealTime && cfg.MAC.Step == cfg.FrontEnd.Block {
+		m.blockTimes, m.tickSamples = new(latency.Histogram), int(cfg.MAC.Step)
+	}
+
+	var out node.Output
+	if n.lockStep() {
+		m.gate = radio.NewGate(m.device, cfg.MAC.WriteAhead)
+		out = m.gate
+	} else {
+		m.pump = pump.New(m.device, n.pumping)
+		out = m.pump
+	}
+	if m.Node, err = node.New(cfg, out); err != nil {
+		return err
+	}
+	n.members = append(n.members, m)
+	return nil
+}
+
+// Run drives the network until a limit is reached or the context ends. The Result is
+// valid even with an error.
+func (n *Network) Run(ctx context.Context) (*Result, error) {
+	run := n.runLockStep
+	if n.ether == nil {
+		run = n.runSolo
+	} else if n.clock == loopback.Strict {
+		run = n.runStrict
+	}
+	began := time.Now()
+	err := run(ctx)
+	r := n.result(time.Since(began))
+	return r, errors.Join(err, n.close(n.samples()))
+}
+
+// samples returns the length of the run so far.
+func (n *Network) samples() int64 {
+	if n.ether != nil {
+		return n.ether.Now()
+	}
+	s := n.members[0].Stats()
+	return s.Heard - s.Start
+}
+
+// close releases the radio first, so that it is silent whatever else takes long.
+func (n *Network) close(samples int64) error {
+	var errs []error
+	for _, c := range n.closers {
+		errs = append(errs, c.Close())
+	}
+	for _, o := range n.opt.Observers {
+		errs = append(errs, o.End(samples))
+	}
+	return errors.Join(append(errs, n.recorder.Close(samples))...)
+}

@@ -1,0 +1,90 @@
+package network
+
+import (
+	"math"
+	"time"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/latency"
+	"github.com/fdmacd/fdmacd/internal/stack/node"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/radio"
+	"github.com/fdmacd/fdmacd/radio/loopback"
+)
+
+// Status is a running network at one moment.
+type Status struct {
+	Driver, Kernels string
+	SampleRateHz    float64
+	// FellBack says that hardware was asked for, and the loopback stands in for it.
+	FellBack bool
+	// Samples is the length of the run so far.
+	Samples int64
+	Nodes   []NodeStatus
+	// Loopback is nil unless the channel is simulated in this process.
+	Loopback *LoopbackStatus
+	// RecordDropped counts samples that did not reach a recording.
+	RecordDropped uint64
+}
+
+// NodeStatus is one node of a Status.
+type NodeStatus struct {
+	node.Stats
+	// Number is the node's place on its channel, and 0 on hardware.
+	Number  int
+	Address mac.Address
+	Faults  radio.Faults
+	// GateRefused counts samples that the transmit gate held back.
+	GateRefused uint64
+	// RingFill is the share of the receive ring that waits for the node.
+	RingFill float64
+	// BlockTimes, unless nil, holds the wall time of the work on each block, and goes on
+	// filling. RefitTime is the total spent on slow work.
+	BlockTimes *latency.Histogram
+	RefitTime  time.Duration
+}
+
+// LoopbackStatus is the ground truth of a simulated channel.
+type LoopbackStatus struct {
+	PrimaryActive bool
+	Evacuation    loopback.Evacuation
+	// Lag is how far the channel is behind the wall clock.
+	Lag time.Duration
+}
+
+// Status returns the latest state. Any goroutine may call it, and it never holds up
+// the samples.
+func (n *Network) Status() Status {
+	s := Status{
+		Driver: n.members[0].device.Info().Driver, Kernels: dsp.Kernels(), SampleRateHz: float64(n.cfg.Radio.SampleRate),
+		FellBack: n.fellBack, Samples: n.samples(), RecordDropped: n.recorder.Dropped(),
+	}
+	if n.ether != nil {
+		active := n.ether.PrimaryActive(s.Samples-1, s.Samples) > 0
+		s.Loopback = &LoopbackStatus{PrimaryActive: active, Evacuation: n.ether.Evacuation(), Lag: n.ether.Lag()}
+	}
+	for _, m := range n.members {
+		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address, BlockTimes: m.blockTimes, RefitTime: time.Duration(m.refitTime.Load())}
+		if m.pump != nil {
+			status.Faults, status.GateRefused, status.RingFill = m.pump.Faults(), m.pump.Refused(), m.pump.Fill()
+		} else {
+			status.Faults, status.GateRefused = m.device.Faults(), m.gate.Refused()
+		}
+		s.Nodes = append(s.Nodes, status)
+	}
+	return s
+}
+
+// Processed returns how many samples the slowest node has worked through. Any goroutine
+// may call it.
+func (n *Network) Processed() int64 {
+	least := int64(math.MaxInt64)
+	for _, m := range n.members {
+		s := m.Stats()
+		least = min(least, s.Now-s.Start)
+	}
+	return least
+}
+
+// Seconds returns how long a number of samples lasts.
+func (s *Status) Seconds(samples int64) float64 { return float64(samples) / s.SampleRateHz }

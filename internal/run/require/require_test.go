@@ -1,0 +1,80 @@
+package require
+
+import (
+	"strings"
+	"testing"
+)
+
+const result = `{"goodput_bps": 11000000, "driver": "loopback", "ok": true, "fairness": null, "fd_share": 0.07,
+	"frames": [{"length": 14}], "sensing": null,
+	"primary": {"deadline_misses": 3, "evacuation_s": {"p99": 0.009}}}`
+
+func expect(t *testing.T, text string, err error, want string) {
+	t.Helper()
+	if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+		t.Errorf("%s: got error %v, want %q", text, err, want)
+	}
+}
+
+func TestCheckAndValidate(t *testing.T) {
+	const invalid, valid = true, false
+	for _, c := range []struct {
+		text    string
+		invalid bool
+		failure string
+	}{
+		{"goodput_bps>=11M", valid, ""},
+		{"goodput_bps == 11 Mb/s", valid, ""},
+		{"goodput_bps>11e6", valid, "goodput_bps is 11000000"},
+		{"primary.evacuation_s.p99<=9ms", valid, ""},
+		{"primary.evacuation_s.p99<9ms", valid, "is 0.009"},
+		{"fd_share==7%", valid, ""},
+		{"primary.deadline_misses==0", valid, "primary.deadline_misses is 3"},
+		{"primary.deadline_misses!=0", valid, ""},
+		{"primary.deadline_misses>-1", valid, ""},
+		{"driver==loopback", valid, ""},
+		{"driver != 'loopback'", valid, `driver is "loopback"`},
+		{"ok==TRUE", valid, ""},
+		{"ok==false", valid, "ok is true"},
+		{"frames.0.length==14", valid, ""},
+		{"frames.1.length==14", valid, "null"},
+		{"fairness!=0", valid, "null"},
+		{"sensing.fd.pf<1", valid, "null"},
+		{"goodput>1", invalid, "the nearest is goodput_bps"},
+		{"deadline_misses==0", invalid, "the nearest is primary.deadline_misses"},
+		{"primary.evacuaton_s.p99<1", invalid, "the nearest is primary.evacuation_s.p99"},
+		{"goodput_bps.x==1", invalid, "no key"},
+		{"primary==0", invalid, "such as primary.deadline_misses"},
+		{"goodput_bps!=fast", invalid, "is a number"},
+		{"ok!=1", invalid, "is a boolean"},
+		{"driver>3", invalid, "is a string"},
+	} {
+		r, err := ParseRequirement(c.text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		expect(t, c.text, r.Check([]byte(result)), c.failure)
+		if !c.invalid {
+			c.failure = ""
+		}
+		expect(t, c.text, r.Validate([]byte(result)), c.failure)
+	}
+}
+
+func TestMalformed(t *testing.T) {
+	for text, want := range map[string]string{
+		"":            "want a key",
+		"goodput_bps": "quote it",
+		"a==":         "want a key",
+		"a=1":         "= is not one of",
+		"a=>1":        "=> is not one of",
+		"a>1 && b>2":  "its own flag",
+		"a<fast":      "compares numbers",
+		"a<NaN":       "compares numbers",
+		"a<10m":       "milli, mega or minutes",
+		"a<1,5":       "comma",
+	} {
+		_, err := ParseRequirement(text)
+		expect(t, text, err, want)
+	}
+}

@@ -1,0 +1,220 @@
+// Package summary is the result of a run, for programs and for people.
+package summary
+
+import (
+	"time"
+
+	"github.com/fdmacd/fdmacd/internal/stack/port"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/internal/truth/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/score"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/radio"
+)
+
+// EventsDriver is the Driver of a run that had no radio at all.
+const EventsDriver = "events"
+
+// Run holds the counts of a run that has ended.
+type Run struct {
+	SampleRateHz    float64
+	Samples         int64
+	Wall, Deadline  time.Duration
+	Driver, Kernels string
+	FellBack        bool
+	Nodes           []Node
+	// Truth is nil unless the channel was simulated in this process.
+	Truth *Truth
+}
+
+// Node holds one node's counts.
+type Node struct {
+	MAC    mac.Counters
+	Port   port.Counters
+	Faults radio.Faults
+	Sensor sensor.Report
+	// Cancellation is the leakage over what the canceller leaves, or 0.
+	Cancellation float64
+	// Receiver marks the far end of a link. Fairness is among those.
+	Receiver bool
+}
+
+// Truth holds what only a simulated channel can know.
+type Truth struct {
+	Evacuation primary.Evacuation
+	Score      score.Score
+	Lag        time.Duration
+}
+
+// Result is the outcome of `run` and `sim`. docs/running.md defines its keys.
+type Result struct {
+	DurationS  float64    `json:"duration_s"`
+	WallS      float64    `json:"wall_s"`
+	Driver     string     `json:"driver"`
+	Kernels    string     `json:"kernels"`
+	GoodputBps float64    `json:"goodput_bps"`
+	Packets    Packets    `json:"packets"`
+	Radio      Radio      `json:"radio"`
+	FDShare    float64    `json:"fd_share"`
+	Fairness   float64    `json:"fairness"`
+	MAC        Contention `json:"mac"`
+	Floors     Floors     `json:"floors"`
+	*Simulated
+
+	deadline time.Duration
+	links    int
+}
+
+// Packets counts the packets of all nodes.
+type Packets struct {
+	Delivered  uint64 `json:"delivered"`
+	Dropped    uint64 `json:"dropped"`
+	Corrupt    uint64 `json:"corrupt"`
+	Duplicate  uint64 `json:"duplicate"`
+	OutOfOrder uint64 `json:"out_of_order"`
+	Sent       uint64 `json:"sent"`
+	Resent     uint64 `json:"resent"`
+}
+
+// Radio counts the faults of all radios.
+type Radio struct {
+	// FellBack says that the hardware was absent, and the loopback stood in for it.
+	FellBack   bool   `json:"fell_back"`
+	Overflows  uint64 `json:"overflows"`
+	LateWrites uint64 `json:"late_writes"`
+}
+
+// Contention describes the use of the channel by all nodes.
+type Contention struct {
+	Attempts     uint64 `json:"attempts"`
+	Reservations uint64 `json:"reservations"`
+	// CollisionProbability is the share of attempts that got no CTS.
+	CollisionProbability float64 `json:"collision_probability"`
+	// DataShare is the airtime of data frames over the duration.
+	DataShare float64 `json:"data_share"`
+	Alarms    uint64  `json:"alarms"`
+	// EstimatedDeadlineMisses rests on the detectors' own guess of each arrival.
+	EstimatedDeadlineMisses uint64 `json:"estimated_deadline_misses"`
+}
+
+// Simulated holds the results that need the ground truth.
+type Simulated struct {
+	NTBpsPerHz float64 `json:"nt_bps_per_hz"`
+	LagS       float64 `json:"lag_s"`
+	Sensing    Sensing `json:"sensing"`
+	Primary    Primary `json:"primary"`
+}
+
+// Sensing rates the verdicts given while transmitting (FD) and while silent (HD).
+type Sensing struct {
+	FD Verdicts `json:"fd"`
+	HD Verdicts `json:"hd"`
+	// FalseAlarmShare is the reserved time lost to false alarms, over the duration.
+	FalseAlarmShare float64 `json:"false_alarm_share"`
+}
+
+// Verdicts holds the rates of false alarm and detection, which are nil where there was
+// no window to measure them on.
+type Verdicts struct {
+	Pf              *float64 `json:"pf"`
+	Pd              *float64 `json:"pd"`
+	IdleWindows     uint64   `json:"idle_windows"`
+	OccupiedWindows uint64   `json:"occupied_windows"`
+}
+
+// Primary says how well the primary user was protected.
+type Primary struct {
+	Arrivals       uint64 `json:"arrivals"`
+	DeadlineMisses uint64 `json:"deadline_misses"`
+	EvacuationS    struct {
+		P50 float64 `json:"p50"`
+		P99 float64 `json:"p99"`
+		Max float64 `json:"max"`
+	} `json:"evacuation_s"`
+	InterferedShare float64 `json:"interfered_share"`
+}
+
+// NewPrimary converts a meter's reading.
+func NewPrimary(e primary.Evacuation, sampleRateHz float64) Primary {
+	p := Primary{Arrivals: e.Arrivals, DeadlineMisses: e.DeadlineMisses, InterferedShare: e.InterferedShare}
+	p.EvacuationS.P50 = ratio(float64(e.P50Samples), sampleRateHz)
+	p.EvacuationS.P99 = ratio(float64(e.P99Samples), sampleRateHz)
+	p.EvacuationS.Max = ratio(float64(e.MaxSamples), sampleRateHz)
+	return p
+}
+
+// New sums up a run.
+func New(run Run) *Result {
+	samples := float64(run.Samples)
+	r := &Result{
+		DurationS: ratio(samples, run.SampleRateHz), WallS: run.Wall.Seconds(),
+		Driver: run.Driver, Kernels: run.Kernels, deadline: run.Deadline, Radio: Radio{FellBack: run.FellBack},
+	}
+	r.Floors = newFloors(run.Nodes)
+	var bytes, fullDuplex, halfDuplex, missedCTS uint64
+	var sum, squares float64
+	for _, n := range run.Nodes {
+		r.Packets.Add(n)
+		r.Radio.Overflows += n.Faults.Overflows
+		r.Radio.LateWrites += n.Faults.LateWrites
+		r.MAC.Attempts += n.MAC.Attempts
+		r.MAC.Reservations += n.MAC.Reservations
+		r.MAC.Alarms += n.MAC.Alarms
+		r.MAC.EstimatedDeadlineMisses += n.MAC.LateEvacuations
+		bytes += n.Port.DeliveredBytes
+		fullDuplex += n.MAC.FullDuplexSamples
+		halfDuplex += n.MAC.HalfDuplexSamples
+		missedCTS += n.MAC.MissedCTS
+		if got := float64(n.Port.DeliveredBytes); n.Receiver {
+			r.links, sum, squares = r.links+1, sum+got, squares+got*got
+		}
+	}
+	r.GoodputBps = ratio(8*float64(bytes), r.DurationS)
+	r.FDShare = ratio(float64(fullDuplex), float64(fullDuplex+halfDuplex))
+	r.MAC.CollisionProbability = ratio(float64(missedCTS), float64(r.MAC.Attempts))
+	r.MAC.DataShare = ratio(float64(fullDuplex+halfDuplex), samples)
+	if r.Fairness = 1; squares > 0 {
+		r.Fairness = sum * sum / (float64(r.links) * squares)
+	}
+	if t := run.Truth; t != nil {
+		r.Simulated = &Simulated{
+			NTBpsPerHz: ratio(t.Score.BitSamples, samples), LagS: t.Lag.Seconds(),
+			Sensing: Sensing{
+				FD: newVerdicts(t.Score.Transmitting), HD: newVerdicts(t.Score.Silent),
+				FalseAlarmShare: ratio(float64(t.Score.FalseAlarmSamples), samples),
+			},
+			Primary: NewPrimary(t.Evacuation, run.SampleRateHz),
+		}
+	}
+	return r
+}
+
+// Add counts a node's packets too.
+func (p *Packets) Add(n Node) {
+	p.Delivered += n.Port.Delivered
+	p.Dropped += n.MAC.Dropped.Total() + n.Port.Refused + n.Port.Undelivered
+	p.Corrupt += n.Port.Corrupt
+	p.Duplicate += n.Port.Duplicate
+	p.OutOfOrder += n.Port.OutOfOrder
+	p.Sent += n.MAC.Sent - n.MAC.Resent
+	p.Resent += n.MAC.Resent
+}
+
+func newVerdicts(w score.Windows) Verdicts {
+	v := Verdicts{IdleWindows: w.Idle, OccupiedWindows: w.Occupied}
+	if w.Idle > 0 {
+		v.Pf = new(float64(w.FalseAlarms) / float64(w.Idle))
+	}
+	if w.Occupied > 0 {
+		v.Pd = new(float64(w.Detections) / float64(w.Occupied))
+	}
+	return v
+}
+
+// ratio returns a/b, or 0 where there is nothing to divide by.
+func ratio(a, b float64) float64 {
+	if b == 0 {
+		return 0
+	}
+	return a / b
+}

@@ -1,0 +1,109 @@
+package wiring
+
+import (
+	"log/slog"
+	"math"
+	"time"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/realtime"
+	"github.com/fdmacd/fdmacd/internal/run/ether"
+	"github.com/fdmacd/fdmacd/radio/loopback"
+)
+
+const (
+	// strictServerStep is longer than a tick because each step costs every client a wake-up.
+	strictServerStep = 200 * time.Microsecond
+	// A server queues up to serverQueue for each client, whose write-ahead it does not
+	// know, while that takes no more than serverQueueSamples for all nodes.
+	serverQueue        = 50 * time.Millisecond
+	serverQueueSamples = 1 << 23
+)
+
+// Ether returns the configured channel on the given clock.
+func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger) (loopback.Config, error) {
+	t := c.Timing()
+	user, err := Primary(c, log)
+	return loopback.Config{
+		SampleRateHz: float64(c.Radio.SampleRate), Clock: clock, StepSamples: int(etherStep(t, clock)),
+		WriteAheadSamples: t.WriteAhead, EvacuationSamples: t.Evacuation, Seed: seed,
+		NoiseDBFS: float64(c.Channel.Noise), LinkSNRdB: float64(c.Channel.SNR),
+		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
+		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
+		Leakage:  leakage(c), Impairments: impairments(&c.Channel),
+		Links: links(c), Primary: user,
+	}, err
+}
+
+// EtherServer returns the configured channel as an ether for other processes. It sets no limit.
+func EtherServer(c *config.Config, seed uint64, log *slog.Logger) (ether.ServerConfig, error) {
+	channel, err := Ether(c, loopback.Paced, seed, log)
+	cfg := ether.ServerConfig{
+		Channel: channel, LockStep: c.Channel.Clock == config.ClockPaced, Log: log,
+		Nodes: max(ether.DefaultNodes, 2*c.Channel.Pairs, c.Channel.Links.Nodes()),
+		// Not radio.cpus: daemons that share the settings want those processors to themselves.
+		OnThread: realtime.New(realtime.Config{Priority: c.Radio.Priority}, log).Enter,
+	}
+	t := c.Timing()
+	ticks := min(int64(channel.StepSamples), ether.MaxStepSamples) / t.Step
+	if !cfg.LockStep {
+		ticks = max(min(c.Samples(strictServerStep)+t.Step/2, t.Turnaround/4)/t.Step, 1)
+	}
+	cfg.Channel.StepSamples = int(ticks * t.Step)
+	cfg.Channel.WriteAheadSamples = max(t.WriteAhead, min(c.Samples(serverQueue), serverQueueSamples/int64(cfg.Nodes)))
+	return cfg, err
+}
+
+func links(c *config.Config) (links []loopback.Link) {
+	for _, l := range c.Channel.Links.List() {
+		links = append(links, loopback.Link{From: l.From, To: l.To, SNRdB: float64(l.SNR), DelaySamples: int(c.Samples(c.Channel.Delay))})
+	}
+	return links
+}
+
+// SelfInterference returns what a node's own signal adds to its noise, over that noise,
+// where a canceller does all that one can. Leakage that clips the converter stays whole.
+func SelfInterference(c *config.Config) float64 {
+	const clipsDBFS = -9 // peaks are 9 dB over the mean
+	switch ch := &c.Channel; {
+	case ch.Interference == config.InterferenceResidual:
+		return ch.Zeta * math.Pow(ch.SNR.Linear(), ch.Xi)
+	case !c.Sensing.Canceller || ch.Noise+ch.Leakage > clipsDBFS:
+		return ch.Leakage.Linear()
+	default:
+		return ch.Leakage.Linear() * ch.TxNoise.Linear()
+	}
+}
+
+// leakage returns nil for the residual model.
+func leakage(c *config.Config) *loopback.Leakage {
+	ch := &c.Channel
+	if ch.Interference != config.InterferenceLeakage {
+		return nil
+	}
+	l := &loopback.Leakage{
+		LevelDB: float64(ch.Leakage), DistortionDB: float64(ch.Distortion), ImageDB: float64(ch.Image), TxNoiseDB: float64(ch.TxNoise),
+		DelaySamples: ch.EchoDelay, DriftDegreesPerSecond: ch.Drift,
+	}
+	if at, ok := ch.PathChange.Get(); ok {
+		l.ChangeAtSamples = max(c.Samples(at), 1)
+	}
+	return l
+}
+
+func impairments(ch *config.Channel) loopback.Impairments {
+	return loopback.Impairments{
+		DC: ch.DCOffset().Linear(), IdleCarrier: ch.IdleCarrier.Linear(), Transient: ch.Transient.Linear(),
+		NoiseColourDB: float64(ch.NoiseColour), GainDriftDBPerMinute: float64(ch.GainDrift),
+	}
+}
+
+// etherStep returns how much the channel mixes at once. In lock step it is the most
+// that leaves a node in time whose ticks are not aligned with it. The strict clock
+// delivers a tick at a time, as a radio does.
+func etherStep(t config.Timing, clock loopback.Clock) int64 {
+	if clock == loopback.Strict {
+		return t.Step
+	}
+	return max(t.Turnaround/t.Step-1, 1) * t.Step
+}

@@ -1,0 +1,58 @@
+package wiring
+
+import (
+	"fmt"
+	"io"
+	"log/slog"
+	"net/netip"
+	"time"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/stack/port"
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+const (
+	// fastestRate is the most that phy.rate=auto can choose.
+	fastestRate = 54
+	// nominalSampleRateMHz is the sample rate at which a rate's name is its Mb/s.
+	nominalSampleRateMHz = 20
+	// portSettle is ample for the MAC to send a few packets, or to give up on their peer.
+	portSettle = 2 * time.Second
+)
+
+// OpenPort opens the tap or udp port of the node whose address is self. Close it once
+// the node has stopped.
+func OpenPort(c *config.Config, self mac.Address, log *slog.Logger) (port.Port, io.Closer, error) {
+	var host *port.Host
+	var err error
+	switch queue := portQueue(c); c.Port.Kind {
+	case config.PortTAP:
+		host, err = port.OpenTAP(port.TAPConfig{Name: c.Port.Name, Self: self, Address: c.Port.Address.Or(netip.Prefix{}), Queue: queue}, log)
+	case config.PortUDP:
+		queue.TargetSamples = 0 // a drop does not slow a datagram source down
+		peer := mac.Address(c.Port.Peer.Or(config.Address(mac.Broadcast())))
+		host, err = port.OpenUDP(port.UDPConfig{Listen: c.Port.Listen, Forward: c.Port.Forward, Peer: peer, Queue: queue}, log)
+	default:
+		err = fmt.Errorf("port.kind=%s is neither tap nor udp", c.Port.Kind)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return host, host, nil
+}
+
+func portQueue(c *config.Config) port.QueueConfig {
+	t, rate := c.Timing(), int64(c.PHY.Rate)
+	if rate == 0 {
+		rate = fastestRate
+	}
+	return port.QueueConfig{
+		Packets: c.Port.Queue,
+		// The MAC plans up to the write-ahead in one step, and closes if it finds too little.
+		AheadBytes: int(max(1, (t.WriteAhead+t.Step)*rate/(8*nominalSampleRateMHz))),
+		// TCP must keep a whole reservation's packets waiting through the reverse one.
+		TargetSamples: 3 * int64(c.MAC.Fragments) * t.Fragment / 2,
+		SettleSamples: c.Samples(portSettle),
+	}
+}

@@ -1,0 +1,67 @@
+// Package wiring turns the settings into the small configurations that the other
+// packages take.
+package wiring
+
+import (
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/stack/node"
+	"github.com/fdmacd/fdmacd/internal/stack/port"
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+// maxPeers bounds the peers that one node keeps state for.
+const maxPeers = 64
+
+// Seed derives the seed of one part of a run from the run's.
+func Seed(run uint64, part int) uint64 {
+	x := run + uint64(part+1)*0x9e3779b97f4a7c15
+	x = (x ^ x>>32) * 0xd6e8feb86659fd93
+	return x ^ x>>32
+}
+
+// Address returns the address of node i of a built-in network. The setting
+// mac.address names node 0, and the others count on from it.
+func Address(c *config.Config, i int) mac.Address {
+	a := mac.Address(c.MAC.Address.Or(config.Address{0x02, 0xfd}))
+	low := int(a[4])<<8 + int(a[5]) + i
+	a[4], a[5] = byte(low>>8), byte(low)
+	return a
+}
+
+// MAC returns the protocol's settings for one node.
+func MAC(c *config.Config, address mac.Address, seed uint64) mac.Config {
+	t := c.Timing()
+	m := mac.Config{
+		Address: address, Seed: seed,
+		Step: t.Step, Turnaround: t.Turnaround, WriteAhead: t.WriteAhead,
+		Slot: t.Slot, SIFS: t.SIFS, DIFS: t.DIFS, Window: c.MAC.Window, Stages: c.MAC.Stages,
+		Fragment: t.Fragment, Fragments: c.MAC.Fragments, Evacuation: t.Evacuation, Clearance: c.MAC.Clearance,
+		Rate: mac.Rate(c.PHY.Rate), Retries: c.MAC.Retries, Peers: maxPeers,
+		Training: trainingSamples(c), Airtime: node.Airtime,
+	}
+	if c.MAC.Mode == config.ModeHD || c.Sensing.Fallback == config.FallbackHD {
+		m.HalfDuplexSensing = t.HDSensing
+	}
+	return m
+}
+
+// Generator returns the test traffic of one node. It sends to the peer if the node is
+// to send at all.
+func Generator(c *config.Config, send bool, peer mac.Address, seed uint64) *port.Generator {
+	g := port.GeneratorConfig{Send: send && c.Port.Kind == config.PortGenerator, Peer: peer, SizeBytes: c.Port.Size, Flow: seed}
+	if rate, ok := c.Port.Rate.Get(); ok {
+		g.IntervalSamples = float64(c.Radio.SampleRate) / rate
+	}
+	return port.NewGenerator(g)
+}
+
+// PairTraffic returns the test traffic of node i of a built-in network, in which each
+// even node sends to the next. A port.peer that is set holds for node 0, and if it is
+// the broadcast address for every sender.
+func PairTraffic(c *config.Config, i int, seed uint64) *port.Generator {
+	peer := Address(c, i+1)
+	if given, ok := c.Port.Peer.Get(); ok && (i == 0 || given.IsBroadcast()) {
+		peer = mac.Address(given)
+	}
+	return Generator(c, i%2 == 0, peer, seed)
+}

@@ -1,0 +1,144 @@
+// Package frontend is the receiving half of a node. It takes the node's own signal out
+// of the received samples, finds other nodes in what is left, and labels the rest for
+// the detector.
+package frontend
+
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/sensing"
+	"github.com/fdmacd/fdmacd/sensing/canceller"
+)
+
+// Config describes a front end. Times are in samples.
+type Config struct {
+	// Block is the length of an energy block, and the most that Hear takes at a time.
+	Block int64
+	// RemoveDC takes out the receiver's offset. Cancel also takes out the leakage.
+	RemoveDC, Cancel bool
+	Canceller        canceller.Config
+	// MaxEcho bounds the delay of the leakage until the canceller has found it.
+	MaxEcho int64
+	// Unbounded says that samples have no full scale, and so never count as clipped.
+	Unbounded bool
+}
+
+// Frames takes the frames that a front end finds. phy.Handler describes the methods.
+type Frames interface {
+	Wants(h phy.Header, head []byte) bool
+	Frame(f *phy.Frame)
+}
+
+// FrontEnd feeds one Sensor. Only Refit may be called by another goroutine.
+type FrontEnd struct {
+	// Stream yields the labelled blocks.
+	*Stream
+	cfg    Config
+	sensor *sensor.Sensor
+	watch  stuckWatch
+
+	canceller *canceller.Canceller // nil if neither DC nor leakage is removed
+	clean     []complex64
+	status    canceller.Status
+	retrains  uint64
+
+	frames   Frames
+	receiver *phy.Receiver // nil if frames are not looked for
+	carrier  sensing.Carrier
+	hearing  bool
+	inFrame  bool
+	frameEnd int64
+
+	// ClippedSamples counts the samples of the calls to Hear in which any clipped.
+	ClippedSamples uint64
+	// ClippedAt and StuckAt are the ends of the latest such samples, or 0.
+	ClippedAt, StuckAt int64
+}
+
+// New returns a front end. With nil frames, all that is not the node's own is sensed.
+func New(cfg Config, s *sensor.Sensor, frames Frames) *FrontEnd {
+	f := &FrontEnd{cfg: cfg, sensor: s, frames: frames}
+	f.Stream = NewStream(cfg.Block, f.echo())
+	if cfg.RemoveDC || cfg.Cancel {
+		f.canceller, f.clean = canceller.New(cfg.Canceller), make([]complex64, cfg.Block)
+	}
+	if frames != nil {
+		f.receiver = phy.NewReceiver(handler{f})
+	}
+	return f
+}
+
+func (f *FrontEnd) echo() Echo {
+	e := Echo{Max: f.cfg.MaxEcho, Settle: f.cfg.Canceller.SettleSamples}
+	if f.status.Leaks {
+		e.Min, e.Max = f.status.EchoMin, f.status.EchoMax
+	}
+	return e
+}
+
+// Sent tells the canceller what has been transmitted. The Stream's marks are the
+// caller's to set, since they must be there as soon as a frame is planned.
+func (f *FrontEnd) Sent(start int64, x []complex64) {
+	if f.cfg.Cancel {
+		f.canceller.Sent(start, x)
+	}
+}
+
+// Refit does the canceller's slow work, if any waits.
+func (f *FrontEnd) Refit() {
+	if f.cfg.Cancel {
+		f.canceller.Refit()
+	}
+}
+
+// Canceller returns the canceller's state, which is zero if there is none.
+func (f *FrontEnd) Canceller() canceller.Status { return f.status }
+
+// Use returns what the node's own blocks are good for, given what the MAC wants of them.
+func (f *FrontEnd) Use(wanted sensor.Use) sensor.Use {
+	if f.cfg.Cancel && !f.status.Trained && !f.sensor.OwnExact() {
+		return sensor.Nothing
+	}
+	return wanted
+}
+
+// Hear takes received samples, and returns them cleaned until the next call. If any are
+// clipped or stuck, all are unsensed and stay as they are: a DC estimate spoilt by them
+// would last long enough to be learnt as the floor.
+func (f *FrontEnd) Hear(start int64, x []complex64) []complex64 {
+	peak, stuck, end := dsp.Peak(x), f.watch.stuck(x), start+int64(len(x))
+	clipped := !(peak < dsp.ClipLevel || f.cfg.Unbounded && peak < math.MaxFloat32)
+	if f.canceller != nil && !clipped && !stuck {
+		x = f.cancel(start, x)
+	}
+	f.Append(start, x)
+	if clipped {
+		f.ClippedSamples += uint64(len(x))
+		f.ClippedAt = end
+		f.Mark(Lost, start, end)
+	} else if stuck {
+		f.StuckAt = end
+		f.Mark(Stuck, start, end)
+	}
+	if f.receiver != nil {
+		f.listen(start, x)
+	}
+	return x
+}
+
+func (f *FrontEnd) cancel(start int64, x []complex64) []complex64 {
+	if retrains := f.sensor.Retrains(); retrains != f.retrains {
+		f.retrains = retrains
+		f.canceller.Retrain()
+	}
+	clean, fits := f.clean[:len(x)], f.status.Fits
+	f.canceller.Process(start, clean, x)
+	if f.status = f.canceller.Status(); f.status.Fits != fits {
+		f.SetEcho(f.echo())
+		f.sensor.Refitted(f.status.ResidualPower, f.status.Improvement)
+	}
+	return clean
+}

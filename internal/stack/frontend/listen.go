@@ -1,0 +1,62 @@
+package frontend
+
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
+)
+
+// listen looks for other nodes: their frames, and their carrier. It rests while the
+// node transmits, when any other signal is left to the detector.
+func (f *FrontEnd) listen(start int64, x []complex64) {
+	floor := f.sensor.QuietPower()
+	if floor == 0 {
+		floor = math.Inf(1) // nothing is sent before the floor is known
+	}
+	f.carrier.SetFloor(floor)
+	for len(x) > 0 {
+		deaf, until := f.Deaf(start)
+		count := min(until-start, int64(len(x)))
+		if deaf {
+			f.Deafen()
+		} else {
+			f.hearing = true
+			f.carrier.Process(start, x[:count])
+			f.receiver.Process(start, x[:count])
+		}
+		start, x = start+count, x[count:]
+	}
+}
+
+// Deafen ends the frame being received, if any.
+func (f *FrontEnd) Deafen() {
+	if f.hearing {
+		f.hearing = false
+		f.receiver.Flush()
+	}
+}
+
+// Carrier reports whether another transmitter is on the air at time now, and when
+// there last was one.
+func (f *FrontEnd) Carrier(now int64) (busy bool, edge int64) {
+	busy, edge = f.carrier.Busy(now)
+	return busy || f.inFrame, max(edge, f.frameEnd)
+}
+
+// handler marks the frames that the PHY finds, and passes them on.
+type handler struct{ *FrontEnd }
+
+func (h handler) Header(header phy.Header) {
+	h.inFrame = true
+	h.Mark(Neighbour, header.Start, header.End)
+}
+
+func (h handler) Wants(header phy.Header, head []byte) bool { return h.frames.Wants(header, head) }
+
+func (h handler) Frame(f *phy.Frame) {
+	h.inFrame, h.frameEnd = false, f.End
+	if f.Status == phy.Aborted {
+		h.Trim(Neighbour, f.End)
+	}
+	h.frames.Frame(f)
+}

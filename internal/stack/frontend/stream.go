@@ -1,0 +1,235 @@
+package frontend
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+// Guards, in samples. One stray sample of a strong frame would be an alarm, so
+// frames are widened by the error of their timing, their filters and their echoes.
+const (
+	guardBefore = 32
+	guardAfter  = 64
+	ownGuard    = 16
+)
+
+// SettleLag is how long a sample must wait for its label: a frame that it belongs to
+// is known only once that frame's header has been decoded.
+const SettleLag = 512
+
+// Cause says why samples are marked.
+type Cause uint8
+
+// Causes, from the weakest to the one that overrides the others.
+const (
+	None      Cause = iota
+	Own             // the node's own burst, by its transmit times
+	Neighbour       // another node's frame
+	Stuck           // samples that do not change
+	Lost            // a gap, or clipping
+)
+
+type mark struct {
+	start, end int64
+	cause      Cause
+}
+
+// Echo bounds the delay, in samples, from a transmitted sample to its leakage.
+type Echo struct {
+	Min, Max int64
+	// Settle is how long the leakage takes to become steady once it has begun.
+	Settle int64
+}
+
+// Stream keeps recent samples until their labels have settled, and then yields their
+// energy. Blocks end on a grid from sample 0 and wherever the label changes.
+type Stream struct {
+	block   int64
+	echo    Echo
+	history []complex64 // circular, by time
+	settled int64       // the start of the next block
+	end     int64       // of the history
+	started bool
+	marks   []mark
+}
+
+// maxMarks is more than can be live at once: marks are dropped as they settle, and
+// those of one cause merge when they touch.
+const maxMarks = 64
+
+// NewStream returns a stream with blocks of up to blockSamples, to which no more than
+// that is appended at a time.
+func NewStream(blockSamples int64, echo Echo) *Stream {
+	size := 1 << bits.Len64(uint64(SettleLag+3*blockSamples))
+	return &Stream{block: blockSamples, echo: echo, history: make([]complex64, size), marks: make([]mark, 0, maxMarks)}
+}
+
+// SetEcho replaces the bounds on the leakage's delay.
+func (s *Stream) SetEcho(e Echo) { s.echo = e }
+
+// Settled returns the time up to which blocks have been yielded.
+func (s *Stream) Settled() int64 { return s.settled }
+
+// Append adds samples. After a jump in time, all that has not settled is Lost. So
+// are samples that the history drops before they have settled.
+func (s *Stream) Append(start int64, x []complex64) {
+	switch {
+	case !s.started:
+		s.started, s.settled = true, start
+	case start != s.end:
+		s.Mark(Lost, s.settled, start)
+	}
+	s.end = start + int64(len(x))
+	if oldest := s.end - int64(len(s.history)); oldest > s.settled {
+		s.Mark(Lost, s.settled, oldest)
+		if oldest > start {
+			start, x = oldest, x[oldest-start:]
+		}
+	}
+	n := copy(s.history[s.index(start):], x)
+	copy(s.history, x[n:])
+}
+
+func (s *Stream) index(t int64) int { return int(t) & (len(s.history) - 1) }
+
+// Mark labels the samples from start to end, which may lie in the future. Marks of
+// one cause come in time order.
+func (s *Stream) Mark(cause Cause, start, end int64) {
+	if cause == Neighbour {
+		start, end = start-guardBefore, end+guardAfter
+	}
+	switch last := s.last(cause); {
+	case last != nil && start <= last.end:
+		last.start, last.end = min(last.start, start), max(last.end, end)
+	case len(s.marks) < cap(s.marks):
+		s.marks = append(s.marks, mark{start, end, cause})
+	default: // give up on all of it rather than sense what is not noise
+		_, end = s.reach(mark{start, end, cause})
+		for _, m := range s.marks {
+			_, reached := s.reach(m)
+			end = max(end, reached)
+		}
+		s.marks = append(s.marks[:0], mark{s.settled, end, Lost})
+	}
+}
+
+// Trim ends the last mark of a cause early, because its frame was cut short.
+func (s *Stream) Trim(cause Cause, end int64) {
+	if cause == Neighbour {
+		end += guardAfter
+	}
+	if last := s.last(cause); last != nil {
+		last.end = max(last.start, min(last.end, end))
+	}
+}
+
+func (s *Stream) last(cause Cause) *mark {
+	for i := len(s.marks) - 1; i >= 0; i-- {
+		if m := &s.marks[i]; m.cause == cause && m.end > m.start {
+			return m
+		}
+	}
+	return nil
+}
+
+// reach returns the samples that a mark affects.
+func (s *Stream) reach(m mark) (start, end int64) {
+	if m.cause == Own && m.end > m.start {
+		return m.start + s.echo.Min - ownGuard, m.end + s.echo.Max + ownGuard
+	}
+	return m.start, m.end
+}
+
+// Deaf reports whether the node's own signal may be in sample t, and until when that
+// answer holds.
+func (s *Stream) Deaf(t int64) (deaf bool, until int64) {
+	until = math.MaxInt64
+	for _, m := range s.marks {
+		start, end := s.reach(m)
+		switch {
+		case m.cause != Own || end <= max(t, start):
+		case start <= t:
+			return true, end
+		default:
+			until = min(until, start)
+		}
+	}
+	return false, until
+}
+
+// at returns the label of sample t, its cause, and until when they hold at least.
+func (s *Stream) at(t int64) (label sensing.Label, cause Cause, until int64) {
+	label, until = sensing.Quiet, math.MaxInt64
+	for _, m := range s.marks {
+		start, end := s.reach(m)
+		if end <= max(t, start) {
+			continue
+		}
+		if t < start {
+			until = min(until, start)
+			continue
+		}
+		l := sensing.Unsensed
+		if m.cause == Own {
+			// Only between these is the leakage sure to be there, and steady.
+			from, to := m.start+s.echo.Max+s.echo.Settle+ownGuard, m.end+s.echo.Min-ownGuard
+			switch l = sensing.Skipped; {
+			case t < from && from < to:
+				end = from
+			case t >= from && t < to:
+				l, end = sensing.Own, to
+			}
+		}
+		until = min(until, end)
+		if m.cause > cause || m.cause == cause && l == sensing.Skipped {
+			label, cause = l, m.cause
+		}
+	}
+	return label, cause, until
+}
+
+// Ripe returns the time up to which labels are final when samples up to now have
+// been searched for frames.
+func (s *Stream) Ripe(now int64) int64 {
+	if deaf, _ := s.Deaf(now - 1); deaf {
+		return now // no frame is searched for during the node's own
+	}
+	t := now - SettleLag
+	return t - (t%s.block+s.block)%s.block
+}
+
+// Next returns the next block, if one ends by limit, and why it is not Quiet. It cuts
+// the block at limit.
+func (s *Stream) Next(limit int64) (b sensing.Block, cause Cause, ok bool) {
+	limit = min(limit, s.end)
+	if limit <= s.settled {
+		return b, None, false
+	}
+	label, cause, until := s.at(s.settled)
+	b = sensing.Block{Start: s.settled, End: min(limit, until), Label: label}
+	if label == sensing.Quiet || label == sensing.Own {
+		b.End = min(b.End, (b.Start/s.block+1)*s.block)
+		from, n := s.index(b.Start), int(b.Samples())
+		head := s.history[from:min(from+n, len(s.history))]
+		b.Energy = float64(dsp.Energy(head))
+		if len(head) < n {
+			b.Energy += float64(dsp.Energy(s.history[:n-len(head)]))
+		}
+	}
+	s.settled = b.End
+	s.prune()
+	return b, cause, true
+}
+
+func (s *Stream) prune() {
+	live := s.marks[:0]
+	for _, m := range s.marks {
+		if start, end := s.reach(m); end > max(s.settled, start) {
+			live = append(live, m)
+		}
+	}
+	s.marks = live
+}

@@ -1,0 +1,186 @@
+package node
+
+import (
+	"fmt"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/port"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+	"github.com/fdmacd/fdmacd/sensing/canceller"
+)
+
+// Stats is a snapshot of a node. Counts run from its start.
+type Stats struct {
+	// Start is the time of the first sample. Now is just after the last one processed, and
+	// Heard after the last one received.
+	Start, Now, Heard int64
+	State             mac.State
+	Clearance         sensing.State
+	Sensor            sensor.Report
+	Canceller         canceller.Status
+	Queued            int
+	// Carrier says that another transmitter is on the air.
+	Carrier bool
+	// Rate is that of the last reservation. Peer is whom the last attempt was for, and
+	// Unanswered how many in a row have had no reply.
+	Rate       mac.Rate
+	Peer       mac.Address
+	Unanswered int
+	Peers      Peers
+	// Quiet and Own describe the latest blocks of those labels.
+	Quiet, Own Energy
+
+	MAC  mac.Counters
+	Port port.Counters
+	// StateSamples is the time spent in each mac.State, and LabelSamples the samples of
+	// each sensing.Label.
+	StateSamples [mac.Closing + 1]uint64
+	LabelSamples [sensing.Skipped + 1]uint64
+	// ClearanceSamples is the time spent in each sensing.State.
+	ClearanceSamples [sensing.Clear + 1]uint64
+	// Evacuations holds the detector's estimates of the delay after each alarm.
+	Evacuations Evacuations
+	// Verdicts are kept apart by whether the node was transmitting.
+	Transmitting, Silent Verdicts
+	Frames               Frames
+
+	Gaps, LostSamples, ClippedSamples uint64
+	// Clipped and Stuck say that there were such samples within the last fragment's length.
+	Clipped, Stuck bool
+}
+
+// Energy holds mean powers: of the blocks since the last snapshot that had any, and that
+// above which the detector finds them busy. Both are 0 if unknown.
+type Energy struct {
+	Power, Threshold float64
+	energy, samples  float64
+}
+
+func (e *Energy) publish(d sensing.Detector, label sensing.Label, floor sensing.Floor, window int64) {
+	if e.samples > 0 {
+		e.Power, e.energy, e.samples = e.energy/e.samples, 0, 0
+	}
+	if e.Threshold = 0; floor.Power > 0 {
+		e.Threshold = d.Threshold(label, window)
+	}
+}
+
+// EvacuationShares are the upper bounds of the buckets of Evacuations, as shares of the deadline.
+var EvacuationShares = [...]float64{0, 0.025, 0.05, 0.125, 0.25, 0.375, 0.5, 0.75, 1, 1.5, 2.5}
+
+// Evacuations is a histogram of delays, with cumulative buckets.
+type Evacuations struct {
+	DeadlineSamples, SumSamples int64
+	Buckets                     [len(EvacuationShares)]uint64
+}
+
+func (e *Evacuations) add(delay int64) {
+	e.SumSamples += delay
+	for i, share := range EvacuationShares {
+		if float64(delay) <= share*float64(e.DeadlineSamples) {
+			e.Buckets[i]++
+		}
+	}
+}
+
+// Verdicts counts fragment verdicts.
+type Verdicts struct{ Idle, Busy uint64 }
+
+// Frames counts received frames by what became of them.
+type Frames struct {
+	Good uint64
+	// Damaged: a wrong check sequence. Foreign: not of this protocol. Skipped: another
+	// node's data. Aborted: cut short.
+	Damaged, Foreign, Skipped, Aborted uint64
+}
+
+// Cancellation returns the power of the leakage over what the canceller leaves, or 0.
+func (s *Stats) Cancellation() float64 {
+	if !s.Canceller.Leaks {
+		return 0
+	}
+	return s.Canceller.LeakagePower / s.Canceller.ResidualPower
+}
+
+// FallbackCause says why the node cannot sense through its own signal.
+func (s *Stats) FallbackCause() string {
+	r := &s.Sensor
+	switch quiet, own := r.Floors.Quiet.Power, r.Floors.Own.Power; {
+	case r.WeakestQuiet > r.Wanted:
+		return fmt.Sprintf("even in silence it senses only down to %.1f dB", dsp.Decibels(r.WeakestQuiet))
+	case own == 0 && s.ClippedSamples > 0:
+		return "its own signal clips the receiver; lower the transmit gain or improve the isolation"
+	case own == 0 || r.WeakestOwn <= r.Wanted:
+		return "what is left of its own signal keeps changing"
+	default:
+		return fmt.Sprintf("its own signal leaves a floor %.1f dB over the noise, through which it senses only down to %.1f dB",
+			dsp.Decibels(own/quiet), dsp.Decibels(r.WeakestOwn))
+	}
+}
+
+// Deafness says what is wrong with the latest samples, or nothing.
+func (s *Stats) Deafness() string {
+	switch {
+	case s.Clipped:
+		return "its receiver clips: a signal is too strong, or radio.rx_gain is too high"
+	case s.Stuck:
+		return "its samples do not change: the receiver has stopped, or radio.rx_gain is too low for the noise to show"
+	}
+	return ""
+}
+
+func (s *Stats) observe(b sensing.Block) {
+	s.LabelSamples[b.Label] += uint64(b.Samples())
+	e := &s.Quiet
+	if b.Label == sensing.Own {
+		e = &s.Own
+	} else if b.Label != sensing.Quiet {
+		return
+	}
+	e.energy += b.Energy
+	e.samples += float64(b.Samples())
+}
+
+func (s *Stats) note(e mac.Event) {
+	switch e.Kind {
+	case mac.Reserved:
+		s.Rate, s.Peer, s.Unanswered = e.Rate, e.Peer, 0
+		s.Peers.admit(e.Peer).Rate = e.Rate
+	case mac.Unanswered:
+		s.Peer, s.Unanswered = e.Peer, s.Unanswered+1
+	case mac.Evacuated:
+		s.Evacuations.add(e.End - e.Start)
+	case mac.Verdict:
+		v := &s.Silent
+		if e.Transmitting {
+			v = &s.Transmitting
+		}
+		if e.Busy || e.Cut {
+			v.Busy++
+		} else {
+			v.Idle++
+		}
+	default:
+	}
+}
+
+// Publish brings Stats up to date. The node does so every few milliseconds by itself.
+func (n *Node) Publish() {
+	s := &n.stats
+	s.Now, s.State, s.Clearance = n.now, n.station.State(), n.station.Clearance()
+	s.Heard = n.now + int64(len(n.partial))
+	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
+	s.Sensor, s.Canceller, s.ClippedSamples = n.cfg.Sensor.Report(), n.front.Canceller(), n.front.ClippedSamples
+	s.Carrier = n.carrier.busy
+	recent := max(n.now-n.cfg.MAC.Fragment, 0)
+	s.Clipped, s.Stuck = n.front.ClippedAt > recent, n.front.StuckAt > recent
+	s.Quiet.publish(n.cfg.Sensor, sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)
+	s.Own.publish(n.cfg.Sensor, sensing.Own, s.Sensor.Floors.Own, n.cfg.MAC.Fragment)
+	n.published.Store(s)
+	n.publishAt = n.now + publishSamples
+}
+
+// Stats returns the last snapshot. Any goroutine may call it.
+func (n *Node) Stats() Stats { return n.published.Load() }

@@ -1,0 +1,60 @@
+package node
+
+import (
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+// Taps observe a node. Each may be nil. They run on the sample path, and must keep
+// nothing that they are given.
+type Taps struct {
+	// Received gets the samples as they came, Cleaned the same after the canceller, and
+	// Sent those written, which lie up to the write-ahead in the future.
+	Received, Cleaned, Sent func(start int64, samples []complex64)
+	Event                   func(e mac.Event)
+	// Frame gets each frame that was received with a good check sequence, and each that
+	// was written to its end.
+	Frame func(f Frame)
+	// Block gets each block once the detector has weighed it. It may ask the detector for
+	// its State and Threshold.
+	Block func(b sensing.Block, d sensing.Detector)
+}
+
+// Frame is a whole frame on the air.
+type Frame struct {
+	phy.Header
+	// PSDU includes the check sequence.
+	PSDU []byte
+	Sent bool
+	// SNRdB is that of a received frame.
+	SNRdB float32
+}
+
+// Join returns taps that call t's and then u's.
+func (t Taps) Join(u Taps) Taps {
+	return Taps{
+		Received: both2(t.Received, u.Received), Cleaned: both2(t.Cleaned, u.Cleaned), Sent: both2(t.Sent, u.Sent),
+		Event: both(t.Event, u.Event), Frame: both(t.Frame, u.Frame), Block: both2(t.Block, u.Block),
+	}
+}
+
+func both[A any](f, g func(A)) func(A) {
+	switch {
+	case f == nil:
+		return g
+	case g == nil:
+		return f
+	}
+	return func(a A) { f(a); g(a) }
+}
+
+func both2[A, B any](f, g func(A, B)) func(A, B) {
+	switch {
+	case f == nil:
+		return g
+	case g == nil:
+		return f
+	}
+	return func(a A, b B) { f(a, b); g(a, b) }
+}

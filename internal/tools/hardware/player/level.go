@@ -1,0 +1,61 @@
+package player
+
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/internal/stack/sensor/floor"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+const (
+	// gapRatio bounds the blocks that count as free of nodes, over the weakest one seen.
+	gapRatio = 4
+	// A cell's threshold is passed by noise with odds under e^-cellNats, and is at least
+	// leastThreshold times the floor, which leaves room for a residual that is not Gaussian.
+	cellNats       = 16
+	leastThreshold = 2
+	// sureRatio is how far over the threshold a node must lift the cells to fill them all.
+	sureRatio = 1.5
+)
+
+// level follows a floor in the gaps between the nodes' frames. Nodes can fill whole epochs
+// from the start, which a tracker alone would learn as noise.
+type level struct {
+	tracker floor.Tracker
+	lowest  float64
+}
+
+// observe reports whether the floor has proved to hold a signal, and is learnt again.
+func (l *level) observe(b sensing.Block) (fell bool) {
+	power := b.Energy / float64(b.Samples())
+	if !(power > 0) {
+		return false
+	}
+	if l.lowest == 0 || power < l.lowest {
+		if fell = power < l.lowest/gapRatio || l.power() > 2*gapRatio*power; fell {
+			l.tracker.Reset()
+		}
+		l.lowest = power
+	}
+	if power < gapRatio*l.lowest {
+		l.tracker.Observe(b, false)
+	}
+	return fell
+}
+
+// power returns the floor, or 0 while it is not known.
+func (l *level) power() float64 { return l.tracker.Floor().Power }
+
+// threshold returns the mean power above which a cell holds a node. It solves Chernoff's
+// bound on a mean of exponentials, n·(x - 1 - ln x) = cellNats, by iteration.
+func (l *level) threshold() float64 {
+	f := l.tracker.Floor()
+	x := float64(leastThreshold)
+	for range 8 {
+		x = 1 + math.Log(x) + cellNats*f.Spread/cellSamples
+	}
+	return max(x, leastThreshold) * f.Power
+}
+
+// weakest returns the power of the weakest node that surely shows.
+func (l *level) weakest() float64 { return sureRatio*l.threshold() - l.power() }

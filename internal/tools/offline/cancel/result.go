@@ -1,0 +1,75 @@
+package cancel
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/fdmacd/fdmacd/internal/tools/chart"
+)
+
+// A Result holds the scores. All powers leave out DC.
+type Result struct {
+	CancellationDB       float64 `json:"cancellation_db"`
+	StaticCancellationDB float64 `json:"static_cancellation_db"` // with no tracking of gain and DC
+	LeakageFound         bool    `json:"leakage_found"`
+	DelaySamples         float64 `json:"delay_samples"` // 0 if no leakage was found
+	LeakageDBFS          float64 `json:"leakage_dbfs"`
+	ResidualDBFS         float64 `json:"residual_dbfs"`
+	FittedSamples        int64   `json:"fitted_samples"`
+	ScoredSamples        int64   `json:"scored_samples"`
+	SilentSamples        int64   `json:"silent_samples"` // left out because tx is silent
+
+	before, static, after meter
+}
+
+// Warnings say why the result may not be what the user meant to measure.
+func (r *Result) Warnings() []string {
+	switch {
+	case !r.LeakageFound:
+		return []string{fmt.Sprintf("no trace of --tx found in --rx, up to %d samples earlier or later", maxOffsetSamples)}
+	case r.DelaySamples <= -1: // recordings that were aligned are a fraction apart either way
+		return []string{fmt.Sprintf("the leakage comes %.1f samples before it was sent: --tx and --rx are swapped, unless --rx began later", -r.DelaySamples)}
+	}
+	return nil
+}
+
+// WriteText writes the result for people.
+func (r *Result) WriteText(w io.Writer) error {
+	var b strings.Builder
+	fmt.Fprintf(&b, "cancellation  %.2f dB (%.2f dB without tracking of gain and DC)\n", r.CancellationDB, r.StaticCancellationDB)
+	if r.LeakageFound {
+		fmt.Fprintf(&b, "delay         %.2f samples\n", r.DelaySamples)
+	} else {
+		fmt.Fprintln(&b, "delay         unknown: no leakage found")
+	}
+	fmt.Fprintf(&b, "leakage       %.2f dBFS\nresidual      %.2f dBFS\n", r.LeakageDBFS, r.ResidualDBFS)
+	fmt.Fprintf(&b, "samples       fitted on %d, scored on the next %d", r.FittedSamples, r.ScoredSamples)
+	if r.SilentSamples > 0 {
+		fmt.Fprintf(&b, "; %d left out because tx is silent", r.SilentSamples)
+	}
+	_, err := fmt.Fprintln(w, b.String())
+	return err
+}
+
+// Plot draws the spectra of the scored samples. A sample rate of 0 is unknown.
+func (r *Result) Plot(path string, sampleRateHz float64) error {
+	width, label := sampleRateHz/1e6, "Frequency (MHz)"
+	if sampleRateHz == 0 {
+		width, label = 1, "Frequency (cycles a sample)"
+	}
+	x := make([]float64, spectrumBins)
+	for i := range x {
+		x[i] = (float64(i)/spectrumBins - 0.5) * width
+	}
+	return chart.Save(path, chart.Panel{
+		Title:  fmt.Sprintf("Self-interference cancelled by %.1f dB", r.CancellationDB),
+		XLabel: label,
+		YLabel: fmt.Sprintf("Power in each of %d bins (dBFS)", spectrumBins),
+		Series: []chart.Series{
+			{Name: "received", X: x, Y: r.before.spectrumDBFS()},
+			{Name: "cancelled, without tracking", X: x, Y: r.static.spectrumDBFS(), Style: chart.Dashed},
+			{Name: "cancelled", X: x, Y: r.after.spectrumDBFS()},
+		},
+	})
+}

@@ -1,0 +1,54 @@
+package decode
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
+)
+
+// table has columns of fixed width, because its rows are not kept.
+type table struct {
+	out            io.Writer
+	good, bad, cut int64
+}
+
+func (t *table) add(f *phy.Frame) error {
+	if t.good+t.bad+t.cut == 0 {
+		if _, err := fmt.Fprintln(t.out, "       START  Mb/s  BYTES  FCS  SNR dB  TYPE                    FROM               TO"); err != nil {
+			return err
+		}
+	}
+	// The header of a bad frame is not shown: it may be noise.
+	var fcs, kind, from, to string
+	switch {
+	case f.FCSOK:
+		t.good++
+		fcs = "ok"
+		kind, from, to = describe(f.PSDU)
+	case f.Status == phy.Aborted:
+		t.cut++
+		fcs = "cut"
+	default:
+		t.bad++
+		fcs = "bad"
+	}
+	row := fmt.Sprintf("%12d  %4d  %5d  %-3s  %6.1f  %-22s  %-17s  %s", f.Start, int(f.Rate), f.Length, fcs, f.SNRdB, kind, from, to)
+	_, err := fmt.Fprintln(t.out, strings.TrimRight(row, " "))
+	return err
+}
+
+func (t *table) end() error {
+	total := t.good + t.bad + t.cut
+	if total == 0 {
+		_, err := fmt.Fprintln(t.out, "No frames. Check the sample format, and that there are 80 samples to an OFDM symbol (20 MS/s for Wi-Fi).")
+		return err
+	}
+	noun := "frames"
+	if total == 1 {
+		noun = "frame"
+	}
+	_, err := fmt.Fprintf(t.out, "%d %s: %d good, %d with a bad FCS, %d cut short.\n", total, noun, t.good, t.bad, t.cut)
+	return err
+}

@@ -1,0 +1,234 @@
+// Package sense runs the daemon's front end and sensor over a recording, in constant
+// memory. One pass learns the noise, and a second gives the verdicts.
+package sense
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor/floor"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+const (
+	// Outside these rates a deadline is a few samples, or a block is megabytes.
+	minRateHz, maxRateHz = 1e3, 1e10
+	// leastEpochs is the least noise from which a short recording's floor is taken.
+	leastEpochs = 2
+	// A recording of up to shortEpochs cannot spare its first one, as a radio does.
+	shortEpochs = 12
+	// statedSlackDB is how far under a stated floor the noise may be without a warning.
+	statedSlackDB = 0.5
+)
+
+// ErrUsage marks the errors that other flags or settings would cure.
+var ErrUsage = errors.New("cannot sense")
+
+// Source is a recording. An *iqfile.Reader is one.
+type Source interface {
+	Info() iqfile.Info
+	Read(dst []complex64) (int, error)
+	Rewind() error
+}
+
+// Scanner judges one recording, whose floor it knows.
+type Scanner struct {
+	// Warnings say what the verdicts cannot be trusted for.
+	Warnings []string
+
+	settings config.Config
+	rx, tx   Source
+	quiet    floor.Tracker
+	// unbounded says that the samples have no full scale.
+	unbounded bool
+	// ownAsQuiet says that the node is never silent, so cancelled samples stand for quiet ones.
+	ownAsQuiet bool
+	trace      trace
+}
+
+// Learn reads a recording for its floor. tx, unless nil, is what the same node sent.
+func Learn(ctx context.Context, c *config.Config, rx, tx Source) (*Scanner, error) {
+	s := &Scanner{settings: *c, rx: rx, tx: tx, unbounded: strings.HasPrefix(rx.Info().Datatype, "cf")}
+	if err := s.adopt(); err != nil {
+		return nil, err
+	}
+	known, peak, err := s.learn(ctx)
+	if err == nil && !known && tx != nil {
+		s.ownAsQuiet = true
+		known, peak, err = s.learn(ctx)
+		s.ownAsQuiet = known
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.unbounded = s.unbounded && peak > 1
+
+	stated := c.Sensing.Floor
+	switch noise := dsp.Decibels(s.quiet.Floor().Power); {
+	case !known && stated.Kind == config.FloorStated:
+		s.quiet = floor.New(floor.Config{Power: stated.DBFS.Linear(), Exact: true})
+		s.warn("the recording is never at the stated floor for long, so the noise is taken to be white")
+	case !known:
+		return nil, s.noFloor()
+	case stated.Kind != config.FloorStated:
+		s.warn("the floor was learnt from the recording: a signal that never stops would pass for noise; state it with --set sensing.floor=LEVELdBFS")
+	case noise < dsp.Decibels(stated.DBFS.Linear())-statedSlackDB:
+		s.warn("the noise lies under the stated floor, so its own level of %.1f dBFS is used", noise)
+	}
+	if s.ownAsQuiet {
+		s.warn("the node is never silent for long, so the floor includes what the canceller leaves")
+	}
+	return s, nil
+}
+
+func (s *Scanner) warn(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+}
+
+// adopt gives the settings the recording's sample rate, and checks what sensing needs of them.
+func (s *Scanner) adopt() error {
+	c, rate := &s.settings, s.rx.Info().SampleRateHz
+	if s.tx != nil {
+		tx := s.tx.Info()
+		if rate == 0 {
+			rate = tx.SampleRateHz
+		}
+		if tx.SampleRateHz != 0 && tx.SampleRateHz != rate {
+			return fmt.Errorf("%w: the recording has %.10g samples a second and that of --tx has %.10g", ErrUsage, rate, tx.SampleRateHz)
+		}
+		if tx.Samples < s.rx.Info().Samples {
+			s.warn("the recording of --tx ends after %d samples; the node is taken to be silent from there", tx.Samples)
+		}
+	}
+	c.Radio.SampleRate = config.Hertz(rate)
+	switch {
+	case rate == 0:
+		return fmt.Errorf("%w: the recording does not state its sample rate; give --sample-rate", ErrUsage)
+	case !(rate >= minRateHz && rate <= maxRateHz):
+		return fmt.Errorf("%w: the sample rate of %g Hz is not between 1 kHz and 10 GHz; give --sample-rate", ErrUsage, rate)
+	case c.Sensing.Floor.Kind == config.FloorGiven:
+		return fmt.Errorf("%w: a recording has no given floor; set sensing.floor to auto or a level such as -63dBFS", ErrUsage)
+	case c.Timing().Evacuation <= c.Timing().WriteAhead:
+		return fmt.Errorf("%w: mac.evacuation must be longer than radio.write_ahead", ErrUsage)
+	}
+	_, err := c.Check(config.SensingOnly)
+	return err
+}
+
+// learn sets quiet to the floor as it stood a second after it last became known. That
+// is time enough to measure it, and too little for it to drift.
+func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err error) {
+	cfg := wiring.Sensor(&s.settings, wiring.Known{})
+	if s.rx.Info().Samples <= shortEpochs*cfg.Quiet.Epoch() {
+		cfg.Start = 0
+	}
+	p, keepAt := s.newPass(cfg), int64(math.MaxInt64)
+	err = p.run(ctx, func(b sensing.Block, _ bool) error {
+		switch {
+		case p.sensor.QuietPower() == 0:
+			keepAt = b.End + cfg.Second
+		case b.End >= keepAt:
+			s.quiet = p.sensor.QuietTracker()
+			known, keepAt = true, math.MaxInt64
+		}
+		return nil
+	})
+	if last := p.sensor.QuietTracker(); keepAt != math.MaxInt64 && (last.Ready() || !known && last.MakeDo(leastEpochs)) {
+		s.quiet, known = last, true
+	}
+	return known, p.peak, err
+}
+
+func (s *Scanner) noFloor() error {
+	cfg := wiring.Sensor(&s.settings, wiring.Known{})
+	need, have := leastEpochs*cfg.Quiet.Epoch(), s.rx.Info().Samples
+	return fmt.Errorf("no floor can be learnt: it takes %.3g ms of noise, neither stuck nor clipped, and the recording's %.4g ms do not hold that; state it with --set sensing.floor=LEVELdBFS",
+		1e3*s.settings.Seconds(need), 1e3*s.settings.Seconds(have))
+}
+
+// Span is a run of samples.
+type Span struct {
+	Start   int64 `json:"start_sample"`
+	Samples int64 `json:"num_samples"`
+}
+
+// Summary is the state at the end of a recording. Levels in dB are over the noise.
+type Summary struct {
+	NoiseDBFS    float64 `json:"noise_dbfs"`
+	WeakestDB    float64 `json:"weakest_pu_db"`
+	DesignDB     float64 `json:"design_db"`
+	Spread       float64 `json:"spread"`
+	SampleRateHz float64 `json:"sample_rate_hz"`
+	BusyShare    float64 `json:"busy_share"`
+	// UnsensedShare is that of the samples that are not busy, but could hide a primary user.
+	UnsensedShare float64 `json:"unsensed_share"`
+	// ResidualDB is the transmitting floor, if one was measured.
+	ResidualDB *float64 `json:"residual_db,omitempty"`
+}
+
+// Scan passes each busy span to found, in order. A span runs from the start of the block
+// that raised the alarm, or clipped, to the end of the one that made the detector clear.
+// After an error the Summary describes what was read.
+func (s *Scanner) Scan(ctx context.Context, found func(Span) error) (Summary, error) {
+	cfg := wiring.Sensor(&s.settings, wiring.Known{})
+	cfg.Quiet, cfg.Start = s.quiet, 0
+	p := s.newPass(cfg)
+	p.sensor.Assume()
+	s.trace.reset(s.rx.Info().Samples, p.block)
+
+	var open Span
+	var busy, unsensed, read int64
+	last := p.sensor.Report()
+	err := p.run(ctx, func(b sensing.Block, clipped bool) error {
+		state, report := p.sensor.State(), p.sensor.Report()
+		if report.Floors.Quiet.Power > 0 && (report.Floors.Own.Power > 0 || last.Floors.Own.Power == 0) {
+			last = report
+		}
+		read = b.End
+		isBusy := open.Samples > 0 || clipped || state == sensing.Busy
+		s.trace.add(b, isBusy, p.sensor, &report.Floors, cfg.Fragment)
+		if !isBusy {
+			if !sensed(b, &report) {
+				unsensed += b.Samples()
+			}
+			return nil
+		}
+		if open.Samples == 0 {
+			open.Start = b.Start
+		}
+		open.Samples += b.Samples()
+		if busy += b.Samples(); state != sensing.Clear {
+			return nil
+		}
+		closed := open
+		open = Span{}
+		return found(closed)
+	})
+	if open.Samples > 0 {
+		err = errors.Join(err, found(open))
+	}
+	summary := s.summarise(&last)
+	summary.BusyShare, summary.UnsensedShare = float64(busy)/float64(max(read, 1)), float64(unsensed)/float64(max(read, 1))
+	return summary, err
+}
+
+func (s *Scanner) summarise(r *sensor.Report) Summary {
+	quiet, own := r.Floors.Quiet, r.Floors.Own
+	summary := Summary{
+		NoiseDBFS: dsp.Decibels(quiet.Power), WeakestDB: dsp.Decibels(r.WeakestQuiet), DesignDB: dsp.Decibels(r.Design),
+		Spread: max(quiet.Spread, 1), SampleRateHz: float64(s.settings.Radio.SampleRate),
+	}
+	if own.Power > 0 {
+		residual := dsp.Decibels(own.Power / quiet.Power)
+		summary.WeakestDB, summary.ResidualDB = dsp.Decibels(r.WeakestOwn), &residual
+	}
+	return summary
+}

@@ -1,0 +1,72 @@
+package sweep
+
+import (
+	"bytes"
+	"encoding/csv"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/fdmacd/fdmacd/internal/base/outfile"
+)
+
+// NumberCell returns a CSV cell, empty for NaN.
+func NumberCell(v float64) string {
+	if math.IsNaN(v) {
+		return ""
+	}
+	return strconv.FormatFloat(v, 'g', 15, 64)
+}
+
+// TextCell returns a CSV cell that no spreadsheet takes for a formula.
+func TextCell(text string) string {
+	if strings.IndexAny(text, "\t\r\n") == 0 || strings.IndexAny(strings.TrimLeftFunc(text, unicode.IsSpace), "=+-@") == 0 {
+		return "'" + text
+	}
+	return text
+}
+
+// Cell returns the CSV cell of one of the axis's values: a quantity is in its base unit.
+func (a Axis) Cell(value string) string {
+	if v, ok := quantity(value); ok && !a.text {
+		return NumberCell(v)
+	}
+	return TextCell(value)
+}
+
+// SaveCSV writes records to a file. If it fails, an earlier file stays as it was.
+func SaveCSV(path string, records [][]string) error {
+	var file bytes.Buffer
+	if err := csv.NewWriter(&file).WriteAll(records); err != nil {
+		return err
+	}
+	return outfile.Write(path, file.Bytes())
+}
+
+// Records returns the table as CSV cells, the header first.
+func (t *Table) Records() [][]string {
+	var header []string
+	for _, a := range t.Axes {
+		header = append(header, a.Key)
+	}
+	for _, key := range t.Results {
+		if header = append(header, key); t.Seeds > 1 {
+			header = append(header, key+"_ci95", key+"_n")
+		}
+	}
+	records := [][]string{append(header, "error")}
+	for _, r := range t.Rows {
+		var cells []string
+		for i, v := range r.Values {
+			cells = append(cells, t.Axes[i].Cell(v))
+		}
+		for _, e := range r.Estimates {
+			if cells = append(cells, NumberCell(e.Mean)); t.Seeds > 1 {
+				cells = append(cells, NumberCell(e.CI95), strconv.Itoa(e.N))
+			}
+		}
+		records = append(records, append(cells, TextCell(r.Error)))
+	}
+	return records
+}

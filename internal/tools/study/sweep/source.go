@@ -1,0 +1,143 @@
+package sweep
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"math"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/daemon"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/require"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/internal/tools/study/model"
+	"github.com/fdmacd/fdmacd/internal/watch/console"
+)
+
+// Source is a command whose results can be swept. Its results are JSON objects.
+type Source struct {
+	defaults []string
+	serial   bool
+	empty    func() ([]byte, error)
+	check    func(*config.Config) ([]config.Problem, error)
+	evaluate func(ctx context.Context, c *config.Config, seed uint64) ([]byte, error)
+}
+
+// Model is the analysis. It has no use for seeds.
+func Model() Source {
+	return Source{
+		defaults: []string{"nt_fd_bps_per_hz", "nt_baseline_bps_per_hz"},
+		empty:    func() ([]byte, error) { return json.Marshal(model.Result{}) },
+		check:    func(*config.Config) ([]config.Problem, error) { return nil, nil },
+		evaluate: func(_ context.Context, c *config.Config, _ uint64) ([]byte, error) {
+			p, err := model.FromConfig(c)
+			if err != nil {
+				return nil, err
+			}
+			return json.Marshal(model.Evaluate(p))
+		},
+	}
+}
+
+// Samples is the sample-level simulation, with the limits of opt.
+func Samples(opt network.Options) Source { return simulation(daemon.Simulate, opt) }
+
+// Events is the event engine, with the limits of opt.
+func Events(opt network.Options) Source { return simulation(daemon.SimulateEvents, opt) }
+
+func simulation(run runner, opt network.Options) Source {
+	opt.Log = slog.New(slog.DiscardHandler) // lines of parallel runs could not be told apart
+	return networkSource(run, config.VirtualTime, opt)
+}
+
+// Daemon is the daemon in real time, one run after another.
+func Daemon(opt network.Options) Source {
+	s := networkSource(func(ctx context.Context, c *config.Config, opt network.Options, screen *console.Console) (*network.Result, error) {
+		// A radio that goes missing must fail its rows, not fill them from the loopback.
+		if c.Radio.WantsHardware() {
+			c.Radio.Driver = config.DriverSoapy
+		}
+		return daemon.Run(ctx, c, opt, screen)
+	}, config.RealTime, opt)
+	s.serial = true
+	return s
+}
+
+type runner func(context.Context, *config.Config, network.Options, *console.Console) (*network.Result, error)
+
+func networkSource(run runner, use config.Use, limits network.Options) Source {
+	return Source{
+		defaults: []string{"goodput_bps", "nt_bps_per_hz", "primary.arrivals", "primary.deadline_misses"},
+		empty:    func() ([]byte, error) { return json.Marshal(summary.New(summary.Run{Truth: &summary.Truth{}})) },
+		check: func(c *config.Config) ([]config.Problem, error) {
+			switch {
+			case limits.Arrivals > 0 && limits.Duration == 0 && !c.Primary.Enabled:
+				return nil, errors.New("--arrivals would wait for ever, because primary.enabled is false")
+			case limits.Duration > 0 && c.Samples(limits.Duration) < 1:
+				return nil, fmt.Errorf("--duration %v is shorter than one sample", limits.Duration)
+			}
+			return c.Check(use)
+		},
+		evaluate: func(ctx context.Context, c *config.Config, seed uint64) ([]byte, error) {
+			opt := limits
+			opt.Seed = seed
+			r, err := run(ctx, c, opt, console.New(io.Discard))
+			if err != nil {
+				return nil, err
+			}
+			return json.Marshal(r)
+		},
+	}
+}
+
+// checkKey refuses a key that is no single number in the source's results.
+func (s Source) checkKey(key string) error {
+	empty, err := s.empty()
+	if err != nil {
+		return err
+	}
+	known, err := numbers(empty)
+	if _, ok := known[key]; ok || err != nil {
+		return err
+	}
+	// As --require would, name the nearest key, or one inside an object.
+	if r, err := require.ParseRequirement(key + "==0"); err == nil {
+		if cause := errors.Unwrap(r.Validate(empty)); cause != nil {
+			return fmt.Errorf("--result %s: %w", key, cause)
+		}
+	}
+	return fmt.Errorf("--result %s: want the key of a number, such as %s", key, s.defaults[0])
+}
+
+// numbers returns a result's numbers by dotted key. Null is NaN, and true is 1.
+func numbers(resultJSON []byte) (map[string]float64, error) {
+	var root map[string]any
+	if err := json.Unmarshal(resultJSON, &root); err != nil {
+		return nil, err
+	}
+	flat := map[string]float64{}
+	flatten(flat, "", root)
+	return flat, nil
+}
+
+func flatten(into map[string]float64, prefix string, object map[string]any) {
+	for name, v := range object {
+		switch v := v.(type) {
+		case map[string]any:
+			flatten(into, prefix+name+".", v)
+		case float64:
+			into[prefix+name] = v
+		case nil:
+			into[prefix+name] = math.NaN()
+		case bool:
+			into[prefix+name] = 0
+			if v {
+				into[prefix+name] = 1
+			}
+		}
+	}
+}

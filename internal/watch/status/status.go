@@ -1,0 +1,120 @@
+// Package status describes a running daemon to people and programs: the document behind
+// /api/status and the status command, and the daemon's pulse.
+package status
+
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/version"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
+)
+
+// Status is a daemon at one moment. docs/monitoring.md defines its keys.
+type Status struct {
+	Version      string  `json:"version"`
+	Driver       string  `json:"driver"`
+	FellBack     bool    `json:"fell_back"`
+	Kernels      string  `json:"kernels"`
+	SampleRateHz float64 `json:"sample_rate_hz"`
+	DurationS    float64 `json:"duration_s"`
+	Healthy      bool    `json:"healthy"`
+	// Why is that of the first node.
+	Why   string `json:"why"`
+	Nodes []Node `json:"nodes"`
+	// Primary is nil unless the channel is simulated in the daemon.
+	Primary *Primary `json:"primary"`
+}
+
+// Primary is the ground truth of the primary user.
+type Primary struct {
+	Active bool `json:"active"`
+	summary.Primary
+}
+
+// Node is one node of a Status. A level that is not known is nil.
+type Node struct {
+	Node    int    `json:"node"`
+	Address string `json:"address"`
+	// Why says in a sentence why the node is not transmitting, or that it is.
+	Why      string `json:"why"`
+	State    string `json:"state"`
+	Channel  string `json:"channel"`
+	Mode     string `json:"mode"`
+	Fallback bool   `json:"fallback"`
+
+	LevelDBFS      *float64 `json:"level_dbfs"`
+	NoiseDBFS      *float64 `json:"noise_dbfs"`
+	ResidualDB     *float64 `json:"residual_db"`
+	CancellationDB *float64 `json:"cancellation_db"`
+	WeakestPUDB    *float64 `json:"weakest_pu_db"`
+	DesignDB       *float64 `json:"design_db"`
+
+	Packets                 summary.Packets `json:"packets"`
+	DeliveredBytes          uint64          `json:"delivered_bytes"`
+	Queued                  int             `json:"queued"`
+	Alarms                  uint64          `json:"alarms"`
+	EstimatedDeadlineMisses uint64          `json:"estimated_deadline_misses"`
+	Overflows               uint64          `json:"overflows"`
+	LateWrites              uint64          `json:"late_writes"`
+	Peers                   []Peer          `json:"peers"`
+}
+
+// Peer is a link of a Node.
+type Peer struct {
+	Address       string   `json:"address"`
+	RateMbps      int      `json:"rate_mbps"`
+	SNRDB         *float64 `json:"snr_db"`
+	ReceivedBytes uint64   `json:"received_bytes"`
+}
+
+func decibels(ratio float64) *float64 {
+	if db := dsp.Decibels(ratio); !math.IsNaN(db) && !math.IsInf(db, 0) {
+		return &db
+	}
+	return nil
+}
+
+// New describes a network. healthy says that its samples are flowing.
+func New(s *network.Status, healthy bool) *Status {
+	d := &Status{
+		Version: version.String(), Driver: s.Driver, FellBack: s.FellBack, Kernels: s.Kernels,
+		SampleRateHz: s.SampleRateHz, DurationS: s.Seconds(s.Samples), Healthy: healthy, Nodes: []Node{},
+	}
+	if l := s.Loopback; l != nil {
+		d.Primary = &Primary{Active: l.PrimaryActive, Primary: summary.NewPrimary(l.Evacuation, s.SampleRateHz)}
+	}
+	for i := range s.Nodes {
+		node := newNode(&s.Nodes[i])
+		if node.Why = why(s, &s.Nodes[i]); !healthy {
+			node.Why = "No samples are coming from the radio, so it has fallen silent."
+		}
+		d.Nodes = append(d.Nodes, node)
+		d.Why = d.Nodes[0].Why
+	}
+	return d
+}
+
+func newNode(s *network.NodeStatus) Node {
+	r := &s.Sensor
+	n := Node{
+		Node: s.Number, Address: s.Address.String(),
+		State: s.State.String(), Channel: s.Clearance.String(), Mode: r.Mode.String(), Fallback: r.FallenBack,
+		LevelDBFS: decibels(r.Level), NoiseDBFS: decibels(r.Floors.Quiet.Power),
+		ResidualDB: decibels(r.Floors.Own.Power / r.Floors.Quiet.Power), CancellationDB: decibels(s.Cancellation()),
+		WeakestPUDB: decibels(r.Weakest()), DesignDB: decibels(r.Design),
+		DeliveredBytes: s.Port.DeliveredBytes, Queued: s.Queued,
+		Alarms: s.MAC.Alarms, EstimatedDeadlineMisses: s.MAC.LateEvacuations,
+		Overflows: s.Faults.Overflows, LateWrites: s.Faults.LateWrites, Peers: []Peer{},
+	}
+	n.Packets.Add(summary.Node{MAC: s.MAC, Port: s.Port})
+	for _, p := range s.Peers.List() {
+		peer := Peer{Address: p.Address.String(), RateMbps: int(p.Rate), ReceivedBytes: p.ReceivedBytes}
+		if p.Heard {
+			peer.SNRDB = decibels(dsp.PowerRatio(float64(p.SNRdB)))
+		}
+		n.Peers = append(n.Peers, peer)
+	}
+	return n
+}

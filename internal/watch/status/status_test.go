@@ -1,0 +1,128 @@
+package status
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"regexp"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+	"unicode/utf8"
+
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+// example returns one node, two seconds into a run, that was last clear 50 ms ago.
+func example(change func(n *network.NodeStatus)) *network.Status {
+	s := &network.Status{Driver: "soapy", SampleRateHz: 1e6, Samples: 2e6, Nodes: make([]network.NodeStatus, 1)}
+	n := &s.Nodes[0]
+	n.Now, n.Sensor.ClearAt, n.Sensor.Floors.Quiet.Power, n.Sensor.Level = 2e6, 1.95e6, 1e-6, 1e-5
+	n.State, n.Clearance, n.Peer = mac.Deferring, sensing.Unsure, mac.Address{2, 0, 0, 0, 0, 7}
+	change(n)
+	return s
+}
+
+func TestWhy(t *testing.T) {
+	for want, change := range map[string]func(*network.NodeStatus){
+		"gathering evidence":                    func(*network.NodeStatus) {},
+		"learn the noise floor":                 func(n *network.NodeStatus) { n.Sensor.Listening = true },
+		"only a level of -50.0 dBFS":            func(n *network.NodeStatus) { n.Sensor.Floors.Quiet.Power, n.Sensor.ClearAt = 0, 0 },
+		"transmitting to 02:00:00:00:00:07":     func(n *network.NodeStatus) { n.State = mac.Sending },
+		"not found the channel clear for 50 ms": func(n *network.NodeStatus) { n.Clearance = sensing.Busy },
+		"because its samples do not change":     func(n *network.NodeStatus) { n.Stuck, n.Sensor.ClearAt = true, 0 },
+		"because its receiver clips":            func(n *network.NodeStatus) { n.Clipped, n.Sensor.ClearAt = true, 0 },
+		"nothing to send":                       func(n *network.NodeStatus) { n.State = mac.Idle },
+		"silent: its own signal clips":          func(n *network.NodeStatus) { n.Sensor.Mode, n.ClippedSamples = mac.Silent, 1 },
+		"not answered the last 5":               func(n *network.NodeStatus) { n.Unanswered = 5 },
+		"Another node":                          func(n *network.NodeStatus) { n.Carrier = true },
+		"backoff":                               func(n *network.NodeStatus) { n.State = mac.BackingOff },
+	} {
+		s := New(example(change), true)
+		if _, err := json.Marshal(s); err != nil || !strings.Contains(s.Why, want) {
+			t.Errorf("got %q, %v; want %q", s.Why, err, want)
+		}
+	}
+	if s := New(example(func(*network.NodeStatus) {}), false); !strings.Contains(s.Why, "No samples") {
+		t.Errorf("without a pulse: %q", s.Why)
+	}
+}
+
+func TestPulse(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var p Pulse
+		var samples, beats atomic.Int64
+		ctx, stop := context.WithCancel(t.Context())
+		defer stop()
+		go p.Run(ctx, samples.Load, func() { beats.Add(1) })
+		for i, step := range []struct {
+			add    int64
+			waitMs int
+			alive  bool
+			beats  int64
+		}{{0, 250, false, 0}, {1, 200, true, 1}, {0, 700, true, 1}, {0, 400, false, 1}, {1, 200, true, 2}} {
+			samples.Add(step.add)
+			if time.Sleep(time.Duration(step.waitMs) * time.Millisecond); p.Alive() != step.alive || beats.Load() != step.beats {
+				t.Errorf("step %d: alive %v after %d beats", i, p.Alive(), beats.Load())
+			}
+		}
+	})
+}
+
+// The document holds every key of a real one, so a text that is added later is covered too.
+func TestFetchedTextStaysText(t *testing.T) {
+	sample := New(example(func(*network.NodeStatus) {}), true)
+	sample.Nodes[0].Peers = []Peer{{}}
+	document, err := json.Marshal(sample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	document = regexp.MustCompile(`:"[^"]*"`).ReplaceAllLiteral(document, []byte(`:"<b>\"é\n\r\u001b[2J\u009b\u202e`+"\xff"+`"`))
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(document) }))
+	defer server.Close()
+	s, err := Fetch(t.Context(), server.Listener.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	var before, after strings.Builder
+	if err := errors.Join(sample.WriteText(&before), s.WriteText(&after)); err != nil {
+		t.Fatal(err)
+	}
+	if got := after.String(); strings.Count(got, "\n") != strings.Count(before.String(), "\n") || !strings.Contains(got, `<b>"é`) {
+		t.Errorf("got %q", got)
+	}
+	if all := fmt.Sprintf("%+v", *s); strings.ContainsAny(all, "\n\r\x1b\u009b\u202e") || !utf8.ValidString(all) {
+		t.Errorf("got %q", all)
+	}
+}
+
+func TestFetch(t *testing.T) {
+	var body string
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte(body)) }))
+	address := server.Listener.Addr().String()
+
+	body = `{"driver": "soapy", "nodes": [{"why": "It has nothing to send."}]}`
+	var text strings.Builder
+	s, err := Fetch(t.Context(), address)
+	if err == nil {
+		err = s.WriteText(&text)
+	}
+	if err != nil || !strings.Contains(text.String(), "nothing to send") {
+		t.Errorf("%v: %q", err, text.String())
+	}
+	body = "<html>"
+	if _, err := Fetch(t.Context(), address); err == nil || !strings.Contains(err.Error(), "is not fdmacd") {
+		t.Errorf("another server: %v", err)
+	}
+	server.Close()
+	if _, err := Fetch(t.Context(), address); err == nil || !strings.Contains(err.Error(), "no daemon answers") {
+		t.Errorf("no server: %v", err)
+	}
+}
