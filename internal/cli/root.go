@@ -1,4 +1,3 @@
-// Package cli is the command line: flags in, calls out.
 package cli
 
 import (

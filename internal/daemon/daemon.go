@@ -1,5 +1,3 @@
-// Package daemon runs a network with what a user sees of it: the log, the status line
-// and the HTTP server.
 package daemon
 
 import (

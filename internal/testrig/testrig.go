@@ -1,6 +1,3 @@
-// Package testrig supplies what tests of whole processes need: the daemon's binary,
-// the SoapySDR module for the ether, other programs, and places for sockets. What is
-// missing from the host skips the test, except in CI, where it fails it.
 package testrig
 
 import (
