@@ -149,7 +149,8 @@ linters:
             - "!$test"
             - "!**/hack/**"
             # Its two ends, where other threads wait for the radio and for the operating system.
-            - "!**/dsp/{ring,sleeper*}.go"
+            - "!**/dsp/ring.go"
+            - "!**/internal/base/lockfree/{wait,sleeper_*}.go"
             - "!**/internal/stack/pump/**"
             - "!**/internal/stack/port/{host,tap*,udp}.go"
           deny:

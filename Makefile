@@ -51,7 +51,7 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 	$(GO_TEST) -count 1 ./...
 	$(GO_TEST) -short -tags purego $(IN_PROCESS)
 	$(GO_TEST) -short -race $(CONCURRENT)
-	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 $(GO_TEST) -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp; \
+	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 $(GO_TEST) -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp ./internal/base/lockfree; \
 		else echo "skipped the NEON tests: no qemu-aarch64"; fi
 
 soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one

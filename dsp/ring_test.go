@@ -1,9 +1,6 @@
 package dsp
 
 import (
-	"runtime"
-	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -58,53 +55,5 @@ func TestRingCarriesEveryBlockInOrder(t *testing.T) {
 		if b := r.Wait(); b != nil || !r.Closed() {
 			t.Errorf("%d slots: %+v after the last block", slots, b)
 		}
-	}
-}
-
-func TestRingCloseWakesBothSides(t *testing.T) {
-	empty, timed, full := NewRing(1, 1), NewRing(1, 1), NewRing(1, 1)
-	full.Commit()
-	var waiters sync.WaitGroup
-	for _, succeeded := range []func() bool{
-		func() bool { return empty.Wait() != nil },
-		func() bool { return timed.WaitFor(time.Hour) != nil },
-		full.WaitRoom,
-	} {
-		waiters.Go(func() {
-			if succeeded() {
-				t.Error("a wait succeeded on a closed ring")
-			}
-		})
-	}
-	for empty.consumer.bed.armed.Load()&timed.consumer.bed.armed.Load()&full.producer.bed.armed.Load() == 0 {
-		runtime.Gosched()
-	}
-	for _, r := range []*Ring{empty, timed, full, full} {
-		r.Close()
-	}
-	waiters.Wait()
-	if full.Wait() == nil {
-		t.Fatal("closing lost a committed block")
-	}
-	if full.Release(); full.Wait() != nil || full.WaitRoom() {
-		t.Error("a wait succeeded on a closed, drained ring")
-	}
-}
-
-func TestSleeperDoesNotSpin(t *testing.T) {
-	var s sleeper
-	s.init()
-	var woken atomic.Bool
-	time.AfterFunc(20*time.Millisecond, func() {
-		woken.Store(true)
-		s.wake()
-	})
-	sleeps := 0
-	for s.arm(); !woken.Load(); s.arm() {
-		s.sleep(forever)
-		sleeps++
-	}
-	if sleeps > 20 { // a signal may end a sleep early
-		t.Errorf("slept %d times for one wake-up", sleeps)
 	}
 }

@@ -158,7 +158,15 @@ func TestOutboxBounds(t *testing.T) {
 	if a.Queued() != queuePackets+1 || a.Room(address('B')) || !a.Room(address('C')) || a.Room(address('D')) {
 		t.Errorf("%d queued; want a full queue for B, room for C, and no link for D", a.Queued())
 	}
+	for to, packets := range map[byte]int{'B': queuePackets, 'C': 1, 'D': 0} {
+		if got, want := a.Backlog(address(to)), packets*(5+DataOverheadBytes); got != want {
+			t.Errorf("a backlog of %d bytes for %c, want %d", got, to, want)
+		}
+	}
 	w.run(20000)
+	if got := a.Backlog(address('B')); got != 0 {
+		t.Errorf("a backlog of %d bytes once all is sent", got)
+	}
 	for _, to := range []byte("DCB") { // idle links are taken over
 		saturate(w, to, a.numbered[to]+1)
 	}

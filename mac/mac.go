@@ -86,6 +86,16 @@ func (m *MAC) Enqueue(p Packet) bool { return m.outbox.enqueue(p) }
 // Queued returns the number of packets that wait for their first transmission.
 func (m *MAC) Queued() int { return m.outbox.queued }
 
+// Backlog returns the bytes, headers included, of the frames that wait for their first
+// transmission to an address. All group addresses share one backlog.
+func (m *MAC) Backlog(to Address) int {
+	l, _ := m.outbox.find(to)
+	if l == nil {
+		return 0
+	}
+	return l.queue.bytes + l.queue.length*DataOverheadBytes
+}
+
 // Counters returns the counts so far.
 func (m *MAC) Counters() Counters { return m.counters }
 

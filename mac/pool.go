@@ -64,6 +64,7 @@ func (p *pool) release(h handle) {
 type queue struct {
 	head, tail handle
 	length     int
+	bytes      int // of payload
 }
 
 func (q *queue) push(p *pool, h handle) {
@@ -74,11 +75,13 @@ func (q *queue) push(p *pool, h handle) {
 	}
 	q.tail = h
 	q.length++
+	q.bytes += int(p.slots[h].length)
 }
 
 func (q *queue) pop(p *pool) handle {
 	h := q.head
 	q.head = p.slots[h].next
 	q.length--
+	q.bytes -= int(p.slots[h].length)
 	return h
 }

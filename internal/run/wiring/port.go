@@ -5,7 +5,6 @@ import (
 	"io"
 	"log/slog"
 	"net/netip"
-	"time"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
@@ -17,8 +16,6 @@ const (
 	fastestRate = 54
 	// nominalSampleRateMHz is the sample rate at which a rate's name is its Mb/s.
 	nominalSampleRateMHz = 20
-	// portSettle is ample for the MAC to send a few packets, or to give up on their peer.
-	portSettle = 2 * time.Second
 )
 
 // OpenPort opens the tap or udp port of the node whose address is self. Close it once
@@ -53,6 +50,5 @@ func portQueue(c *config.Config) port.QueueConfig {
 		AheadBytes: int(max(1, (t.WriteAhead+t.Step)*rate/(8*nominalSampleRateMHz))),
 		// TCP must keep a whole reservation's packets waiting through the reverse one.
 		TargetSamples: 3 * int64(c.MAC.Fragments) * t.Fragment / 2,
-		SettleSamples: c.Samples(portSettle),
 	}
 }

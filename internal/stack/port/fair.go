@@ -20,8 +20,6 @@ type QueueConfig struct {
 	AheadBytes int
 	// TargetSamples is the standing delay above which a flow loses packets, or 0 for no limit.
 	TargetSamples int64
-	// SettleSamples is a time within which the MAC sends, or gives up, what it was handed.
-	SettleSamples int64
 }
 
 // waiting is a packet in a lane, or a free place for one.
@@ -66,7 +64,6 @@ type peer struct {
 	usedAt  int64
 	// Lanes that have just become active are served before those that stay so.
 	sparse, bulk laneList
-	handed       handed
 	lanes        [laneCount]lane
 }
 
@@ -77,9 +74,6 @@ type fairQueue struct {
 	free    *waiting
 	packets int
 	peers   []peer
-
-	queued   int   // in the MAC, after the last feed
-	settleAt int64 // when the counts of recent packets next age
 
 	offered, dropped uint64
 }
@@ -147,8 +141,7 @@ func (f *fairQueue) peer(to mac.Address) *peer {
 		spare = &f.peers[n]
 	}
 	if spare != nil {
-		// The recent counts stay: the MAC may still hold those packets.
-		spare.address, spare.handed.waiting = to, 0
+		spare.address = to
 	}
 	return spare
 }
@@ -206,13 +199,10 @@ func (f *fairQueue) next(now int64, p *peer) mac.Packet {
 
 // feed tops up what the MAC holds for each peer.
 func (f *fairQueue) feed(now int64, q Queue) {
-	f.audit(now, q)
 	for i := range f.peers {
 		p := &f.peers[i]
-		for p.packets > 0 && p.handed.waitingBytes() < f.cfg.AheadBytes && q.Room(p.address) {
-			if packet := f.next(now, p); q.Enqueue(packet) {
-				p.handed.add(frameBytes(packet))
-				f.queued++
+		for p.packets > 0 && q.Backlog(p.address) < f.cfg.AheadBytes && q.Room(p.address) {
+			if q.Enqueue(f.next(now, p)) {
 				f.offered++
 			} else {
 				f.dropped++

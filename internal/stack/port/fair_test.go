@@ -15,7 +15,7 @@ var (
 )
 
 // In these tests a sample is a millisecond.
-var testQueue = QueueConfig{Packets: 512, AheadBytes: 8000, TargetSamples: 96, SettleSamples: 2000}
+var testQueue = QueueConfig{Packets: 512, AheadBytes: 8000, TargetSamples: 96}
 
 // fullPacketsAhead is how many packets of 1500 bytes reach testQueue's AheadBytes.
 const fullPacketsAhead = 6
@@ -29,6 +29,13 @@ func (a air) Enqueue(p mac.Packet) bool {
 	p.Payload = slices.Clone(p.Payload)
 	a[p.To] = append(a[p.To], p)
 	return true
+}
+
+func (a air) Backlog(to mac.Address) (bytes int) {
+	for _, p := range a[to] {
+		bytes += frameBytes(p)
+	}
+	return bytes
 }
 
 func (a air) Queued() (n int) {
@@ -147,8 +154,7 @@ func TestOtherPeersDoNotInflateWhatTheMACHolds(t *testing.T) {
 			f.add(now, segment(mac.Broadcast(), 1, 100, 0))
 		}
 		f.feed(now, a)
-		const recentBroadcasts = 4 // in two periods of SettleSamples
-		if n := len(a[alive]); n < fullPacketsAhead || n > fullPacketsAhead+recentBroadcasts+1 {
+		if n := len(a[alive]); n != fullPacketsAhead {
 			t.Fatalf("time %d: the MAC holds %d packets for the peer", now, n)
 		}
 		if _, ok := a.send(mac.Broadcast()); !ok {

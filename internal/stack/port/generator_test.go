@@ -15,7 +15,7 @@ type queue struct {
 
 func (q *queue) Room(mac.Address) bool { return len(q.packets) < q.room }
 
-func (q *queue) Queued() int { return len(q.packets) }
+func (*queue) Backlog(mac.Address) int { return 0 }
 
 func (q *queue) Enqueue(p mac.Packet) bool {
 	if !q.refuse {
@@ -123,7 +123,7 @@ func TestOffer(t *testing.T) {
 type loop struct{ *Generator }
 
 func (loop) Room(mac.Address) bool       { return true }
-func (loop) Queued() int                 { return 0 }
+func (loop) Backlog(mac.Address) int     { return 0 }
 func (l loop) Enqueue(p mac.Packet) bool { l.Deliver(p); return true }
 
 func TestGeneratorDoesNotAllocate(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
@@ -36,7 +37,7 @@ type endpoint interface {
 // dropped and counted.
 type Host struct {
 	endpoint           endpoint
-	outgoing, incoming *packetRing
+	outgoing, incoming *lockfree.Queue[stored]
 	queue              *fairQueue
 
 	refused, delivered, deliveredBytes, undelivered atomic.Uint64
@@ -48,17 +49,27 @@ type Host struct {
 func newHost(e endpoint, queue QueueConfig, log *slog.Logger) *Host {
 	h := &Host{
 		endpoint: e, queue: newFairQueue(queue),
-		outgoing: newPacketRing(ringPackets), incoming: newPacketRing(ringPackets),
+		outgoing: lockfree.NewQueue[stored](ringPackets), incoming: lockfree.NewQueue[stored](ringPackets),
 	}
 	h.running.Go(func() { h.readAll(log) })
 	h.running.Go(h.writeAll)
 	return h
 }
 
+// put copies a packet into a ring, and reports whether there was room.
+func put(ring *lockfree.Queue[stored], p mac.Packet) bool {
+	s := ring.Reserve()
+	if s != nil {
+		s.set(p)
+		ring.Commit()
+	}
+	return s != nil
+}
+
 func (h *Host) readAll(log *slog.Logger) {
 	for {
 		switch p, err := h.endpoint.read(); {
-		case err == nil && h.outgoing.put(p):
+		case err == nil && put(h.outgoing, p):
 		case err == nil || errors.Is(err, errUnfit):
 			h.refused.Add(1)
 		default:
@@ -71,9 +82,9 @@ func (h *Host) readAll(log *slog.Logger) {
 }
 
 func (h *Host) writeAll() {
-	for b := h.incoming.Wait(); b != nil; b = h.incoming.Wait() {
-		if p := h.incoming.packet(b); h.endpoint.write(p) {
-			h.deliveredBytes.Add(uint64(len(p.Payload)))
+	for s := h.incoming.Wait(); s != nil; s = h.incoming.Wait() {
+		if h.endpoint.write(s.packet) {
+			h.deliveredBytes.Add(uint64(len(s.packet.Payload)))
 			h.delivered.Add(1)
 		} else {
 			h.undelivered.Add(1)
@@ -85,11 +96,11 @@ func (h *Host) writeAll() {
 // Offer implements Port.
 func (h *Host) Offer(now int64, q Queue) {
 	for range intakePackets {
-		b := h.outgoing.Peek()
-		if b == nil {
+		s := h.outgoing.Peek()
+		if s == nil {
 			break
 		}
-		h.queue.add(now, h.outgoing.packet(b))
+		h.queue.add(now, s.packet)
 		h.outgoing.Release()
 	}
 	h.queue.feed(now, q)
@@ -97,7 +108,7 @@ func (h *Host) Offer(now int64, q Queue) {
 
 // Deliver implements Port.
 func (h *Host) Deliver(p mac.Packet) {
-	if !h.incoming.put(p) {
+	if !put(h.incoming, p) {
 		h.undelivered.Add(1)
 	}
 }

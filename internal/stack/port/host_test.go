@@ -63,7 +63,7 @@ func openUDP(t *testing.T, program *net.UDPConn, log *slog.Logger) (*Host, *net.
 type echo struct{ *Host }
 
 func (echo) Room(mac.Address) bool       { return true }
-func (echo) Queued() int                 { return 0 }
+func (echo) Backlog(mac.Address) int     { return 0 }
 func (e echo) Enqueue(p mac.Packet) bool { e.Deliver(p); return true }
 
 func TestUDPCarriesEverySizeUpToTheLimitAndWarnsOnce(t *testing.T) {

@@ -3,12 +3,12 @@ package port
 
 import "github.com/fdmacd/fdmacd/mac"
 
-// Queue takes packets for transmission. A *mac.MAC is one.
+// Queue takes packets for transmission. A station is one.
 type Queue interface {
 	Room(to mac.Address) bool
 	Enqueue(p mac.Packet) bool
-	// Queued returns the number of packets, for all peers, that have yet to be sent once.
-	Queued() int
+	// Backlog returns the bytes, headers included, of the frames that have yet to be sent once.
+	Backlog(to mac.Address) int
 }
 
 // Port is the sample path's side of a packet interface. Its methods are called by the
@@ -32,4 +32,15 @@ type Counters struct {
 	Delivered, DeliveredBytes, Undelivered uint64
 	// Test packets that failed their check. They do not count as Delivered.
 	Corrupt, Duplicate, OutOfOrder uint64
+}
+
+// stored is a packet that owns its bytes.
+type stored struct {
+	packet mac.Packet
+	bytes  [mac.MaxPayloadBytes]byte
+}
+
+func (s *stored) set(p mac.Packet) {
+	s.packet = p
+	s.packet.Payload = s.bytes[:copy(s.bytes[:], p.Payload)]
 }

@@ -1,6 +1,6 @@
 //go:build !purego
 
-package dsp
+package lockfree
 
 import (
 	"time"

@@ -1,6 +1,6 @@
 //go:build !linux || purego
 
-package dsp
+package lockfree
 
 import "time"
 

@@ -1,4 +1,4 @@
-package dsp
+package lockfree
 
 import "sync/atomic"
 
