@@ -3,7 +3,7 @@
 //
 // [Load] checks syntax and each key's own range, so that the analysis can
 // evaluate settings that no radio should run. [Config.Check] applies the rules
-// between keys. docs/settings.md describes every key.
+// between keys. docs/reference/settings.md describes every key.
 package config
 
 import (

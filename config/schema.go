@@ -21,7 +21,7 @@ type setting struct {
 }
 
 // settings is the schema. It alone drives parsing, ranges, printing and
-// docs/settings.md: a new key needs its field and one line here. The keys of a
+// docs/reference/settings.md: a new key needs its field and one line here. The keys of a
 // section stay together, in the order in which they are printed.
 func (c *Config) settings() []setting {
 	const us, ms, s, hour = time.Microsecond, time.Millisecond, time.Second, time.Hour

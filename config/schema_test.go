@@ -12,7 +12,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
-var update = flag.Bool("update", false, "rewrite the key tables of docs/settings.md")
+var update = flag.Bool("update", false, "rewrite the key tables of docs/reference/settings.md")
 
 func TestEveryFieldHasItsKey(t *testing.T) {
 	var want []string
@@ -97,7 +97,7 @@ func keyTables() string {
 }
 
 func TestManualIsCurrent(t *testing.T) {
-	const path = "../docs/settings.md"
+	const path = "../docs/reference/settings.md"
 	const marker = "<!-- The rest is generated from config/schema.go: go test ./config -update -->\n"
 	page, err := os.ReadFile(path)
 	if err != nil {
@@ -110,6 +110,6 @@ func TestManualIsCurrent(t *testing.T) {
 			t.Fatal(err)
 		}
 	} else if string(page) != want {
-		t.Error("docs/settings.md is stale: run go test ./config -update")
+		t.Error("docs/reference/settings.md is stale: run go test ./config -update")
 	}
 }

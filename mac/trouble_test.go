@@ -12,7 +12,7 @@ import (
 )
 
 // Random trouble must break none of the rules of the network and its antennas, and
-// must leave nothing stuck once it stops. See docs/testing.md.
+// must leave nothing stuck once it stops. See docs/guides/testing.md.
 func TestRandomTrouble(t *testing.T) {
 	given := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })

@@ -1,4 +1,4 @@
-# USRP B200 or B210, on USB 3. Read docs/hardware.md first: too much gain can destroy the receiver.
+# USRP B200 or B210, on USB 3. Read docs/guides/hardware.md first: too much gain can destroy the receiver.
 # Tested against an emulated device, not yet on a radio.
 radio:
   driver: soapy           # fail if the radio is missing, instead of using the loopback

@@ -1,6 +1,6 @@
 # The paper's own scene, with its primary user at -20 dB, its self-interference and its 40 pairs,
 # but with a protocol that meets the 40 ms deadline for over 95% of arrivals. The literal one meets
-# it for about 15%. See docs/simulation.md.
+# it for about 15%. See docs/results.md.
 #
 #   fdmacd sim --engine events -c deploy/examples/paper-protected.yaml --arrivals 1000
 profile: paper

@@ -1,4 +1,4 @@
-# USRP X300 or X310, with an SBX, UBX or WBX. Read docs/hardware.md first: too much gain can destroy the receiver.
+# USRP X300 or X310, with an SBX, UBX or WBX. Read docs/guides/hardware.md first: too much gain can destroy the receiver.
 # Tested against an emulated device, not yet on a radio.
 radio:
   driver: soapy           # fail if the radio is missing, instead of using the loopback

@@ -1,7 +1,7 @@
 # Settings for fdmacd.service. As it stands this file cannot transmit: the daemon refuses
 # to start until frequency and tx_gain are given.
 #
-# Read /usr/share/doc/fdmacd/docs/hardware.md first: too much gain can destroy a receiver.
+# Read /usr/share/doc/fdmacd/docs/guides/hardware.md first: too much gain can destroy a receiver.
 # A file for each kind of radio is in /usr/share/doc/fdmacd/examples.
 # `fdmacd config show` lists every key, and `fdmacd config check -c FILE` checks a file.
 radio:

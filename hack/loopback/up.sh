@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts a simulated testbed that carries IP. down.sh undoes it. See docs/ports.md.
+# Starts a simulated testbed that carries IP. down.sh undoes it. See docs/guides/separate-daemons.md.
 set -euo pipefail
 
 usage() {

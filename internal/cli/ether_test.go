@@ -17,7 +17,7 @@ import (
 )
 
 func TestEtherStopsAtItsLimits(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/ether.md")
+	manual, err := os.ReadFile("../../docs/reference/ether.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,7 +28,7 @@ func TestEtherStopsAtItsLimits(t *testing.T) {
 	}
 	for key := range got {
 		if !strings.Contains(string(manual), "`"+key+"`") {
-			t.Errorf("docs/ether.md lacks %s", key)
+			t.Errorf("docs/reference/ether.md lacks %s", key)
 		}
 	}
 	if got := resultOf(t, "ether --set radio.ether=s --set channel.clock=strict --duration 50ms"); got["duration_s"] != 0.05 {

@@ -22,7 +22,7 @@ func newManualCommand(*app) *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			root := cmd.Root()
 			root.DisableAutoGenTag = true
-			root.Long += "\n\nThe full manual is in /usr/share/doc/fdmacd/docs; begin with install.md."
+			root.Long += "\n\nThe full manual is in /usr/share/doc/fdmacd/docs; begin with README.md."
 			return doc.GenManTree(root, &doc.GenManHeader{Section: "1", Source: "fdmacd " + version.String(), Manual: "fdmacd manual"}, args[0])
 		},
 	}

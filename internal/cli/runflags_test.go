@@ -65,7 +65,7 @@ func TestResultKeys(t *testing.T) {
 }
 
 func TestManualDefinesEveryResultKey(t *testing.T) {
-	page, err := os.ReadFile("../../docs/running.md")
+	page, err := os.ReadFile("../../docs/reference/run.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,7 +76,7 @@ func TestManualDefinesEveryResultKey(t *testing.T) {
 	}
 	for key := range flatten(object) {
 		if !strings.Contains(string(page), "`"+key+"`") {
-			t.Errorf("docs/running.md lacks %s", key)
+			t.Errorf("docs/reference/run.md lacks %s", key)
 		}
 	}
 }

@@ -5,7 +5,7 @@
 //
 // On the Virtual and Paced clocks one goroutine calls Step and then reads and
 // writes the radios. On the Strict clock Run has a goroutine of its own, and
-// each radio may have one reader and one writer. docs/loopback.md has the rest.
+// each radio may have one reader and one writer. docs/reference/loopback.md has the rest.
 package loopback
 
 import (

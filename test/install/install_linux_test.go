@@ -132,7 +132,7 @@ func TestLongPackage(t *testing.T) {
 			}
 		}
 		for _, file := range []string{"bash-completion/completions/fdmacd", "zsh/vendor-completions/_fdmacd", "fish/vendor_completions.d/fdmacd.fish",
-			"doc/fdmacd/docs/install.md", "doc/fdmacd/examples/b2x0.yaml"} {
+			"doc/fdmacd/docs/guides/install.md", "doc/fdmacd/examples/b2x0.yaml"} {
 			if !strings.Contains(read(t, "/usr/share", file), "fdmacd") {
 				t.Errorf("%s does not name fdmacd", file)
 			}

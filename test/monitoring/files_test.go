@@ -166,11 +166,11 @@ func TestDashboardUsesTheProvisionedSource(t *testing.T) {
 }
 
 func TestOnlyOneRowNeedsTheLoopback(t *testing.T) {
-	_, section, _ := strings.Cut(read(t, "../docs/metrics.md"), "\n## Loopback\n")
+	_, section, _ := strings.Cut(read(t, "../docs/reference/metrics.md"), "\n## Loopback\n")
 	section, _, _ = strings.Cut(section, "\n## ")
 	loopback := metricName.FindAllString(section, -1)
 	if len(loopback) == 0 {
-		t.Fatal("docs/metrics.md lists no metrics of the loopback")
+		t.Fatal("docs/reference/metrics.md lists no metrics of the loopback")
 	}
 	var row string
 	for _, p := range readDashboard(t).Panels {
@@ -187,7 +187,7 @@ func TestOnlyOneRowNeedsTheLoopback(t *testing.T) {
 }
 
 func TestEveryAlertIsTestedAndDocumented(t *testing.T) {
-	cases, page := read(t, "prometheus/alerts_test.yml"), read(t, "../docs/dashboards.md")
+	cases, page := read(t, "prometheus/alerts_test.yml"), read(t, "../docs/reference/alerts.md")
 	for _, r := range readRules(t) {
 		if r.Annotations.Summary == "" {
 			t.Errorf("%s has no summary", r.Alert)
@@ -196,7 +196,7 @@ func TestEveryAlertIsTestedAndDocumented(t *testing.T) {
 			t.Errorf("%s has no case in alerts_test.yml", r.Alert)
 		}
 		if !strings.Contains(page, "`"+r.Alert+"`") {
-			t.Errorf("%s is not in docs/dashboards.md", r.Alert)
+			t.Errorf("%s is not in docs/reference/alerts.md", r.Alert)
 		}
 	}
 }

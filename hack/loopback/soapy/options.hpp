@@ -1,4 +1,4 @@
-// The device arguments, which docs/emulator.md describes.
+// The device arguments, which docs/reference/emulated-radio.md describes.
 #pragma once
 
 #include "link.hpp"

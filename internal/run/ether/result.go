@@ -9,7 +9,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
-// Result is the outcome of `ether`. docs/ether.md defines its keys.
+// Result is the outcome of `ether`. docs/reference/ether.md defines its keys.
 type Result struct {
 	DurationS float64         `json:"duration_s"`
 	WallS     float64         `json:"wall_s"`

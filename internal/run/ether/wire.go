@@ -1,5 +1,5 @@
 // Package ether puts the loopback channel on a Unix socket: a Server that mixes it, and
-// a Client that is one radio on it. docs/ether.md defines the protocol.
+// a Client that is one radio on it. docs/reference/ether-protocol.md defines the protocol.
 package ether
 
 import (

@@ -39,7 +39,7 @@ func cell(t *testing.T, protocol string, snrDB int) (on, off *summary.Result) {
 	return run(Options{Arrivals: tableArrivals, Seed: 1}, ""), run(Options{Duration: tableArrivals * time.Second / 20, Seed: 1}, " primary.enabled=false")
 }
 
-// TestLongTable measures the table of docs/simulation.md: in full with `make protection`.
+// TestLongTable measures the paper's scene in docs/results.md: in full with `make protection`.
 func TestLongTable(t *testing.T) {
 	if testing.Short() {
 		t.Skip("a long simulation")

@@ -46,7 +46,7 @@ type Truth struct {
 	Lag        time.Duration
 }
 
-// Result is the outcome of `run` and `sim`. docs/running.md defines its keys.
+// Result is the outcome of `run` and `sim`. docs/reference/run.md defines its keys.
 type Result struct {
 	DurationS  float64    `json:"duration_s"`
 	WallS      float64    `json:"wall_s"`

@@ -11,7 +11,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
-// Status is a daemon at one moment. docs/monitoring.md defines its keys.
+// Status is a daemon at one moment. docs/reference/http.md defines its keys.
 type Status struct {
 	Version      string  `json:"version"`
 	Driver       string  `json:"driver"`

@@ -21,7 +21,7 @@ const (
 // Source returns the present state of a network. Any goroutine may call it.
 type Source func() network.Status
 
-// A section is a group of metrics, and a heading of docs/metrics.md.
+// A section is a group of metrics, and a heading of docs/reference/metrics.md.
 type section struct {
 	title string
 	// simulated metrics are absent unless the channel is simulated in this process.

@@ -9,7 +9,7 @@ import (
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-// table declares every metric, and is the source of docs/metrics.md. Users' dashboards
+// table declares every metric, and is the source of docs/reference/metrics.md. Users' dashboards
 // and alerts depend on the names: add freely, rename nothing.
 var table = []section{
 	{title: "Daemon", metrics: []metric{

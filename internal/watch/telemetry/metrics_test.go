@@ -16,7 +16,7 @@ import (
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-var update = flag.Bool("update", false, "rewrite the tables of docs/metrics.md")
+var update = flag.Bool("update", false, "rewrite the tables of docs/reference/metrics.md")
 
 // example is a network after two seconds at 5 MS/s.
 func example() network.Status {
@@ -81,7 +81,7 @@ func metricTables() string {
 }
 
 func TestManualIsCurrent(t *testing.T) {
-	const path = "../../../docs/metrics.md"
+	const path = "../../../docs/reference/metrics.md"
 	const marker = "<!-- The rest is generated from internal/watch/telemetry/metrics.go: go test ./internal/watch/telemetry -update -->\n"
 	page, err := os.ReadFile(path)
 	if err != nil {
@@ -94,6 +94,6 @@ func TestManualIsCurrent(t *testing.T) {
 			t.Fatal(err)
 		}
 	} else if string(page) != want {
-		t.Error("docs/metrics.md is stale: run go test ./internal/watch/telemetry -update")
+		t.Error("docs/reference/metrics.md is stale: run go test ./internal/watch/telemetry -update")
 	}
 }

@@ -32,7 +32,7 @@ const (
 	stages = 3
 )
 
-// Result is the outcome of `bench`. docs/performance.md defines its keys.
+// Result is the outcome of `bench`. docs/reference/performance.md defines its keys.
 type Result struct {
 	Kernels string `json:"kernels"`
 	Arch    string `json:"arch"`

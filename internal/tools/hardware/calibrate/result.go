@@ -9,7 +9,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
 )
 
-// Result is the outcome of `calibrate`. docs/calibration.md defines its keys.
+// Result is the outcome of `calibrate`. docs/reference/calibrate.md defines its keys.
 type Result struct {
 	*calibration.File
 	// Path is where the caller saved the File.

@@ -15,7 +15,7 @@ import (
 // poorResidualDB is the residual, over the noise, from which weak nodes may go unseen.
 const poorResidualDB = 10
 
-// Result is the outcome of `primary`. docs/primary.md defines its keys.
+// Result is the outcome of `primary`. docs/reference/primary.md defines its keys.
 type Result struct {
 	DurationS   float64       `json:"duration_s"`
 	Driver      string        `json:"driver"`

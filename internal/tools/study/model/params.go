@@ -1,6 +1,6 @@
 // Package model is the analysis of Tan and Le (arXiv:1506.08328): the thresholds of their
 // detectors, and the normalised throughput of the full-duplex protocol and of a half-duplex
-// baseline. docs/model.md defines it.
+// baseline. docs/concepts/analysis.md defines it.
 package model
 
 import (

@@ -16,7 +16,7 @@ const (
 	bySimulation = "simulation" // without a primary user
 )
 
-// Result is the setting that a search chose. docs/model.md defines its keys.
+// Result is the setting that a search chose. docs/reference/model.md defines its keys.
 type Result struct {
 	FragmentS    float64  `json:"fragment_s"`
 	Window       int      `json:"contention_window"`

@@ -84,7 +84,7 @@ func rounded(v float64, digits int) string {
 	return strconv.FormatFloat(v, 'g', 15, 64)
 }
 
-// MarshalJSON implements json.Marshaler. docs/sweeps.md describes the object.
+// MarshalJSON implements json.Marshaler. docs/reference/sweep.md describes the object.
 func (t *Table) MarshalJSON() ([]byte, error) {
 	type estimate struct {
 		Mean *float64 `json:"mean"`
