@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Fails unless two builds of fdmacd simulate exactly alike: the same result, events, frames
-# and samples from the same seeds. It shows that a change meant to keep behaviour has kept it.
+# Fails unless two builds of fdmacd simulate exactly alike: the same result, events and
+# frames from the same seeds. It shows that a change meant to keep behaviour has kept it.
 # Usage: hack/compare.sh OLD-BINARY NEW-BINARY
 set -euo pipefail
 old=$(realpath "${1:?name the old binary}") new=$(realpath "${2:?name the new binary}")

@@ -66,15 +66,15 @@ func (m *MAC) becomeRequester(start int64) {
 	if link.broadcast() {
 		m.hold.start = start + m.timing.cts + m.cfg.SIFS
 		m.frame = Frame{Kind: CTS, To: m.cfg.Address}
-		m.transmit(start, controlRate, start+m.timing.cts+m.timing.longest)
 		m.role, m.deadline = announcing, m.lastMoment(m.hold.start)
+		m.transmit(start, controlRate, start+m.timing.cts+m.timing.longest)
 		return
 	}
 
 	m.frame = Frame{Kind: RTS, To: link.peer, From: m.cfg.Address}
 	ctsEnd := start + m.cfg.Airtime(RTS, controlRate, rtsBytes) + m.cfg.SIFS + m.timing.cts
-	end := m.transmit(start, controlRate, ctsEnd+m.cfg.SIFS)
 	m.role, m.deadline = awaitingCTS, ctsEnd+m.replySlack()
+	end := m.transmit(start, controlRate, ctsEnd+m.cfg.SIFS)
 	m.host.Notify(Event{Kind: Awaiting, Start: end, End: ctsEnd + m.cfg.SIFS, Peer: link.peer})
 }
 
@@ -90,7 +90,8 @@ func (m *MAC) becomeTrainee(start int64) {
 	// Nothing tells whether it collided, and nodes that start together all train.
 	m.backoff.stage = min(m.backoff.stage+1, m.cfg.Stages)
 	m.frame = Frame{Kind: Data, To: m.cfg.Address, From: m.cfg.Address, EtherType: ExperimentEtherType, Payload: trainingPayload[:size]}
-	m.role, m.deadline = training, m.transmit(start, controlRate, 0)
+	m.role = training
+	m.deadline = m.transmit(start, controlRate, 0)
 	m.host.Notify(Event{Kind: Trained, Start: start, End: m.deadline})
 }
 

@@ -1,8 +1,8 @@
 package mac
 
 // Host carries out what the MAC decides. Its methods are called from within the
-// MAC's own and must not call back into it. Frames and payloads are valid only
-// during the call.
+// MAC's own and must not call back into it, except that Transmit may ask for State and
+// FullDuplexBurst. Frames and payloads are valid only during the call.
 type Host interface {
 	// Transmit sends a frame from time start on. The frame before it, if any, ends
 	// no later than start and no later than the MAC's Horizon.

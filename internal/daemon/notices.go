@@ -6,6 +6,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
@@ -50,10 +51,10 @@ func (n *notices) floors(i int, s *network.NodeStatus) {
 		return
 	}
 	floor := decibels(r.Floors.Quiet.Power) + "FS"
-	if !t.floor && r.Belied > 0 {
+	if !t.floor && r.Origin == sensor.UnderStated {
 		n.log.Warn("the stated or calibrated floor is too high, so the floor was learnt; a primary user that has been on from the start would pass for noise",
-			"node", s.Number, "floor", floor, "stated", decibels(r.Belied)+"FS")
-	} else if !t.floor && r.Learnt && i == 0 {
+			"node", s.Number, "floor", floor, "stated", decibels(r.StatedFloor)+"FS")
+	} else if !t.floor && r.Origin == sensor.Learnt && i == 0 {
 		n.log.Info("learnt the noise floor; a primary user that has been on from the start would pass for noise", "node", s.Number, "floor", floor)
 	}
 	t.floor = true

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/mac"
 )
@@ -13,6 +14,7 @@ type flight struct {
 	from       *node
 	start, end int64
 	rate       mac.Rate
+	purpose    burst.Purpose
 	frame      mac.Frame
 	payload    [tokenBytes]byte
 
@@ -43,17 +45,18 @@ func (a *air) nextEdge() int64 {
 }
 
 // cut stops a node's flights at a time, and returns the end of what is left of them.
-func (a *air) cut(n *node, at int64) (offAir int64) {
+func (a *air) cut(n *node, at int64) (offAir int64, abandoned bool) {
+	planned := len(a.flights)
 	a.flights = slices.DeleteFunc(a.flights, func(f flight) bool { return f.from == n && !f.onAir && f.start >= at })
 	for i := range a.flights {
 		if f := &a.flights[i]; f.from == n {
 			if f.end > at {
-				f.end, f.damaged = at, true
+				f.end, f.damaged, abandoned = at, true, true
 			}
 			offAir = f.end
 		}
 	}
-	return offAir
+	return offAir, abandoned || len(a.flights) < planned
 }
 
 // sinrDB returns a lone frame's power over the noise and the primary user.
@@ -82,7 +85,7 @@ func (e *Engine) continueBurst() bool {
 	if old.end != e.now || old.from != next.from || old.recognised != e.decodable(mac.Rate(phy.Rates[0])) {
 		return false
 	}
-	next.onAir, next.follows, next.recognised = true, true, old.recognised
+	next.onAir, next.follows, next.recognised, next.from.purpose = true, true, old.recognised, next.purpose
 	next.damaged = next.damaged || !e.decodable(next.rate)
 	e.land(ends)
 	return true
@@ -134,7 +137,7 @@ func (e *Engine) launchFrames() {
 	a := &e.air
 	for i := range a.flights {
 		if f := &a.flights[i]; !f.onAir && f.start == e.now {
-			f.onAir, f.from.onAir = true, true
+			f.onAir, f.from.onAir, f.from.purpose = true, true, f.purpose
 			a.transmitters++
 		}
 	}

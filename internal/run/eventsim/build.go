@@ -7,7 +7,6 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
-	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/internal/truth/score"
@@ -50,7 +49,6 @@ type params struct {
 	// written is how far ahead samples are with the radio when the MAC cuts.
 	written   int64
 	clearance bool
-	report    sensor.Report
 }
 
 // New builds a simulation.
@@ -131,26 +129,20 @@ func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 }
 
 func (e *Engine) join(c *config.Config, i int, seed uint64) (err error) {
-	// Floors that are given never change, so the sensor has nothing to do but to set up
-	// its detector and choose the mode.
-	s := sensor.New(wiring.Sensor(c, wiring.Known{Quiet: e.noise, Own: e.noise * (1 + e.channel.SelfInterference)}))
-	e.report = s.Report()
-
-	cfg := wiring.MAC(c, wiring.Address(c, i), seed)
-	cfg.Step, cfg.Airtime, cfg.PayloadBytes = 1, e.airtime, tokenBytes
+	cfg := wiring.Station(c, wiring.Address(c, i), seed, wiring.Known{Quiet: e.noise, Own: e.noise * (1 + e.channel.SelfInterference)})
+	cfg.MAC.Step, cfg.MAC.Airtime, cfg.MAC.PayloadBytes = 1, e.airtime, tokenBytes
 	if peer, ok := c.Port.Peer.Get(); !ok || !peer.IsBroadcast() {
-		cfg.Peers = 2
+		cfg.MAC.Peers = 2
 	}
 	tokens := *c
 	tokens.Port.Size = tokenBytes
 	n := &node{
-		engine: e, index: i, detector: s.Detector, dormant: !e.clearance,
+		engine: e, index: i, dormant: !e.clearance,
 		traffic: wiring.PairTraffic(&tokens, i, seed), scorer: score.New(e.primary.activeIn, e.channel),
 	}
-	if n.Station, err = station.New(cfg, s.Detector, n); err != nil {
+	if n.Station, err = station.New(cfg, n); err != nil {
 		return err
 	}
-	n.SetMode(s.Mode())
-	e.nodes, e.wakes, e.byAddress[cfg.Address] = append(e.nodes, n), append(e.wakes, never), n
+	e.nodes, e.wakes, e.byAddress[cfg.MAC.Address] = append(e.nodes, n), append(e.wakes, never), n
 	return nil
 }

@@ -76,14 +76,16 @@ func (e *Engine) PrimaryActive(start, end int64) (samples int64, known bool) {
 func (e *Engine) Run(ctx context.Context) *summary.Result {
 	began := time.Now()
 	for _, n := range e.nodes {
-		if n.advance(); n.traffic.Sends() {
+		n.advance()
+		if n.traffic.Sends() {
 			e.senders = append(e.senders, n)
 		}
 	}
 	for i := 1; e.now < e.stop; i++ {
 		e.step()
 		if i%pollEvents == 0 {
-			if e.publish(); ctx.Err() != nil {
+			e.publish()
+			if ctx.Err() != nil {
 				break
 			}
 		}
@@ -181,7 +183,7 @@ func (e *Engine) result(wall time.Duration) *summary.Result {
 	for i, n := range e.nodes {
 		counters := n.traffic.Counters()
 		counters.DeliveredBytes = counters.Delivered * uint64(e.payloadBytes)
-		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: e.report, Receiver: i%2 == 1})
+		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: n.Report(), Receiver: i%2 == 1})
 		run.Truth.Score.Add(n.scorer.Score)
 	}
 	return summary.New(run)

@@ -3,6 +3,8 @@ package eventsim
 import (
 	"slices"
 
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
+	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/internal/truth/score"
@@ -10,21 +12,21 @@ import (
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-// node is a station, and its mac.Host.
+// node is a station, and its host.
 type node struct {
 	*station.Station
-	engine   *Engine
-	index    int
-	detector sensing.Detector
-	traffic  *port.Generator
-	scorer   *score.Scorer
-	tap      func(mac.Event) // or nil
+	engine  *Engine
+	index   int
+	traffic *port.Generator
+	scorer  *score.Scorer
+	tap     func(mac.Event) // or nil
 
 	// The traffic has more to offer at offerAt, or once the queue is no longer this long.
 	offerAt int64
 	queued  int
 
 	onAir, carrier bool
+	purpose        burst.Purpose // of the frame on the air
 	sensed         int64
 	// Without clearance, nothing depends on a detector outside its node's reservations.
 	// It is then dormant.
@@ -37,20 +39,26 @@ func (n *node) sense() {
 	if n.dormant {
 		return
 	}
-	label, gaussian := sensing.Quiet, 1+float64(e.air.transmitters)*e.channel.Signal
+	var b frontend.Block
+	gaussian := 1 + float64(e.air.transmitters)*e.channel.Signal
 	switch {
-	case n.onAir && n.FullDuplexBurst():
-		label, gaussian = sensing.Own, gaussian-e.channel.Signal+e.channel.SelfInterference
-	case n.onAir || e.air.recognised > 0:
-		label = sensing.Unsensed
+	case n.onAir && n.SensesThrough(n.purpose):
+		b.Label, b.Cause, b.Purpose = sensing.Own, frontend.Own, n.purpose
+		gaussian = gaussian - e.channel.Signal + e.channel.SelfInterference
+	case n.onAir: // with given floors its energy is of no use, and need not be drawn
+		b.Label, b.Cause = sensing.Unsensed, frontend.Own
+	case e.air.recognised > 0:
+		b.Label, b.Cause = sensing.Unsensed, frontend.Neighbour
+	default:
+		b.Label = sensing.Quiet
 	}
 	for n.sensed < e.now {
-		b := sensing.Block{Start: n.sensed, End: min(e.now, n.NextEdge()), Label: label}
-		if label != sensing.Unsensed {
+		b.Start, b.End = n.sensed, min(e.now, n.NextEdge())
+		if b.Label != sensing.Unsensed {
 			b.Energy = e.noise * e.energy(float64(b.Samples()), gaussian)
 		}
 		n.sensed = b.End
-		n.Observe(e.now, b, label == sensing.Unsensed && !n.onAir)
+		n.Observe(e.now, b)
 	}
 }
 
@@ -63,8 +71,9 @@ func (e *Engine) energy(samples, gaussian float64) float64 {
 }
 
 func (n *node) senseAndReact() {
-	before := n.detector.State()
-	if n.sense(); n.detector.State() != before {
+	before := n.Clearance()
+	n.sense()
+	if n.Clearance() != before {
 		n.advance()
 	}
 }
@@ -81,7 +90,7 @@ func (n *node) hearCarrier() {
 func (n *node) advance() {
 	e := n.engine
 	if e.now >= n.offerAt || n.Queued() != n.queued {
-		n.traffic.Offer(e.now, n.MAC)
+		n.traffic.Offer(e.now, n.Station)
 		n.offerAt, n.queued = n.traffic.NextDue(), n.Queued()
 	}
 	n.Advance(e.now)
@@ -89,24 +98,25 @@ func (n *node) advance() {
 	e.wakes[n.index], e.soonest = wake, min(e.soonest, wake)
 }
 
-// Transmit implements mac.Host.
-func (n *node) Transmit(start int64, rate mac.Rate, frame *mac.Frame) {
+// Transmit implements station.Host.
+func (n *node) Transmit(start int64, rate mac.Rate, frame *mac.Frame, purpose burst.Purpose) {
 	e := n.engine
-	f := flight{from: n, start: start, end: start + e.airtime(frame.Kind, rate, frame.Len()), rate: rate, frame: *frame}
+	f := flight{from: n, start: start, end: start + e.airtime(frame.Kind, rate, frame.Len()), rate: rate, frame: *frame, purpose: purpose}
 	copy(f.payload[:], frame.Payload)
 	e.air.flights = append(e.air.flights, f)
 }
 
-// Cut implements mac.Host.
-func (n *node) Cut() int64 {
+// Cut implements station.Host.
+func (n *node) Cut() (offAir int64, abandoned bool) {
 	e := n.engine
-	return max(e.air.cut(n, e.now+e.written), e.now)
+	offAir, abandoned = e.air.cut(n, e.now+e.written)
+	return max(offAir, e.now), abandoned
 }
 
-// Deliver implements mac.Host.
+// Deliver implements station.Host.
 func (n *node) Deliver(p mac.Packet) { n.traffic.Deliver(p) }
 
-// Notify implements mac.Host.
+// Notify implements station.Host.
 func (n *node) Notify(event mac.Event) {
 	n.scorer.Note(event)
 	if n.tap != nil {
@@ -115,7 +125,8 @@ func (n *node) Notify(event mac.Event) {
 	if !n.engine.clearance && (event.Kind == mac.Reserved || event.Kind == mac.Released) {
 		e := n.engine
 		e.holders = slices.DeleteFunc(e.holders, func(h *node) bool { return h == n })
-		if n.dormant, n.sensed = event.Kind == mac.Released, e.now; !n.dormant {
+		n.dormant, n.sensed = event.Kind == mac.Released, e.now
+		if !n.dormant {
 			e.holders = append(e.holders, n)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
 	"github.com/fdmacd/fdmacd/sensing"
@@ -70,7 +71,7 @@ func (s *spoiler) Watch(n *Network, who Watched) (node.Taps, error) {
 				s.sent += spoilt(start, start+int64(len(x)), timing.WriteAhead+timing.Step)
 			}
 		},
-		Block: func(b sensing.Block, d sensing.Detector) {
+		Block: func(b sensing.Block, d station.Belief) {
 			if d.State() == sensing.Clear {
 				s.clear += spoilt(b.Start, b.End, timing.Step)
 			}

@@ -18,7 +18,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
-	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/radio"
 	"github.com/fdmacd/fdmacd/radio/loopback"
 )
@@ -152,10 +151,7 @@ func (n *Network) join(m *member, known wiring.Known, traffic port.Port, seed ui
 		}
 		n.closers = append(n.closers, closer)
 	}
-	cfg := node.Config{
-		MAC: wiring.MAC(c, m.address, seed), FrontEnd: wiring.FrontEnd(c),
-		Sensor: sensor.New(wiring.Sensor(c, known)), Port: traffic,
-	}
+	cfg := node.Config{Config: wiring.Station(c, m.address, seed, known), FrontEnd: wiring.FrontEnd(c), Port: traffic}
 	if cfg.Taps, err = n.taps(m); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
@@ -26,6 +27,11 @@ func Address(c *config.Config, i int) mac.Address {
 	low := int(a[4])<<8 + int(a[5]) + i
 	a[4], a[5] = byte(low>>8), byte(low)
 	return a
+}
+
+// Station returns the settings of one node's station, for either engine.
+func Station(c *config.Config, address mac.Address, seed uint64, known Known) station.Config {
+	return station.Config{MAC: MAC(c, address, seed), Sensor: Sensor(c, known)}
 }
 
 // MAC returns the protocol's settings for one node.

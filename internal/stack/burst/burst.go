@@ -1,4 +1,5 @@
-// Package burst holds what all that we transmit has in common: its level, its peaks and its end.
+// Package burst holds what all that we transmit has in common: its purpose, its level, its
+// peaks and its end.
 package burst
 
 import (
@@ -15,6 +16,21 @@ const (
 	// the amplifier's curve that the canceller has never seen, and each would be an
 	// alarm. Cutting them costs distortion 47 dB under the signal.
 	peakRatio = 8
+)
+
+// Purpose says what sensing must do with the leakage of a burst.
+type Purpose uint8
+
+const (
+	// Blind bursts were permitted as a whole: replies, training and half duplex. Nothing is
+	// sensed through them, but their residual shows the transmitting floor.
+	Blind Purpose = iota
+	// Request is the frame that asks for a full-duplex reservation.
+	Request
+	// Sensed bursts go on only as long as the detector sees nothing through them.
+	Sensed
+	// Recorded bursts come from a recording, which does not say what they were for.
+	Recorded
 )
 
 // Power is the mean power of a burst's samples.

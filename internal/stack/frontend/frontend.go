@@ -1,6 +1,6 @@
 // Package frontend is the receiving half of a node. It takes the node's own signal out
 // of the received samples, finds other nodes in what is left, and labels the rest for
-// the detector.
+// the detector. It decides nothing, and calls no sensor: it takes values and returns them.
 package frontend
 
 import (
@@ -8,14 +8,13 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
-	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/sensing"
 	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
 
 // Config describes a front end. Times are in samples.
 type Config struct {
-	// Block is the length of an energy block, and the most that Hear takes at a time.
+	// Block is the length of an energy block, and the most that Clean takes at a time.
 	Block int64
 	// RemoveDC takes out the receiver's offset. Cancel also takes out the leakage.
 	RemoveDC, Cancel bool
@@ -32,18 +31,18 @@ type Frames interface {
 	Frame(f *phy.Frame)
 }
 
-// FrontEnd feeds one Sensor. Only Refit may be called by another goroutine.
+// FrontEnd takes each run of samples through Clean and then Search. Only Refit may be called
+// by another goroutine.
 type FrontEnd struct {
 	// Stream yields the labelled blocks.
 	*Stream
-	cfg    Config
-	sensor *sensor.Sensor
-	watch  stuckWatch
+	cfg   Config
+	watch stuckWatch
 
 	canceller *canceller.Canceller // nil if neither DC nor leakage is removed
 	clean     []complex64
 	status    canceller.Status
-	retrains  uint64
+	stale     bool // the model is to be dropped before the next good samples
 
 	frames   Frames
 	receiver *phy.Receiver // nil if frames are not looked for
@@ -52,15 +51,15 @@ type FrontEnd struct {
 	inFrame  bool
 	frameEnd int64
 
-	// ClippedSamples counts the samples of the calls to Hear in which any clipped.
+	// ClippedSamples counts the samples of the calls to Clean in which any clipped.
 	ClippedSamples uint64
 	// ClippedAt and StuckAt are the ends of the latest such samples, or 0.
 	ClippedAt, StuckAt int64
 }
 
 // New returns a front end. With nil frames, all that is not the node's own is sensed.
-func New(cfg Config, s *sensor.Sensor, frames Frames) *FrontEnd {
-	f := &FrontEnd{cfg: cfg, sensor: s, frames: frames}
+func New(cfg Config, frames Frames) *FrontEnd {
+	f := &FrontEnd{cfg: cfg, frames: frames}
 	f.Stream = NewStream(cfg.Block, f.echo())
 	if cfg.RemoveDC || cfg.Cancel {
 		f.canceller, f.clean = canceller.New(cfg.Canceller), make([]complex64, cfg.Block)
@@ -97,18 +96,16 @@ func (f *FrontEnd) Refit() {
 // Canceller returns the canceller's state, which is zero if there is none.
 func (f *FrontEnd) Canceller() canceller.Status { return f.status }
 
-// Use returns what the node's own blocks are good for, given what the MAC wants of them.
-func (f *FrontEnd) Use(wanted sensor.Use) sensor.Use {
-	if f.cfg.Cancel && !f.status.Trained && !f.sensor.OwnExact() {
-		return sensor.Nothing
-	}
-	return wanted
-}
+// Untrained reports whether the node's own samples still hold leakage that is to be cancelled.
+func (f *FrontEnd) Untrained() bool { return f.cfg.Cancel && !f.status.Trained }
 
-// Hear takes received samples, and returns them cleaned until the next call. If any are
+// Retrain makes the canceller learn the leakage afresh.
+func (f *FrontEnd) Retrain() { f.stale = true }
+
+// Clean takes received samples, and returns them cancelled until the next call. If any are
 // clipped or stuck, all are unsensed and stay as they are: a DC estimate spoilt by them
 // would last long enough to be learnt as the floor.
-func (f *FrontEnd) Hear(start int64, x []complex64) []complex64 {
+func (f *FrontEnd) Clean(start int64, x []complex64) []complex64 {
 	peak, stuck, end := dsp.Peak(x), f.watch.stuck(x), start+int64(len(x))
 	clipped := !(peak < dsp.ClipLevel || f.cfg.Unbounded && peak < math.MaxFloat32)
 	if f.canceller != nil && !clipped && !stuck {
@@ -123,22 +120,19 @@ func (f *FrontEnd) Hear(start int64, x []complex64) []complex64 {
 		f.StuckAt = end
 		f.Mark(Stuck, start, end)
 	}
-	if f.receiver != nil {
-		f.listen(start, x)
-	}
 	return x
 }
 
 func (f *FrontEnd) cancel(start int64, x []complex64) []complex64 {
-	if retrains := f.sensor.Retrains(); retrains != f.retrains {
-		f.retrains = retrains
+	if f.stale {
+		f.stale = false
 		f.canceller.Retrain()
 	}
 	clean, fits := f.clean[:len(x)], f.status.Fits
 	f.canceller.Process(start, clean, x)
-	if f.status = f.canceller.Status(); f.status.Fits != fits {
+	f.status = f.canceller.Status()
+	if f.status.Fits != fits {
 		f.SetEcho(f.echo())
-		f.sensor.Refitted(f.status.ResidualPower, f.status.Improvement)
 	}
 	return clean
 }

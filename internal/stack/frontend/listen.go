@@ -1,19 +1,20 @@
 package frontend
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
-// listen looks for other nodes: their frames, and their carrier. It rests while the
-// node transmits, when any other signal is left to the detector.
-func (f *FrontEnd) listen(start int64, x []complex64) {
-	floor := f.sensor.QuietPower()
-	if floor == 0 {
-		floor = math.Inf(1) // nothing is sent before the floor is known
+// Search looks in cleaned samples for other nodes: their frames, and their carrier over a
+// noise floor, which is 0 while unknown. It rests while the node transmits, when any other
+// signal is left to the detector.
+func (f *FrontEnd) Search(start int64, x []complex64, noiseFloor float64) {
+	if f.receiver == nil {
+		return
 	}
-	f.carrier.SetFloor(floor)
+	f.carrier.SetFloor(cmp.Or(noiseFloor, math.Inf(1))) // nothing is sent before the floor is known
 	for len(x) > 0 {
 		deaf, until := f.Deaf(start)
 		count := min(until-start, int64(len(x)))

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
@@ -35,6 +36,15 @@ const (
 type mark struct {
 	start, end int64
 	cause      Cause
+	purpose    burst.Purpose // of an Own mark
+}
+
+// Block is a block of samples, with what its label rests on.
+type Block struct {
+	sensing.Block
+	// Cause says why the block is not Quiet, and Purpose what an Own one was sent for.
+	Cause   Cause
+	Purpose burst.Purpose
 }
 
 // Echo bounds the delay, in samples, from a transmitted sample to its leakage.
@@ -101,18 +111,28 @@ func (s *Stream) Mark(cause Cause, start, end int64) {
 	if cause == Neighbour {
 		start, end = start-guardBefore, end+guardAfter
 	}
-	switch last := s.last(cause); {
-	case last != nil && start <= last.end:
-		last.start, last.end = min(last.start, start), max(last.end, end)
+	s.add(mark{start: start, end: end, cause: cause})
+}
+
+// MarkOwn marks a burst of the node's own, by its transmit times. The blocks of its leakage
+// will carry its purpose, however late their labels settle.
+func (s *Stream) MarkOwn(start, end int64, purpose burst.Purpose) {
+	s.add(mark{start, end, Own, purpose})
+}
+
+func (s *Stream) add(next mark) {
+	switch last := s.last(next.cause); {
+	case last != nil && next.start <= last.end && next.purpose == last.purpose:
+		last.start, last.end = min(last.start, next.start), max(last.end, next.end)
 	case len(s.marks) < cap(s.marks):
-		s.marks = append(s.marks, mark{start, end, cause})
+		s.marks = append(s.marks, next)
 	default: // give up on all of it rather than sense what is not noise
-		_, end = s.reach(mark{start, end, cause})
+		_, end := s.reach(next)
 		for _, m := range s.marks {
 			_, reached := s.reach(m)
 			end = max(end, reached)
 		}
-		s.marks = append(s.marks[:0], mark{s.settled, end, Lost})
+		s.marks = append(s.marks[:0], mark{start: s.settled, end: end, cause: Lost})
 	}
 }
 
@@ -160,35 +180,36 @@ func (s *Stream) Deaf(t int64) (deaf bool, until int64) {
 	return false, until
 }
 
-// at returns the label of sample t, its cause, and until when they hold at least.
-func (s *Stream) at(t int64) (label sensing.Label, cause Cause, until int64) {
-	label, until = sensing.Quiet, math.MaxInt64
+// at returns the longest block from sample t on that surely has one label, without its energy.
+func (s *Stream) at(t int64) Block {
+	b := Block{Block: sensing.Block{Start: t, End: math.MaxInt64, Label: sensing.Quiet}}
 	for _, m := range s.marks {
 		start, end := s.reach(m)
 		if end <= max(t, start) {
 			continue
 		}
 		if t < start {
-			until = min(until, start)
+			b.End = min(b.End, start)
 			continue
 		}
 		l := sensing.Unsensed
 		if m.cause == Own {
 			// Only between these is the leakage sure to be there, and steady.
 			from, to := m.start+s.echo.Max+s.echo.Settle+ownGuard, m.end+s.echo.Min-ownGuard
-			switch l = sensing.Skipped; {
+			l = sensing.Skipped
+			switch {
 			case t < from && from < to:
 				end = from
 			case t >= from && t < to:
 				l, end = sensing.Own, to
 			}
 		}
-		until = min(until, end)
-		if m.cause > cause || m.cause == cause && l == sensing.Skipped {
-			label, cause = l, m.cause
+		b.End = min(b.End, end)
+		if m.cause > b.Cause || m.cause == b.Cause && l == sensing.Skipped {
+			b.Label, b.Cause, b.Purpose = l, m.cause, m.purpose
 		}
 	}
-	return label, cause, until
+	return b
 }
 
 // Ripe returns the time up to which labels are final when samples up to now have
@@ -201,16 +222,15 @@ func (s *Stream) Ripe(now int64) int64 {
 	return t - (t%s.block+s.block)%s.block
 }
 
-// Next returns the next block, if one ends by limit, and why it is not Quiet. It cuts
-// the block at limit.
-func (s *Stream) Next(limit int64) (b sensing.Block, cause Cause, ok bool) {
+// Next returns the next block, cut at limit, unless all up to there has been yielded.
+func (s *Stream) Next(limit int64) (b Block, ok bool) {
 	limit = min(limit, s.end)
 	if limit <= s.settled {
-		return b, None, false
+		return b, false
 	}
-	label, cause, until := s.at(s.settled)
-	b = sensing.Block{Start: s.settled, End: min(limit, until), Label: label}
-	if label == sensing.Quiet || label == sensing.Own {
+	b = s.at(s.settled)
+	b.End = min(b.End, limit)
+	if b.Label == sensing.Quiet || b.Label == sensing.Own {
 		b.End = min(b.End, (b.Start/s.block+1)*s.block)
 		from, n := s.index(b.Start), int(b.Samples())
 		head := s.history[from:min(from+n, len(s.history))]
@@ -221,7 +241,7 @@ func (s *Stream) Next(limit int64) (b sensing.Block, cause Cause, ok bool) {
 	}
 	s.settled = b.End
 	s.prune()
-	return b, cause, true
+	return b, true
 }
 
 func (s *Stream) prune() {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
@@ -63,7 +64,8 @@ func (o *oracle) label(t int64) (sensing.Label, Cause) {
 func (o *oracle) drain(t *testing.T, s *Stream, limit int64, seen map[[2]uint8]int) {
 	t.Helper()
 	for at := s.Settled(); at < limit; {
-		b, cause, ok := s.Next(limit)
+		next, ok := s.Next(limit)
+		b, cause := next.Block, next.Cause
 		if !ok || b.Start != at || b.End <= at || b.End > limit {
 			t.Fatalf("block %+v, %v from %d to %d", b, ok, at, limit)
 		}
@@ -80,7 +82,7 @@ func (o *oracle) drain(t *testing.T, s *Stream, limit int64, seen map[[2]uint8]i
 			t.Fatalf("block %+v: want energy %g, within one cell of the grid", b, energy)
 		}
 	}
-	if b, _, ok := s.Next(limit); ok {
+	if b, ok := s.Next(limit); ok {
 		t.Fatalf("block %+v past the limit %d", b, limit)
 	}
 }
@@ -182,10 +184,26 @@ func TestStreamDoesNotAllocate(t *testing.T) {
 			s.Append(now, x)
 			now += block
 			for ok := true; ok; {
-				_, _, ok = s.Next(s.Ripe(now))
+				_, ok = s.Next(s.Ripe(now))
 			}
 		}
 	}); n != 0 {
 		t.Errorf("%v allocations", n)
+	}
+}
+
+func TestBlocksKeepThePurposeOfTheirBurst(t *testing.T) {
+	s := NewStream(block, Echo{})
+	s.MarkOwn(0, 200, burst.Request)
+	s.MarkOwn(200, 400, burst.Sensed)
+	s.Append(0, make([]complex64, 400))
+	samples := map[burst.Purpose]int64{}
+	for b, ok := s.Next(400); ok; b, ok = s.Next(400) {
+		if b.Label == sensing.Own && (b.Purpose == burst.Request) == (b.End <= 200) {
+			samples[b.Purpose] += b.Samples()
+		}
+	}
+	if want := int64(200 - 2*ownGuard); samples[burst.Request] != want || samples[burst.Sensed] != want {
+		t.Errorf("samples by purpose: %v, want %d each", samples, want)
 	}
 }

@@ -1,25 +1,25 @@
 package node
 
 import (
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
-// host carries out the MAC's decisions, and brings it the frames of the front end.
+// host carries out the station's decisions, and brings it the frames of the front end.
 type host struct{ *Node }
 
-func (h host) Transmit(start int64, rate mac.Rate, f *mac.Frame) {
-	h.front.Mark(frontend.Own, start, h.sender.load(start, phy.Rate(rate), f))
+func (h host) Transmit(start int64, rate mac.Rate, f *mac.Frame, purpose burst.Purpose) {
+	h.front.MarkOwn(start, h.sender.load(start, phy.Rate(rate), f), purpose)
 }
 
-func (h host) Cut() int64 {
-	offAir, abandoned := h.sender.cut()
+func (h host) Cut() (offAir int64, abandoned bool) {
+	offAir, abandoned = h.sender.cut()
 	if abandoned {
 		h.front.Trim(frontend.Own, offAir)
-		h.cfg.Sensor.Stopped()
 	}
-	return offAir
+	return offAir, abandoned
 }
 
 func (h host) Deliver(p mac.Packet) {
@@ -28,9 +28,6 @@ func (h host) Deliver(p mac.Packet) {
 }
 
 func (h host) Notify(e mac.Event) {
-	if e.Kind == mac.Trained {
-		h.cfg.Sensor.Trained()
-	}
 	h.stats.note(e)
 	if h.cfg.Taps.Event != nil {
 		h.cfg.Taps.Event(e)

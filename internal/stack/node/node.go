@@ -1,5 +1,5 @@
-// Package node is one complete station on samples: receiver, detector, MAC,
-// transmitter and port.
+// Package node is one complete radio node on samples: a station, with its front end, its
+// transmitter and its port.
 //
 // A Node is a plain function of its input. It works in ticks on a fixed grid of
 // samples, so that its output does not depend on how the input was cut. In each tick it
@@ -17,10 +17,8 @@ import (
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
-	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
-	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // publishSamples is the time between two snapshots of the Stats.
@@ -28,9 +26,8 @@ const publishSamples = 1 << 15
 
 // Config describes a node. The MAC's Step is the tick.
 type Config struct {
-	MAC      mac.Config
+	station.Config
 	FrontEnd frontend.Config
-	Sensor   *sensor.Sensor
 	Port     port.Port
 	Taps     Taps
 }
@@ -72,11 +69,11 @@ type Node struct {
 func New(cfg Config, out Output) (*Node, error) {
 	n := &Node{cfg: cfg, partial: make([]complex64, 0, cfg.MAC.Step)}
 	var err error
-	if n.station, err = station.New(cfg.MAC, cfg.Sensor, host{n}); err != nil {
+	if n.station, err = station.New(cfg.Config, host{n}); err != nil {
 		return nil, err
 	}
 	n.stats.Evacuations.DeadlineSamples = cfg.MAC.Evacuation
-	n.front = frontend.New(cfg.FrontEnd, cfg.Sensor, host{n})
+	n.front = frontend.New(cfg.FrontEnd, host{n})
 	n.sender.init(out, n.front, cfg.Taps, cfg.MAC.Seed)
 	return n, nil
 }
@@ -130,7 +127,8 @@ func (n *Node) interrupt(now int64) {
 func (n *Node) tick(x []complex64) {
 	start := n.now
 	n.now += int64(len(x))
-	if clean := n.front.Hear(start, x); n.cfg.Taps.Cleaned != nil {
+	clean := n.station.Hear(n.front, start, x)
+	if n.cfg.Taps.Cleaned != nil {
 		n.cfg.Taps.Cleaned(start, clean)
 	}
 	if busy, edge := n.front.Carrier(n.now); busy != n.carrier.busy || !busy && edge != n.carrier.edge {
@@ -140,8 +138,7 @@ func (n *Node) tick(x []complex64) {
 	n.sense()
 
 	n.sender.out.Sensed(n.sensed())
-	n.cfg.Port.Offer(n.now, n.station.MAC)
-	n.station.SetMode(n.cfg.Sensor.Mode())
+	n.cfg.Port.Offer(n.now, n.station)
 	n.station.Advance(n.now)
 	n.sender.pump(n.now+n.cfg.MAC.Turnaround-n.cfg.MAC.Step, n.station.Horizon())
 
@@ -169,14 +166,11 @@ func (n *Node) sense() {
 		limit = n.front.Ripe(n.now)
 	}
 	for n.front.Settled() < limit {
-		b, cause, _ := n.front.Next(min(limit, n.station.NextEdge()))
-		if b.Label == sensing.Own {
-			n.cfg.Sensor.SetUse(n.front.Use(sensor.UseFor(n.station.MAC)))
-		}
-		n.stats.observe(b)
-		n.station.Observe(n.now, b, cause == frontend.Neighbour)
+		b, _ := n.front.Next(min(limit, n.station.NextEdge()))
+		n.stats.observe(b.Block)
+		n.station.Observe(n.now, b)
 		if n.cfg.Taps.Block != nil {
-			n.cfg.Taps.Block(b, n.cfg.Sensor)
+			n.cfg.Taps.Block(b.Block, n.station.Belief())
 		}
 	}
 }

@@ -6,9 +6,19 @@ import (
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 	"github.com/fdmacd/fdmacd/sensing/canceller"
+)
+
+// How many values each enumeration has, all of them from 0. They are not exported beside
+// their types, where they would be promises that no value is ever added.
+const (
+	StateCount     = mac.Closing + 1
+	ModeCount      = mac.Silent + 1
+	LabelCount     = sensing.Skipped + 1
+	ClearanceCount = sensing.Clear + 1
 )
 
 // Stats is a snapshot of a node. Counts run from its start.
@@ -36,10 +46,10 @@ type Stats struct {
 	Port port.Counters
 	// StateSamples is the time spent in each mac.State, and LabelSamples the samples of
 	// each sensing.Label.
-	StateSamples [mac.Closing + 1]uint64
-	LabelSamples [sensing.Skipped + 1]uint64
+	StateSamples [StateCount]uint64
+	LabelSamples [LabelCount]uint64
 	// ClearanceSamples is the time spent in each sensing.State.
-	ClearanceSamples [sensing.Clear + 1]uint64
+	ClearanceSamples [ClearanceCount]uint64
 	// Evacuations holds the detector's estimates of the delay after each alarm.
 	Evacuations Evacuations
 	// Verdicts are kept apart by whether the node was transmitting.
@@ -58,11 +68,12 @@ type Energy struct {
 	energy, samples  float64
 }
 
-func (e *Energy) publish(d sensing.Detector, label sensing.Label, floor sensing.Floor, window int64) {
+func (e *Energy) publish(d station.Belief, label sensing.Label, floor sensing.Floor, window int64) {
 	if e.samples > 0 {
 		e.Power, e.energy, e.samples = e.energy/e.samples, 0, 0
 	}
-	if e.Threshold = 0; floor.Power > 0 {
+	e.Threshold = 0
+	if floor.Power > 0 {
 		e.Threshold = d.Threshold(label, window)
 	}
 }
@@ -172,12 +183,12 @@ func (n *Node) Publish() {
 	s.Now, s.State, s.Clearance = n.now, n.station.State(), n.station.Clearance()
 	s.Heard = n.now + int64(len(n.partial))
 	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
-	s.Sensor, s.Canceller, s.ClippedSamples = n.cfg.Sensor.Report(), n.front.Canceller(), n.front.ClippedSamples
+	s.Sensor, s.Canceller, s.ClippedSamples = n.station.Report(), n.front.Canceller(), n.front.ClippedSamples
 	s.Carrier = n.carrier.busy
 	recent := max(n.now-n.cfg.MAC.Fragment, 0)
 	s.Clipped, s.Stuck = n.front.ClippedAt > recent, n.front.StuckAt > recent
-	s.Quiet.publish(n.cfg.Sensor, sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)
-	s.Own.publish(n.cfg.Sensor, sensing.Own, s.Sensor.Floors.Own, n.cfg.MAC.Fragment)
+	s.Quiet.publish(n.station.Belief(), sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)
+	s.Own.publish(n.station.Belief(), sensing.Own, s.Sensor.Floors.Own, n.cfg.MAC.Fragment)
 	n.published.Store(s)
 	n.publishAt = n.now + publishSamples
 }

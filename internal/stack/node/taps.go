@@ -2,6 +2,7 @@ package node
 
 import (
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -16,9 +17,8 @@ type Taps struct {
 	// Frame gets each frame that was received with a good check sequence, and each that
 	// was written to its end.
 	Frame func(f Frame)
-	// Block gets each block once the detector has weighed it. It may ask the detector for
-	// its State and Threshold.
-	Block func(b sensing.Block, d sensing.Detector)
+	// Block gets each block once the detector has weighed it.
+	Block func(b sensing.Block, d station.Belief)
 }
 
 // Frame is a whole frame on the air.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor/floor"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
@@ -21,17 +22,18 @@ const (
 // rig feeds a Sensor the energies of Gaussian noise.
 type rig struct {
 	*Sensor
-	t      *testing.T
-	source rand.Source
-	spread float64
-	now    int64
+	t       *testing.T
+	source  rand.Source
+	spread  float64
+	now     int64
+	purpose burst.Purpose
 }
 
 func newRig(t *testing.T, fallback mac.Mode, design float64) *rig {
 	quiet := floor.Config{Epoch: 4 * ms, Block: block, ReadyEpochs: 5, Drift: 1e-9}
 	own := quiet
 	own.ReadyEpochs = 1
-	return &rig{t: t, source: rand.NewPCG(1, 2), spread: 1, Sensor: New(Config{
+	return &rig{t: t, source: rand.NewPCG(1, 2), spread: 1, purpose: burst.Sensed, Sensor: New(Config{
 		Detector: sensing.NewCUSUM(design, sensing.Levels{Alarm: 8, Doubt: 8, Cap: 24}, sensing.Floors{}),
 		Design:   design, Budget: sensing.Budget{Detect: 36 * ms, Clear: 4 * ms},
 		Quiet: floor.New(quiet), Own: floor.New(own), Start: 4 * ms,
@@ -50,15 +52,15 @@ func withStatedFloor(t *testing.T, power float64) *rig {
 func (r *rig) feed(label sensing.Label, power float64, samples int64) {
 	energy := distuv.Gamma{Alpha: block / r.spread, Beta: 1 / (power * r.spread), Src: r.source}
 	for end := r.now + samples; r.now < end; r.now += block {
-		r.Observe(sensing.Block{Start: r.now, End: r.now + block, Label: label, Energy: energy.Rand()})
+		r.Observe(sensing.Block{Start: r.now, End: r.now + block, Label: label, Energy: energy.Rand()}, r.purpose)
 	}
 }
 
 // burst sends 5 ms that leave the given floor, and listens to the given level after it.
-func (r *rig) burst(use Use, own, after float64) {
-	r.SetUse(use)
+func (r *rig) burst(purpose burst.Purpose, own, after float64) {
+	r.purpose = purpose
 	r.feed(sensing.Own, own, 5*ms)
-	if use == Sensing && r.State() == sensing.Busy {
+	if purpose == burst.Sensed && r.State() == sensing.Busy {
 		r.Stopped()
 	}
 	r.feed(sensing.Quiet, after, 8*ms)
@@ -67,7 +69,7 @@ func (r *rig) burst(use Use, own, after float64) {
 func (r *rig) train(own float64) {
 	for r.Mode() == mac.Train {
 		r.Trained()
-		r.burst(Measuring, own, 1)
+		r.burst(burst.Blind, own, 1)
 	}
 }
 
@@ -116,7 +118,7 @@ func TestStatedFloorThatIsTooHigh(t *testing.T) {
 	for _, stated := range []float64{1, 1.04, 1.3, 1000} {
 		r := withStatedFloor(t, stated)
 		r.feed(sensing.Quiet, 1, 100*ms)
-		if got, belied := r.Report(), stated > 1.1; math.Abs(got.Floors.Quiet.Power-1) > 0.01 || (got.Belied > 0) != belied || (got.Mode == mac.Silent) != (stated > 1) {
+		if got, under := r.Report(), stated > 1.1; math.Abs(got.Floors.Quiet.Power-1) > 0.01 || (got.Origin == UnderStated) != under || (got.Mode == mac.Silent) != (stated > 1) {
 			t.Errorf("stated %g: %+v", stated, got)
 		}
 		if r.feed(sensing.Quiet, 1.1, 10*ms); r.State() != sensing.Busy {
@@ -134,17 +136,15 @@ func TestListeningOutlastsAPrimaryUserNearAStatedFloor(t *testing.T) {
 			r.want(fmt.Sprint("under the primary user, with a floor of ", stated), mac.Silent)
 		}
 		r.feed(sensing.Quiet, 1, 201*ms)
-		if r.want("after it has left", mac.Train); math.Abs(r.QuietPower()-1) > 0.005 {
-			t.Errorf("stated %g: the floor is %g", stated, r.QuietPower())
+		if r.want("after it has left", mac.Train); math.Abs(r.NoiseFloor()-1) > 0.005 {
+			t.Errorf("stated %g: the floor is %g", stated, r.NoiseFloor())
 		}
 	}
 }
 
 func TestOneBurstLeadsToFullDuplex(t *testing.T) {
 	r := started(t, mac.HalfDuplex)
-	r.burst(Nothing, 30000, 1)
-	r.want("before the canceller is trained", mac.Train)
-	r.burst(Measuring, 1.2, 1)
+	r.burst(burst.Blind, 1.2, 1)
 	r.want("after a clean burst", mac.FullDuplex)
 	if own := r.Report().Floors.Own.Power; math.Abs(own/1.2-1) > 0.02 {
 		t.Errorf("transmitting floor %.3f, want 1.2", own)
@@ -153,7 +153,7 @@ func TestOneBurstLeadsToFullDuplex(t *testing.T) {
 
 func TestABurstIsNotBelievedIfThePrimaryUserFollowsIt(t *testing.T) {
 	r := started(t, mac.HalfDuplex)
-	r.burst(Measuring, 1.3, 1.1)
+	r.burst(burst.Blind, 1.3, 1.1)
 	r.feed(sensing.Quiet, 1, 20*ms)
 	r.want("after a burst under the primary user", mac.Train)
 }
@@ -161,11 +161,11 @@ func TestABurstIsNotBelievedIfThePrimaryUserFollowsIt(t *testing.T) {
 // A hidden node's peer replies while this one trains.
 func TestAFrameInATrainingBurstCostsOneMore(t *testing.T) {
 	r := started(t, mac.HalfDuplex)
-	r.SetUse(Measuring)
+	r.purpose = burst.Blind
 	r.feed(sensing.Own, 1.2, ms)
 	r.feed(sensing.Own, 1000, 2*block)
-	r.burst(Measuring, 1.2, 1)
-	r.burst(Measuring, 1.2, 1)
+	r.burst(burst.Blind, 1.2, 1)
+	r.burst(burst.Blind, 1.2, 1)
 	r.want("after a clean burst", mac.FullDuplex)
 	if own := r.Report().Floors.Own.Power; math.Abs(own/1.2-1) > 0.02 {
 		t.Errorf("transmitting floor %.3f, want 1.2", own)
@@ -179,12 +179,12 @@ func TestFallsBackAndReturns(t *testing.T) {
 		if r.want("with a high floor", fallback); !r.Report().FallenBack {
 			t.Errorf("%v: the fallback is not reported", fallback)
 		}
-		r.SetUse(Sensing)
+		r.purpose = burst.Sensed
 		if r.feed(sensing.Own, 20, ms); (r.State() == sensing.Clear) != (fallback == mac.FullDuplex) {
 			t.Errorf("%v: state %v through a floor that hides the primary user", fallback, r.State())
 		}
 		for range 4 {
-			r.burst(Measuring, 1.2, 1)
+			r.burst(burst.Blind, 1.2, 1)
 		}
 		if r.want("with a low floor again", mac.FullDuplex); r.Report().FallenBack {
 			t.Errorf("%v: still reported as fallen back", fallback)
@@ -196,14 +196,14 @@ func TestBusyWhileTransmittingAndIdleWhenSilentRetrains(t *testing.T) {
 	r := started(t, mac.HalfDuplex)
 	r.train(1.2)
 	for range 3 {
-		r.burst(Sensing, 1.4, 1.2)
+		r.burst(burst.Sensed, 1.4, 1.2)
 		r.feed(sensing.Quiet, 1.2, 40*ms)
 		r.feed(sensing.Quiet, 1, 10*ms)
 	}
 	r.want("after alarms that silence bore out", mac.FullDuplex)
-	r.burst(Sensing, 2, 1)
+	r.burst(burst.Sensed, 2, 1)
 	r.want("after one that it did not", mac.FullDuplex)
-	r.burst(Sensing, 2, 1)
+	r.burst(burst.Sensed, 2, 1)
 	if r.want("after two", mac.Train); r.Retrains() != 1 {
 		t.Errorf("%d retrains, want 1", r.Retrains())
 	}
@@ -243,11 +243,11 @@ func TestDroppedWritesNeverRaiseTheTransmittingFloor(t *testing.T) {
 		r := started(t, mac.HalfDuplex)
 		for range 10 {
 			r.train(own)
-			r.SetUse(Sensing)
+			r.purpose = burst.Sensed
 			r.feed(sensing.Own, 1, dropped)
 			for range 8 {
 				r.train(own)
-				r.burst(Sensing, own, 1)
+				r.burst(burst.Sensed, own, 1)
 				if got := r.Report().Floors.Own.Power; got > own+0.025 {
 					t.Fatalf("after %d samples were dropped, the floor is %.3f", dropped, got)
 				}

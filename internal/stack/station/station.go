@@ -1,19 +1,35 @@
-// Package station joins the MAC to its detector. It is all of a node that does not
-// depend on samples, and so is the same whether energies are measured or drawn.
+// Package station owns a node's sensor and its MAC, and is the only place where they meet.
+// The sensor gives the MAC its clearance and its mode. The MAC's events tell the sensor which
+// windows to judge, and give each burst a purpose, which comes back with the blocks of its
+// leakage.
+//
+// Both engines drive a Station: one with blocks measured by a front end, and the other with
+// energies drawn at random.
 package station
 
 import (
 	"math"
 
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
+	"github.com/fdmacd/fdmacd/internal/stack/frontend"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-// Station is a MAC whose clearance comes from a detector. Blocks go in through
-// Observe; frames, carrier and packets go to the MAC directly.
+// Config describes a station.
+type Config struct {
+	MAC    mac.Config
+	Sensor sensor.Config
+}
+
+// Station is a MAC whose clearance comes from a sensor. In each step its caller reports the
+// frames, the carrier and the blocks so far, offers packets, and calls Advance.
 type Station struct {
-	*mac.MAC
-	detector  sensing.Detector
+	Protocol
+	mac       *mac.MAC
+	listener  *Listener
+	sensor    *sensor.Sensor // the listener's
 	clearance bool
 	sifs      int64
 
@@ -24,17 +40,21 @@ type Station struct {
 	reported sensing.State
 }
 
-// ctsSlack allows for the guards around a received frame. It is less than any frame.
-const ctsSlack = 256
-
 type span struct{ start, end int64 }
 
 // New returns a station that acts through the host.
-func New(cfg mac.Config, detector sensing.Detector, host mac.Host) (*Station, error) {
-	s := &Station{detector: detector, clearance: cfg.Clearance, sifs: cfg.SIFS}
+func New(cfg Config, host Host) (*Station, error) {
+	s := &Station{listener: NewListener(cfg.Sensor, false), clearance: cfg.MAC.Clearance, sifs: cfg.MAC.SIFS}
+	s.sensor = s.listener.sensor
 	var err error
-	s.MAC, err = mac.New(cfg, relay{host, s})
+	s.mac, err = mac.New(cfg.MAC, relay{host, s})
+	s.Protocol = s.mac
 	return s, err
+}
+
+// Hear is Listener.Hear.
+func (s *Station) Hear(front *frontend.FrontEnd, start int64, x []complex64) []complex64 {
+	return s.listener.Hear(front, start, x)
 }
 
 // NextEdge returns the first time after the observed blocks at which one must end,
@@ -58,67 +78,68 @@ func (s *Station) VerdictDue() int64 {
 	return s.window.end
 }
 
-// Observe weighs the next block. neighbour says that it is Unsensed only because
-// another node's frame was on the air.
-func (s *Station) Observe(now int64, b sensing.Block, neighbour bool) {
-	if neighbour && b.Start >= s.awaited.start && b.End <= s.awaited.end {
-		if s.excused -= b.Samples(); s.excused >= 0 {
+// SensesThrough reports whether a burst of that purpose is sensed at present. What the radio
+// still sends after the attempt has ended is not: no alarm could stop it.
+func (s *Station) SensesThrough(p burst.Purpose) bool {
+	return p != burst.Blind && s.mac.FullDuplexBurst()
+}
+
+// Observe weighs the next block, and stops the transmission if that is the outcome.
+func (s *Station) Observe(now int64, b frontend.Block) {
+	switch {
+	case b.Cause == frontend.Neighbour && b.Start >= s.awaited.start && b.End <= s.awaited.end:
+		s.excused -= b.Samples()
+		if s.excused >= 0 {
 			b.Label = sensing.Skipped
 		}
+	case b.Label == sensing.Own && !s.SensesThrough(b.Purpose):
+		b.Purpose = burst.Blind
 	}
-	s.detector.Observe(b)
+	s.listener.Observe(b)
 	s.observed = b.End
-	if s.detector.State() != s.reported {
+	if s.sensor.State() != s.reported {
 		s.report(now)
 	}
 }
 
 // Advance does all that is due at time now.
 func (s *Station) Advance(now int64) {
+	s.mac.SetMode(s.sensor.Mode())
 	s.report(now)
-	s.MAC.Advance(now)
+	s.mac.Advance(now)
 }
-
-// Clearance returns the detector's state.
-func (s *Station) Clearance() sensing.State { return s.detector.State() }
 
 var clearances = [...]mac.Clearance{sensing.Busy: mac.Busy, sensing.Unsure: mac.Unsure, sensing.Clear: mac.Clear}
 
 func (s *Station) report(now int64) {
-	s.reported = s.detector.State()
-	s.Sense(now, mac.Sensing{Clearance: clearances[s.reported], UpTo: s.observed, Onset: s.detector.Onset()})
+	s.reported = s.sensor.State()
+	s.mac.Sense(now, mac.Sensing{Clearance: clearances[s.reported], UpTo: s.observed, Onset: s.sensor.Onset()})
 }
 
-// relay passes the MAC's actions to the host, and those that concern the detector to it too.
-type relay struct {
-	mac.Host
-	station *Station
-}
+// Clearance returns the detector's state.
+func (s *Station) Clearance() sensing.State { return s.sensor.State() }
 
-func (r relay) Notify(e mac.Event) {
-	s := r.station
-	switch e.Kind {
-	case mac.Awaiting:
-		// The span has a SIFS on each side of the CTS, where other frames would fit.
-		s.awaited, s.excused = span{e.Start, e.End}, e.End-e.Start-2*s.sifs+ctsSlack
-	case mac.Reserved:
-		if !s.clearance {
-			s.detector.Assume()
-		}
-	case mac.Window:
-		s.setWindow(span{e.Start, e.End})
-	case mac.Verdict:
-		s.setWindow(span{})
-	case mac.Released:
-		s.awaited = span{}
-		s.setWindow(span{})
-		s.detector.Doubt()
-	default:
-	}
-	r.Host.Notify(e)
-}
+// Belief returns the detector.
+func (s *Station) Belief() Belief { return s.listener.Belief() }
 
-func (s *Station) setWindow(w span) {
-	s.window = w
-	s.detector.Window(w.start, w.end)
+// Report returns what the sensor knows.
+func (s *Station) Report() sensor.Report { return s.sensor.Report() }
+
+// Protocol is what a station's caller may do with its MAC, which is all but to give it
+// clearance, a mode or a step. The mac package describes the methods.
+type Protocol interface {
+	Room(to mac.Address) bool
+	Enqueue(p mac.Packet) bool
+	Backlog(to mac.Address) int
+	Queued() int
+
+	Wants(head []byte) bool
+	Receive(now int64, f *mac.Frame, r mac.Reception)
+	Carrier(now int64, busy bool, edge int64)
+	Interrupt(now int64)
+
+	Horizon() int64
+	Wake() int64
+	State() mac.State
+	Counters() mac.Counters
 }

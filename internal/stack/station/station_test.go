@@ -1,9 +1,15 @@
 package station
 
 import (
+	"maps"
 	"math"
 	"testing"
 
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
+	"github.com/fdmacd/fdmacd/internal/stack/frontend"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor/floor"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -24,15 +30,17 @@ type bench struct {
 	now        int64
 	power      float64
 	data, cuts int
+	purposes   map[mac.Kind]burst.Purpose
 	last       map[mac.EventKind]mac.Event
 }
 
-func (b *bench) Transmit(_ int64, _ mac.Rate, f *mac.Frame) {
+func (b *bench) Transmit(_ int64, _ mac.Rate, f *mac.Frame, purpose burst.Purpose) {
+	b.purposes[f.Kind] = purpose
 	if f.Kind == mac.Data {
 		b.data++
 	}
 }
-func (b *bench) Cut() int64         { b.cuts++; return b.now }
+func (b *bench) Cut() (int64, bool) { b.cuts++; return b.now, true }
 func (b *bench) Deliver(mac.Packet) {}
 func (b *bench) Notify(e mac.Event) { b.last[e.Kind] = e }
 
@@ -42,34 +50,43 @@ func cusum() sensing.Detector {
 	return sensing.NewCUSUM(0.1, sensing.Levels{Alarm: 8, Doubt: 8, Cap: 24}, floors)
 }
 
+func exact(d sensing.Detector) sensor.Config {
+	given := floor.New(floor.Config{Power: 1, Exact: true})
+	return sensor.Config{Detector: d, Design: 0.1, Budget: sensing.Budget{Detect: 3 * fragment}, Quiet: given, Own: given, Fragment: fragment}
+}
+
 func newBench(t *testing.T, d sensing.Detector, clearance bool) *bench {
 	t.Helper()
-	b := &bench{t: t, power: 1, last: map[mac.EventKind]mac.Event{}}
+	return benchWith(t, exact(d), clearance)
+}
+
+func benchWith(t *testing.T, s sensor.Config, clearance bool) *bench {
+	t.Helper()
+	b := &bench{t: t, power: 1, purposes: map[mac.Kind]burst.Purpose{}, last: map[mac.EventKind]mac.Event{}}
 	var err error
-	if b.Station, err = New(mac.Config{
+	if b.Station, err = New(Config{Sensor: s, MAC: mac.Config{
 		Address: self, Seed: 1, Step: step, Turnaround: 1000, WriteAhead: 2000,
 		Slot: sifs, SIFS: sifs, DIFS: 3 * sifs, Window: 1, Fragment: fragment, Fragments: 4,
-		Evacuation: 3 * fragment, Clearance: clearance, Rate: 6, Retries: 7, Peers: 2,
+		Evacuation: 3 * fragment, Clearance: clearance, Rate: 6, Retries: 7, Peers: 2, HalfDuplexSensing: fragment / 2,
 		Airtime: func(mac.Kind, mac.Rate, int) int64 { return airtime },
-	}, d, b); err != nil {
+	}}, b); err != nil {
 		t.Fatal(err)
 	}
 	return b
 }
 
-// run passes time under a cause: none, a neighbour's frame, or a loss.
-func (b *bench) run(samples int64, label sensing.Label, neighbour bool) {
+func (b *bench) run(samples int64, label sensing.Label, cause frontend.Cause) {
 	for until := b.now + samples; b.now < until; {
 		start := b.now
 		b.now = min(start+step, until, b.NextEdge())
-		b.Observe(b.now, sensing.Block{Start: start, End: b.now, Label: label, Energy: b.power * float64(b.now-start)}, neighbour)
+		b.Observe(b.now, frontend.Block{Block: sensing.Block{Start: start, End: b.now, Label: label, Energy: b.power * float64(b.now-start)}, Cause: cause})
 		b.Enqueue(mac.Packet{To: peer, Payload: []byte{1}})
 		b.Advance(b.now)
 	}
 }
 
-func (b *bench) quiet(samples int64) { b.run(samples, sensing.Quiet, false) }
-func (b *bench) frame(samples int64) { b.run(samples, sensing.Unsensed, true) }
+func (b *bench) quiet(samples int64) { b.run(samples, sensing.Quiet, frontend.None) }
+func (b *bench) frame(samples int64) { b.run(samples, sensing.Unsensed, frontend.Neighbour) }
 
 func (b *bench) await(kind mac.EventKind) mac.Event {
 	b.t.Helper()
@@ -109,7 +126,7 @@ func TestOnlyTheAwaitedCTSKeepsClearance(t *testing.T) {
 		sends bool
 	}{
 		{"the CTS and its guards", func(b *bench) { b.quiet(sifs - 96); b.frame(airtime + 96) }, true},
-		{"a loss in its place", func(b *bench) { b.quiet(sifs); b.run(airtime, sensing.Unsensed, false) }, false},
+		{"a loss in its place", func(b *bench) { b.quiet(sifs); b.run(airtime, sensing.Unsensed, frontend.Lost) }, false},
 		{"another frame before it", func(b *bench) { b.quiet(200); b.frame(480); b.quiet(sifs - 680); b.frame(airtime) }, false},
 	} {
 		b := newBench(t, cusum(), true)
@@ -128,7 +145,7 @@ func TestAFrameAfterTheCTSStopsTheBurstAtOnce(t *testing.T) {
 	if b.State() != mac.Sending {
 		t.Fatalf("state %v", b.State())
 	}
-	b.Observe(b.now+1, sensing.Block{Start: b.now, End: b.now + 1, Label: sensing.Unsensed}, true)
+	b.Observe(b.now+1, frontend.Block{Block: sensing.Block{Start: b.now, End: b.now + 1}, Cause: frontend.Neighbour})
 	if b.cuts != 1 || b.State() != mac.Listening {
 		t.Errorf("%d cuts, state %v", b.cuts, b.State())
 	}
@@ -174,5 +191,48 @@ func TestWithoutClearanceTheFirstFragmentIsBlind(t *testing.T) {
 	b.power = 1
 	if b.quiet(fragment); b.State() != mac.Sending {
 		t.Errorf("%v after an idle fragment", b.State())
+	}
+}
+
+func TestEachFrameHasThePurposeOfItsAttempt(t *testing.T) {
+	for halfDuplex, want := range map[bool]map[mac.Kind]burst.Purpose{
+		false: {mac.RTS: burst.Request, mac.Data: burst.Sensed, mac.BlockAckReq: burst.Sensed, mac.CTS: burst.Blind},
+		true:  {mac.RTS: burst.Blind, mac.Data: burst.Blind, mac.BlockAckReq: burst.Blind, mac.CTS: burst.Blind},
+	} {
+		cfg := exact(cusum())
+		cfg.HalfDuplex = halfDuplex
+		b := benchWith(t, cfg, true)
+		b.reserve()
+		if b.SensesThrough(burst.Sensed) == halfDuplex || b.SensesThrough(burst.Blind) {
+			t.Errorf("half duplex %v: it senses through the wrong bursts", halfDuplex)
+		}
+		if b.await(mac.Released); b.SensesThrough(burst.Sensed) {
+			t.Error("it senses through a burst whose attempt has ended")
+		}
+		b.Receive(b.now, &mac.Frame{Kind: mac.RTS, To: self, From: peer}, mac.Reception{End: b.now})
+		if !maps.Equal(b.purposes, want) {
+			t.Errorf("half duplex %v: %v, want %v", halfDuplex, b.purposes, want)
+		}
+	}
+}
+
+func TestLeakageIsNoFloorBeforeTheCancellerIsTrained(t *testing.T) {
+	const block, burstSamples = 500, 25000
+	for cancel, wantFloor := range map[bool]bool{true: false, false: true} {
+		cfg := exact(cusum())
+		cfg.Own, cfg.Quiet = floor.New(floor.Config{Epoch: 20 * block, Block: block, ReadyEpochs: 1}), floor.New(floor.Config{Power: 1e-4, Exact: true})
+		l := NewListener(cfg, true)
+		front, noise, x := frontend.New(frontend.Config{Block: block, Cancel: cancel}, nil), dsp.NewNoise(1), make([]complex64, block)
+		front.MarkOwn(0, burstSamples, burst.Blind)
+		for now := int64(0); now < 2*burstSamples; now += block {
+			noise.Fill(x, 1e-4)
+			l.Hear(front, now, x)
+			for b, ok := front.Next(now + block); ok; b, ok = front.Next(now + block) {
+				l.Observe(b)
+			}
+		}
+		if own := l.Report().Floors.Own.Power; (own > 0) != wantFloor {
+			t.Errorf("with a canceller %v: a transmitting floor of %g", cancel, own)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -78,7 +79,7 @@ func (p *probe) frame(f node.Frame) {
 }
 
 // block sums blocks of one label into cells, in which a weak primary user stands out.
-func (p *probe) block(b sensing.Block, d sensing.Detector) {
+func (p *probe) block(b sensing.Block, d station.Belief) {
 	if !p.watched.Load() || b.Label != sensing.Quiet && b.Label != sensing.Own {
 		return
 	}

@@ -96,10 +96,10 @@ type enumeration interface {
 	String() string
 }
 
-// each returns a part for every value up to last.
-func each[E enumeration](last E, read func(view, E) float64) []part {
+// each returns a part for each of so many values.
+func each[E enumeration](count E, read func(view, E) float64) []part {
 	var parts []part
-	for e := range last + 1 {
+	for e := range count {
 		parts = append(parts, part{e.String(), func(v view) float64 { return read(v, e) }})
 	}
 	return parts

@@ -64,9 +64,9 @@ var table = []section{
 	}},
 	{title: "MAC", metrics: []metric{
 		perNodeBy(gauge, "mac_state", "1 for the state that the MAC is in, 0 for the others.", "state",
-			each(mac.Closing, func(v view, s mac.State) float64 { return oneIf(v.node.State == s) })),
+			each(node.StateCount, func(v view, s mac.State) float64 { return oneIf(v.node.State == s) })),
 		perNodeBy(counter, "mac_state_seconds_total", "Sample time spent in each state.", "state",
-			each(mac.Closing, func(v view, s mac.State) float64 { return v.seconds(v.node.StateSamples[s]) })),
+			each(node.StateCount, func(v view, s mac.State) float64 { return v.seconds(v.node.StateSamples[s]) })),
 		perNode(counter, "mac_attempts_total", "Backoffs won.",
 			func(v view) float64 { return float64(v.node.MAC.Attempts) }),
 		perNode(counter, "mac_reservations_total", "Attempts that led to fragments.",
@@ -99,9 +99,9 @@ var table = []section{
 	}},
 	{title: "Sensing", metrics: []metric{
 		perNodeBy(gauge, "sensing_state", "1 for what the detector believes of the primary user, 0 for the others.", "state",
-			each(sensing.Clear, func(v view, s sensing.State) float64 { return oneIf(v.node.Clearance == s) })),
+			each(node.ClearanceCount, func(v view, s sensing.State) float64 { return oneIf(v.node.Clearance == s) })),
 		perNodeBy(counter, "sensing_state_seconds_total", "Sample time in each state of the detector. The rate of `busy` is the occupancy that the node sees.", "state",
-			each(sensing.Clear, func(v view, s sensing.State) float64 { return v.seconds(v.node.ClearanceSamples[s]) })),
+			each(node.ClearanceCount, func(v view, s sensing.State) float64 { return v.seconds(v.node.ClearanceSamples[s]) })),
 		perNodeBy(gauge, "sensing_energy_ratio", "Mean power of the latest blocks, over full scale; 0 before the first.", "block", []part{
 			{"quiet", func(v view) float64 { return v.node.Quiet.Power }},
 			{"own", func(v view) float64 { return v.node.Own.Power }},
@@ -111,7 +111,7 @@ var table = []section{
 			{"own", func(v view) float64 { return v.node.Own.Threshold }},
 		}),
 		perNodeBy(counter, "sensing_seconds_total", "Received sample time, by what the detector could make of it.", "block",
-			each(sensing.Skipped, func(v view, s sensing.Label) float64 { return v.seconds(v.node.LabelSamples[s]) })),
+			each(node.LabelCount, func(v view, s sensing.Label) float64 { return v.seconds(v.node.LabelSamples[s]) })),
 		perNodeBy(gauge, "sensing_floor_ratio", "Received power without a primary user, over full scale; 10*log10 of it is dBFS.", "block", []part{
 			{"quiet", func(v view) float64 { return v.node.Sensor.Floors.Quiet.Power }},
 			{"own", func(v view) float64 { return v.node.Sensor.Floors.Own.Power }},
@@ -127,7 +127,7 @@ var table = []section{
 		perNode(gauge, "sensing_configured_design_ratio", "The setting sensing.design_snr, as a ratio.",
 			func(v view) float64 { return v.node.Sensor.Wanted }),
 		perNodeBy(gauge, "sensing_mode", "1 for how the node would use the channel next, 0 for the others.", "mode",
-			each(mac.Silent, func(v view, m mac.Mode) float64 { return oneIf(v.node.Sensor.Mode == m) })),
+			each(node.ModeCount, func(v view, m mac.Mode) float64 { return oneIf(v.node.Sensor.Mode == m) })),
 		perNode(gauge, "sensing_fallback", "1 while the node cannot sense down to sensing.design_snr as it transmits.",
 			func(v view) float64 { return oneIf(v.node.Sensor.FallenBack) }),
 		perNode(gauge, "canceller_cancellation_ratio", "Power of the leakage over what the canceller leaves; 0 without leakage.",

@@ -113,8 +113,8 @@ func (t *Tracker) Epoch() int64 { return t.cfg.Epoch }
 // Exact reports whether the floor was given as the truth.
 func (t *Tracker) Exact() bool { return t.cfg.Exact }
 
-// Given returns the value that the floor had to start from, or 0.
-func (t *Tracker) Given() float64 { return t.cfg.Power }
+// Stated returns Config.Power.
+func (t *Tracker) Stated() float64 { return t.cfg.Power }
 
 // Ready reports whether the floor is known.
 func (t *Tracker) Ready() bool { return t.cfg.Exact || t.weight >= float64(t.cfg.ReadyEpochs) }

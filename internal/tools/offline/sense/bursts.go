@@ -4,22 +4,22 @@ import (
 	"errors"
 	"io"
 
-	"github.com/fdmacd/fdmacd/internal/stack/frontend"
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
 )
 
 // silenceSamples zeros in a row end a burst. Fewer are part of its waveform.
 const silenceSamples = 16
 
-// listener is the part of a front end that is told of the node's own bursts.
-type listener interface {
-	Mark(cause frontend.Cause, start, end int64)
+// marker is the part of a front end that is told of the node's own bursts.
+type marker interface {
+	MarkOwn(start, end int64, purpose burst.Purpose)
 	Sent(start int64, x []complex64)
 }
 
 // bursts finds a node's bursts in the recording of what it sent.
 type bursts struct {
 	in     Source
-	out    listener
+	out    marker
 	buffer []complex64
 	read   int64
 	end    int64 // of the last sample that was not zero; 0 before the first
@@ -55,5 +55,5 @@ func (b *bursts) send(start int64, x []complex64) {
 	}
 	b.end = start + int64(len(x))
 	b.out.Sent(start, x)
-	b.out.Mark(frontend.Own, from, b.end)
+	b.out.MarkOwn(from, b.end, burst.Recorded)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -24,16 +25,16 @@ const (
 	leadSamples = 128
 )
 
-// pass is one reading of the recording, by a new front end and sensor.
+// pass is one reading of the recording, by a new front end and listener.
 type pass struct {
 	*Scanner
-	sensor *sensor.Sensor
-	front  *frontend.FrontEnd
-	block  int64
-	peak   float32 // the largest finite I or Q
+	listener *station.Listener
+	front    *frontend.FrontEnd
+	block    int64
+	peak     float32 // the largest finite I or Q
 }
 
-func (s *Scanner) newPass(cfg sensor.Config) *pass {
+func (s *Scanner) newPass(cfg sensor.Config, startClear bool) *pass {
 	front := wiring.FrontEnd(&s.settings)
 	front.Cancel, front.Unbounded = front.Cancel && s.tx != nil, s.unbounded
 	front.Canceller.AheadSamples = 2*front.Block + leadSamples
@@ -41,9 +42,7 @@ func (s *Scanner) newPass(cfg sensor.Config) *pass {
 	if s.tx != nil {
 		frames = unread{}
 	}
-	p := &pass{Scanner: s, sensor: sensor.New(cfg), block: front.Block}
-	p.front = frontend.New(front, p.sensor, frames)
-	return p
+	return &pass{Scanner: s, listener: station.NewListener(cfg, startClear), front: frontend.New(front, frames), block: front.Block}
 }
 
 // unread lets the front end mark other nodes' frames, without the work of decoding them.
@@ -70,7 +69,8 @@ func (p *pass) run(ctx context.Context, visit visitor) error {
 	for now := int64(0); ; {
 		n, err := p.rx.Read(buffer)
 		if errors.Is(err, io.EOF) {
-			if p.front.Deafen(); own != nil && p.front.Settled() < now {
+			p.front.Deafen()
+			if own != nil && p.front.Settled() < now {
 				// The last samples may be a frame that is cut off before its header.
 				p.front.Mark(frontend.Neighbour, p.front.Settled(), now)
 			}
@@ -91,7 +91,7 @@ func (p *pass) run(ctx context.Context, visit visitor) error {
 			if peak := dsp.Peak(x); peak > p.peak && peak < math.MaxFloat32 {
 				p.peak = peak
 			}
-			p.front.Hear(start, x)
+			p.listener.Hear(p.front, start, x)
 			p.front.Refit()
 			if err := p.weigh(p.front.Ripe(now), visit); err != nil {
 				return err
@@ -103,22 +103,15 @@ func (p *pass) run(ctx context.Context, visit visitor) error {
 // weigh gives the sensor the blocks up to limit.
 func (p *pass) weigh(limit int64, visit visitor) error {
 	for {
-		b, cause, ok := p.front.Next(limit)
+		b, ok := p.front.Next(limit)
 		if !ok {
 			return nil
 		}
-		if b.Label == sensing.Own {
-			use := sensor.Measuring
-			if p.sensor.Mode() == mac.FullDuplex {
-				use = sensor.Sensing
-			}
-			if use = p.front.Use(use); p.ownAsQuiet && use != sensor.Nothing {
-				b.Label = sensing.Quiet
-			}
-			p.sensor.SetUse(use)
+		if b.Label == sensing.Own && p.ownAsQuiet && !p.front.Untrained() {
+			b.Label = sensing.Quiet
 		}
-		p.sensor.Observe(b)
-		if err := visit(b, cause == frontend.Lost); err != nil {
+		p.listener.Observe(b)
+		if err := visit(b.Block, b.Cause == frontend.Lost); err != nil {
 			return err
 		}
 	}

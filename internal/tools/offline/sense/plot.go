@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -29,7 +30,7 @@ func (t *trace) reset(samples, block int64) {
 	t.end, t.columns = samples, make([]column, (samples-1)/t.width+1)
 }
 
-func (t *trace) add(b sensing.Block, busy bool, d sensing.Detector, floors *sensing.Floors, window int64) {
+func (t *trace) add(b sensing.Block, busy bool, d station.Belief, floors *sensing.Floors, window int64) {
 	for i := b.Start / t.width; busy && i <= (b.End-1)/t.width; i++ {
 		t.columns[i].busy = true
 	}

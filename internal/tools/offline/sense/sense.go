@@ -130,18 +130,18 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 	if s.rx.Info().Samples <= shortEpochs*cfg.Quiet.Epoch() {
 		cfg.Start = 0
 	}
-	p, keepAt := s.newPass(cfg), int64(math.MaxInt64)
+	p, keepAt := s.newPass(cfg, false), int64(math.MaxInt64)
 	err = p.run(ctx, func(b sensing.Block, _ bool) error {
 		switch {
-		case p.sensor.QuietPower() == 0:
+		case p.listener.Report().Floors.Quiet.Power == 0:
 			keepAt = b.End + cfg.Second
 		case b.End >= keepAt:
-			s.quiet = p.sensor.QuietTracker()
+			s.quiet = p.listener.NoiseTracker()
 			known, keepAt = true, math.MaxInt64
 		}
 		return nil
 	})
-	if last := p.sensor.QuietTracker(); keepAt != math.MaxInt64 && (last.Ready() || !known && last.MakeDo(leastEpochs)) {
+	if last := p.listener.NoiseTracker(); keepAt != math.MaxInt64 && (last.Ready() || !known && last.MakeDo(leastEpochs)) {
 		s.quiet, known = last, true
 	}
 	return known, p.peak, err
@@ -180,21 +180,20 @@ type Summary struct {
 func (s *Scanner) Scan(ctx context.Context, found func(Span) error) (Summary, error) {
 	cfg := wiring.Sensor(&s.settings, wiring.Known{})
 	cfg.Quiet, cfg.Start = s.quiet, 0
-	p := s.newPass(cfg)
-	p.sensor.Assume()
+	p := s.newPass(cfg, true)
 	s.trace.reset(s.rx.Info().Samples, p.block)
 
 	var open Span
 	var busy, unsensed, read int64
-	last := p.sensor.Report()
+	last := p.listener.Report()
 	err := p.run(ctx, func(b sensing.Block, clipped bool) error {
-		state, report := p.sensor.State(), p.sensor.Report()
+		state, report := p.listener.Belief().State(), p.listener.Report()
 		if report.Floors.Quiet.Power > 0 && (report.Floors.Own.Power > 0 || last.Floors.Own.Power == 0) {
 			last = report
 		}
 		read = b.End
 		isBusy := open.Samples > 0 || clipped || state == sensing.Busy
-		s.trace.add(b, isBusy, p.sensor, &report.Floors, cfg.Fragment)
+		s.trace.add(b, isBusy, p.listener.Belief(), &report.Floors, cfg.Fragment)
 		if !isBusy {
 			if !sensed(b, &report) {
 				unsensed += b.Samples()

@@ -1,0 +1,18 @@
+package node
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func TestCountsCoverEveryNamedValue(t *testing.T) {
+	named := func(v fmt.Stringer) bool { return v.String() != "unknown" && !strings.Contains(v.String(), "(") }
+	for _, c := range [][2]fmt.Stringer{
+		{StateCount - 1, StateCount}, {ModeCount - 1, ModeCount}, {LabelCount - 1, LabelCount}, {ClearanceCount - 1, ClearanceCount},
+	} {
+		if !named(c[0]) || named(c[1]) {
+			t.Errorf("%T: the last value counted is %v, and the next is %v", c[0], c[0], c[1])
+		}
+	}
+}
