@@ -1,6 +1,7 @@
 package config
 
 import (
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -79,6 +80,39 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for _, text := range files {
 		if got, err := loadText(t, text); err != nil || !got.Equal(want) {
 			t.Errorf("%q: got %+v, error %v", text, got, err)
+		}
+	}
+}
+
+func TestEncodingsGiveTheSameValues(t *testing.T) {
+	const (
+		text   = "# Jörg’s bench\nmac.slot: 20µs\nprimary.snr: –15dB\nsensing.calibration: /srv/Büro/5€.json\n"
+		legacy = "# J\xf6rg\x92s bench\nmac.slot: 20\xb5s\nprimary.snr: \x9615dB\nsensing.calibration: /srv/B\xfcro/5\x80.json\n"
+	)
+	want := load(t, "mac.slot=20us", "primary.snr=-15dB", "sensing.calibration=/srv/Büro/5€.json")
+	wide := func(order binary.AppendByteOrder) string {
+		var data []byte
+		for _, unit := range utf16.Encode([]rune("\ufeff" + text)) {
+			data = order.AppendUint16(data, unit)
+		}
+		return string(data)
+	}
+	// Detectors that look only at the start of a file see nothing but ASCII here.
+	preamble := strings.Repeat("# a long comment\n", 500)
+	for name, file := range map[string]string{
+		"UTF-8":                       text,
+		"UTF-8 with a mark":           "\ufeff" + text,
+		"UTF-8 with two marks":        "\ufeff\ufeff" + text,
+		"UTF-8 after much ASCII":      preamble + text,
+		"UTF-16, little-endian":       wide(binary.LittleEndian),
+		"UTF-16, big-endian":          wide(binary.BigEndian),
+		"Windows-1252":                legacy,
+		"Windows-1252 after a mark":   "\ufeff" + legacy,
+		"Windows-1252 after ASCII":    preamble + legacy,
+		"Windows-1252 with a DOS end": legacy + "\x1a",
+	} {
+		if got, err := loadText(t, file); err != nil || !got.Equal(want) {
+			t.Errorf("%s: got %+v, error %v", name, got, err)
 		}
 	}
 }

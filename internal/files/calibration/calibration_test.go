@@ -71,6 +71,15 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 	}
 }
 
+func TestAStrayByteLeavesNamesAlone(t *testing.T) {
+	const text = `{"version":1,"sample_rate_hz":1e6,"noise_dbfs":-60,"device":"Büro","note":"20 ` + "\xb0" + `C"}`
+	for _, mark := range []string{"", "\ufeff"} {
+		if got, err := parse([]byte(mark + text)); err != nil || got.Device != "Büro" {
+			t.Errorf("mark %q: got %+v, error %v", mark, got, err)
+		}
+	}
+}
+
 func TestSaveReplacesAllOrNothing(t *testing.T) {
 	dir := t.TempDir()
 	path, f := filepath.Join(dir, "c.json"), versionOne(t)

@@ -170,6 +170,16 @@ func TestLayouts(t *testing.T) {
 	}
 }
 
+func TestAStrayByteLeavesTheDatasetNameAlone(t *testing.T) {
+	meta := ci8Meta(`,"core:dataset":"Büro.dat","core:description":"20 `+"\xb0"+`C"`, "")
+	for _, mark := range []string{"", "\ufeff"} {
+		dir := save(t, "r.sigmf-meta", mark+meta, "Büro.dat", "abcd")
+		if got, _ := load(t, filepath.Join(dir, "r"), Options{}); !slices.Equal(got, ci8("abcd")) {
+			t.Errorf("mark %q: got %v", mark, got)
+		}
+	}
+}
+
 func TestNames(t *testing.T) {
 	meta := ci8Meta("", "")
 	long := strings.Repeat("n", 120)
