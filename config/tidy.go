@@ -1,25 +1,24 @@
 package config
 
 import (
-	"bytes"
 	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+
+	"github.com/fdmacd/fdmacd/internal/base/plaintext"
 )
 
-// decodeText reads UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
+// decodeText also reads Windows-1252, because released settings files may have it in values,
+// such as 20µs or a path. No mark announces it, and the libraries that guess an encoding look
+// only at the start of a file.
 func decodeText(data []byte) string {
-	// These decoders replace what they cannot read, and do not fail.
-	switch {
-	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), bytes.HasPrefix(data, []byte{0xfe, 0xff}):
-		data, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
-	case !utf8.Valid(data):
-		data, _ = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte("\ufeff")))
+	text := plaintext.Decode(data)
+	if !utf8.Valid(text) {
+		text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // it takes any byte
 	}
-	return strings.TrimLeft(string(data), "\ufeff")
+	return strings.TrimLeft(string(text), "\ufeff")
 }
 
 var (

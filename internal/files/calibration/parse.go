@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/fdmacd/fdmacd/internal/base/plaintext"
 )
 
 // required lists, for each kind of object, the keys whose absence would read as 0.
@@ -22,11 +21,7 @@ func parse(data []byte) (*File, error) {
 	if len(data) > maxBytes {
 		return nil, errors.New("not a calibration file: it is over 1 MiB")
 	}
-	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
-	if err != nil {
-		return nil, fmt.Errorf("not a calibration file: %w", err)
-	}
-	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x1a") // the DOS end-of-file mark
+	data = bytes.TrimRight(bytes.TrimLeft(plaintext.Decode(data), "\ufeff"), "\x1a") // the DOS end-of-file mark
 
 	// The version comes first, since a newer format may use the same keys differently.
 	var head struct {

@@ -10,8 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/fdmacd/fdmacd/internal/base/plaintext"
 )
 
 const (
@@ -102,9 +101,7 @@ func readMetadata(r io.Reader) (*metadata, error) {
 	if len(text) > maxMetadataBytes {
 		return nil, fmt.Errorf("the metadata is over the limit of %d MiB: remove annotations from it", maxMetadataBytes>>20)
 	}
-	if text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text); err != nil {
-		return nil, fmt.Errorf("the metadata is not text: %w", err)
-	}
+	text = plaintext.Decode(text)
 	// Captures take far more room in memory than in a file, so they are counted first.
 	var count struct{ Captures []struct{} }
 	_ = json.Unmarshal(text, &count) // the second reading meets any error again

@@ -1,0 +1,14 @@
+// Package plaintext turns the bytes of a file into text.
+package plaintext
+
+import (
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// Decode returns a file's contents as UTF-8, without the byte-order mark. The file is UTF-16
+// if its mark says so. Otherwise its bytes pass unchanged, even those that are not UTF-8.
+func Decode(data []byte) []byte {
+	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), data) // bad UTF-16 becomes U+FFFD, never an error
+	return text
+}
