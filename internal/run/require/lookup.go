@@ -36,24 +36,29 @@ func lookUp(resultJSON []byte, key string) (any, error) {
 			}
 		}
 		if !found {
-			return nil, unknownKey(key, leaves("", root))
+			return nil, unknownKey(key, sortedKeys("", root))
 		}
 	}
 	return v, nil
 }
 
-// leaves lists the dotted keys inside v, sorted.
-func leaves(prefix string, v any) []string {
-	object, _ := v.(map[string]any)
-	var keys []string
-	for _, name := range slices.Sorted(maps.Keys(object)) {
-		if _, nested := object[name].(map[string]any); nested {
-			keys = append(keys, leaves(prefix+name+".", object[name])...)
+// Leaves returns the values inside a decoded JSON object by their dotted keys, each after
+// the prefix. A list is one value, and anything but an object has none.
+func Leaves(prefix string, decoded any) map[string]any {
+	object, _ := decoded.(map[string]any)
+	leaves := map[string]any{}
+	for name, v := range object {
+		if _, nested := v.(map[string]any); nested {
+			maps.Copy(leaves, Leaves(prefix+name+".", v))
 		} else {
-			keys = append(keys, prefix+name)
+			leaves[prefix+name] = v
 		}
 	}
-	return keys
+	return leaves
+}
+
+func sortedKeys(prefix string, decoded any) []string {
+	return slices.Sorted(maps.Keys(Leaves(prefix, decoded)))
 }
 
 func unknownKey(key string, known []string) error {

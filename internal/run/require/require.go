@@ -134,7 +134,7 @@ func (r Requirement) compare(measured any) (int, error) {
 		}
 		return cmp.Compare(measured, r.text), nil
 	}
-	if inside := leaves(r.key+".", measured); len(inside) > 0 {
+	if inside := sortedKeys(r.key+".", measured); len(inside) > 0 {
 		return 0, fmt.Errorf("%s is not a single value: name one inside it, such as %s", r.key, inside[0])
 	}
 	return 0, fmt.Errorf("%s is not a single value", r.key)

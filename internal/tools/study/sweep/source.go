@@ -120,24 +120,18 @@ func numbers(resultJSON []byte) (map[string]float64, error) {
 		return nil, err
 	}
 	flat := map[string]float64{}
-	flatten(flat, "", root)
-	return flat, nil
-}
-
-func flatten(into map[string]float64, prefix string, object map[string]any) {
-	for name, v := range object {
+	for key, v := range require.Leaves("", root) {
 		switch v := v.(type) {
-		case map[string]any:
-			flatten(into, prefix+name+".", v)
 		case float64:
-			into[prefix+name] = v
+			flat[key] = v
 		case nil:
-			into[prefix+name] = math.NaN()
+			flat[key] = math.NaN()
 		case bool:
-			into[prefix+name] = 0
+			flat[key] = 0
 			if v {
-				into[prefix+name] = 1
+				flat[key] = 1
 			}
 		}
 	}
+	return flat, nil
 }
