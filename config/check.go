@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -125,9 +126,7 @@ func (p plan) fix(r rule, changes []change) string {
 		if !slices.ContainsFunc(p.refusals(), func(other rule) bool { return other(p) == nil && other(changed) != nil }) {
 			return fix
 		}
-		if fallback == "" {
-			fallback = fix
-		}
+		fallback = cmp.Or(fallback, fix)
 	}
 	return fallback
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -34,9 +35,7 @@ join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
 		if err != nil {
 			return err
 		}
-		if *socket == "" {
-			*socket = c.Radio.Ether
-		}
+		*socket = cmp.Or(*socket, c.Radio.Ether)
 		if *socket == "" {
 			return usageError{errors.New("name the socket with --socket PATH")}
 		}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -81,10 +82,8 @@ func (d datatype) sampleBytes() int { return 2 * d.component.bytes }
 // decode fills dst from src, which it may reorder.
 func (d datatype) decode(dst []complex64, src []byte) {
 	if w := d.component.bytes; d.bigEndian {
-		for at := 0; at < len(dst)*2*w; at += w {
-			for i, j := at, at+w-1; i < j; i, j = i+1, j-1 {
-				src[i], src[j] = src[j], src[i]
-			}
+		for value := range slices.Chunk(src[:len(dst)*2*w], w) {
+			slices.Reverse(value)
 		}
 	}
 	d.component.decode(dst, src)

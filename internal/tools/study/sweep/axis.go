@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -70,10 +71,7 @@ func (a *Axis) addRange(firstText, lastText, stepText string) error {
 	if err := errors.Join(errFirst, errLast, errStep); err != nil {
 		return err
 	}
-	unit := unitOf(firstText)
-	if unit == "" {
-		unit = unitOf(lastText)
-	}
+	unit := cmp.Or(unitOf(firstText), unitOf(lastText))
 	scale, err := config.ParseQuantity("1" + unit)
 	if err != nil {
 		return err
