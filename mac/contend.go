@@ -120,7 +120,11 @@ func (m *MAC) receiveCTS(r Reception) {
 }
 
 func (m *MAC) receiveAck(f *Frame) {
-	if m.role == awaitingAck && f.From == m.hold.link.peer && m.outbox.acknowledge(m.hold.link, f) {
+	if m.role != awaitingAck || f.From != m.hold.link.peer {
+		return
+	}
+	current := m.outbox.acknowledge(m.hold.link, f)
+	if current {
 		m.release()
 	}
 }
@@ -138,7 +142,8 @@ func (m *MAC) stepAwaiting() {
 	}
 	m.host.Notify(Event{Kind: Unanswered, Start: m.now, End: m.now, Peer: m.hold.link.peer})
 	m.backoff.stage = min(m.backoff.stage+1, m.cfg.Stages)
-	if gaveUp := m.outbox.fail(m.hold.link); gaveUp {
+	gaveUp := m.outbox.fail(m.hold.link)
+	if gaveUp {
 		m.backoff.stage = 0
 	}
 	m.release()
@@ -148,7 +153,7 @@ func (m *MAC) stepAwaiting() {
 func (m *MAC) release() {
 	m.outbox.endAttempt(m.hold.link, m.medium.ownEnd)
 	m.endBurst(m.medium.ownEnd)
-	if m.role == holding && m.hold.closeAt == 0 {
+	if m.role == holding && m.hold.phase != closed {
 		// Others wait for the closing exchange that did not come: stay on their grid.
 		m.medium.unheardUntil(m.hold.end + m.timing.closing)
 	}

@@ -11,6 +11,7 @@ type reservation struct {
 	rate       Rate
 	mode       Mode
 	start, end int64
+	phase      holdPhase
 
 	// The window that awaits its verdict.
 	fragment     int
@@ -18,18 +19,26 @@ type reservation struct {
 	transmitting bool // it began as a transmitted fragment
 	wasCut       bool
 
-	// The burst on the air, while sending.
-	sending bool
+	// The burst, unless listening.
 	from    int64 // its start
 	next    int64 // where its next frame would start
 	limit   int64 // data frames must end by this time
-
-	closeAt int64 // the end of the closing frame, once that is planned
+	closeAt int64 // the end of the closing frame, once closing
 }
+
+// holdPhase is what the holder does with its reservation. The package's comment has the diagram.
+type holdPhase uint8
+
+const (
+	listening holdPhase = iota // silent until a verdict is idle
+	sending                    // data frames are planned as the horizon moves on
+	closing                    // the frame that gives the channel back is planned too
+	closed                     // the burst has ended with that frame
+)
 
 func (r *reservation) halfDuplex() bool { return r.mode == HalfDuplex }
 
-func (r *reservation) filling() bool { return r.sending && r.closeAt == 0 }
+func (r *reservation) inBurst() bool { return r.phase == sending || r.phase == closing }
 
 func (m *MAC) becomeHolder(start int64, rate Rate) {
 	r := &m.hold
@@ -69,12 +78,12 @@ func (m *MAC) window() (start, end int64) {
 func (m *MAC) windowsOver() bool {
 	r := &m.hold
 	start, _ := m.window()
-	return r.fragment >= m.cfg.Fragments || r.closeAt != 0 && (r.halfDuplex() || r.closeAt <= start)
+	return r.fragment >= m.cfg.Fragments || r.phase == closing && (r.halfDuplex() || r.closeAt <= start)
 }
 
 func (m *MAC) openWindow() {
 	r := &m.hold
-	r.transmitting, r.wasCut = r.sending && !r.halfDuplex(), false
+	r.transmitting, r.wasCut = r.inBurst() && !r.halfDuplex(), false
 	m.scheduleVerdict()
 }
 
@@ -84,13 +93,13 @@ func (m *MAC) scheduleVerdict() {
 	r := &m.hold
 	if m.windowsOver() {
 		r.verdictAt = max(r.closeAt, m.now)
-		if r.filling() {
+		if r.phase == sending {
 			r.verdictAt = never // the closing frame is still to be planned
 		}
 		return
 	}
 	start, end := m.window()
-	if r.closeAt != 0 {
+	if r.phase == closing {
 		end = min(end, r.closeAt)
 	}
 	r.verdictAt = end
@@ -127,7 +136,7 @@ func (m *MAC) judge() {
 	})
 	r.fragment++
 	switch {
-	case busy || r.sending || r.closeAt != 0:
+	case busy || r.phase != listening:
 	case r.halfDuplex():
 		m.startBurst(start+m.cfg.HalfDuplexSensing, start+m.cfg.Fragment-m.timing.request)
 	default:
@@ -137,116 +146,11 @@ func (m *MAC) judge() {
 	m.openWindow()
 }
 
-func (m *MAC) startBurst(at, limit int64) {
-	r := &m.hold
-	at = max(at, m.earliest())
-	r.sending, r.from, r.next, r.limit = true, at, at, limit
-}
-
-// fill plans the frames that start before the horizon.
-func (m *MAC) fill() {
-	r := &m.hold
-	for r.filling() && r.next < m.Horizon() {
-		if r.next < m.earliest() {
-			m.cut() // the radio has run dry, so the burst is broken
-			return
-		}
-		if r.link.broadcast() {
-			m.outbox.retire(r.link, m.now)
-		}
-		p, waiting := m.outbox.peek(r.link)
-		if !waiting {
-			m.close()
-			return
-		}
-		rate, airtime := m.fit(len(p.Payload))
-		switch {
-		case rate == 0:
-			m.outbox.discard(r.link)
-		case r.next+airtime <= r.limit:
-			m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
-			m.outbox.send(r.link, &m.frame, r.next+airtime)
-			r.next = m.transmit(r.next, rate, r.end+m.timing.closing)
-		case r.halfDuplex() && r.fragment < m.cfg.Fragments:
-			m.endBurst(r.next)
-		default:
-			m.close()
-		}
-	}
-}
-
-// fit returns the rate and airtime for a payload. An adaptive rate rises until the
-// frame fits the longest burst there can be; the rate is 0 if it never does.
-func (m *MAC) fit(payloadBytes int) (Rate, int64) {
-	room := m.hold.end - m.hold.start
-	if m.hold.halfDuplex() {
-		room = m.cfg.Fragment - m.cfg.HalfDuplexSensing - m.timing.request
-	}
-	for rate := m.hold.rate; rate != 0; rate = rate.faster() {
-		if airtime := m.cfg.Airtime(Data, rate, payloadBytes+DataOverheadBytes); airtime <= room {
-			return rate, airtime
-		}
-		if m.cfg.Rate != 0 {
-			break
-		}
-	}
-	return 0, 0
-}
-
-// close follows the last data frame with the one that gives the channel back: a
-// request for the acknowledgement, or after broadcasts a CF-End.
-func (m *MAC) close() {
-	r := &m.hold
-	if r.link.broadcast() {
-		m.frame = Frame{Kind: CFEnd, To: Broadcast(), From: m.cfg.Address}
-		r.closeAt = m.transmit(r.next, controlRate, 0)
-	} else {
-		m.frame = Frame{Kind: BlockAckReq, To: r.link.peer, From: m.cfg.Address, Session: r.link.session, Seq: r.link.first}
-		r.closeAt = m.transmit(r.next, controlRate, r.next+m.timing.request+m.cfg.SIFS+m.timing.ack)
-		if r.link.requests++; r.link.requests == 1 {
-			r.link.askedAt = r.next
-		}
-	}
-	m.scheduleVerdict()
-}
-
-// cutBurst notes that the burst ends at offAir, whatever was planned after it.
-func (m *MAC) cutBurst(offAir int64) {
-	r := &m.hold
-	r.wasCut = true
-	if r.closeAt != 0 && r.closeAt <= offAir {
-		return // all of it is with the radio already
-	}
-	if r.closeAt > offAir+cutMargin && !r.link.broadcast() {
-		r.link.requests-- // the peer cannot have decoded it
-	}
-	m.outbox.unsend(r.link, offAir)
-	m.endBurst(offAir)
-	r.closeAt = 0
-	m.scheduleVerdict()
-}
-
-// endBurst ends the burst, if there is one, and accounts for its data frames up to offAir.
-func (m *MAC) endBurst(offAir int64) {
-	r := &m.hold
-	end, sending := min(r.next, offAir), r.sending
-	r.sending = false
-	if !sending || end <= r.from {
-		return
-	}
-	if r.halfDuplex() {
-		m.counters.HalfDuplexSamples += uint64(end - r.from)
-	} else {
-		m.counters.FullDuplexSamples += uint64(end - r.from)
-	}
-	m.host.Notify(Event{Kind: Burst, Start: r.from, End: end, Peer: r.link.peer, Rate: r.rate, HalfDuplex: r.halfDuplex()})
-}
-
 // finish leaves the fragments behind.
 func (m *MAC) finish() {
 	r := &m.hold
 	m.endBurst(r.next)
-	if r.closeAt == 0 || r.link.broadcast() {
+	if r.phase != closed || r.link.broadcast() {
 		m.release()
 		return
 	}

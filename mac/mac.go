@@ -5,6 +5,22 @@
 // a number of fragments, sends while its detector finds the channel clear, listens
 // otherwise, and closes with a block acknowledgement.
 //
+// Its roles, with what moves it from one to the next:
+//
+//	contending ──RTS────────────► awaitingCTS ──CTS──► holding ──BlockAckReq──► awaitingAck
+//	     ├───────CTS to itself──► announcing ──SIFS───────┘
+//	     └───────training frame─► training
+//
+// Every role ends in contending: when it is complete, when a reply does not come, when the
+// detector forbids the data, or on an Interrupt. Within holding the phases are:
+//
+//	listening ──idle verdict──► sending ──no more data, or no room──► closing ──► closed
+//	    ▲                          │                                     │
+//	    └───────────cut────────────┴─────────────────cut─────────────────┘
+//
+// Full duplex starts in sending. Half duplex starts in listening, and also returns there at
+// the end of each fragment. State reports the roles and phases in fewer, public names.
+//
 // The caller reports what it observes with Sense, Carrier, Receive and Interrupt,
 // and then calls Advance. It does so at least once a Step, or else whenever there is
 // something to report and at the time that Wake names. The MAC acts through a Host.
@@ -102,7 +118,8 @@ func (m *MAC) Counters() Counters { return m.counters }
 // SetMode chooses how the node's attempts use the channel, from the next one on.
 // HalfDuplex without a Config.HalfDuplexSensing is Silent, and so is an unknown mode.
 func (m *MAC) SetMode(mode Mode) {
-	if m.mode = mode; mode > Silent || mode == HalfDuplex && m.cfg.HalfDuplexSensing == 0 {
+	m.mode = mode
+	if mode > Silent || mode == HalfDuplex && m.cfg.HalfDuplexSensing == 0 {
 		m.mode = Silent
 	}
 }
@@ -114,7 +131,7 @@ func (m *MAC) FullDuplexBurst() bool { return m.role != contending && m.hold.mod
 // State returns what the MAC is doing.
 func (m *MAC) State() State {
 	switch {
-	case m.role == holding && m.hold.sending:
+	case m.role == holding && m.hold.inBurst():
 		return Sending
 	case m.role == holding:
 		return Listening
@@ -221,7 +238,7 @@ func (m *MAC) Advance(now int64) {
 // is reported meanwhile, or math.MaxInt64. It assumes that sensing keeps up.
 func (m *MAC) Wake() int64 {
 	switch {
-	case m.role == holding && m.hold.filling():
+	case m.role == holding && m.hold.phase == sending:
 		return max(m.now+1, min(m.hold.verdictAt, m.hold.next-m.cfg.WriteAhead+1))
 	case m.role == holding:
 		return m.hold.verdictAt
@@ -262,7 +279,7 @@ func (m *MAC) cut() {
 	if m.medium.ownEnd > m.now {
 		m.medium.cut(m.host.Cut())
 	}
-	if m.role == holding && m.hold.sending {
+	if m.role == holding && m.hold.inBurst() {
 		m.cutBurst(m.medium.ownEnd)
 	}
 }

@@ -58,7 +58,8 @@ func (o *outbox) enqueue(p Packet) bool {
 	}
 	l, spare := o.find(p.To)
 	if l == nil {
-		if l = spare; len(o.links) < cap(o.links) {
+		l = spare
+		if len(o.links) < cap(o.links) {
 			o.links = o.links[:len(o.links)+1]
 			l = &o.links[len(o.links)-1]
 		}
@@ -233,7 +234,8 @@ func (o *outbox) acknowledge(l *link, ack *Frame) bool {
 // fail notes an attempt that got no reply. After too many it drops all that waits
 // for the peer, and starts a new session: the peer's idea of the old one is unknown.
 func (o *outbox) fail(l *link) (gaveUp bool) {
-	if l.failures++; l.failures <= o.cfg.Retries {
+	l.failures++
+	if l.failures <= o.cfg.Retries {
 		return false
 	}
 	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {

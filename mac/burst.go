@@ -1,0 +1,116 @@
+package mac
+
+// startBurst begins a run of data frames, which must end by limit.
+func (m *MAC) startBurst(at, limit int64) {
+	r := &m.hold
+	at = max(at, m.earliest())
+	r.phase, r.from, r.next, r.limit = sending, at, at, limit
+}
+
+// fill plans the frames that start before the horizon.
+func (m *MAC) fill() {
+	r := &m.hold
+	for r.phase == sending && r.next < m.Horizon() {
+		if r.next < m.earliest() {
+			m.cut() // the radio has run dry, so the burst is broken
+			return
+		}
+		if r.link.broadcast() {
+			m.outbox.retire(r.link, m.now)
+		}
+		p, waiting := m.outbox.peek(r.link)
+		if !waiting {
+			m.close()
+			return
+		}
+		rate, airtime := m.fit(len(p.Payload))
+		switch {
+		case rate == 0:
+			m.outbox.discard(r.link)
+		case r.next+airtime <= r.limit:
+			m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
+			m.outbox.send(r.link, &m.frame, r.next+airtime)
+			r.next = m.transmit(r.next, rate, r.end+m.timing.closing)
+		case r.halfDuplex() && r.fragment < m.cfg.Fragments:
+			m.endBurst(r.next)
+		default:
+			m.close()
+		}
+	}
+}
+
+// fit returns the rate and airtime for a payload. An adaptive rate rises until the
+// frame fits the longest burst there can be; the rate is 0 if it never does.
+func (m *MAC) fit(payloadBytes int) (Rate, int64) {
+	room := m.hold.end - m.hold.start
+	if m.hold.halfDuplex() {
+		room = m.cfg.Fragment - m.cfg.HalfDuplexSensing - m.timing.request
+	}
+	for rate := m.hold.rate; rate != 0; rate = rate.faster() {
+		if airtime := m.cfg.Airtime(Data, rate, payloadBytes+DataOverheadBytes); airtime <= room {
+			return rate, airtime
+		}
+		if m.cfg.Rate != 0 {
+			break
+		}
+	}
+	return 0, 0
+}
+
+// close follows the last data frame with the one that gives the channel back: a
+// request for the acknowledgement, or after broadcasts a CF-End.
+func (m *MAC) close() {
+	r := &m.hold
+	r.phase = closing
+	if r.link.broadcast() {
+		m.frame = Frame{Kind: CFEnd, To: Broadcast(), From: m.cfg.Address}
+		r.closeAt = m.transmit(r.next, controlRate, 0)
+	} else {
+		m.frame = Frame{Kind: BlockAckReq, To: r.link.peer, From: m.cfg.Address, Session: r.link.session, Seq: r.link.first}
+		r.closeAt = m.transmit(r.next, controlRate, r.next+m.timing.request+m.cfg.SIFS+m.timing.ack)
+		r.link.requests++
+		if r.link.requests == 1 {
+			r.link.askedAt = r.next
+		}
+	}
+	m.scheduleVerdict()
+}
+
+// cutBurst notes that the burst ends at offAir, whatever was planned after it.
+func (m *MAC) cutBurst(offAir int64) {
+	r := &m.hold
+	r.wasCut = true
+	if r.phase == closing && r.closeAt <= offAir {
+		return // all of it is with the radio already
+	}
+	if r.phase == closing && r.closeAt > offAir+cutMargin && !r.link.broadcast() {
+		r.link.requests-- // the peer cannot have decoded it
+	}
+	m.outbox.unsend(r.link, offAir)
+	m.endBurst(offAir)
+	r.phase, r.closeAt = listening, 0
+	m.scheduleVerdict()
+}
+
+// endBurst ends the burst, if there is one, and accounts for its data frames up to offAir.
+func (m *MAC) endBurst(offAir int64) {
+	r := &m.hold
+	switch r.phase {
+	case sending:
+		r.phase = listening
+	case closing:
+		r.phase = closed
+	default:
+		return
+	}
+	end := min(r.next, offAir)
+	if end <= r.from {
+		return
+	}
+	if r.halfDuplex() {
+		m.counters.HalfDuplexSamples += uint64(end - r.from)
+	} else {
+		m.counters.FullDuplexSamples += uint64(end - r.from)
+	}
+	m.host.Notify(Event{Kind: Burst, Start: r.from, End: end, Peer: r.link.peer, Rate: r.rate, HalfDuplex: r.halfDuplex()})
+}
