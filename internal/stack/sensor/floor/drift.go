@@ -56,29 +56,33 @@ func (r *trend) add(level, reach, step float64) {
 	}
 }
 
-func (t *Tracker) followWhileBusy(b sensing.Block) (changed bool) {
+// followGain compares the mean level of each span with that of the one before. An accepted
+// epoch starts it afresh, so it acts only while the noise is hidden.
+func (t *Tracker) followGain(b sensing.Block) (changed bool) {
 	d := &t.drift
 	d.samples += float64(b.Samples())
-	if d.energy += b.Energy; d.samples < spanEpochs*float64(t.cfg.Epoch) || t.power == 0 {
+	d.energy += b.Energy
+	if d.samples < spanEpochs*float64(t.cfg.Epoch) || t.power == 0 {
 		return false
 	}
 	level, before := d.energy/d.samples, d.level
-	reach := t.cfg.Drift * float64(b.End-d.levelAt)
+	reach := t.cfg.Drift * float64(b.End-d.levelAt) // the most that drift can have changed
 	scatter := steadySigmas * math.Sqrt(2*t.spread.value()/d.samples)
 	d.samples, d.energy, d.level, d.levelAt = 0, 0, level, b.End
 
-	step := 1 + t.signal/2
+	step := 1 + t.signal/2 // a change by this factor is a signal, and no drift
 	if before == 0 || d.steady >= trendSpans {
 		d.trend = trend{floor: t.power}
 	}
 	d.trend.add(level, reach, step)
-	if before == 0 || math.Abs(level/before-1) > reach+scatter {
+	if before == 0 || math.Abs(level/before-1) > reach+scatter { // not steady
 		d.highest, d.steady = max(d.highest, before, level), 0
 		changed = d.trend.floor < t.power
 		t.Scale(min(d.trend.floor/t.power, 1))
 		return changed
 	}
-	if d.steady++; d.steady == 1 {
+	d.steady++
+	if d.steady == 1 {
 		d.ratio, d.steadyFrom, d.trendFrom = t.power/before, before, d.trend.floor
 	}
 	if d.steady == trendSpans {

@@ -16,26 +16,35 @@ const (
 // was before them, since the floor and the spread soon absorb the step.
 type fall struct {
 	power, weight, sigma float64 // at the start of the run
-	epochs, deficit      float64
+	epochs               float64
+	deficit              float64 // the sum of the shares by which they lay under power
 }
 
-// fell takes an epoch, whose deviation is sigma, and reports whether the level has fallen.
-func (t *Tracker) fell(e *epoch, sigma float64) bool {
-	f := &t.fall
+// add takes an epoch whose standard deviation, over the tracker's floor, is sigma.
+func (f *fall) add(t *Tracker, e *epoch, sigma float64) {
 	if f.epochs == 0 {
 		*f = fall{power: t.power, weight: t.weight, sigma: sigma}
 	}
-	sigmas, least := float64(fallSigmas), max(t.signal/4, f.sigma)
-	if f.weight < leastWeight {
+	least := max(t.signal/4, f.sigma)
+	if f.young() {
 		// A primary user that came during learning has swollen the spread, and with it
 		// the signal that is looked for.
-		sigmas, least = youngFallSigmas, f.sigma
+		least = f.sigma
 	}
 	f.epochs++
 	f.deficit += min(1-e.mean()/f.power, lowSigmas*f.sigma) // a dropout is no lasting step
-	mean := f.deficit / f.epochs
-	if !(mean > least) || f.epochs > longestFall {
+	if !(f.deficit/f.epochs > least) || f.epochs > longestFall {
 		f.epochs = 0
 	}
-	return f.epochs >= fallEpochs && mean > sigmas*f.sigma*math.Sqrt(1/f.epochs+1/f.weight)
+}
+
+func (f *fall) young() bool { return f.weight < leastWeight }
+
+// proven reports whether the run shows that the level has stepped down.
+func (f *fall) proven() bool {
+	sigmas := float64(fallSigmas)
+	if f.young() {
+		sigmas = youngFallSigmas
+	}
+	return f.epochs >= fallEpochs && f.deficit/f.epochs > sigmas*f.sigma*math.Sqrt(1/f.epochs+1/f.weight)
 }

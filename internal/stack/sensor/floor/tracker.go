@@ -4,6 +4,22 @@
 // moves. A receiver's gain drifts slowly, and a primary user comes at once. The floor
 // follows slow change in either direction, falls to any lower level that lasts, and never
 // follows a step up.
+//
+// Samples are judged in epochs of a few milliseconds. A Tracker goes through these phases:
+//
+//	unknown ──first epoch──► learning ──ReadyEpochs accepted──► tracking
+//	                          │    ▲                               │
+//	                          └────┴─────the level steps down──────┘
+//
+//	confirming ──an unbroken run of epochs near the stated floor, or under it──► tracking
+//	 │    ▲                                                                         │
+//	 └────┴──an epoch over it────────────────────the level steps down───────────────┘
+//
+// The second line is that of a floor that was stated or calibrated, until Reset. A step down
+// shows that the floor was learnt with a signal on. Only while tracking is there a Floor.
+//
+// tracker.go takes the blocks, learn.go judges the epochs, fall.go finds small steps down,
+// drift.go follows the gain under a primary user, and spread.go measures the noise's variance.
 package floor
 
 import (
@@ -58,10 +74,10 @@ type Tracker struct {
 	// signal is the power of the primary user looked for, over this floor.
 	signal float64
 
-	// stated, unless 0, is the level that learning must stay near or under. edge says
+	// stated, unless 0, is the level that learning must stay near or under. afterSignal says
 	// that the last epoch did not, so the next may hold the end of a signal.
-	stated float64
-	edge   bool
+	stated      float64
+	afterSignal bool
 
 	power      float64
 	weight     float64 // the epochs in power
@@ -73,8 +89,8 @@ type Tracker struct {
 	// An epoch is held until the next has passed too, because the detector needs time to
 	// notice a weak primary user.
 	epoch, held epoch
-	low         int
-	trusted     bool
+	lowRun      int  // epochs in a row that lay well under the floor
+	wasIdle     bool // the detector, at the last block
 
 	fall  fall
 	drift drift
@@ -99,12 +115,12 @@ func (t *Tracker) Resume() Tracker {
 	return Tracker{cfg: t.cfg, stated: t.stated, power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread, drift: drift{anchor: t.power}}
 }
 
-// MakeDo makes the tracker Ready on what it has, if that is at least so many epochs.
-func (t *Tracker) MakeDo(epochs int) bool {
+// LowerReady makes the tracker Ready on what it has, if that is at least so many epochs. It is
+// for a recording that ends too soon.
+func (t *Tracker) LowerReady(epochs int) {
 	if t.weight > float64(epochs)-0.5 {
 		t.cfg.ReadyEpochs = min(t.cfg.ReadyEpochs, int(t.weight))
 	}
-	return t.Ready()
 }
 
 // Epoch returns Config.Epoch.
@@ -115,6 +131,27 @@ func (t *Tracker) Exact() bool { return t.cfg.Exact }
 
 // Stated returns Config.Power.
 func (t *Tracker) Stated() float64 { return t.cfg.Power }
+
+type phase uint8
+
+const (
+	unknown    phase = iota // there is no level to compare with
+	learning                // from the air alone
+	confirming              // learning, near a stated floor or under it
+	tracking
+)
+
+func (t *Tracker) phase() phase {
+	switch {
+	case t.Ready():
+		return tracking
+	case t.power == 0:
+		return unknown
+	case t.stated > 0:
+		return confirming
+	}
+	return learning
+}
 
 // Ready reports whether the floor is known.
 func (t *Tracker) Ready() bool { return t.cfg.Exact || t.weight >= float64(t.cfg.ReadyEpochs) }
@@ -154,114 +191,24 @@ func (t *Tracker) Observe(b sensing.Block, busy bool) (changed bool) {
 	if t.cfg.Exact || n <= 0 || !(b.Energy > 0) || math.IsInf(b.Energy, 0) {
 		return false
 	}
-	changed = t.followWhileBusy(b)
-	// A strong signal is seen at once, so what came before it is still noise.
+	drifted := t.followGain(b)
+	// A strong signal is seen at once, so what came before it is still noise. The detector
+	// takes a while over a weak one, which may so be in the epochs not yet accepted.
 	strong := t.power > 0 && b.Energy/n > t.power*(1+max(strongRatio-1, t.signal, outlierSigmas*math.Sqrt(t.spread.value()/n)))
-	if busy = busy && t.Ready(); busy && t.trusted && !strong {
+	busy = busy && t.Ready() // a detector without a floor is always busy
+	if busy && t.wasIdle && !strong {
 		t.epoch, t.held = epoch{}, epoch{}
 	}
-	if t.trusted = !busy; busy || strong {
-		return changed
+	t.wasIdle = !busy
+	if busy || strong {
+		return drifted
 	}
-	if t.epoch.add(n, b.Energy, &t.cfg); t.epoch.samples < float64(t.cfg.Epoch) {
-		return changed
+	t.epoch.add(n, b.Energy, &t.cfg)
+	if t.epoch.samples < float64(t.cfg.Epoch) {
+		return drifted
 	}
-	e := t.epoch
+	whole := t.epoch
 	t.epoch = epoch{}
-	return t.judge(&e, b.End) || changed
-}
-
-// judge decides what a whole epoch says of the floor.
-func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
-	sigmas, inflation := float64(acceptSigmas), t.spread.value()
-	if !t.Ready() {
-		sigmas, inflation = learnSigmas, max(inflation, e.inflation())
-	}
-	sigma := math.Sqrt(inflation / e.samples)
-	if t.stated > 0 && !t.Ready() && !t.vouch(e, sigma) {
-		return false
-	}
-	switch excess := e.mean()/t.power - 1; {
-	case t.power == 0:
-	case t.fell(e, sigma):
-		t.restart()
-	case excess > max(t.signal/2, sigmas*sigma):
-		t.held, t.low = epoch{}, 0
-		return false
-	case -excess > t.wellUnder(e, sigma):
-		if t.low++; t.Ready() && t.low < lowEpochs {
-			return false
-		}
-		t.restart()
-	case t.Ready():
-		t.low = 0
-		if *e, t.held = t.held, *e; e.samples == 0 {
-			return false
-		}
-	}
-	if t.power == 0 && e.ragged() {
-		t.power = e.mean() // only to keep strong signals out of the next epoch
-		return true
-	}
-	t.accept(e, now)
-	return true
-}
-
-// wellUnder returns the share by which an epoch must lie under the floor to count as low.
-// A young floor's spread, and the signal that rests on it, may be swollen by the edge of a
-// signal, and must not shield the floor from the noise that would prove it wrong.
-func (t *Tracker) wellUnder(e *epoch, sigma float64) float64 {
-	share := max(t.signal/4, lowSigmas*sigma)
-	if t.weight < leastWeight {
-		return min(share, lowSigmas*math.Sqrt(roughest/e.samples))
-	}
-	return share
-}
-
-// vouch guards the learning of a stated floor. It takes an unbroken run of epochs near
-// that level, less the first and the last, which may hold the edge of a signal. It
-// replaces e with the epoch before it, and reports whether that one may be used.
-func (t *Tracker) vouch(e *epoch, sigma float64) bool {
-	if e.mean() > t.stated*(1+max(t.signal/2, acceptSigmas*sigma)) {
-		drift := t.drift
-		t.restart()
-		t.power, t.edge, t.drift = t.stated, true, drift
-		return false
-	}
-	if t.edge {
-		t.edge = false
-		return false
-	}
-	*e, t.held = t.held, *e
-	return e.samples > 0
-}
-
-func (t *Tracker) restart() {
-	stated := t.stated
-	if t.Ready() {
-		t.Restarts++
-		if stated > 0 {
-			stated = t.power // the gain may have drifted since
-		}
-	}
-	t.Reset()
-	t.stated = stated
-}
-
-func (t *Tracker) accept(e *epoch, now int64) {
-	elapsed := float64(now - t.acceptedAt)
-	if t.weight == 0 {
-		t.power, t.ceiling = e.mean(), math.Inf(1)
-	}
-	t.spread.add(e, t.power)
-	decayed := t.weight * math.Exp(-elapsed/(memoryEpochs*float64(t.cfg.Epoch)))
-	t.weight = max(decayed, min(t.weight, leastWeight-1)) + 1
-	t.ceiling *= 1 + t.cfg.Drift*elapsed
-	t.power = min(t.power+(e.mean()-t.power)/t.weight, t.ceiling)
-	// The ceiling leaves room for the mean's own scatter, or it would bias it low. Until
-	// the spread is known well, that room is not known either.
-	if t.weight >= leastWeight {
-		t.ceiling = min(t.ceiling, t.power*(1+learnSigmas*t.standardError()))
-	}
-	t.acceptedAt, t.drift = now, drift{anchor: t.power}
+	learnt := t.judge(&whole, b.End)
+	return learnt || drifted
 }

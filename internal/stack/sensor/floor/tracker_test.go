@@ -241,13 +241,14 @@ func TestExactFloorNeverMoves(t *testing.T) {
 	}
 }
 
-func TestMakeDoAndResume(t *testing.T) {
+func TestLowerReadyAndResume(t *testing.T) {
 	b := newBench(9, 0)
-	if b.run(0.004, idle); b.MakeDo(2) {
+	b.run(0.004, idle)
+	if b.LowerReady(2); b.Ready() {
 		t.Error("one epoch passed for two")
 	}
 	b.run(0.004, idle)
-	if !b.MakeDo(2) || math.Abs(b.Floor().Power-1) > 0.02 {
+	if b.LowerReady(2); !b.Ready() || math.Abs(b.Floor().Power-1) > 0.02 {
 		t.Errorf("two epochs gave %+v", b.Floor())
 	}
 	if resumed := b.Resume(); resumed.Floor() != b.Floor() {

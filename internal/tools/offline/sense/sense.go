@@ -141,7 +141,11 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 		}
 		return nil
 	})
-	if last := p.listener.NoiseTracker(); keepAt != math.MaxInt64 && (last.Ready() || !known && last.MakeDo(leastEpochs)) {
+	last := p.listener.NoiseTracker()
+	if !known {
+		last.LowerReady(leastEpochs)
+	}
+	if keepAt != math.MaxInt64 && last.Ready() {
 		s.quiet, known = last, true
 	}
 	return known, p.peak, err
