@@ -19,7 +19,7 @@ var cautions = []rule{
 
 func twoFragmentsWithinEvacuation(p plan) *finding {
 	worst := 2*p.MAC.Fragment + p.Radio.WriteAhead
-	if p.Sensing.Detector != DetectorFragment || worst <= p.MAC.Evacuation || fragmentWithinEvacuation(p) != nil {
+	if p.everyBlock() || worst <= p.MAC.Evacuation || fragmentWithinEvacuation(p) != nil {
 		return nil
 	}
 	return blame("mac.fragment", "the fragment detector can miss an arrival late in a fragment; two fragments and radio.write_ahead take %v, over mac.evacuation (%v)",
@@ -47,7 +47,7 @@ func hdSensingCanClear(p plan) *finding {
 	// On an idle channel the evidence loses ln(1+g) - g/(1+g) a sample.
 	g := p.Sensing.DesignSNR.Linear()
 	need := p.t.Turnaround + int64(p.Sensing.DoubtLevel/(math.Log1p(g)-g/(1+g)))
-	if !p.canUseHD() || p.Sensing.Detector != DetectorCUSUM || p.t.HDSensing >= need || hdSensingAboveTurnaround(p) != nil {
+	if !p.canUseHD() || !p.everyBlock() || p.t.HDSensing >= need || hdSensingAboveTurnaround(p) != nil {
 		return nil
 	}
 	return blame("mac.hd_sensing", "finding the channel clear at sensing.design_snr (%v) takes about %v, so half duplex will seldom transmit", p.Sensing.DesignSNR, p.atLeast(need)).
@@ -65,7 +65,7 @@ func hdFallbackFits(p plan) *finding {
 }
 
 func givenFloorIsSteady(p plan) *finding {
-	if !p.simulated || p.Sensing.Floor.Kind != FloorGiven || p.Channel.GainDrift == 0 {
+	if !p.simulated || !p.floorIs(FloorGiven) || p.Channel.GainDrift == 0 {
 		return nil
 	}
 	return blame("sensing.floor", "does not follow channel.gain_drift (%v a minute): a falling gain hides the primary user, and a rising one silences the node", p.Channel.GainDrift).
@@ -111,7 +111,7 @@ func leakageIsCancelled(p plan) *finding {
 
 func statedFloorIsTrue(p plan) *finding {
 	const tolerance = 0.05 // dB; what a -10 dB design can bear
-	if !p.simulated || p.Sensing.Floor.Kind != FloorStated || math.Abs(float64(p.Sensing.Floor.DBFS-p.Channel.Noise)) <= tolerance {
+	if !p.simulated || !p.floorIs(FloorStated) || math.Abs(float64(p.Sensing.Floor.DBFS-p.Channel.Noise)) <= tolerance {
 		return nil
 	}
 	noise := level().format(p.Channel.Noise)
@@ -120,7 +120,7 @@ func statedFloorIsTrue(p plan) *finding {
 }
 
 func floorIsLearntInSilence(p plan) *finding {
-	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || p.Sensing.Floor.Kind != FloorAuto || p.Sensing.Calibration != "" {
+	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || !p.floorIs(FloorAuto) || p.Sensing.Calibration != "" {
 		return nil
 	}
 	return blame("sensing.floor", "with primary.start_active the nodes learn the primary user as noise, and transmit over it").
@@ -128,7 +128,7 @@ func floorIsLearntInSilence(p plan) *finding {
 }
 
 func hardwareIsCalibrated(p plan) *finding {
-	if !p.hardware || p.Sensing.Floor.Kind != FloorAuto || p.Sensing.Calibration != "" {
+	if !p.hardware || !p.floorIs(FloorAuto) || p.Sensing.Calibration != "" {
 		return nil
 	}
 	return blame("sensing.calibration", "without it the floor is learnt, and a primary user that is on from the start is taken for noise").

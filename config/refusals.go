@@ -32,7 +32,7 @@ func fragmentWithinEvacuation(p plan) *finding {
 	f := blame("mac.fragment", "with radio.write_ahead (%v) a node can stay on the air for %v after the primary user returns, over mac.evacuation (%v)",
 		p.Radio.WriteAhead, need, p.MAC.Evacuation)
 	room := p.MAC.Evacuation - p.Radio.WriteAhead
-	if p.Sensing.Detector == DetectorFragment {
+	if !p.everyBlock() {
 		f.tryTime("mac.fragment", room/2)
 	}
 	return f.tryTime("mac.fragment", room).
@@ -116,7 +116,7 @@ func fragmentHoldsBlock(p plan) *finding {
 }
 
 func windowHoldsBlock(p plan) *finding {
-	if p.Sensing.Detector != DetectorFragment {
+	if p.everyBlock() {
 		return nil
 	}
 	return fragmentHoldsBlock(p)

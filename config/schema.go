@@ -1,6 +1,8 @@
 package config
 
 import (
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/fdmacd/fdmacd/mac"
@@ -64,7 +66,7 @@ func (c *Config) settings() []setting {
 		{"mac.hd_sensing", formatDuration(defaultHDSensing), bind(&m.HDSensing, duration(us, 10*s)), "Ts, the silent start of each fragment in half duplex; unless it is given, the fallback adjusts it to fit"},
 		{"mac.clearance", "true", bind(&m.Clearance, boolean()), "Transmit only on fresh evidence that the primary user is absent"},
 
-		{"sensing.detector", "cusum", bind(&n.Detector, oneOf(DetectorCUSUM, DetectorFragment)), "Decide after every block, or once per fragment as in the paper"},
+		{"sensing.detector", "cusum", bind(&n.Detector, oneOf(slices.Sorted(maps.Keys(detectors))...)), "Decide after every block, or once per fragment as in the paper"},
 		{"sensing.threshold", "false_alarm", bind(&n.Threshold, oneOf(ThresholdFalseAlarm, ThresholdDetection)), "Set the fragment detector's threshold from target_pf, or from target_pd"},
 		{"sensing.target_pd", "0.8", bind(&n.TargetPd, probability()), "Average detection probability, for threshold detection"},
 		{"sensing.target_pf", "0.01", bind(&n.TargetPf, probability()), "False-alarm probability, for threshold false_alarm"},

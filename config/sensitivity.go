@@ -36,7 +36,7 @@ func (p plan) sensedFloor() float64 {
 
 func cusumIsInTime(p plan) *finding {
 	weakest := p.weakestProtectable()
-	if p.Sensing.Detector != DetectorCUSUM || p.Sensing.DesignSNR.Linear() >= weakest || fragmentWithinEvacuation(p) != nil {
+	if !p.everyBlock() || p.Sensing.DesignSNR.Linear() >= weakest || fragmentWithinEvacuation(p) != nil {
 		return nil
 	}
 	snr := Decibels(math.Ceil(100*math.Log10(weakest)) / 10)
@@ -55,7 +55,7 @@ func (p plan) tryLessSensitive(f *finding, design Decibels) *finding {
 }
 
 func fragmentIsSensitive(p plan) *finding {
-	if p.Sensing.Detector != DetectorFragment || fragmentHoldsBlock(p) != nil || p.MAC.Mode == ModeHD && hdSensingAboveTurnaround(p) != nil {
+	if p.everyBlock() || fragmentHoldsBlock(p) != nil || p.MAC.Mode == ModeHD && hdSensingAboveTurnaround(p) != nil {
 		return nil
 	}
 	pd := p.windowPd(p.Sensing.DesignSNR)

@@ -89,15 +89,6 @@ const (
 	ModeHD Mode = "hd"
 )
 
-// Detector is the value of sensing.detector.
-type Detector string
-
-// The values of sensing.detector.
-const (
-	DetectorCUSUM    Detector = "cusum"
-	DetectorFragment Detector = "fragment"
-)
-
 // Threshold is the value of sensing.threshold.
 type Threshold string
 

@@ -2,6 +2,7 @@ package config_test
 
 import (
 	"log/slog"
+	"reflect"
 	"runtime"
 	"strings"
 	"testing"
@@ -102,5 +103,19 @@ func TestPeerIsJudgedByTheNetworksAddresses(t *testing.T) {
 				t.Errorf("node %d from %q: %v, %v", i, first, warnings, err)
 			}
 		}
+	}
+}
+
+func TestEachDetectorIsBuiltAsItself(t *testing.T) {
+	built := map[reflect.Type]bool{}
+	for _, name := range config.Detectors {
+		c, err := config.Load("", []string{"sensing.detector=" + string(name)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		built[reflect.TypeOf(wiring.Sensor(c, wiring.Known{}).Detector)] = true
+	}
+	if len(built) != len(config.Detectors) {
+		t.Errorf("%v are built as %v", config.Detectors, built)
 	}
 }

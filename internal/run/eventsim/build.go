@@ -16,7 +16,7 @@ import (
 const (
 	// tokenBytes is the payload that stands in for a packet. Airtimes are the real packet's.
 	tokenBytes = 16
-	// windowSlices is how finely a fragment detector's own windows are cut.
+	// windowSlices is how finely the windows of a detector that decides once a window are cut.
 	windowSlices = 16
 )
 
@@ -73,8 +73,8 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 	if opt.Duration > 0 {
 		e.stop = c.Samples(opt.Duration)
 	}
-	// A fragment detector that only judges the MAC's windows needs no block but those.
-	if c.Sensing.Detector == config.DetectorCUSUM {
+	// A detector that only judges the MAC's windows needs no block but those.
+	if c.Sensing.Detector.Traits().EveryBlock {
 		e.tick = t.Block
 	} else if c.MAC.Clearance {
 		e.tick = max(t.Fragment/windowSlices, 1)
@@ -105,6 +105,8 @@ func Check(c *config.Config) error {
 	switch {
 	case c.Primary.Enabled && c.Primary.Waveform.IsRecording():
 		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), "the event engine has no samples to play a recording in", "primary.waveform=gaussian")
+	case c.Sensing.Detector.Traits().NeedsSamples:
+		return wiring.Refuse("sensing.detector", string(c.Sensing.Detector), "the event engine has no samples for it; --engine samples takes it", "")
 	case len(c.Channel.Links.List()) > 0:
 		return wiring.Refuse("channel.links", string(c.Channel.Links), "in the event engine all nodes hear each other alike; --engine samples takes it", "channel.links=")
 	}

@@ -14,7 +14,7 @@ func SecondCostS(c *config.Config) float64 {
 	pairs := float64(c.Channel.Pairs)
 	cost := (0.5e-3 + 15e-6*pairs) * max(1, 0.008/c.MAC.Fragment.Seconds())
 	switch {
-	case c.Sensing.Detector == config.DetectorCUSUM:
+	case c.Sensing.Detector.Traits().EveryBlock:
 		return cost + 0.7e-3 + 0.25e-3*pairs
 	case c.MAC.Clearance:
 		return 2.5 * cost

@@ -97,7 +97,7 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 		fallback = mac.Silent
 	}
 	return sensor.Config{
-		Detector: Detector(c), Design: c.Sensing.DesignSNR.Linear(),
+		Detector: detectors[c.Sensing.Detector](c), Design: c.Sensing.DesignSNR.Linear(),
 		Budget: sensing.Budget{Detect: t.Evacuation - t.WriteAhead, Clear: max(t.HDSensing-t.Turnaround, 0)},
 		Quiet:  floor.New(quiet), Own: floor.New(own), Start: quiet.Epoch, Listen: c.Samples(c.Sensing.Listen.Or(listen)),
 		HalfDuplex: c.MAC.Mode == config.ModeHD, Fallback: fallback,
@@ -105,27 +105,22 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 	}
 }
 
-// Detector returns a new detector of the configured kind, without floors.
-func Detector(c *config.Config) sensing.Detector {
-	s, floors := &c.Sensing, sensing.Floors{}
-	if s.Detector == config.DetectorCUSUM {
-		return sensing.NewCUSUM(s.DesignSNR.Linear(), sensing.Levels{Alarm: s.AlarmLevel, Doubt: s.DoubtLevel, Cap: s.CapLevel}, floors)
-	}
-	target := sensing.Target{FalseAlarm: s.TargetPf}
-	if s.Threshold == config.ThresholdDetection {
-		target = sensing.Target{Detection: s.TargetPd, Activity: Activity(c)}
-	}
-	return sensing.NewFragment(s.DesignSNR.Linear(), c.Timing().Fragment, target, floors)
-}
-
-// Activity returns the primary user's means as the threshold formula takes them. A
-// mean of zero becomes one sample, since the formula divides by it.
-func Activity(c *config.Config) sensing.Activity {
-	rate := float64(c.Radio.SampleRate)
-	return sensing.Activity{
-		IdleMean:   max(c.Primary.IdleMean.Seconds()*rate, 1),
-		ActiveMean: max(c.Primary.ActiveMean.Seconds()*rate, 1),
-	}
+// detectors builds each value of sensing.detector, without floors.
+var detectors = map[config.Detector]func(*config.Config) sensing.Detector{
+	config.DetectorCUSUM: func(c *config.Config) sensing.Detector {
+		s := &c.Sensing
+		return sensing.NewCUSUM(s.DesignSNR.Linear(), sensing.Levels{Alarm: s.AlarmLevel, Doubt: s.DoubtLevel, Cap: s.CapLevel}, sensing.Floors{})
+	},
+	config.DetectorFragment: func(c *config.Config) sensing.Detector {
+		target := sensing.Target{FalseAlarm: c.Sensing.TargetPf}
+		if c.Sensing.Threshold == config.ThresholdDetection {
+			// The threshold's formula divides by these means, so neither may be under one sample.
+			samples := func(d time.Duration) float64 { return max(d.Seconds()*float64(c.Radio.SampleRate), 1) }
+			activity := sensing.Activity{IdleMean: samples(c.Primary.IdleMean), ActiveMean: samples(c.Primary.ActiveMean)}
+			target = sensing.Target{Detection: c.Sensing.TargetPd, Activity: activity}
+		}
+		return sensing.NewFragment(c.Sensing.DesignSNR.Linear(), c.Timing().Fragment, target, sensing.Floors{})
+	},
 }
 
 // Calibration returns the file that the settings name, or nil if they name none.

@@ -193,7 +193,7 @@ func departures(c *config.Config) (keys []string) {
 	fullDuplex := c.MAC.Mode == config.ModeFD
 	for key, differs := range map[string]bool{
 		"sensing.detector":     c.Sensing.Detector != config.DetectorFragment,
-		"sensing.threshold":    c.Sensing.Detector == config.DetectorFragment && c.Sensing.Threshold != config.ThresholdDetection,
+		"sensing.threshold":    !c.Sensing.Detector.Traits().EveryBlock && c.Sensing.Threshold != config.ThresholdDetection,
 		"sensing.design_snr":   c.Sensing.DesignSNR != c.Primary.SNR,
 		"sensing.fallback":     fullDuplex && c.Sensing.Fallback != config.FallbackNone,
 		"mac.clearance":        c.MAC.Clearance,

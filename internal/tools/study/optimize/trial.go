@@ -48,7 +48,7 @@ type simulator struct {
 func (s *simulator) hurried() config.Primary {
 	const idleMean = 200 * time.Millisecond
 	pu := s.base.Primary
-	if s.base.Sensing.Detector == config.DetectorCUSUM || s.base.Sensing.Threshold != config.ThresholdDetection {
+	if s.base.Sensing.Detector.Traits().EveryBlock || s.base.Sensing.Threshold != config.ThresholdDetection {
 		pu.IdleMean = min(pu.IdleMean, idleMean)
 	}
 	return pu
