@@ -91,7 +91,8 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 	e.primary = newPrimaryUser(schedule, int64(c.MAC.Fragments+1)*t.Fragment+t.WriteAhead)
 
 	given := c.Clone()
-	given.Sensing.Floor = config.Floor{Kind: config.FloorGiven}
+	given.Sensing.Floor, given.Port.Size = config.Floor{Kind: config.FloorGiven}, tokenBytes
+	e.traffic = wiring.NewTraffic(given, wiring.PairFlows(c, 2*c.Channel.Pairs))
 	for i := range 2 * c.Channel.Pairs {
 		if err := e.join(given, i, wiring.Seed(opt.Seed, i)); err != nil {
 			return nil, err
@@ -133,14 +134,10 @@ func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 func (e *Engine) join(c *config.Config, i int, seed uint64) (err error) {
 	cfg := wiring.Station(c, wiring.Address(c, i), seed, wiring.Known{Quiet: e.noise, Own: e.noise * (1 + e.channel.SelfInterference)})
 	cfg.MAC.Step, cfg.MAC.Airtime, cfg.MAC.PayloadBytes = 1, e.airtime, tokenBytes
-	if peer, ok := c.Port.Peer.Get(); !ok || !peer.IsBroadcast() {
-		cfg.MAC.Peers = 2
-	}
-	tokens := *c
-	tokens.Port.Size = tokenBytes
+	cfg.MAC.Peers = min(cfg.MAC.Peers, max(e.traffic.Peers(cfg.MAC.Address), 1))
 	n := &node{
 		engine: e, index: i, dormant: !e.clearance,
-		traffic: wiring.PairTraffic(&tokens, i, seed), scorer: score.New(e.primary.activeIn, e.channel),
+		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.primary.activeIn, e.channel),
 	}
 	if n.Station, err = station.New(cfg, n); err != nil {
 		return err

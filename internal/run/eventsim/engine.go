@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/mac"
 )
@@ -30,6 +31,7 @@ type Engine struct {
 	senders   []*node // the rest only reply, which needs neither carrier sense nor timers
 	holders   []*node // without clearance, those that are not dormant
 	byAddress map[mac.Address]*node
+	traffic   *wiring.Traffic
 	draws     draws
 
 	now       int64
@@ -180,10 +182,13 @@ func (e *Engine) result(wall time.Duration) *summary.Result {
 		SampleRateHz: e.sampleRateHz, Samples: e.now, Wall: wall, Deadline: e.deadline,
 		Driver: summary.EventsDriver, Kernels: "go", Truth: &summary.Truth{Evacuation: e.Evacuation()},
 	}
-	for i, n := range e.nodes {
+	for _, tokens := range e.traffic.DeliveredBytes() {
+		run.FlowBytes = append(run.FlowBytes, tokens/tokenBytes*uint64(e.payloadBytes))
+	}
+	for _, n := range e.nodes {
 		counters := n.traffic.Counters()
 		counters.DeliveredBytes = counters.Delivered * uint64(e.payloadBytes)
-		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: n.Report(), Receiver: i%2 == 1})
+		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: n.Report()})
 		run.Truth.Score.Add(n.scorer.Score)
 	}
 	return summary.New(run)

@@ -53,13 +53,13 @@ func (n *Network) buildLoopback() error {
 			return err
 		}
 	}
+	n.traffic = wiring.NewTraffic(c, wiring.PairFlows(c, 2*c.Channel.Pairs))
 	for i := range 2 * c.Channel.Pairs {
 		m := &member{number: i, address: wiring.Address(c, i), device: n.ether.Radio(i)}
 		m.scorer = score.New(n.ether.PrimaryActive, score.Channel{
 			Signal: c.Channel.SNR.Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: transmitting/quiet - 1,
 		})
-		seed := wiring.Seed(opt.Seed, i)
-		if err := n.join(m, known, wiring.PairTraffic(c, i, seed), seed); err != nil {
+		if err := n.join(m, known, wiring.Seed(opt.Seed, i)); err != nil {
 			return err
 		}
 	}

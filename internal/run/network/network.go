@@ -47,6 +47,7 @@ type Network struct {
 	cfg         *config.Config
 	opt         Options
 	members     []*member
+	traffic     *wiring.Traffic
 	pumping     pump.Config
 	recorder    *record.Recorder
 	calibration *calibration.File
@@ -142,8 +143,9 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 
 // join puts a node on a member's radio. The first node gets the configured port if that
 // is a real one, and the test traffic otherwise.
-func (n *Network) join(m *member, known wiring.Known, traffic port.Port, seed uint64) (err error) {
+func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 	c := n.cfg
+	var traffic port.Port = n.traffic.Generator(m.address, seed)
 	if (c.Port.Kind == config.PortTAP || c.Port.Kind == config.PortUDP) && len(n.members) == 0 {
 		var closer io.Closer
 		if traffic, closer, err = wiring.OpenPort(c, m.address, n.opt.Log); err != nil {

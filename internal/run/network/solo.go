@@ -3,13 +3,13 @@ package network
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/files/record"
 	"github.com/fdmacd/fdmacd/internal/run/ether"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
-	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
@@ -48,19 +48,17 @@ func (n *Network) buildSolo(device radio.Device) error {
 	// Daemons given one seed must still differ, or they would draw the same backoffs.
 	seed := wiring.Seed(opt.Seed, int(m.address[3])<<16|int(m.address[4])<<8|int(m.address[5]))
 
-	var traffic port.Port
+	var flows []wiring.Flow
 	switch peer, named := c.Port.Peer.Get(); {
 	case named:
-		traffic = wiring.Generator(c, true, mac.Address(peer), seed)
+		flows = []wiring.Flow{{From: m.address, To: mac.Address(peer)}}
 	case onEther && !c.MAC.Address.IsSet:
-		traffic = wiring.PairTraffic(c, m.number, seed)
-	default:
-		traffic = wiring.Generator(c, false, mac.Address{}, seed)
-		if c.Port.Kind == config.PortGenerator {
-			opt.Log.Info("without port.peer the generator only receives; set it to a peer's address, or to broadcast")
-		}
+		flows = slices.DeleteFunc(wiring.PairFlows(c, m.number+1), func(f wiring.Flow) bool { return f.From != m.address })
+	case c.Port.Kind == config.PortGenerator:
+		opt.Log.Info("without port.peer the generator only receives; set it to a peer's address, or to broadcast")
 	}
-	return n.join(m, known, traffic, seed)
+	n.traffic = wiring.NewTraffic(c, flows)
+	return n.join(m, known, seed)
 }
 
 // calibrated returns the noise floor of the calibration file, or 0 without one. If the

@@ -2,6 +2,7 @@
 package summary
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/fdmacd/fdmacd/internal/stack/port"
@@ -23,6 +24,8 @@ type Run struct {
 	Driver, Kernels string
 	FellBack        bool
 	Nodes           []Node
+	// FlowBytes is the payload that each flow delivered.
+	FlowBytes []uint64
 	// Truth is nil unless the channel was simulated in this process.
 	Truth *Truth
 }
@@ -35,8 +38,6 @@ type Node struct {
 	Sensor sensor.Report
 	// Cancellation is the leakage over what the canceller leaves, or 0.
 	Cancellation float64
-	// Receiver marks the far end of a link. Fairness is among those.
-	Receiver bool
 }
 
 // Truth holds what only a simulated channel can know.
@@ -62,7 +63,7 @@ type Result struct {
 	*Simulated
 
 	deadline time.Duration
-	links    int
+	flows    int
 }
 
 // Packets counts the packets of all nodes.
@@ -152,7 +153,6 @@ func New(run Run) *Result {
 	}
 	r.Floors = newFloors(run.Nodes)
 	var bytes, fullDuplex, halfDuplex, missedCTS uint64
-	var sum, squares float64
 	for _, n := range run.Nodes {
 		r.Packets.Add(n)
 		r.Radio.Overflows += n.Faults.Overflows
@@ -165,17 +165,12 @@ func New(run Run) *Result {
 		fullDuplex += n.MAC.FullDuplexSamples
 		halfDuplex += n.MAC.HalfDuplexSamples
 		missedCTS += n.MAC.MissedCTS
-		if got := float64(n.Port.DeliveredBytes); n.Receiver {
-			r.links, sum, squares = r.links+1, sum+got, squares+got*got
-		}
 	}
 	r.GoodputBps = ratio(8*float64(bytes), r.DurationS)
 	r.FDShare = ratio(float64(fullDuplex), float64(fullDuplex+halfDuplex))
 	r.MAC.CollisionProbability = ratio(float64(missedCTS), float64(r.MAC.Attempts))
 	r.MAC.DataShare = ratio(float64(fullDuplex+halfDuplex), samples)
-	if r.Fairness = 1; squares > 0 {
-		r.Fairness = sum * sum / (float64(r.links) * squares)
-	}
+	r.Fairness, r.flows = jain(run.FlowBytes), len(run.FlowBytes)
 	if t := run.Truth; t != nil {
 		r.Simulated = &Simulated{
 			NTBpsPerHz: ratio(t.Score.BitSamples, samples), LagS: t.Lag.Seconds(),
@@ -187,6 +182,15 @@ func New(run Run) *Result {
 		}
 	}
 	return r
+}
+
+// jain returns Jain's index of fairness: 1 for equal shares, and 1/n if one of n has all.
+func jain(shares []uint64) float64 {
+	var sum, squares float64
+	for _, share := range shares {
+		sum, squares = sum+float64(share), squares+float64(share)*float64(share)
+	}
+	return cmp.Or(ratio(sum*sum, float64(len(shares))*squares), 1)
 }
 
 // Add counts a node's packets too.

@@ -21,9 +21,10 @@ func example() Run {
 				MAC:  mac.Counters{Attempts: 8, Reservations: 6, MissedCTS: 2, Alarms: 1, FullDuplexSamples: 75e4, HalfDuplexSamples: 25e4, Dropped: mac.Drops{Retries: 1}},
 				Port: port.Counters{Refused: 2}, Faults: radio.Faults{Overflows: 1},
 			},
-			{Receiver: true, Port: port.Counters{Delivered: 300, DeliveredBytes: 3e5, Undelivered: 4, Corrupt: 1, Duplicate: 2}},
-			{Receiver: true, Port: port.Counters{Delivered: 100, DeliveredBytes: 1e5, OutOfOrder: 3}, Faults: radio.Faults{Overflows: 1, LateWrites: 5}},
+			{Port: port.Counters{Delivered: 300, DeliveredBytes: 3e5, Undelivered: 4, Corrupt: 1, Duplicate: 2}},
+			{Port: port.Counters{Delivered: 100, DeliveredBytes: 1e5, OutOfOrder: 3}, Faults: radio.Faults{Overflows: 1, LateWrites: 5}},
 		},
+		FlowBytes: []uint64{3e5, 1e5},
 		Truth: &Truth{
 			Evacuation: primary.Evacuation{Arrivals: 9, DeadlineMisses: 1, P50Samples: 1000, P99Samples: 20000, MaxSamples: 50000, InterferedShare: 0.125},
 			Score: score.Score{

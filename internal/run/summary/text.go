@@ -29,8 +29,8 @@ func (r *Result) WriteText(w io.Writer) error {
 	} else if p.Delivered > 0 {
 		row("", "none corrupt, duplicated or out of order")
 	}
-	if r.links > 1 {
-		row("", "fairness among %d links %.3f (1 is equal shares)", r.links, r.Fairness)
+	if r.flows > 1 {
+		row("", "fairness among %d flows %.3f (1 is equal shares)", r.flows, r.Fairness)
 	}
 
 	row("Channel", "won %s in %s; data filled %.0f%% of the time", count(r.MAC.Reservations, "time"), count(r.MAC.Attempts, "attempt"), 100*r.MAC.DataShare)

@@ -5,7 +5,6 @@ package wiring
 import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
-	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/mac"
 )
@@ -49,25 +48,4 @@ func MAC(c *config.Config, address mac.Address, seed uint64) mac.Config {
 		m.HalfDuplexSensing = t.HDSensing
 	}
 	return m
-}
-
-// Generator returns the test traffic of one node. It sends to the peer if the node is
-// to send at all.
-func Generator(c *config.Config, send bool, peer mac.Address, seed uint64) *port.Generator {
-	g := port.GeneratorConfig{Send: send && c.Port.Kind == config.PortGenerator, Peer: peer, SizeBytes: c.Port.Size, Flow: seed}
-	if rate, ok := c.Port.Rate.Get(); ok {
-		g.IntervalSamples = float64(c.Radio.SampleRate) / rate
-	}
-	return port.NewGenerator(g)
-}
-
-// PairTraffic returns the test traffic of node i of a built-in network, in which each
-// even node sends to the next. A port.peer that is set holds for node 0, and if it is
-// the broadcast address for every sender.
-func PairTraffic(c *config.Config, i int, seed uint64) *port.Generator {
-	peer := Address(c, i+1)
-	if given, ok := c.Port.Peer.Get(); ok && (i == 0 || given.IsBroadcast()) {
-		peer = mac.Address(given)
-	}
-	return Generator(c, i%2 == 0, peer, seed)
 }

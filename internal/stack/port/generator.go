@@ -29,6 +29,8 @@ type GeneratorConfig struct {
 	IntervalSamples float64
 	// Flow names this run of packets. Senders, and a sender's restarts, must differ in it.
 	Flow uint64
+	// Delivered, unless nil, gets each received packet that passes its check.
+	Delivered func(p mac.Packet)
 }
 
 // Generator sends numbered packets of pseudo-random bytes, and checks the content and
@@ -116,6 +118,9 @@ func (g *Generator) Deliver(p mac.Packet) {
 	}
 	g.counters.Delivered++
 	g.counters.DeliveredBytes += uint64(len(p.Payload))
+	if g.cfg.Delivered != nil {
+		g.cfg.Delivered(p)
+	}
 }
 
 func (g *Generator) check(payload []byte) bool {
@@ -125,7 +130,8 @@ func (g *Generator) check(payload []byte) bool {
 	}
 	id, number := binary.BigEndian.Uint64(payload), binary.BigEndian.Uint64(payload[8:])>>checkBits
 	expected := g.expected[:len(payload)]
-	if fill(expected, id, number); !bytes.Equal(payload, expected) {
+	fill(expected, id, number)
+	if !bytes.Equal(payload, expected) {
 		g.counters.Corrupt++
 		return false
 	}
