@@ -7,8 +7,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/hardware/bench"
 )
 
-func init() { register(newBenchCommand) }
-
 func newBenchCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "bench",

@@ -27,8 +27,6 @@ const (
 	leastListening, mostListening    = 100 * time.Millisecond, 5 * time.Minute
 )
 
-func init() { register(newCalibrateCommand) }
-
 type calibrateFlags struct {
 	out               string
 	primary           bool

@@ -13,8 +13,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/offline/cancel"
 )
 
-func init() { register(newCancelCommand) }
-
 func newCancelCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "cancel --tx FILE --rx FILE",

@@ -13,8 +13,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
-func init() { register(newConfigCommand) }
-
 func newConfigCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{Use: "config", Short: "Check or print the settings"}
 	cmd.AddCommand(&cobra.Command{

@@ -8,8 +8,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/offline/decode"
 )
 
-func init() { register(newDecodeCommand) }
-
 func newDecodeCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "decode FILE",

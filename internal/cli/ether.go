@@ -15,8 +15,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/watch/capture"
 )
 
-func init() { register(newEtherCommand) }
-
 func newEtherCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "ether --socket PATH",

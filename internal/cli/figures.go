@@ -11,8 +11,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 )
 
-func init() { register(newFiguresCommand) }
-
 func newFiguresCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "figures --out DIR",

@@ -11,7 +11,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/version"
 )
 
-func init() { register(newManualCommand) }
+func init() { commands = append(commands, newManualCommand) }
 
 func newManualCommand(*app) *cobra.Command {
 	return &cobra.Command{

@@ -6,8 +6,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/study/model"
 )
 
-func init() { register(newModelCommand) }
-
 func newModelCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "model",

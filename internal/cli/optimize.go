@@ -12,8 +12,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/study/optimize"
 )
 
-func init() { register(newOptimizeCommand) }
-
 type optimizeFlags struct {
 	options    optimize.Options
 	protection optimize.Protection

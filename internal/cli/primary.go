@@ -9,8 +9,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/hardware/player"
 )
 
-func init() { register(newPrimaryCommand) }
-
 func newPrimaryCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "primary",

@@ -6,8 +6,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/hardware/probe"
 )
 
-func init() { register(newProbeCommand) }
-
 func newProbeCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "probe",

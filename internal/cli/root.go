@@ -21,11 +21,12 @@ const (
 	exitUsage   = 2 // bad usage or configuration
 )
 
-// commands is filled by each command's file, from its init.
-var commands []func(*app) *cobra.Command
-
-// register adds a top-level command. It must use RunE, and takes no arguments unless it sets Args.
-func register(newCommand func(*app) *cobra.Command) { commands = append(commands, newCommand) }
+// commands build the top-level commands. Each must use RunE, and takes no arguments unless it sets Args.
+var commands = []func(*app) *cobra.Command{
+	newBenchCommand, newCalibrateCommand, newCancelCommand, newConfigCommand, newDecodeCommand, newEtherCommand,
+	newFiguresCommand, newModelCommand, newOptimizeCommand, newPrimaryCommand, newProbeCommand, newRunCommand,
+	newSenseCommand, newSimCommand, newStatusCommand, newSweepCommand,
+}
 
 // app is what every command shares. The flags' fields are valid once RunE starts.
 type app struct {

@@ -53,7 +53,7 @@ func TestCommandOutcomes(t *testing.T) {
 	var outcome error
 	registered := commands
 	t.Cleanup(func() { commands = registered })
-	register(func(a *app) *cobra.Command {
+	commands = append(commands, func(a *app) *cobra.Command {
 		return &cobra.Command{Use: "trial", RunE: func(*cobra.Command, []string) error {
 			_, err := a.checkedConfig(config.VirtualTime)
 			return errors.Join(err, outcome)

@@ -9,8 +9,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
-func init() { register(newRunCommand) }
-
 func newRunCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run",
@@ -41,11 +39,7 @@ the channel of a running "fdmacd ether".`,
 			return err
 		}
 		opt.Seed = flags.seedOr(randomSeed())
-		r, err := daemon.Run(cmd.Context(), c, opt, a.console)
-		if r == nil {
-			return err
-		}
-		return flags.finish(a, r, err)
+		return flags.run(a, daemon.Run, c, config.RealTime, opt)
 	}
 	return cmd
 }

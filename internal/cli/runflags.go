@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/daemon"
 	"github.com/fdmacd/fdmacd/internal/files/record"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/require"
@@ -28,12 +30,7 @@ type runFlags struct {
 func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
 	f := &runFlags{cmd: cmd}
 	flags := cmd.Flags()
-	flags.Func("duration", "stop after this much sample time `D`, such as 10s", func(text string) (err error) {
-		if f.options.Duration, err = config.ParseDuration(text); err == nil && f.options.Duration <= 0 {
-			err = errors.New("want a time above zero")
-		}
-		return err
-	})
+	flags.Func("duration", "stop after this much sample time `D`, such as 10s", durationFlag(&f.options.Duration))
 	flags.Uint64Var(&f.options.Arrivals, "arrivals", 0, "stop once the primary user has come and gone `N` times")
 	flags.Uint64Var(&f.options.Seed, "seed", 0, "the same `N` gives the same run on a lock-step clock "+seedUsage)
 	flags.StringVar(&f.options.RecordDir, "record", "", "write SigMF recordings into `DIR`")
@@ -48,6 +45,15 @@ func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
 		return err
 	})
 	return f
+}
+
+func durationFlag(dst *time.Duration) func(string) error {
+	return func(text string) (err error) {
+		if *dst, err = config.ParseDuration(text); err == nil && *dst <= 0 {
+			err = errors.New("want a time above zero")
+		}
+		return err
+	}
 }
 
 // resolve checks the flags against the settings, and the requirements against the keys
@@ -110,6 +116,17 @@ func (f *runFlags) seedOr(fallback uint64) uint64 {
 
 // randomSeed returns a seed that is short enough to type again.
 func randomSeed() uint64 { return uint64(rand.Uint32()) }
+
+// run runs a network, and finishes with its result if it got as far as starting.
+func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.Use, opt network.Options) error {
+	options, release := a.daemonOptions(c, use, opt)
+	defer release()
+	r, err := run(f.cmd.Context(), c, options)
+	if r == nil {
+		return err
+	}
+	return f.finish(a, r, err)
+}
 
 // finish prints the result of a run and checks the requirements on it.
 func (f *runFlags) finish(a *app, r result, runErr error) error {

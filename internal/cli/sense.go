@@ -9,8 +9,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/offline/sense"
 )
 
-func init() { register(newSenseCommand) }
-
 func newSenseCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sense FILE",

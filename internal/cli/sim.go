@@ -14,8 +14,6 @@ import (
 // defaultSimDuration is the length of a simulation that was given no limit.
 const defaultSimDuration = 10 * time.Second
 
-func init() { register(newSimCommand) }
-
 func newSimCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sim",
@@ -28,14 +26,12 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 	flags := addRunFlags(cmd, "(default 1)")
 	engine := cmd.Flags().String("engine", "samples", "the `ENGINE`: samples, or events, which is far faster, for up to 1000 pairs, with ideal floors")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		simulate := daemon.Simulate
-		switch {
-		case *engine == "events" && flags.needSamples() != "":
-			return usageError{fmt.Errorf("%s needs --engine samples", flags.needSamples())}
-		case *engine == "events":
-			simulate = daemon.SimulateEvents
-		case *engine != "samples":
-			return usageError{fmt.Errorf("--engine %s: want samples or events", *engine)}
+		simulate, err := simulator(*engine)
+		if err == nil && *engine == "events" && flags.needSamples() != "" {
+			err = fmt.Errorf("%s needs --engine samples", flags.needSamples())
+		}
+		if err != nil {
+			return usageError{err}
 		}
 		c, err := a.checkedConfig(config.VirtualTime)
 		if err != nil {
@@ -49,11 +45,17 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 			return err
 		}
 		opt.Seed = flags.seedOr(1)
-		r, err := simulate(cmd.Context(), c, opt, a.console)
-		if r == nil {
-			return err
-		}
-		return flags.finish(a, r, err)
+		return flags.run(a, simulate, c, config.VirtualTime, opt)
 	}
 	return cmd
+}
+
+func simulator(engine string) (daemon.Runner, error) {
+	switch engine {
+	case "samples":
+		return daemon.Simulate, nil
+	case "events":
+		return daemon.SimulateEvents, nil
+	}
+	return nil, fmt.Errorf("--engine %s: want samples or events", engine)
 }

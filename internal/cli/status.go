@@ -9,8 +9,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/watch/status"
 )
 
-func init() { register(newStatusCommand) }
-
 func newStatusCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "status",

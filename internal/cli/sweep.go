@@ -13,12 +13,11 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
+	"github.com/fdmacd/fdmacd/internal/daemon"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 )
-
-func init() { register(newSweepCommand) }
 
 func newSweepCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
@@ -31,36 +30,18 @@ beside an earlier file, never over it.`,
   fdmacd sweep sim --engine events --vary primary.snr=-14dB:-6dB:2dB --arrivals 200 --result primary.evacuation_s.p99`,
 	}
 
-	model, _ := newSweep(a, "model", "Sweep the analysis", func() (sweep.Source, error) { return sweep.Model(), nil })
-
-	var limits network.Options
+	model := newSweep(a, "model", "Sweep the analysis", func(daemon.Options) (sweep.Source, error) { return sweep.Model(), nil })
 	var engine string
-	sim, plan := newSweep(a, "sim", "Sweep the simulation, on all cores", func() (sweep.Source, error) {
-		switch engine {
-		case "samples":
-			return sweep.Samples(sweepLimits(a, limits)), nil
-		case "events":
-			return sweep.Events(sweepLimits(a, limits)), nil
-		}
-		return sweep.Source{}, fmt.Errorf("--engine %s: want samples or events", engine)
+	sim := newSweep(a, "sim", "Sweep the simulation, on all cores", func(opt daemon.Options) (sweep.Source, error) {
+		simulate, err := simulator(engine)
+		return sweep.Simulation(simulate, opt), err
 	})
-	addSweepRunFlags(sim, plan, &limits, 5)
 	sim.Flags().StringVar(&engine, "engine", "samples", "the `ENGINE`: samples, or events, which is far faster, with ideal floors")
-
-	run, plan := newSweep(a, "run", "Sweep the daemon in real time, one run at a time", func() (sweep.Source, error) {
-		return sweep.Daemon(sweepLimits(a, limits)), nil
+	run := newSweep(a, "run", "Sweep the daemon in real time, one run at a time", func(opt daemon.Options) (sweep.Source, error) {
+		return sweep.Daemon(opt), nil
 	})
-	addSweepRunFlags(run, plan, &limits, 1)
-
 	cmd.AddCommand(model, sim, run)
 	return cmd
-}
-
-func sweepLimits(a *app, limits network.Options) network.Options {
-	if limits.Log = a.logger; limits.Arrivals == 0 {
-		limits.Duration = cmp.Or(limits.Duration, defaultSimDuration)
-	}
-	return limits
 }
 
 func addSweepRunFlags(cmd *cobra.Command, plan *sweep.Plan, limits *network.Options, seeds int) {
@@ -68,22 +49,20 @@ func addSweepRunFlags(cmd *cobra.Command, plan *sweep.Plan, limits *network.Opti
 	flags.IntVar(&plan.Seeds, "seeds", seeds, "run each point with `N` seeds")
 	flags.Uint64Var(&plan.FirstSeed, "seed", 1, "count the seeds from `N`")
 	flags.Uint64Var(&limits.Arrivals, "arrivals", 0, "end each run once the primary user has come and gone `N` times")
-	flags.Func("duration", "end each run after this much sample time `D` (default 10s)", func(text string) (err error) {
-		if limits.Duration, err = config.ParseDuration(text); err == nil && limits.Duration <= 0 {
-			err = errors.New("want a time above zero")
-		}
-		return err
-	})
+	flags.Func("duration", "end each run after this much sample time `D` (default 10s)", durationFlag(&limits.Duration))
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		if flags.Changed("arrivals") && limits.Arrivals == 0 {
 			return errors.New("--arrivals must be at least 1")
+		}
+		if limits.Arrivals == 0 {
+			limits.Duration = cmp.Or(limits.Duration, defaultSimDuration)
 		}
 		return nil
 	}
 }
 
-// newSweep returns a subcommand, and the plan that its flags fill.
-func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (*cobra.Command, *sweep.Plan) {
+// newSweep returns the subcommand that repeats model, sim or run.
+func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Source, error)) *cobra.Command {
 	cmd := &cobra.Command{Use: name + " --vary KEY=VALUES", Short: short}
 	plan := &sweep.Plan{Seeds: 1}
 	flags := cmd.Flags()
@@ -93,7 +72,16 @@ func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (
 		return err
 	})
 	flags.StringSliceVar(&plan.Results, "result", nil, "report this dotted `KEY` of the JSON result; repeatable")
-	if name != "run" {
+	var limits network.Options
+	use := config.VirtualTime
+	switch name {
+	case "sim":
+		addSweepRunFlags(cmd, plan, &limits, 5)
+	case "run":
+		addSweepRunFlags(cmd, plan, &limits, 1)
+		use = config.RealTime
+	}
+	if use != config.RealTime {
 		flags.IntVar(&plan.Jobs, "jobs", 0, "work on at most `N` runs at once (default and limit: one for each core)")
 	}
 	csvFile := flags.String("csv", "", "write the rows to `FILE`, in base units")
@@ -103,7 +91,9 @@ func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (
 		if plan.Base, err = a.loadConfig(); err != nil {
 			return err
 		}
-		if plan.Source, err = source(); err != nil {
+		opt, release := a.daemonOptions(plan.Base, use, limits)
+		defer release()
+		if plan.Source, err = source(opt); err != nil {
 			return usageError{err}
 		}
 		if err := checkSweep(plan, *csvFile, *plotFile); err != nil {
@@ -111,12 +101,13 @@ func newSweep(a *app, name, short string, source func() (sweep.Source, error)) (
 		}
 		plan.Progress = sweep.Bar(a.console)
 		table, err := plan.Run(cmd.Context())
-		if a.console.Show(); err != nil {
+		a.console.Show()
+		if err != nil {
 			return usageError{err}
 		}
 		return finishSweep(a, table, *csvFile, *plotFile)
 	}
-	return cmd, plan
+	return cmd
 }
 
 func checkSweep(plan *sweep.Plan, csvFile, plotFile string) error {

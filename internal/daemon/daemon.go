@@ -6,20 +6,35 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
 	"slices"
 	"syscall"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/eventsim"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/watch/blackbox"
 	"github.com/fdmacd/fdmacd/internal/watch/console"
 	"github.com/fdmacd/fdmacd/internal/watch/live"
 	"github.com/fdmacd/fdmacd/internal/watch/status"
 	"github.com/fdmacd/fdmacd/internal/watch/telemetry"
 )
 
+// Options are what a run takes besides the settings.
+type Options struct {
+	network.Options
+	// Console shows the status line.
+	Console *console.Console
+	// Snapshots asks for the recent samples to be saved. It may be nil.
+	Snapshots <-chan os.Signal
+}
+
+// A Runner is Run, Simulate or SimulateEvents.
+type Runner func(context.Context, *config.Config, Options) (*network.Result, error)
+
 // Run runs the network in real time, until a limit is reached or the context ends. The
 // Result is nil only if the run could not start, and then nothing was transmitted.
-func Run(ctx context.Context, c *config.Config, opt network.Options, screen *console.Console) (*network.Result, error) {
+func Run(ctx context.Context, c *config.Config, opt Options) (*network.Result, error) {
 	defaults, err := config.Default(c.Profile)
 	if err != nil {
 		return nil, err
@@ -30,12 +45,13 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, screen *con
 		return nil, err
 	}
 	opt.RealTime = true
+	opt.Observers = append(slices.Clip(opt.Observers), blackbox.New(c, opt.Seed, opt.Snapshots, opt.Log))
 	var page *live.Page
 	if listener != nil {
 		page = live.New(c)
-		opt.Observers = append(slices.Clip(opt.Observers), page)
+		opt.Observers = append(opt.Observers, page)
 	}
-	n, err := network.New(c, withSnapshots(c, opt))
+	n, err := network.New(c, opt.Options)
 	if err != nil {
 		if listener != nil {
 			err = errors.Join(err, listener.Close())
@@ -69,19 +85,37 @@ func Run(ctx context.Context, c *config.Config, opt network.Options, screen *con
 	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "address", s.Nodes[0].Address.String(), "sample_rate", c.Radio.SampleRate.String(),
 		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics, "page", pageURL)
 
-	defer watch(n.Status, opt, screen)()
-	return n.Run(ctx)
+	return drive(ctx, n, opt)
 }
 
 // Simulate is Run in virtual time, and without HTTP.
-func Simulate(ctx context.Context, c *config.Config, opt network.Options, screen *console.Console) (*network.Result, error) {
+func Simulate(ctx context.Context, c *config.Config, opt Options) (*network.Result, error) {
 	opt.RealTime = false
-	n, err := network.New(c, withSnapshots(c, opt))
+	if c.Snapshot.Dir != "" { // or there is nowhere to save the recent samples
+		opt.Observers = append(slices.Clip(opt.Observers), blackbox.New(c, opt.Seed, opt.Snapshots, opt.Log))
+	}
+	n, err := network.New(c, opt.Options)
 	if err != nil {
 		return nil, err
 	}
-	defer watch(n.Status, opt, screen)()
-	return n.Run(ctx)
+	return drive(ctx, n, opt)
+}
+
+// SimulateEvents is Simulate on the event engine.
+func SimulateEvents(ctx context.Context, c *config.Config, opt Options) (*network.Result, error) {
+	e, err := eventsim.New(c, opt.Options)
+	if err != nil {
+		return nil, err
+	}
+	if c.Sensing.Floor.Kind != config.FloorGiven {
+		opt.Log.Info("the event engine gives the nodes their floors, whatever sensing.floor says")
+	}
+	return drive(ctx, e, opt)
+}
+
+func drive(ctx context.Context, e network.Engine, opt Options) (*network.Result, error) {
+	defer watch(e.Status, opt)()
+	return e.Run(ctx)
 }
 
 // listen binds the HTTP address, or returns nil if there is to be no server. The

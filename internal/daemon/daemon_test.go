@@ -50,7 +50,7 @@ func TestLagWarnings(t *testing.T) {
 			began := time.Now()
 			stop := watch(func() network.Status {
 				return network.Status{SampleRateHz: 1e6, Loopback: &network.LoopbackStatus{Lag: c.lagAfter(time.Since(began))}}
-			}, network.Options{Log: slog.New(slog.NewTextHandler(&logged, nil))}, console.New(io.Discard))
+			}, Options{Options: network.Options{Log: slog.New(slog.NewTextHandler(&logged, nil))}, Console: console.New(io.Discard)})
 			time.Sleep(25 * time.Second)
 			stop()
 			if got := strings.Count(logged.String(), "level=WARN"); got != c.want {

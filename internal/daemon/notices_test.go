@@ -31,7 +31,7 @@ func TestTheLogSaysWhySensingFallsShort(t *testing.T) {
 		}
 		var logged strings.Builder
 		opt := network.Options{Duration: 1100 * time.Millisecond, Seed: 1, Log: slog.New(slog.NewTextHandler(&logged, nil))}
-		if _, err := Simulate(t.Context(), c, opt, console.New(io.Discard)); err != nil {
+		if _, err := Simulate(t.Context(), c, Options{Options: opt, Console: console.New(io.Discard)}); err != nil {
 			t.Fatal(err)
 		}
 		if got := logged.String(); !strings.Contains(got, want) || sets == "" && strings.Contains(got, "WARN") {

@@ -4,7 +4,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/watch/console"
 	"github.com/fdmacd/fdmacd/internal/watch/telemetry"
 )
@@ -17,11 +16,11 @@ const (
 )
 
 // watch keeps the status line up to date and logs lag and notices, until stop is called.
-func watch(source telemetry.Source, opt network.Options, screen *console.Console) (stop func()) {
+func watch(source telemetry.Source, opt Options) (stop func()) {
 	done := make(chan struct{})
 	var watcher sync.WaitGroup
 	watcher.Go(func() {
-		defer screen.Show()
+		defer opt.Console.Show()
 		line := console.StatusLine{Duration: opt.Duration, Arrivals: opt.Arrivals}
 		var lag lagAlarm
 		notices := notices{log: opt.Log}
@@ -35,7 +34,7 @@ func watch(source telemetry.Source, opt network.Options, screen *console.Console
 			case now := <-ticker.C:
 				s := source()
 				notices.update(&s)
-				screen.Show(line.Update(&s)...)
+				opt.Console.Show(line.Update(&s)...)
 				if s.Loopback != nil && lag.due(now, s.Loopback.Lag) {
 					opt.Log.Warn("this host is not keeping up with real time; try fewer channel.pairs, a lower radio.sample_rate, or a faster disk if it records",
 						"behind", s.Loopback.Lag.Round(time.Millisecond))

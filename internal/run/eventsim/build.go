@@ -1,10 +1,12 @@
 package eventsim
 
 import (
+	"errors"
 	"math/rand/v2"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/internal/stack/station"
@@ -20,14 +22,8 @@ const (
 	windowSlices = 16
 )
 
-// Options are what a simulation takes besides the settings.
-type Options struct {
-	// It ends after Duration of sample time, or once the primary user has come and gone
-	// Arrivals times. Zero is no limit.
-	Duration time.Duration
-	Arrivals uint64
-	Seed     uint64
-}
+// Options are those of the sample engine, of which the limits, the seed and the observers count.
+type Options = network.Options
 
 // params are the settings in the engine's terms. Powers are over the noise, and times
 // in samples.
@@ -66,7 +62,7 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 			steadyPrimary: c.Primary.Waveform == config.WaveformQPSK,
 			tick:          never, written: t.WriteAhead - t.Step, clearance: c.MAC.Clearance,
 		},
-		byAddress: map[mac.Address]*node{}, soonest: never,
+		byAddress: map[mac.Address]*node{}, soonest: never, observers: opt.Observers,
 		draws: draws{random: rand.New(rand.NewPCG(opt.Seed, 1))},
 		meter: primary.NewMeter(float64(c.Radio.SampleRate), t.Evacuation),
 	}
@@ -95,7 +91,7 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 	e.traffic = wiring.NewTraffic(given, wiring.PairFlows(c, 2*c.Channel.Pairs))
 	for i := range 2 * c.Channel.Pairs {
 		if err := e.join(given, i, wiring.Seed(opt.Seed, i)); err != nil {
-			return nil, err
+			return nil, errors.Join(err, network.End(e.observers, 0))
 		}
 	}
 	return e, nil
@@ -139,6 +135,11 @@ func (e *Engine) join(c *config.Config, i int, seed uint64) (err error) {
 		engine: e, index: i, dormant: !e.clearance,
 		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.primary.activeIn, e.channel),
 	}
+	taps, err := network.Watch(e.observers, network.Watched{Number: i, Address: cfg.MAC.Address, LockStep: true, Truth: e})
+	if err != nil {
+		return err
+	}
+	n.tap = taps.Event
 	if n.Station, err = station.New(cfg, n); err != nil {
 		return err
 	}

@@ -12,10 +12,12 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/radio/loopback"
 )
 
 const (
@@ -24,7 +26,7 @@ const (
 	pollEvents = 1 << 8
 )
 
-// Engine is one simulation. Any goroutine may call Now and Evacuation.
+// Engine is one simulation. Any goroutine may call Now, Evacuation and Status.
 type Engine struct {
 	params
 	nodes     []*node
@@ -32,11 +34,13 @@ type Engine struct {
 	holders   []*node // without clearance, those that are not dormant
 	byAddress map[mac.Address]*node
 	traffic   *wiring.Traffic
+	observers []network.Observer
 	draws     draws
 
-	now       int64
-	published atomic.Int64
-	nextTick  int64
+	now             int64
+	published       atomic.Int64
+	publishedActive atomic.Bool // the primary user
+	nextTick        int64
 	// wakes holds each node's next time to act. soonest is the least of them, or a
 	// time before it that has gone stale.
 	wakes   []int64
@@ -52,30 +56,24 @@ type Engine struct {
 func (e *Engine) Now() int64 { return e.published.Load() }
 
 // Evacuation returns the measurements up to Now.
-func (e *Engine) Evacuation() primary.Evacuation { return e.meter.Snapshot() }
+func (e *Engine) Evacuation() loopback.Evacuation { return e.meter.Snapshot() }
 
 // Delays returns the evacuation delays up to Now, as primary.Meter.Delays does.
 func (e *Engine) Delays() []int64 { return e.meter.Delays() }
 
-// Watch gives the events of each node to the function that tap returns for it. It must
-// precede Run.
-func (e *Engine) Watch(tap func(node int) (func(mac.Event), error)) (err error) {
-	for i, n := range e.nodes {
-		if n.tap, err = tap(i); err != nil {
-			return err
-		}
+// PrimaryActive implements network.Truth.
+func (e *Engine) PrimaryActive(start, end int64) int64 { return e.primary.activeIn(start, end) }
+
+// Status implements network.Engine.
+func (e *Engine) Status() network.Status {
+	return network.Status{
+		Driver: summary.EventsDriver, Kernels: "go", SampleRateHz: e.sampleRateHz, Samples: e.Now(),
+		Loopback: &network.LoopbackStatus{PrimaryActive: e.publishedActive.Load(), Evacuation: e.Evacuation()},
 	}
-	return nil
 }
 
-// PrimaryActive returns for how many samples of an event's span the primary user is on,
-// which is always known. Only a tap may call it.
-func (e *Engine) PrimaryActive(start, end int64) (samples int64, known bool) {
-	return e.primary.activeIn(start, end), true
-}
-
-// Run simulates until a limit is reached or the context ends.
-func (e *Engine) Run(ctx context.Context) *summary.Result {
+// Run implements network.Engine. Only an observer can make it fail.
+func (e *Engine) Run(ctx context.Context) (*summary.Result, error) {
 	began := time.Now()
 	for _, n := range e.nodes {
 		n.advance()
@@ -93,13 +91,14 @@ func (e *Engine) Run(ctx context.Context) *summary.Result {
 		}
 	}
 	e.publish()
-	return e.result(time.Since(began))
+	return e.result(time.Since(began)), network.End(e.observers, e.now)
 }
 
 func (e *Engine) publish() {
 	e.measure()
 	e.meter.Advance(e.now)
 	e.published.Store(e.now)
+	e.publishedActive.Store(e.primary.active)
 }
 
 // measure tells the meter what has been radiated since it was last told.

@@ -35,7 +35,10 @@ func simulate(tb testing.TB, opt Options, sets string) *summary.Result {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	r := e.Run(tb.Context())
+	r, err := e.Run(tb.Context())
+	if err != nil {
+		tb.Fatal(err)
+	}
 	if p := r.Packets; p.Corrupt+p.Duplicate+p.OutOfOrder != 0 {
 		tb.Errorf("faulty packets: %+v", p)
 	}
@@ -167,7 +170,7 @@ func TestLimitsAndSeeds(t *testing.T) {
 		r.WallS = 0
 		return r
 	}
-	exported := cmp.FilterPath(func(p cmp.Path) bool { return p.String() == "deadline" || p.String() == "links" }, cmp.Ignore())
+	exported := cmp.FilterPath(func(p cmp.Path) bool { return p.String() == "deadline" || p.String() == "flows" }, cmp.Ignore())
 	first := run(1)
 	if first.Primary.Arrivals != 20 || first.Primary.DeadlineMisses != 0 || !cmp.Equal(first, run(1), exported) || cmp.Equal(first, run(2), exported) {
 		t.Errorf("want 20 arrivals, and a run that depends on its seed alone: %+v", first.Primary)
@@ -217,5 +220,26 @@ func BenchmarkPaper(b *testing.B) {
 			b.ReportMetric(simulated/wall, "x-real-time")
 			b.ReportMetric(1e6*wall/simulated/float64(2*pairs), "us/node/s")
 		})
+	}
+}
+
+func TestFairnessIsAmongFlows(t *testing.T) {
+	for sets, want := range map[string]float64{
+		"port.peer=02:fd:00:00:00:03": 1,   // both senders reach node 3, and node 1 gets nothing
+		"port.peer=02:fd:00:00:00:09": 0.5, // node 0's peer does not exist
+	} {
+		opt, sets := Options{Duration: 2 * time.Second, Seed: 1, Log: slog.New(slog.DiscardHandler)}, "primary.enabled=false channel.pairs=2 port.rate=50 "+sets
+		within(t, "on events, "+sets, simulate(t, opt, sets).Fairness, want, 0.01)
+
+		opt.Duration = 600 * time.Millisecond
+		n, err := network.New(settings(t, sets), opt)
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := n.Run(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		within(t, "on samples, "+sets, r.Fairness, want, 0.02)
 	}
 }

@@ -53,11 +53,13 @@ func (e *Engine) primaryPower() float64 {
 
 func (e *Engine) switchPrimary() {
 	p := &e.primary
-	if p.active = !p.active; p.active {
+	p.active = !p.active
+	if p.active {
 		e.meter.Active(p.spans[p.current])
 		return
 	}
-	if p.left++; p.left == e.arrivals {
+	p.left++
+	if p.left == e.arrivals {
 		e.stop = e.now
 	}
 	for p.current++; p.spans[0].End < e.now-p.reach; p.current-- {

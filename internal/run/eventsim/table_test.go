@@ -34,7 +34,11 @@ func cell(t *testing.T, protocol string, snrDB int) (on, off *summary.Result) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return e.Run(t.Context())
+		r, err := e.Run(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		return r
 	}
 	return run(Options{Arrivals: tableArrivals, Seed: 1}, ""), run(Options{Duration: tableArrivals * time.Second / 20, Seed: 1}, " primary.enabled=false")
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
@@ -33,6 +34,7 @@ type moment struct {
 // As an Observer it counts what its node does wrong.
 type spoiler struct {
 	radio.Device
+	cfg        *config.Config
 	bad        badSamples
 	moment     moment
 	length     int64
@@ -49,11 +51,11 @@ func (s *spoiler) Read(buf []complex64) (int64, int, error) {
 	return start, n, err
 }
 
-func (s *spoiler) Watch(n *Network, who Watched) (node.Taps, error) {
+func (s *spoiler) Watch(who Watched) (node.Taps, error) {
 	if who.Number != s.moment.node {
 		return node.Taps{}, nil
 	}
-	timing := n.cfg.Timing()
+	timing := s.cfg.Timing()
 	// spoilt returns how many of some samples lie in the span, less a grace at its start.
 	spoilt := func(start, end, grace int64) int64 { return max(0, min(end, s.end)-max(start, s.start+grace)) }
 	if s.moment.after == 0 {
@@ -62,7 +64,7 @@ func (s *spoiler) Watch(n *Network, who Watched) (node.Taps, error) {
 	return node.Taps{
 		Event: func(e mac.Event) {
 			if s.end == 0 && e.Kind == s.moment.event {
-				s.start = max(e.Start, n.ether.Now()) + n.cfg.Samples(s.moment.after)
+				s.start = max(e.Start, who.Truth.Now()) + s.cfg.Samples(s.moment.after)
 				s.end = s.start + s.length
 			}
 		},
@@ -84,8 +86,8 @@ func (*spoiler) End(int64) error { return nil }
 // outlive runs a link on which one node's samples go bad for a time.
 func outlive(t *testing.T, bad badSamples, at moment, words string) {
 	const spoilt, recovery, measured = 100 * time.Millisecond, 400 * time.Millisecond, 300 * time.Millisecond
-	s := &spoiler{bad: bad, moment: at}
-	s.length = settings(t, words).Samples(spoilt)
+	s := &spoiler{cfg: settings(t, words), bad: bad, moment: at}
+	s.length = s.cfg.Samples(spoilt)
 	n := build(t, Options{Seed: 1, Observers: []Observer{s}}, "primary.enabled=false", words)
 	m, buf := n.members[at.node], make([]complex64, n.step)
 	s.Device, m.device = m.device, s

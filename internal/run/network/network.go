@@ -112,6 +112,9 @@ func write(track *record.Track) func(int64, []complex64) {
 // taps returns all that watches a member.
 func (n *Network) taps(m *member) (taps node.Taps, err error) {
 	who := Watched{Number: m.number, Address: m.address, LockStep: n.lockStep(), Alone: n.ether == nil}
+	if n.ether != nil {
+		who.Truth = n.ether
+	}
 	if who.Sent, err = n.recorder.Track(fmt.Sprintf("node%d-tx", m.number), record.TX); err != nil {
 		return taps, err
 	}
@@ -131,14 +134,8 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 	if m.scorer != nil {
 		taps = taps.Join(node.Taps{Event: m.scorer.Note})
 	}
-	for _, o := range n.opt.Observers {
-		more, err := o.Watch(n, who)
-		if err != nil {
-			return taps, err
-		}
-		taps = taps.Join(more)
-	}
-	return taps, nil
+	more, err := Watch(n.opt.Observers, who)
+	return taps.Join(more), err
 }
 
 // join puts a node on a member's radio. The first node gets the configured port if that
@@ -177,8 +174,7 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 	return nil
 }
 
-// Run drives the network until a limit is reached or the context ends. The Result is
-// valid even with an error.
+// Run implements Engine.
 func (n *Network) Run(ctx context.Context) (*Result, error) {
 	run := n.runLockStep
 	if n.ether == nil {
@@ -207,8 +203,5 @@ func (n *Network) close(samples int64) error {
 	for _, c := range n.closers {
 		errs = append(errs, c.Close())
 	}
-	for _, o := range n.opt.Observers {
-		errs = append(errs, o.End(samples))
-	}
-	return errors.Join(append(errs, n.recorder.Close(samples))...)
+	return errors.Join(append(errs, End(n.opt.Observers, samples), n.recorder.Close(samples))...)
 }

@@ -1,15 +1,29 @@
 package network
 
 import (
+	"context"
+	"errors"
+
 	"github.com/fdmacd/fdmacd/internal/files/record"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/radio/loopback"
 )
 
-// An Observer watches a run through the taps of its nodes.
+// An Engine is a network that is ready to run: a Network on samples, or the event engine.
+type Engine interface {
+	// Run goes on until a limit is reached or the context ends, and then releases the
+	// engine. The Result is valid even with an error.
+	Run(ctx context.Context) (*Result, error)
+	// Status returns the latest state. Any goroutine may call it.
+	Status() Status
+}
+
+// An Observer watches a run through the taps of its nodes. An engine without samples calls
+// only the Event tap.
 type Observer interface {
 	// Watch is called for each node in turn, before the run. An error stops it from starting.
-	Watch(n *Network, who Watched) (node.Taps, error)
+	Watch(who Watched) (node.Taps, error)
 	// End is called once, after the last tap and before the recordings are closed, with the
 	// length of the run. That is 0 if it never started, when Watch may not have been called.
 	End(samples int64) error
@@ -27,21 +41,36 @@ type Watched struct {
 	Alone bool
 	// Sent and Received are its recordings, or nil.
 	Sent, Received *record.Track
+	// Truth is nil if the node is Alone.
+	Truth Truth
 }
 
-// PrimaryActive returns for how many samples of a recent span the primary user was on, and
-// whether that is known. Any goroutine may call it.
-func (n *Network) PrimaryActive(start, end int64) (samples int64, known bool) {
-	if n.ether == nil {
-		return 0, false
+// Truth is what a simulated channel knows, and its nodes do not. Any goroutine may ask a
+// Network's, and only a tap the event engine's.
+type Truth interface {
+	// PrimaryActive returns for how many samples of a recent span the primary user was on.
+	PrimaryActive(start, end int64) int64
+	// Evacuation returns the measurements up to Now. It allocates.
+	Evacuation() loopback.Evacuation
+	Now() int64
+}
+
+// Watch shows a node to each observer, and returns all their taps.
+func Watch(observers []Observer, who Watched) (taps node.Taps, err error) {
+	for _, o := range observers {
+		more, err := o.Watch(who)
+		if err != nil {
+			return taps, err
+		}
+		taps = taps.Join(more)
 	}
-	return n.ether.PrimaryActive(start, end), true
+	return taps, nil
 }
 
-// DeadlineMisses returns the built-in channel's count of missed deadlines, and a time by
-// which they had all happened. Any goroutine may call it, unless the node is Alone, but not
-// the sample path: it allocates.
-func (n *Network) DeadlineMisses() (misses uint64, by int64) {
-	misses = n.ether.Evacuation().DeadlineMisses
-	return misses, n.ether.Now()
+// End tells each observer that the run is over.
+func End(observers []Observer, samples int64) (err error) {
+	for _, o := range observers {
+		err = errors.Join(err, o.End(samples))
+	}
+	return err
 }

@@ -20,7 +20,8 @@ type Status struct {
 	FellBack bool
 	// Samples is the length of the run so far.
 	Samples int64
-	Nodes   []NodeStatus
+	// Nodes is empty on the event engine, whose thousands would take too long to copy.
+	Nodes []NodeStatus
 	// Loopback is nil unless the channel is simulated in this process.
 	Loopback *LoopbackStatus
 	// RecordDropped counts samples that did not reach a recording.
@@ -52,8 +53,7 @@ type LoopbackStatus struct {
 	Lag time.Duration
 }
 
-// Status returns the latest state. Any goroutine may call it, and it never holds up
-// the samples.
+// Status implements Engine. It never holds up the samples.
 func (n *Network) Status() Status {
 	s := Status{
 		Driver: n.members[0].device.Info().Driver, Kernels: dsp.Kernels(), SampleRateHz: float64(n.cfg.Radio.SampleRate),

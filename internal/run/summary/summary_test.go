@@ -97,7 +97,7 @@ func TestText(t *testing.T) {
 		run  Run
 		want []string
 	}{
-		{example(), []string{"1.60 Mb/s", "FAULTY: 1 corrupt, 2 duplicated, 3 out of order", "2 links 0.800", "MISSED the 40ms deadline", "50.0 ms at worst", "2 overflows, 5 late writes"}},
+		{example(), []string{"1.60 Mb/s", "FAULTY: 1 corrupt, 2 duplicated, 3 out of order", "2 flows 0.800", "MISSED the 40ms deadline", "50.0 ms at worst", "2 overflows, 5 late writes"}},
 		{hardware, []string{"raised 1 alarm\n"}},
 		{clean, []string{"4.0 kb/s", "1 packet delivered", "none corrupt", "always left the air", "no samples lost", "1.0 s behind"}},
 		{Run{Truth: &Truth{}}, []string{"did not come and go"}},

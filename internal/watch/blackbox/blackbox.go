@@ -1,12 +1,11 @@
 // Package blackbox keeps the first node's recent samples, and saves them as SigMF when a
-// deadline is missed or SIGUSR1 arrives.
+// deadline is missed or the user asks.
 package blackbox
 
 import (
 	"fmt"
 	"log/slog"
 	"os"
-	"os/signal"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -35,12 +34,11 @@ type Box struct {
 	log      *slog.Logger
 	deadline int64 // samples
 
-	requests chan os.Signal
+	requests <-chan os.Signal
 	stop     chan struct{}
 	saving   sync.WaitGroup
 
 	// Set by the first Watch.
-	network *network.Network
 	watched bool
 	who     network.Watched
 	ring    *ring // nil if there is to be none
@@ -58,22 +56,17 @@ type Box struct {
 	tries, made int // snapshots of misses that were begun; snapshots of any cause
 }
 
-// New returns a Box, which listens for SIGUSR1 until its End.
-func New(c *config.Config, seed uint64, log *slog.Logger) *Box {
-	b := &Box{
-		cfg: c, seed: seed, log: log, deadline: c.Samples(c.MAC.Evacuation),
-		requests: make(chan os.Signal, 1), stop: make(chan struct{}),
-	}
-	notifyRequests(b.requests)
-	return b
+// New returns a Box, which also saves its samples for each of the requests. They may be nil.
+func New(c *config.Config, seed uint64, requests <-chan os.Signal, log *slog.Logger) *Box {
+	return &Box{cfg: c, seed: seed, log: log, deadline: c.Samples(c.MAC.Evacuation), requests: requests, stop: make(chan struct{})}
 }
 
 // Watch taps the first node.
-func (b *Box) Watch(n *network.Network, who network.Watched) (taps node.Taps, err error) {
+func (b *Box) Watch(who network.Watched) (taps node.Taps, err error) {
 	if b.watched {
 		return taps, nil
 	}
-	b.watched, b.network, b.who = true, n, who
+	b.watched, b.who = true, who
 	if length := b.cfg.Samples(b.cfg.Snapshot.Length); length > 0 {
 		// Better to hear of a bad directory now than at the moment that was to be saved.
 		if dir := b.cfg.Snapshot.Dir; dir != "" {
@@ -95,7 +88,6 @@ func (b *Box) Watch(n *network.Network, who network.Watched) (taps node.Taps, er
 
 // End saves what is still due, and frees the ring.
 func (b *Box) End(int64) error {
-	signal.Stop(b.requests)
 	close(b.stop)
 	b.saving.Wait()
 	if b.ring == nil {
@@ -169,7 +161,8 @@ func (b *Box) poll(over bool) {
 	}
 	b.snapshot(cause)
 	b.pending = false
-	if b.tries++; b.tries == b.cfg.Snapshot.Max {
+	b.tries++
+	if b.tries == b.cfg.Snapshot.Max {
 		b.log.Warn("snapshot.max is reached: no more missed deadlines will be saved", "max", b.tries)
 	}
 }
@@ -182,10 +175,10 @@ func (b *Box) count(now int64, over bool) (misses uint64, by int64) {
 	}
 	// The channel sorts its delays to answer, so ask only if the primary user has lately
 	// been on for as long as a miss takes.
-	active, _ := b.network.PrimaryActive(b.polled-b.deadline, now)
+	active := b.who.Truth.PrimaryActive(b.polled-b.deadline, now)
 	b.polled = now
 	if active < b.deadline && !over {
 		return b.misses, now
 	}
-	return b.network.DeadlineMisses()
+	return b.who.Truth.Evacuation().DeadlineMisses, b.who.Truth.Now()
 }

@@ -89,8 +89,8 @@ func TestOwnEstimateOfAMiss(t *testing.T) {
 			cfg.Snapshot.Dir, cfg.Snapshot.Max = c.dir, c.max
 			must(t, cfg.Set("snapshot.length", "1.6ms"))
 			var log strings.Builder
-			b := New(cfg, 1, slog.New(slog.NewTextHandler(&log, nil)))
-			taps, err := b.Watch(nil, network.Watched{Alone: true})
+			b := New(cfg, 1, nil, slog.New(slog.NewTextHandler(&log, nil)))
+			taps, err := b.Watch(network.Watched{Alone: true})
 			must(t, err)
 			for i := range int64(blocks) {
 				if i != 15 {

@@ -36,7 +36,7 @@ func TestTapsNeitherAllocateNorLock(t *testing.T) {
 	frames, events, air := NewFrames(PcapOptions{Options: options(t)}), NewEvents(options(t)), NewAir(PcapOptions{})
 	var taps node.Taps
 	for _, o := range []network.Observer{frames, events} {
-		more, err := o.Watch(&network.Network{}, network.Watched{Alone: true})
+		more, err := o.Watch(network.Watched{Alone: true})
 		must(t, err)
 		taps = taps.Join(more)
 	}
@@ -67,7 +67,7 @@ func TestTapsNeitherAllocateNorLock(t *testing.T) {
 func TestAFileInLockStepIsCompleteBeforeItIsClosed(t *testing.T) {
 	const count = 5 * queuedEvents
 	c := NewEvents(options(t))
-	taps, err := c.Watch(&network.Network{}, network.Watched{LockStep: true})
+	taps, err := c.Watch(network.Watched{LockStep: true})
 	must(t, err)
 	for range count {
 		taps.Event(mac.Event{Kind: mac.Evacuated})

@@ -12,9 +12,6 @@ import (
 
 const queuedEvents = 4096
 
-// Truth returns for how many samples of a span the primary user is on, and whether that is known.
-type Truth func(start, end int64) (samples int64, known bool)
-
 // Events is a network.Observer that writes a JSON line for each verdict, reservation and evacuation.
 type Events struct {
 	stream
@@ -52,34 +49,25 @@ type line struct {
 // NewEvents returns a capture that opens its path when it is given its first node.
 func NewEvents(opt Options) *Events { return &Events{stream: stream{Options: opt, unit: "events"}} }
 
-// Watch implements network.Observer.
-func (c *Events) Watch(n *network.Network, who network.Watched) (node.Taps, error) {
-	note, err := c.Tap(who, n.PrimaryActive)
-	if err != nil || !who.Alone {
-		return node.Taps{Event: note}, err
-	}
-	var own clock
-	return node.Taps{Received: own.received, Event: func(e mac.Event) {
-		e.Start, e.End = e.Start-own.origin.Load(), e.End-own.origin.Load()
-		note(e)
-	}}, nil
-}
-
-// Tap returns what takes a node's events. Nodes in lock step must share a goroutine: they
-// share a queue, so that the same seed gives the same file.
-func (c *Events) Tap(who network.Watched, truth Truth) (func(mac.Event), error) {
+// Watch implements network.Observer. Nodes in lock step share a goroutine, and so a queue:
+// the same seed then gives the same file.
+func (c *Events) Watch(who network.Watched) (taps node.Taps, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if len(c.queues) == 0 {
 		if err := c.open(nil, c.drain); err != nil {
-			return nil, err
+			return taps, err
 		}
 	}
 	if len(c.queues) == 0 || !who.LockStep {
 		c.queues = append(c.queues, lockfree.NewQueue[queuedEvent](queuedEvents))
 	}
 	queue, wait := c.queues[len(c.queues)-1], who.LockStep && c.patient
-	return func(e mac.Event) {
+	var own clock
+	if who.Alone {
+		taps.Received = own.received
+	}
+	taps.Event = func(e mac.Event) {
 		if e.Kind != mac.Verdict && e.Kind != mac.Reserved && e.Kind != mac.Evacuated {
 			return
 		}
@@ -88,13 +76,15 @@ func (c *Events) Tap(who network.Watched, truth Truth) (func(mac.Event), error) 
 			c.overflows.Add(1)
 			return
 		}
+		e.Start, e.End = e.Start-own.origin.Load(), e.End-own.origin.Load()
 		*slot = queuedEvent{Event: e, node: who.Number}
 		// The truth is soon forgotten, and not yet known as far ahead as a reservation ends.
-		if e.Kind != mac.Reserved {
-			slot.primary, slot.known = truth(e.Start, e.End)
+		if who.Truth != nil && e.Kind != mac.Reserved {
+			slot.primary, slot.known = who.Truth.PrimaryActive(e.Start, e.End), true
 		}
 		queue.Commit()
-	}, nil
+	}
+	return taps, nil
 }
 
 func (c *Events) drain() {

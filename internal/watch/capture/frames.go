@@ -40,7 +40,7 @@ type frameTap struct {
 func NewFrames(opt PcapOptions) *Frames { return &Frames{pcap: newPcap(opt)} }
 
 // Watch implements network.Observer.
-func (c *Frames) Watch(_ *network.Network, who network.Watched) (node.Taps, error) {
+func (c *Frames) Watch(who network.Watched) (node.Taps, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if len(c.nodes) == 0 {

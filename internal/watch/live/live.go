@@ -47,12 +47,12 @@ type Page struct {
 	routes  *http.ServeMux
 	hann    []float64
 
-	mu      sync.Mutex // guards the rest, and the consuming ends of the queues
-	network *network.Network
-	probes  []*probe
-	off     *time.Timer
-	items   []item
-	first   int // the number of items[0]
+	mu     sync.Mutex    // guards the rest, and the consuming ends of the queues
+	truth  network.Truth // or nil
+	probes []*probe
+	off    *time.Timer
+	items  []item
+	first  int // the number of items[0]
 }
 
 // item is one thing to draw. Times are in seconds, and levels in dBFS.
@@ -86,10 +86,11 @@ func New(c *config.Config) *Page {
 }
 
 // Watch implements network.Observer.
-func (p *Page) Watch(n *network.Network, who network.Watched) (node.Taps, error) {
+func (p *Page) Watch(who network.Watched) (node.Taps, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.network = n; len(p.probes) == maxNodes {
+	p.truth = who.Truth
+	if len(p.probes) == maxNodes {
 		return node.Taps{}, nil
 	}
 	pr := &probe{
@@ -173,8 +174,11 @@ func (p *Page) addGlimpse(pr *probe, g *glimpse) {
 	// The truth comes with the columns. The primary user's periods are far longer than one,
 	// so where it is on for a part, that is the part at the end at which it is on.
 	start, end := g.start-pr.column, g.start
-	if active, _ := p.network.PrimaryActive(start, end); active > 0 {
-		if first, _ := p.network.PrimaryActive(start, start+1); first > 0 {
+	if p.truth == nil {
+		return
+	}
+	if active := p.truth.PrimaryActive(start, end); active > 0 {
+		if p.truth.PrimaryActive(start, start+1) > 0 {
 			end = start + active
 		} else {
 			start = end - active

@@ -104,7 +104,9 @@ func sortedDelays(ctx context.Context, c *config.Config, arrivals uint64) (secon
 	if err != nil {
 		return nil, err
 	}
-	e.Run(ctx)
+	if _, err := e.Run(ctx); err != nil {
+		return nil, err
+	}
 	for _, samples := range e.Delays() {
 		seconds = append(seconds, c.Seconds(samples))
 	}

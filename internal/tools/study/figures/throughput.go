@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/daemon"
 	"github.com/fdmacd/fdmacd/internal/run/eventsim"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
@@ -109,7 +110,7 @@ func (d *drawing) curve(ctx context.Context, p plot, c *config.Config) (line, po
 	if line, err = run(sweep.Model(), p.analysed, result, 1); err != nil {
 		return nil, nil, err
 	}
-	points, err = run(sweep.Events(network.Options{Duration: d.effort().duration}), p.simulated, "nt_bps_per_hz", d.effort().seeds)
+	points, err = run(sweep.Simulation(daemon.SimulateEvents, daemon.Options{Options: network.Options{Duration: d.effort().duration}}), p.simulated, "nt_bps_per_hz", d.effort().seeds)
 	return line, points, err
 }
 

@@ -179,7 +179,11 @@ func TestLimitOnMissesHoldsInAnotherRun(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if pu := engine.Run(t.Context()).Primary; pu.DeadlineMisses > 50 {
+	run, err := engine.Run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if pu := run.Primary; pu.DeadlineMisses > 50 {
 		t.Errorf("missed %d of %d", pu.DeadlineMisses, pu.Arrivals)
 	}
 }

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"time"
@@ -95,8 +96,8 @@ func runAll(ctx context.Context, jobs []job) ([]*summary.Result, error) {
 			if err != nil {
 				return err
 			}
-			results[i] = engine.Run(ctx)
-			return ctx.Err()
+			results[i], err = engine.Run(ctx)
+			return cmp.Or(err, ctx.Err())
 		})
 	}
 	return results, group.Wait()

@@ -43,33 +43,26 @@ func Model() Source {
 	}
 }
 
-// Samples is the sample-level simulation, with the limits of opt.
-func Samples(opt network.Options) Source { return simulation(daemon.Simulate, opt) }
-
-// Events is the event engine, with the limits of opt.
-func Events(opt network.Options) Source { return simulation(daemon.SimulateEvents, opt) }
-
-func simulation(run runner, opt network.Options) Source {
+// Simulation is daemon.Simulate or daemon.SimulateEvents, with the limits of opt.
+func Simulation(run daemon.Runner, opt daemon.Options) Source {
 	opt.Log = slog.New(slog.DiscardHandler) // lines of parallel runs could not be told apart
 	return networkSource(run, config.VirtualTime, opt)
 }
 
 // Daemon is the daemon in real time, one run after another.
-func Daemon(opt network.Options) Source {
-	s := networkSource(func(ctx context.Context, c *config.Config, opt network.Options, screen *console.Console) (*network.Result, error) {
+func Daemon(opt daemon.Options) Source {
+	s := networkSource(func(ctx context.Context, c *config.Config, opt daemon.Options) (*network.Result, error) {
 		// A radio that goes missing must fail its rows, not fill them from the loopback.
 		if c.Radio.WantsHardware() {
 			c.Radio.Driver = config.DriverSoapy
 		}
-		return daemon.Run(ctx, c, opt, screen)
+		return daemon.Run(ctx, c, opt)
 	}, config.RealTime, opt)
 	s.serial = true
 	return s
 }
 
-type runner func(context.Context, *config.Config, network.Options, *console.Console) (*network.Result, error)
-
-func networkSource(run runner, use config.Use, limits network.Options) Source {
+func networkSource(run daemon.Runner, use config.Use, limits daemon.Options) Source {
 	return Source{
 		defaults: []string{"goodput_bps", "nt_bps_per_hz", "primary.arrivals", "primary.deadline_misses"},
 		empty:    func() ([]byte, error) { return json.Marshal(summary.New(summary.Run{Truth: &summary.Truth{}})) },
@@ -84,8 +77,8 @@ func networkSource(run runner, use config.Use, limits network.Options) Source {
 		},
 		evaluate: func(ctx context.Context, c *config.Config, seed uint64) ([]byte, error) {
 			opt := limits
-			opt.Seed = seed
-			r, err := run(ctx, c, opt, console.New(io.Discard))
+			opt.Seed, opt.Console = seed, console.New(io.Discard)
+			r, err := run(ctx, c, opt)
 			if err != nil {
 				return nil, err
 			}

@@ -18,6 +18,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/daemon"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 )
 
@@ -121,7 +122,7 @@ func TestInterruptionKeepsOnlyWholeRows(t *testing.T) {
 }
 
 func TestJobsChangeNothing(t *testing.T) {
-	p := plan(t, Events(network.Options{Duration: time.Second}), 3, "mac.window=32,8", "channel.pairs=1,2")
+	p := plan(t, Simulation(daemon.SimulateEvents, daemon.Options{Options: network.Options{Duration: time.Second}}), 3, "mac.window=32,8", "channel.pairs=1,2")
 	p.Jobs = 1
 	alone := run(t.Context(), t, p)
 	p.Jobs = 5

@@ -1,14 +1,10 @@
 package blackbox
 
 import (
-	"os"
-	"os/signal"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
-
-func notifyRequests(c chan<- os.Signal) { signal.Notify(c, unix.SIGUSR1) }
 
 // allocate maps samples outside Go's heap, where the collector would let as much garbage
 // again build up beside them.

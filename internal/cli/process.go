@@ -1,0 +1,27 @@
+package cli
+
+import (
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/daemon"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+)
+
+// gcPercent makes room for the ring of recent samples. At Go's default of 100 the garbage of
+// scrapes alone takes the daemon to nearly 60 MB.
+const gcPercent = 40
+
+// daemonOptions prepares the process for one run or many, until release is called.
+func (a *app) daemonOptions(c *config.Config, use config.Use, opt network.Options) (_ daemon.Options, release func()) {
+	if use == config.RealTime && c.Snapshot.Length > 0 && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
+	snapshots := make(chan os.Signal, 1)
+	signal.Notify(snapshots, syscall.SIGUSR1)
+	opt.Log = a.logger
+	return daemon.Options{Options: opt, Console: a.console, Snapshots: snapshots}, func() { signal.Stop(snapshots) }
+}
