@@ -21,7 +21,7 @@ TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-num
 	prometheus chromium fonts-dejavu-core tshark systemd
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build deb nfpm install-test packages test soak mutants endurance bench protection testbed lint linter generate release-names fuzz vuln
+.PHONY: help run build deb nfpm install-test packages quick test soak mutants endurance bench protection testbed lint linter generate release-names fuzz vuln
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -45,6 +45,9 @@ install-test: ## as root: install the last commit's package on this host, run it
 
 packages: ## install, or name, the Debian packages that the tests need
 	@hack/packages.sh $(TEST_PACKAGES)
+
+quick: ## run the short tests afresh, between commits
+	$(GO_TEST) -short -count 1 ./...
 
 # Go's cache of results does not see the sources of a binary that a test builds, hence -count 1.
 test: packages ## run all tests; then the plain Go kernels, the race detector, and ARM under emulation
