@@ -46,7 +46,8 @@ func (c *Carrier) Process(start int64, x []complex64) {
 		if c.busy {
 			level = carrierOff
 		}
-		if c.busy = !(c.energy <= level*c.floor); c.busy {
+		c.busy = !(c.energy <= level*c.floor)
+		if c.busy {
 			c.edge = c.at
 		}
 		c.energy = 0

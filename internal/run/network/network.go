@@ -143,12 +143,14 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 	c := n.cfg
 	var traffic port.Port = n.traffic.Generator(m.address, seed)
-	if (c.Port.Kind == config.PortTAP || c.Port.Kind == config.PortUDP) && len(n.members) == 0 {
-		var closer io.Closer
-		if traffic, closer, err = wiring.OpenPort(c, m.address, n.opt.Log); err != nil {
+	if len(n.members) == 0 {
+		host, err := wiring.OpenPort(c, m.address, n.opt.Log)
+		if err != nil {
 			return err
 		}
-		n.closers = append(n.closers, closer)
+		if host != nil {
+			traffic, n.closers = host, append(n.closers, host)
+		}
 	}
 	cfg := node.Config{Config: wiring.Station(c, m.address, seed, known), FrontEnd: wiring.FrontEnd(c), Port: traffic}
 	if cfg.Taps, err = n.taps(m); err != nil {

@@ -1,8 +1,6 @@
 package wiring
 
 import (
-	"fmt"
-	"io"
 	"log/slog"
 	"net/netip"
 
@@ -18,25 +16,19 @@ const (
 	nominalSampleRateMHz = 20
 )
 
-// OpenPort opens the tap or udp port of the node whose address is self. Close it once
-// the node has stopped.
-func OpenPort(c *config.Config, self mac.Address, log *slog.Logger) (port.Port, io.Closer, error) {
-	var host *port.Host
-	var err error
+// OpenPort opens the port to the host's programs that port.kind names, for the node whose
+// address is self. It returns nil if there is none. Close it once the node has stopped.
+func OpenPort(c *config.Config, self mac.Address, log *slog.Logger) (*port.Host, error) {
 	switch queue := portQueue(c); c.Port.Kind {
 	case config.PortTAP:
-		host, err = port.OpenTAP(port.TAPConfig{Name: c.Port.Name, Self: self, Address: c.Port.Address.Or(netip.Prefix{}), Queue: queue}, log)
+		return port.OpenTAP(port.TAPConfig{Name: c.Port.Name, Self: self, Address: c.Port.Address.Or(netip.Prefix{}), Queue: queue}, log)
 	case config.PortUDP:
 		queue.TargetSamples = 0 // a drop does not slow a datagram source down
 		peer := mac.Address(c.Port.Peer.Or(config.Address(mac.Broadcast())))
-		host, err = port.OpenUDP(port.UDPConfig{Listen: c.Port.Listen, Forward: c.Port.Forward, Peer: peer, Queue: queue}, log)
+		return port.OpenUDP(port.UDPConfig{Listen: c.Port.Listen, Forward: c.Port.Forward, Peer: peer, Queue: queue}, log)
 	default:
-		err = fmt.Errorf("port.kind=%s is neither tap nor udp", c.Port.Kind)
+		return nil, nil
 	}
-	if err != nil {
-		return nil, nil, err
-	}
-	return host, host, nil
 }
 
 func portQueue(c *config.Config) port.QueueConfig {

@@ -23,7 +23,8 @@ func (c *codel) drops(now, waited, target int64, last bool) bool {
 		return false
 	case !c.above:
 		// A flow that is soon back resumes near the rate that tamed it.
-		if c.count /= 2; now-c.dropAt > 4*interval {
+		c.count /= 2
+		if now-c.dropAt > 4*interval {
 			c.count = 0
 		}
 		c.above, c.dropAt = true, now+interval

@@ -43,7 +43,8 @@ type lane struct {
 type laneList struct{ head, tail *lane }
 
 func (s *laneList) push(l *lane) {
-	if l.next = nil; s.head == nil {
+	l.next = nil
+	if s.head == nil {
 		s.head = l
 	} else {
 		s.tail.next = l
@@ -112,7 +113,8 @@ func (f *fairQueue) add(now int64, packet mac.Packet) {
 	}
 	p.usedAt = now
 	p.packets++
-	if f.packets++; f.packets > f.cfg.Packets {
+	f.packets++
+	if f.packets > f.cfg.Packets {
 		f.remove(f.longest())
 		f.dropped++
 	}

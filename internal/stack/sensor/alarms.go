@@ -83,7 +83,7 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 		}
 	case after == sensing.Clear && a.phase != noAlarm:
 		vanished := b.End-a.raisedAt < max(vanishClearings*s.cfg.Budget.Clear, 2*s.cfg.Fragment)
-		if a.phase == stopped && vanished && !s.own.Exact() {
+		if a.phase == stopped && vanished {
 			s.countAlarm()
 		}
 		a.phase = noAlarm

@@ -29,7 +29,7 @@ func (s *Sensor) followOwn(b sensing.Block, state sensing.State) {
 // measureOwn takes a block of the node's own that was not sensed. A primary user may have
 // come during it, so the floor that it shows is provisional.
 func (s *Sensor) measureOwn(b sensing.Block) {
-	if !s.quiet.Ready() || s.own.Exact() {
+	if !s.quiet.Ready() {
 		return
 	}
 	if !s.hasProvisional {

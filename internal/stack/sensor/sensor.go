@@ -103,12 +103,15 @@ func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose) {
 		s.report.ClearAt = b.End
 	}
 
-	switch {
-	case b.Label == sensing.Quiet && b.Start >= s.first+s.cfg.Start:
+	if b.Label == sensing.Quiet && b.Start >= s.first+s.cfg.Start {
 		s.followQuiet(b, state)
-	case weighed.Label == sensing.Own:
+	}
+	if s.own.Exact() {
+		return // there is nothing to measure, and no alarm can prove it wrong
+	}
+	if weighed.Label == sensing.Own {
 		s.followOwn(b, state)
-	case b.Label == sensing.Own:
+	} else if b.Label == sensing.Own {
 		s.measureOwn(b)
 	}
 	s.watchAlarms(weighed, before, state)
