@@ -24,7 +24,7 @@ linters:
       rules:
         base:
           list-mode: lax
-          files: ["**/internal/base/**", "!$test"]
+          files: ["${base-path}/internal/base/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
           deny: &order
@@ -32,14 +32,14 @@ linters:
               desc: a group imports only the groups above it
         stack:
           list-mode: lax
-          files: ["**/internal/stack/**", "!$test"]
+          files: ["${base-path}/internal/stack/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
           deny: *order
         truth:
           list-mode: lax
-          files: ["**/internal/truth/**", "!$test"]
+          files: ["${base-path}/internal/truth/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
@@ -47,7 +47,7 @@ linters:
           deny: *order
         files:
           list-mode: lax
-          files: ["**/internal/files/**", "!$test"]
+          files: ["${base-path}/internal/files/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
@@ -56,7 +56,7 @@ linters:
           deny: *order
         run:
           list-mode: lax
-          files: ["**/internal/run/**", "!$test"]
+          files: ["${base-path}/internal/run/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
@@ -66,7 +66,7 @@ linters:
           deny: *order
         watch:
           list-mode: lax
-          files: ["**/internal/watch/**", "!$test"]
+          files: ["${base-path}/internal/watch/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
@@ -77,7 +77,7 @@ linters:
           deny: *order
         daemon:
           list-mode: lax
-          files: ["**/internal/daemon/**", "!$test"]
+          files: ["${base-path}/internal/daemon/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
@@ -89,7 +89,7 @@ linters:
           deny: *order
         tools:
           list-mode: lax
-          files: ["**/internal/tools/**", "!$test"]
+          files: ["${base-path}/internal/tools/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
@@ -102,7 +102,7 @@ linters:
           deny: *order
         cli:
           list-mode: lax
-          files: ["**/internal/cli/**", "!$test"]
+          files: ["${base-path}/internal/cli/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack
@@ -115,11 +115,11 @@ linters:
             - github.com/fdmacd/fdmacd/internal/cli
           deny: *order
         testrig:
-          files: ["**/internal/testrig/**"]
+          files: ["${base-path}/internal/testrig/**"]
           deny: *order
         top-level:
           list-mode: lax
-          files: ["**/config/**", "**/radio/*/**", "!$test"]
+          files: ["${base-path}/{config,dsp,mac,radio,sensing}/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
             - github.com/fdmacd/fdmacd/internal/stack/phy
@@ -129,7 +129,7 @@ linters:
               desc: the top-level packages lie under the groups
         node:
           list-mode: lax
-          files: ["**/internal/base/**", "**/internal/stack/**", "**/dsp/**", "**/mac/**", "**/sensing/**", "**/radio/*.go", "!$test"]
+          files: ["${base-path}/{internal/base,internal/stack,dsp,mac,sensing}/**", "${base-path}/radio/*.go", "!$test"]
           deny:
             - pkg: github.com/fdmacd/fdmacd/config
               desc: a node does not see the settings; run/wiring translates them
@@ -140,19 +140,14 @@ linters:
         sample-path:
           list-mode: lax
           files:
-            - "**/internal/base/lockfree/**"
-            - "**/internal/stack/**"
-            - "**/dsp/**"
-            - "**/mac/**"
-            - "**/sensing/**"
-            - "**/radio/*.go"
+            - "${base-path}/{internal/base/lockfree,internal/stack,dsp,mac,sensing}/**"
+            - "${base-path}/radio/*.go"
             - "!$test"
-            - "!**/hack/**"
             # Its two ends, where other threads wait for the radio and for the operating system.
-            - "!**/dsp/ring.go"
-            - "!**/internal/base/lockfree/{wait,sleeper_*}.go"
-            - "!**/internal/stack/pump/**"
-            - "!**/internal/stack/port/{host,tap*,udp}.go"
+            - "!${base-path}/dsp/ring.go"
+            - "!${base-path}/internal/base/lockfree/{wait,sleeper_*}.go"
+            - "!${base-path}/internal/stack/pump/**"
+            - "!${base-path}/internal/stack/port/{host,tap*,udp}.go"
           deny:
             - pkg: time
               desc: the sample path knows only the sample count
