@@ -1,7 +1,3 @@
-// Command phy generates the AVX2+FMA kernels of package phy. Each has a plain Go twin
-// there that states what it computes.
-//
-// Operands are in Go's order, with the destination last.
 package main
 
 import (
@@ -10,31 +6,12 @@ import (
 	"math"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-
-	"github.com/fdmacd/fdmacd/hack/asm/internal/avx2"
 )
 
-//go:generate go run . -pkg phy -out ../../../internal/stack/phy/kernels_gen_amd64.s -stubs ../../../internal/stack/phy/kernels_gen_amd64.go
-
 const vectorBytes = 32
-
-func main() {
-	avx2.ForbidAVX512Registers()
-	build.ConstraintExpr("!purego")
-	kernel("extend", "(dst *[80]complex64, period *[64]complex64, bound float32)", extend)
-	kernel("sumBlock", "(sums *[4]complex64, block *[48]complex64)", sumBlock)
-	kernel("derotate", "(dst, src, rotation *[64]complex64, dc complex64)", derotate)
-	for _, m := range modulations {
-		kernel("demap"+m.name,
-			"(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)", m.demap)
-	}
-	kernel("advance",
-		"(costs *[64]uint8, decisions []uint64, soft *[296]int8, shuffle *[3][2][16]uint8, groupCoded int)", advance)
-	kernel("traceQuarters", "(dst []byte, decisions []uint64, state uint64)", traceQuarters)
-	build.Generate()
-}
 
 type vec = reg.VecVirtual
 
@@ -75,6 +52,18 @@ func op3(instruction func(imm, a, b, dst operand.Op), imm uint8, a, b operand.Op
 	return dst
 }
 
+func zeros(n int) []vec {
+	vs := make([]vec, n)
+	for i := range vs {
+		vs[i] = build.YMM()
+		build.VXORPS(vs[i], vs[i], vs[i])
+	}
+	return vs
+}
+
+// swap exchanges I and Q.
+func swap(v operand.Op) vec { return op(build.VPERMILPS, operand.U8(0xb1), v) }
+
 func upperHalf(v vec) vec {
 	dst := build.XMM()
 	build.VEXTRACTI128(operand.U8(1), v, dst)
@@ -90,12 +79,11 @@ func slice(param string) (base operand.Mem, length reg.Register) {
 	return operand.Mem{Base: build.Load(p.Base(), build.GP64())}, build.Load(p.Len(), build.GP64())
 }
 
-// argument returns where a float32 parameter lies, or a complex64 one and so its real part.
-func argument(param string) operand.Mem {
-	basic, err := build.Param(param).Resolve()
-	if err != nil {
-		basic, err = build.Param(param).Real().Resolve()
-	}
+// broadcast returns a float32 argument, or a part of a complex one, in all lanes.
+func broadcast(c gotypes.Component) vec { return op(build.VBROADCASTSS, address(c)) }
+
+func address(c gotypes.Component) operand.Mem {
+	basic, err := c.Resolve()
 	if err != nil {
 		panic(err)
 	}
@@ -119,8 +107,15 @@ func bytesOf(at func(i int) byte) operand.Mem {
 	return constants[v]
 }
 
-func words(w uint32) operand.Mem {
-	return bytesOf(func(i int) byte { return byte(w >> (i % 4 * 8)) })
+// words returns a constant vector that repeats the pattern.
+func words(pattern ...uint32) operand.Mem {
+	return bytesOf(func(i int) byte { return byte(pattern[i/4%len(pattern)] >> (i % 4 * 8)) })
 }
 
-func floats(f float32) operand.Mem { return words(math.Float32bits(f)) }
+func floats(pattern ...float64) operand.Mem {
+	bits := make([]uint32, len(pattern))
+	for i, f := range pattern {
+		bits[i] = math.Float32bits(float32(f))
+	}
+	return words(bits...)
+}

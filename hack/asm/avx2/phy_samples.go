@@ -13,11 +13,9 @@ const (
 	blockVectors  = 8
 )
 
-func swapParts(v operand.Op) vec { return op(build.VPERMILPS, operand.U8(0xb1), v) }
-
 func extend() {
 	dst, period := pointer("dst"), pointer("period")
-	high := op(build.VBROADCASTSS, argument("bound"))
+	high := broadcast(build.Param("bound"))
 	low := op(build.VXORPS, words(1<<31), high)
 	for i := range periodVectors {
 		v := op(build.VMOVUPS, period.Offset(i*vectorBytes))
@@ -32,11 +30,11 @@ func extend() {
 func derotate() {
 	dst, src, rotation := pointer("dst"), pointer("src"), pointer("rotation")
 	at := operand.Mem{Base: build.GP64()}
-	build.LEAQ(argument("dc"), at.Base)
+	build.LEAQ(address(build.Param("dc").Real()), at.Base)
 	dc := op(build.VBROADCASTSD, at)
 	for i := 0; i < periodVectors*vectorBytes; i += vectorBytes {
 		v := op(build.VSUBPS, dc, op(build.VMOVUPS, src.Offset(i)))
-		cross := op(build.VMULPS, swapParts(v), op(build.VMOVSHDUP, rotation.Offset(i)))
+		cross := op(build.VMULPS, swap(v), op(build.VMOVSHDUP, rotation.Offset(i)))
 		build.VFMADDSUB231PS(v, op(build.VMOVSLDUP, rotation.Offset(i)), cross)
 		build.VMOVUPS(cross, dst.Offset(i))
 	}
@@ -66,7 +64,7 @@ func sumBlock() {
 		first, middle, last = add(first, v[0]), add(middle, v[1]), add(last, v[2])
 		// The middle third is x to the first and y to the last, so it factors out.
 		accumulate(&straight, v[1], op(build.VADDPS, v[0], v[2]))
-		accumulate(&crossed, swapParts(v[1]), op(build.VSUBPS, v[0], v[2]))
+		accumulate(&crossed, swap(v[1]), op(build.VSUBPS, v[0], v[2]))
 		accumulate(&energy, v[1], v[1])
 		accumulate(&energy, v[2], v[2])
 	}
@@ -75,12 +73,7 @@ func sumBlock() {
 		return op(build.VADDPS, op(build.VUNPCKLPD, b, a), op(build.VUNPCKHPD, b, a))
 	}
 	means := pairs(add(middle, last), add(first, middle))
-	crossed = op(build.VXORPS, bytesOf(func(i int) byte {
-		if i%8 == 3 {
-			return 0x80 // the sign of a real part
-		}
-		return 0
-	}), crossed)
+	crossed = op(build.VXORPS, words(1<<31, 0), crossed) // negates the real parts
 	zero := op(build.VMOVUPS, words(0))
 	products := op2(build.VHADDPS, op2(build.VHADDPS, zero, energy), op2(build.VHADDPS, crossed, straight))
 	build.VMOVUPS(op(build.VADDPS,

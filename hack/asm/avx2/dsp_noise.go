@@ -21,8 +21,7 @@ func batches(size int, cursors []cursor, body func()) {
 
 func randomBits() {
 	kernel("randomBits", "(dst []uint64, state *[4][4]uint64)", func() {
-		dst := samples("dst")
-		state := operand.Mem{Base: build.Load(build.Param("state"), build.GP64())}
+		dst, state := samples("dst"), pointer("state")
 		var s [4]vec
 		for i := range s {
 			s[i] = op(build.VMOVUPS, state.Offset(32*i))

@@ -57,7 +57,7 @@ func gather(spectrum operand.Mem, slot int) split {
 
 func nearPhasor(angle vec) split {
 	square := op(build.VMULPS, angle, angle)
-	series := func(coefficients ...float32) vec {
+	series := func(coefficients ...float64) vec {
 		sum := op(build.VMOVUPS, floats(coefficients[0]))
 		for _, c := range coefficients[1:] {
 			build.VFMADD213PS(floats(c), square, sum)
@@ -71,9 +71,9 @@ func nearPhasor(angle vec) split {
 func (m modulation) demap() {
 	soft, spectrum, equaliser := pointer("soft"), pointer("spectrum"), pointer("equaliser")
 	at := operand.Mem{Base: build.GP64()}
-	build.LEAQ(argument("turn"), at.Base)
+	build.LEAQ(address(build.Param("turn").Real()), at.Base)
 	turn := split{op(build.VBROADCASTSS, at), op(build.VBROADCASTSS, at.Offset(4))}
-	slope := op(build.VBROADCASTSS, argument("slope"))
+	slope := broadcast(build.Param("slope"))
 	for slot := 0; slot < dataCarriers; slot += 8 {
 		// The equaliser's arrays are re, im, weight and carrier.
 		field := func(i int) operand.Mem { return equaliser.Offset(4 * (i*dataCarriers + slot)) }
@@ -83,7 +83,7 @@ func (m modulation) demap() {
 		bits := make([]vec, m.axisBits)
 		for bit := range bits {
 			if bit > 0 {
-				boundary := op(build.VMOVUPS, floats(float32(int(1)<<(m.axisBits-bit))))
+				boundary := op(build.VMOVUPS, floats(float64(int(1)<<(m.axisBits-bit))))
 				fold := func(v vec) vec { return op(build.VSUBPS, op(build.VANDPS, words(1<<31-1), v), boundary) }
 				z = split{fold(z.re), fold(z.im)}
 			}

@@ -12,8 +12,7 @@ import (
 // again. sign is that of the exponent.
 func fft64(name string, sign float64) {
 	kernel(name, "(dst, src *[64]complex64)", func() {
-		dst := operand.Mem{Base: build.Load(build.Param("dst"), build.GP64())}
-		src := operand.Mem{Base: build.Load(build.Param("src"), build.GP64())}
+		dst, src := pointer("dst"), pointer("src")
 		// Go aligns the stack to 8 bytes only, and split stores forward slowly.
 		scratch := operand.Mem{Base: build.GP64()}
 		build.LEAQ(build.AllocLocal(256+32).Offset(31), scratch.Base)
