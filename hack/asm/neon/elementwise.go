@@ -52,7 +52,6 @@ func scale() {
 		product(samples, multiply)
 		planes.store(output, samples)
 	})
-	emit("RET")
 }
 
 func addScaled() {
@@ -61,7 +60,6 @@ func addScaled() {
 		planes.load(0, "R1", samples)
 		product(samples, fmla)
 	})
-	emit("RET")
 }
 
 // filter keeps a run of outputs in registers while R6 goes up the taps and R7
@@ -86,7 +84,6 @@ func filter() {
 		emit("BNE tap%d", samples)
 		emit("ADD $%d, R1", 8*samples)
 	})
-	emit("RET")
 }
 
 func fromInt16() {
@@ -102,7 +99,6 @@ func fromInt16() {
 		}
 		floats.store(0, samples)
 	})
-	emit("RET")
 }
 
 // toInt16 needs no clipping of its own: FCVTNS rounds ties to even, saturates
@@ -120,5 +116,4 @@ func toInt16() {
 		}
 		ints.store(0, samples)
 	})
-	emit("RET")
 }

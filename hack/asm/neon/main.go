@@ -29,14 +29,10 @@ func main() {
 
 	assembly.WriteString(header + "#include \"textflag.h\"\n")
 	stubs.WriteString(header + "package dsp\n")
-	energy()
-	peak()
-	dot()
-	scale()
-	addScaled()
-	filter()
-	fromInt16()
-	toInt16()
+	for _, kernel := range []func(){energy, peak, dot, scale, addScaled, filter, fromInt16, toInt16} {
+		kernel()
+		emit("RET")
+	}
 
 	for path, text := range map[string][]byte{*assemblyPath: assembly.Bytes(), *stubsPath: stubs.Bytes()} {
 		if err := os.WriteFile(path, text, 0o644); err != nil {

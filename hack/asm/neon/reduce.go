@@ -38,7 +38,6 @@ func energy() {
 	})
 	fold(1, add)
 	returnLaneSum(partial, "ret+24")
-	emit("RET")
 }
 
 // peak compares magnitudes as integers, which puts NaN above infinity.
@@ -55,7 +54,6 @@ func peak() {
 	fold(1, umax)
 	word(umaxv, 0, partial)
 	emit("FMOVS F0, ret+24(FP)")
-	emit("RET")
 }
 
 func dot() {
@@ -76,5 +74,4 @@ func dot() {
 	fold(2, add)
 	returnLaneSum(partial, "ret_real+48")
 	returnLaneSum(partial+1, "ret_imag+52")
-	emit("RET")
 }
