@@ -15,11 +15,7 @@ func newBenchCommand(a *app) *cobra.Command {
 rate that it sustains and how late its threads wake, and from those the turnaround
 and write-ahead to set. It opens no radio.`,
 		Example: "  fdmacd bench -c lab.yaml --set radio.priority=50",
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withConfig(func(cmd *cobra.Command, c *config.Config) error {
 			c.Port.Kind = config.PortGenerator // a daemon's own file must do, whatever its port
 			if _, err := c.Check(config.VirtualTime); err != nil {
 				return err
@@ -29,6 +25,6 @@ and write-ahead to set. It opens no radio.`,
 				return err
 			}
 			return a.print(r)
-		},
+		}),
 	}
 }

@@ -51,7 +51,8 @@ With --primary it only listens, and adds the primary user's SNR to the file.`,
 	flags.StringVar(&f.out, "out", "", "save to `FILE` (default sensing.calibration, else "+defaultCalibrationFile+")")
 	flags.BoolVar(&f.primary, "primary", false, "measure the primary user's SNR, without transmitting")
 	flags.Func("duration", "listen for this time `D` (default 1s; 10s with --primary)", func(text string) (err error) {
-		if f.listen, err = config.ParseDuration(text); err == nil && (f.listen < leastListening || f.listen > mostListening) {
+		f.listen, err = config.ParseDuration(text)
+		if err == nil && (f.listen < leastListening || f.listen > mostListening) {
 			err = fmt.Errorf("want %v to %v", leastListening, mostListening)
 		}
 		return err
@@ -104,9 +105,7 @@ func (f *calibrateFlags) run(ctx context.Context, a *app, c *config.Config) erro
 		return err
 	}
 	r.Path = path
-	for _, warning := range r.Warnings {
-		a.logger.Warn(warning)
-	}
+	a.warn(r.Warnings)
 	if err := r.Save(path); err != nil {
 		return err
 	}

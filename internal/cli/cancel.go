@@ -22,7 +22,6 @@ It is fitted on the first 90% of the samples and scored on the last 10%, with DC
 left out of both powers. Only samples in which the transmitter is active count.
 Each FILE is SigMF (either file, their stem or an archive) or raw I, Q.`,
 		Example: "  fdmacd cancel --tx rec/node0-tx --rx rec/node0-rx --plot spectra.png",
-		Args:    noArguments,
 	}
 	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what was sent")
 	rxPath := cmd.Flags().String("rx", "", "the recording `FILE` of what was received")
@@ -63,9 +62,7 @@ func (a *app) measureCancellation(ctx context.Context, tx, rx *iqfile.Reader, pl
 	if err != nil {
 		return err
 	}
-	for _, warning := range result.Warnings() {
-		a.logger.Warn(warning)
-	}
+	a.warn(result.Warnings())
 	if err := a.print(result); err != nil || plot == "" {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -24,13 +23,7 @@ func newConfigCommand(a *app) *cobra.Command {
 		Use:     "show",
 		Short:   "Print the effective settings, commented, as a file that loads again",
 		Example: "  fdmacd config show --set profile=paper > paper.yaml",
-		RunE: func(*cobra.Command, []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
-			return a.print(shownConfig{c})
-		},
+		RunE:    a.withConfig(func(_ *cobra.Command, c *config.Config) error { return a.print(shownConfig{c}) }),
 	})
 	return cmd
 }
@@ -87,13 +80,12 @@ func (r checkResult) WriteText(w io.Writer) error {
 	if !r.OK {
 		return nil
 	}
-	var b strings.Builder
-	b.WriteString("The settings are valid")
+	caveat := ""
 	if n := len(r.Warnings); n == 1 {
-		b.WriteString(", with 1 warning")
+		caveat = ", with 1 warning"
 	} else if n > 1 {
-		fmt.Fprintf(&b, ", with %d warnings", n)
+		caveat = fmt.Sprintf(", with %d warnings", n)
 	}
-	_, err := fmt.Fprintln(w, b.String()+".")
+	_, err := fmt.Fprintf(w, "The settings are valid%s.\n", caveat)
 	return err
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/tools/offline/decode"
 )
 
@@ -18,12 +19,9 @@ are listed too. FILE is SigMF (either file, their stem or an archive) or raw I, 
 		Args:    oneRecording,
 	}
 	recording := addRecordingFlags(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		// No setting affects decoding, but a wrong one is refused by every command.
-		if _, err := a.loadConfig(); err != nil {
-			return err
-		}
-		in, err := a.openRecording(args[0], *recording)
+	// No setting affects decoding, but a wrong one is refused by every command.
+	cmd.RunE = a.withConfig(func(cmd *cobra.Command, _ *config.Config) error {
+		in, err := a.openRecording(cmd.Flags().Arg(0), *recording)
 		if err != nil {
 			return err
 		}
@@ -32,6 +30,6 @@ are listed too. FILE is SigMF (either file, their stem or an archive) or raw I, 
 			write = decode.WriteJSON
 		}
 		return errors.Join(write(cmd.Context(), a.stdout, in), in.Close())
-	}
+	})
 	return cmd
 }

@@ -26,7 +26,7 @@ join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
   fdmacd run --set radio.ether=air.sock --set sensing.floor=given --set http.listen= &
   fdmacd run --set radio.ether=air.sock --set sensing.floor=given`,
 	}
-	flags := addRunFlags(cmd, "(default random)")
+	flags := addRunFlags(cmd, randomSeed(), "(default random)")
 	socket := cmd.Flags().String("socket", "", "listen at `PATH` (default radio.ether)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		c, err := a.checkedConfig(config.ChannelOnly)
@@ -41,14 +41,13 @@ join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
 		if err != nil {
 			return err
 		}
-		seed := flags.seedOr(randomSeed())
-		cfg, err := wiring.EtherServer(c, seed, a.logger)
+		cfg, err := wiring.EtherServer(c, opt.Seed, a.logger)
 		if err != nil {
 			return err
 		}
 		cfg.Channel.StopAfterSamples, cfg.Channel.StopAfterArrivals = c.Samples(opt.Duration), opt.Arrivals
 		recording := record.Options{Dir: opt.RecordDir, Only: opt.RecordOnly, Lossless: cfg.LockStep, Log: a.logger}
-		if cfg.Recorder, err = wiring.Recorder(c, seed, recording); err != nil {
+		if cfg.Recorder, err = wiring.Recorder(c, opt.Seed, recording); err != nil {
 			return err
 		}
 		var air *capture.Air
@@ -66,7 +65,7 @@ join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
 				return errors.Join(err, server.Close(), cfg.Recorder.Close(0))
 			}
 		}
-		a.logger.Info("the ether is listening", "socket", *socket, "clock", c.Channel.Clock, "sample_rate", c.Radio.SampleRate, "seed", seed)
+		a.logger.Info("the ether is listening", "socket", *socket, "clock", c.Channel.Clock, "sample_rate", c.Radio.SampleRate, "seed", opt.Seed)
 		defer realtime.ReserveProcs(1)()
 		began := time.Now()
 		err = server.Run(cmd.Context())

@@ -37,7 +37,8 @@ The settings start from the paper profile, and --set applies on top.`,
 		opt.ConfigFile, opt.Sets = a.configFile, a.sets
 		opt.Progress, opt.Warn = sweep.Bar(a.console), func(message string) { a.logger.Warn(message) }
 		r, err := figures.Write(cmd.Context(), opt)
-		if a.console.Show(); len(r.Files) == 0 {
+		a.console.Show()
+		if len(r.Files) == 0 {
 			return err
 		}
 		return errors.Join(err, a.print(r))

@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/tools/study/model"
 )
 
@@ -15,16 +16,12 @@ half-duplex baseline, whatever detector and clearance are configured. It also
 takes settings that run would refuse.`,
 		Example: `  fdmacd model --set profile=paper
   fdmacd model --set profile=paper --set channel.snr=20dB --set mac.window=256 --json`,
-		RunE: func(*cobra.Command, []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withConfig(func(_ *cobra.Command, c *config.Config) error {
 			p, err := model.FromConfig(c)
 			if err != nil {
 				return err
 			}
 			return a.print(model.Evaluate(p))
-		},
+		}),
 	}
 }

@@ -79,7 +79,8 @@ func (f *optimizeFlags) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
-	if f.options.Runnable = f.file != ""; f.options.Runnable {
+	f.options.Runnable = f.file != ""
+	if f.options.Runnable {
 		if err := outfile.Check(f.file); err != nil {
 			return usageError{err}
 		}

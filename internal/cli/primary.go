@@ -20,13 +20,7 @@ signal, and measures the nodes' evacuation delays on its own clock.`,
 		Example: `  fdmacd primary -c third-radio.yaml
   fdmacd primary -c third-radio.yaml --monitor --arrivals 100 --require 'primary.deadline_misses==0'`,
 	}
-	// Of the run flags, those that record a channel do not apply.
-	all := &cobra.Command{}
-	flags := addRunFlags(all, "(default random)")
-	flags.cmd = cmd
-	for _, name := range []string{"duration", "arrivals", "seed", "require"} {
-		cmd.Flags().AddFlag(all.Flags().Lookup(name))
-	}
+	flags := addRunFlags(cmd, randomSeed(), "(default random)")
 	monitor := cmd.Flags().Bool("monitor", false, "also measure the nodes' evacuation delays")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -41,7 +35,7 @@ signal, and measures the nodes' evacuation delays on its own clock.`,
 			return err
 		}
 		p, err := player.New(c, player.Options{
-			Monitor: *monitor, Duration: opt.Duration, Arrivals: opt.Arrivals, Seed: flags.seedOr(randomSeed()), Log: a.logger,
+			Monitor: *monitor, Duration: opt.Duration, Arrivals: opt.Arrivals, Seed: opt.Seed, Log: a.logger,
 		})
 		if err != nil {
 			return err
@@ -57,9 +51,7 @@ the built-in loopback of run and sim plays its own primary user`)}
 		a.logger.Info("playing the primary user", "device", device.Info().ID, "monitor", *monitor)
 		r, err := p.Run(cmd.Context(), device)
 		err = errors.Join(err, device.Close())
-		for _, warning := range r.Warnings {
-			a.logger.Warn(warning)
-		}
+		a.warn(r.Warnings)
 		return flags.finish(a, r, err)
 	}
 	return cmd

@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/tools/hardware/probe"
 )
 
@@ -15,16 +16,12 @@ ranges, and says whether each suits the settings. It never transmits.
 
 With radio.args empty it asks every installed driver, and some search the local network.`,
 		Example: "  fdmacd probe --set radio.args=driver=uhd --set radio.frequency=2.45GHz",
-		RunE: func(*cobra.Command, []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withConfig(func(_ *cobra.Command, c *config.Config) error {
 			r, err := probe.Run(c, a.logger)
 			if err != nil {
 				return err
 			}
 			return a.print(r)
-		},
+		}),
 	}
 }

@@ -44,6 +44,17 @@ type app struct {
 // loadConfig returns the settings with only each key's own range checked.
 func (a *app) loadConfig() (*config.Config, error) { return config.Load(a.configFile, a.sets) }
 
+// withConfig returns a RunE that starts with loadConfig.
+func (a *app) withConfig(run func(*cobra.Command, *config.Config) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, _ []string) error {
+		c, err := a.loadConfig()
+		if err != nil {
+			return err
+		}
+		return run(cmd, c)
+	}
+}
+
 // checkedConfig returns settings that are fit for use, and logs their warnings.
 func (a *app) checkedConfig(use config.Use) (*config.Config, error) {
 	c, err := a.loadConfig()
@@ -58,6 +69,12 @@ func (a *app) checkedConfig(use config.Use) (*config.Config, error) {
 		a.logger.Warn(w.String())
 	}
 	return c, nil
+}
+
+func (a *app) warn(warnings []string) {
+	for _, warning := range warnings {
+		a.logger.Warn(warning)
+	}
 }
 
 // A result is a command's outcome: text for people, and through its JSON

@@ -22,8 +22,8 @@ the channel of a running "fdmacd ether".`,
 		Example: `  fdmacd run
   fdmacd run --set primary.snr=0dB --duration 30s --require 'primary.deadline_misses==0'`,
 	}
-	flags := addRunFlags(cmd, "(default random)")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+	flags := addRunFlags(cmd, randomSeed(), "(default random)")
+	cmd.RunE = func(*cobra.Command, []string) error {
 		c, err := a.checkedConfig(config.RealTime)
 		if err != nil {
 			return err
@@ -34,12 +34,7 @@ the channel of a running "fdmacd ether".`,
 		} else if flags.options.Arrivals > 0 {
 			return usageError{network.ErrNoArrivals}
 		}
-		opt, err := flags.resolve(a, c, summary.New(empty))
-		if err != nil {
-			return err
-		}
-		opt.Seed = flags.seedOr(randomSeed())
-		return flags.run(a, daemon.Run, c, config.RealTime, opt)
+		return flags.run(a, daemon.Run, c, config.RealTime, empty)
 	}
 	return cmd
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/files/record"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/require"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/watch/capture"
 )
 
@@ -27,29 +29,35 @@ type runFlags struct {
 	pcapPath, eventsPath string
 }
 
-func addRunFlags(cmd *cobra.Command, seedUsage string) *runFlags {
+// addRunFlags adds the flags that apply to cmd. seed is the default, which seedUsage describes.
+func addRunFlags(cmd *cobra.Command, seed uint64, seedUsage string) *runFlags {
 	f := &runFlags{cmd: cmd}
 	flags := cmd.Flags()
 	flags.Func("duration", "stop after this much sample time `D`, such as 10s", durationFlag(&f.options.Duration))
 	flags.Uint64Var(&f.options.Arrivals, "arrivals", 0, "stop once the primary user has come and gone `N` times")
 	flags.Uint64Var(&f.options.Seed, "seed", 0, "the same `N` gives the same run on a lock-step clock "+seedUsage)
+	f.options.Seed = seed // as the flag's default, a random one would show in the help
+	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
+		r, err := require.ParseRequirement(text)
+		f.requirements = append(f.requirements, r)
+		return err
+	})
+	if cmd.Name() == "primary" { // which has no channel to record
+		return f
+	}
 	flags.StringVar(&f.options.RecordDir, "record", "", "write SigMF recordings into `DIR`")
 	flags.StringSliceVar(&f.options.RecordOnly, "record-only", nil, "record only these `KINDS`: tx, rx, primary")
 	flags.StringVar(&f.pcapPath, "pcap", "", "write the frames to `FILE` for Wireshark; it may be a named pipe")
 	if cmd.Name() != "ether" { // which has no MAC to report any
 		flags.StringVar(&f.eventsPath, "events", "", "write a JSON line for each verdict, reservation and evacuation to `FILE`")
 	}
-	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
-		r, err := require.ParseRequirement(text)
-		f.requirements = append(f.requirements, r)
-		return err
-	})
 	return f
 }
 
 func durationFlag(dst *time.Duration) func(string) error {
 	return func(text string) (err error) {
-		if *dst, err = config.ParseDuration(text); err == nil && *dst <= 0 {
+		*dst, err = config.ParseDuration(text)
+		if err == nil && *dst <= 0 {
 			err = errors.New("want a time above zero")
 		}
 		return err
@@ -60,7 +68,6 @@ func durationFlag(dst *time.Duration) func(string) error {
 // of an empty result, so that no long run ends in a typing error.
 func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Options, error) {
 	opt := f.options
-	opt.Log = a.logger
 	switch {
 	case f.cmd.Flags().Changed("arrivals") && opt.Arrivals == 0:
 		return opt, usageError{errors.New("--arrivals must be at least 1")}
@@ -73,10 +80,7 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 	case f.pcapPath != "" && f.eventsPath != "" && filepath.Clean(f.pcapPath) == filepath.Clean(f.eventsPath):
 		return opt, usageError{errors.New("--pcap and --events need a file each")}
 	}
-	if err := record.ValidateOnly(opt.RecordOnly); err != nil {
-		return opt, usageError{err}
-	}
-	if err := f.each(empty, require.Requirement.Validate); err != nil {
+	if err := cmp.Or(record.ValidateOnly(opt.RecordOnly), f.each(empty, require.Requirement.Validate)); err != nil {
 		return opt, usageError{err}
 	}
 	if f.pcapPath != "" {
@@ -95,30 +99,15 @@ func (f *runFlags) pcapOptions(a *app, c *config.Config) capture.PcapOptions {
 	}
 }
 
-// needSamples names a flag that was given and that only samples can serve, if there is one.
-func (f *runFlags) needSamples() string {
-	if f.options.RecordDir != "" {
-		return "--record"
-	}
-	if f.pcapPath != "" {
-		return "--pcap"
-	}
-	return ""
-}
-
-// seedOr returns the seed that was given, or else the fallback.
-func (f *runFlags) seedOr(fallback uint64) uint64 {
-	if f.cmd.Flags().Changed("seed") {
-		return f.options.Seed
-	}
-	return fallback
-}
-
 // randomSeed returns a seed that is short enough to type again.
 func randomSeed() uint64 { return uint64(rand.Uint32()) }
 
 // run runs a network, and finishes with its result if it got as far as starting.
-func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.Use, opt network.Options) error {
+func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.Use, empty summary.Run) error {
+	opt, err := f.resolve(a, c, summary.New(empty))
+	if err != nil {
+		return err
+	}
 	options, release := a.daemonOptions(c, use, opt)
 	defer release()
 	r, err := run(f.cmd.Context(), c, options)

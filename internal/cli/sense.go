@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/offline/sense"
 )
@@ -23,17 +24,13 @@ nodes' frames are left out.`,
 	recording := addRecordingFlags(cmd)
 	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what the node sent, on the same clock")
 	plot := cmd.Flags().String("plot", "", "draw energy, threshold and verdicts over time into `FILE`")
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		c, err := a.loadConfig()
-		if err != nil {
-			return err
-		}
+	cmd.RunE = a.withConfig(func(cmd *cobra.Command, c *config.Config) (err error) {
 		if cmd.Flags().Changed("plot") {
 			if err := chart.Check(*plot); err != nil {
 				return usageError{err}
 			}
 		}
-		rx, err := a.openRecording(args[0], *recording)
+		rx, err := a.openRecording(cmd.Flags().Arg(0), *recording)
 		if err != nil {
 			return err
 		}
@@ -54,9 +51,7 @@ nodes' frames are left out.`,
 		} else if err != nil {
 			return err
 		}
-		for _, warning := range scanner.Warnings {
-			a.logger.Warn(warning)
-		}
+		a.warn(scanner.Warnings)
 		write := scanner.WriteText
 		if a.json {
 			write = scanner.WriteJSON
@@ -65,6 +60,6 @@ nodes' frames are left out.`,
 			return err
 		}
 		return scanner.Plot(*plot)
-	}
+	})
 	return cmd
 }

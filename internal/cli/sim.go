@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -23,15 +24,17 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 		Example: `  fdmacd sim --arrivals 100 --require 'primary.deadline_misses==0'
   fdmacd sim --set profile=paper --set channel.pairs=2 --duration 30s --json`,
 	}
-	flags := addRunFlags(cmd, "(default 1)")
+	flags := addRunFlags(cmd, 1, "(default 1)")
 	engine := cmd.Flags().String("engine", "samples", "the `ENGINE`: samples, or events, which is far faster, for up to 1000 pairs, with ideal floors")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+	cmd.RunE = func(*cobra.Command, []string) error {
 		simulate, err := simulator(*engine)
-		if err == nil && *engine == "events" && flags.needSamples() != "" {
-			err = fmt.Errorf("%s needs --engine samples", flags.needSamples())
-		}
-		if err != nil {
+		switch {
+		case err != nil:
 			return usageError{err}
+		case *engine == "events" && flags.options.RecordDir != "":
+			return usageError{errors.New("--record needs --engine samples")}
+		case *engine == "events" && flags.pcapPath != "":
+			return usageError{errors.New("--pcap needs --engine samples")}
 		}
 		c, err := a.checkedConfig(config.VirtualTime)
 		if err != nil {
@@ -40,12 +43,7 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 		if limits := &flags.options; limits.Duration == 0 && limits.Arrivals == 0 {
 			limits.Duration = defaultSimDuration
 		}
-		opt, err := flags.resolve(a, c, summary.New(summary.Run{Truth: &summary.Truth{}}))
-		if err != nil {
-			return err
-		}
-		opt.Seed = flags.seedOr(1)
-		return flags.run(a, simulate, c, config.VirtualTime, opt)
+		return flags.run(a, simulate, c, config.VirtualTime, summary.Run{Truth: &summary.Truth{}})
 	}
 	return cmd
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/watch/status"
 )
 
@@ -17,11 +18,7 @@ func newStatusCommand(a *app) *cobra.Command {
 transmitting. The exit status is 1 if none answers, or if its samples have stopped.`,
 		Example: `  fdmacd status
   fdmacd status --set http.listen=127.0.0.1:9478 --json`,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := a.loadConfig()
-			if err != nil {
-				return err
-			}
+		RunE: a.withConfig(func(cmd *cobra.Command, c *config.Config) error {
 			if c.HTTP.Listen == "" || strings.HasSuffix(c.HTTP.Listen, ":0") {
 				return usageError{errors.New("http.listen names no port to ask; give the daemon's with --set http.listen=HOST:PORT")}
 			}
@@ -33,6 +30,6 @@ transmitting. The exit status is 1 if none answers, or if its samples have stopp
 				return err
 			}
 			return errors.New("the daemon's samples have stopped")
-		},
+		}),
 	}
 }
