@@ -182,7 +182,8 @@ func (b *bench) tick(at int64, x []complex64, gap bool) error {
 	case gap || clips:
 		return b.abort(spoilt)
 	case b.now <= s.start:
-		if b.watch(at, x); b.guard.State() == sensing.Busy {
+		b.watch(at, x)
+		if b.guard.State() == sensing.Busy {
 			return b.abort(spoilt)
 		}
 		return b.send()
@@ -193,7 +194,8 @@ func (b *bench) tick(at int64, x []complex64, gap bool) error {
 		return b.send()
 	default:
 		// What came back counts once silence has shown that nobody came meanwhile.
-		if b.watch(at, x); b.guard.State() == sensing.Clear {
+		b.watch(at, x)
+		if b.guard.State() == sensing.Clear {
 			b.finish(complete)
 		} else if b.guard.State() == sensing.Busy || b.now > s.giveUpAt+b.patience {
 			b.finish(spoilt)
@@ -220,7 +222,8 @@ func (b *bench) gather(at int64, x []complex64) (block sensing.Block, whole bool
 	clean := b.clean[:len(x)]
 	b.dc.Process(at, clean, x)
 	b.block.End, b.block.Energy = b.now, b.block.Energy+float64(dsp.Energy(clean))
-	if block = b.block; block.Samples() < b.timing.Block {
+	block = b.block
+	if block.Samples() < b.timing.Block {
 		return block, false
 	}
 	b.block.Start, b.block.Energy = b.now, 0
@@ -238,7 +241,8 @@ func (b *bench) listen(at int64, x []complex64, clips bool) {
 	if clips {
 		b.finish(clipped)
 	} else if block, whole := b.gather(at, x); whole {
-		if s.blocks = append(s.blocks, block); len(s.blocks) == cap(s.blocks) {
+		s.blocks = append(s.blocks, block)
+		if len(s.blocks) == cap(s.blocks) {
 			b.finish(complete)
 		}
 	}

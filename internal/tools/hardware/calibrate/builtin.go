@@ -31,8 +31,8 @@ type stepping struct {
 	ether *loopback.Ether
 }
 
-func (d stepping) Read(buf []complex64) (start int64, n int, err error) {
-	if start, n, err = d.Device.Read(buf); n > 0 || err != nil {
+func (d stepping) Read(buf []complex64) (int64, int, error) {
+	if start, n, err := d.Device.Read(buf); n > 0 || err != nil {
 		return start, n, err
 	}
 	d.ether.Step()

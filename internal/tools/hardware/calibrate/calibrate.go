@@ -112,7 +112,8 @@ func (s *session) measure() error {
 	}
 	if s.opt.Peer != nil {
 		s.result.Peer = s.opt.Peer
-		if s.result.Zeta, s.result.Xi = fitResidual(r.steps, s.quiet, *s.opt.Peer); s.result.Zeta == nil {
+		s.result.Zeta, s.result.Xi = fitResidual(r.steps, s.quiet, *s.opt.Peer)
+		if s.result.Zeta == nil {
 			s.warn("zeta and xi were not fitted: the residual stands clear of the noise at fewer than two gains, or follows no power law")
 		}
 	}

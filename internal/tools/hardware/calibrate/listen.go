@@ -52,7 +52,8 @@ func (s *session) hear(signal float64) (hearing, error) {
 		if tracker.Observe(b, false) && tracker.Ready() {
 			h.floor = tracker.Floor()
 		}
-		if energy, samples = energy+b.Energy, samples+float64(b.Samples()); samples >= float64(tracker.Epoch()) {
+		energy, samples = energy+b.Energy, samples+float64(b.Samples())
+		if samples >= float64(tracker.Epoch()) {
 			h.powers, energy, samples = append(h.powers, energy/samples), 0, 0
 		}
 	}
@@ -98,7 +99,8 @@ func (s *session) measurePrimary(earlier *calibration.File) error {
 	if err != nil {
 		return err
 	}
-	if s.setFloor(h.floor); earlier != nil {
+	s.setFloor(h.floor)
+	if earlier != nil {
 		if drop := earlier.NoiseDBFS - s.result.NoiseDBFS; drop > floorToleranceDB {
 			s.warn("the channel fell %.2f dB under the calibrated floor: calibrate again", drop)
 		}

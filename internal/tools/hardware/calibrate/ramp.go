@@ -70,7 +70,8 @@ func (s *session) newRamp() (*ramp, error) {
 		scaled: make([]complex64, samples+tailSamples), echo: make([]complex64, samples+tailSamples+echoSamples),
 	}
 	r.lowDB = r.topDB - scaledRangeDB
-	if r.gain, _ = s.device.(radio.Gain); r.gain == nil {
+	r.gain, _ = s.device.(radio.Gain)
+	if r.gain == nil {
 		return r, nil
 	}
 	low, high := r.gain.TxGainRange()
@@ -180,7 +181,8 @@ func (r *ramp) measureAt(db float64) (step, error) {
 		for at := from; at+front.Block <= to; at += front.Block {
 			raw := s.echo[at : at+front.Block]
 			model.Process(s.start+at, clean, raw)
-			if st.model = model.Status(); !st.model.Trained || st.model.Fits+st.model.Rejected < trainingFits {
+			st.model = model.Status()
+			if !st.model.Trained || st.model.Fits+st.model.Rejected < trainingFits {
 				continue
 			}
 			b := sensing.Block{Start: s.start + at, End: s.start + at + front.Block, Label: sensing.Own, Energy: energyLessDC(raw)}

@@ -1,10 +1,10 @@
 package calibrate
 
 import (
+	"bufio"
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
 )
@@ -23,9 +23,9 @@ type Result struct {
 
 // WriteText writes the result for people, without its warnings.
 func (r *Result) WriteText(w io.Writer) error {
-	var b strings.Builder
+	out := bufio.NewWriter(w)
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(&b, "%-13s %s\n", label, fmt.Sprintf(format, args...))
+		fmt.Fprintf(out, "%-13s %s\n", label, fmt.Sprintf(format, args...))
 	}
 	line("Device", "%s", cmp.Or(r.Device, "the built-in loopback"))
 	line("Noise", "%.2f dBFS, spread %.1f (white noise has 1)", r.NoiseDBFS, r.NoiseSpread)
@@ -53,15 +53,14 @@ func (r *Result) WriteText(w io.Writer) error {
 	line("Saved as", "%s; use it with --set sensing.calibration=%[1]s", r.Path)
 
 	if len(r.Gains) > 0 {
-		b.WriteString("\n gain dB  peak dBFS  leakage dB  residual dB  weakest PU dB\n")
+		fmt.Fprintln(out, "\n gain dB  peak dBFS  leakage dB  residual dB  weakest PU dB")
 	}
 	for _, g := range r.Gains {
 		weakest := "none"
 		if g.WeakestPUDB != nil {
 			weakest = fmt.Sprintf("%.1f", *g.WeakestPUDB)
 		}
-		fmt.Fprintf(&b, "%8.1f %10.1f %11.1f %12.2f %14s\n", g.GainDB, g.PeakDBFS, g.LeakageDB, g.ResidualDB, weakest)
+		fmt.Fprintf(out, "%8.1f %10.1f %11.1f %12.2f %14s\n", g.GainDB, g.PeakDBFS, g.LeakageDB, g.ResidualDB, weakest)
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
+	return out.Flush()
 }

@@ -32,7 +32,8 @@ func (l *level) observe(b sensing.Block) (fell bool) {
 		return false
 	}
 	if l.lowest == 0 || power < l.lowest {
-		if fell = power < l.lowest/gapRatio || l.power() > 2*gapRatio*power; fell {
+		fell = power < l.lowest/gapRatio || l.power() > 2*gapRatio*power
+		if fell {
 			l.tracker.Reset()
 		}
 		l.lowest = power

@@ -29,6 +29,7 @@ type monitor struct {
 	canceller *canceller.Canceller
 	settle    int64
 	meter     *primary.Meter
+	seconds   func(samples int64) float64
 
 	block []complex64 // the samples from start on, short of a block
 	start int64
@@ -43,7 +44,7 @@ type monitor struct {
 	nextUnsure bool
 
 	number, untrained, untrainedInARow, unsure uint64
-	listed                                     []measured
+	listed                                     []Arrival
 	// floorFell says that arrivals were measured against a floor that proved too high.
 	floorFell bool
 	// weakest is the highest of own.weakest over the measured arrivals.
@@ -61,13 +62,7 @@ type arrival struct {
 	reach int64
 }
 
-type measured struct {
-	number       uint64
-	delaySamples int64
-	unsure       bool
-}
-
-func newMonitor(c *config.Config, schedule primary.Schedule) *monitor {
+func newMonitor(c *config.Config) *monitor {
 	c = c.Clone()
 	c.Sensing.Floor = config.Floor{Kind: config.FloorAuto}
 	front, tracker := wiring.FrontEnd(c), wiring.Sensor(c, wiring.Known{}).Quiet
@@ -77,8 +72,8 @@ func newMonitor(c *config.Config, schedule primary.Schedule) *monitor {
 	return &monitor{
 		canceller: canceller.New(front.Canceller), settle: front.Canceller.SettleSamples,
 		meter: primary.NewMeter(float64(c.Radio.SampleRate), c.Timing().Evacuation),
-		block: make([]complex64, 0, blockSamples), listed: make([]measured, 0, maxListed),
-		quiet: level{tracker: tracker}, own: level{tracker: tracker}, period: cursor{schedule: schedule},
+		block: make([]complex64, 0, blockSamples), listed: make([]Arrival, 0, maxListed),
+		quiet: level{tracker: tracker}, own: level{tracker: tracker}, seconds: c.Seconds,
 	}
 }
 
@@ -90,7 +85,8 @@ func (m *monitor) hear(start int64, x []complex64) {
 	}
 	for len(x) > 0 {
 		n := min(len(x), blockSamples-len(m.block))
-		if m.block, x = append(m.block, x[:n]...), x[n:]; len(m.block) == blockSamples {
+		m.block, x = append(m.block, x[:n]...), x[n:]
+		if len(m.block) == blockSamples {
 			m.process(m.block)
 			m.start, m.block = m.start+blockSamples, m.block[:0]
 		}
@@ -132,7 +128,8 @@ func (m *monitor) advance(now int64, lost bool) {
 			}
 			*a = arrival{Span: primary.Span{Start: m.period.Start + delay, End: m.period.End + delay}, begun: true, unsure: m.nextUnsure}
 			m.nextUnsure = false
-			if a.measured = m.obstacle() == ""; a.measured {
+			a.measured = m.obstacle() == ""
+			if a.measured {
 				a.threshold, a.reach = m.own.threshold(), a.Start
 				m.weakest = max(m.weakest, m.own.weakest())
 				m.meter.Active(a.Span)
@@ -156,8 +153,8 @@ func (m *monitor) sentLate(writing bool) {
 		m.current.unsure = true
 	case writing:
 		m.nextUnsure = true
-	case last >= 0 && m.listed[last].number == m.number-1 && !m.listed[last].unsure:
-		m.listed[last].unsure = true
+	case last >= 0 && m.listed[last].Number == m.number-1 && !m.listed[last].Unsure:
+		m.listed[last].Unsure = true
 		m.unsure++
 	}
 }
@@ -173,11 +170,13 @@ func (m *monitor) delay() int64 {
 // next to them.
 func (m *monitor) judge(at int64, hot bool) {
 	a := &m.current
-	if a.cells++; !hot {
+	a.cells++
+	if !hot {
 		a.hot = 0
 		return
 	}
-	if a.hot++; a.hot < 2 {
+	a.hot++
+	if a.hot < 2 {
 		return
 	}
 	s := primary.Span{Start: at - cellSamples, End: at + cellSamples}
@@ -201,7 +200,7 @@ func (m *monitor) finish() {
 			m.unsure++
 		}
 		if len(m.listed) < maxListed {
-			m.listed = append(m.listed, measured{m.number, a.reach - a.Start, a.unsure})
+			m.listed = append(m.listed, Arrival{m.number, m.seconds(a.reach - a.Start), a.unsure})
 		}
 	} else {
 		m.untrained++

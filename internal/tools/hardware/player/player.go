@@ -70,16 +70,11 @@ type output interface {
 	Faults() radio.Faults
 }
 
-// cursor walks a schedule whose time 0 is origin.
+// cursor walks a schedule whose time 0 is origin. A copy walks on by itself.
 type cursor struct {
 	primary.Span
 	schedule primary.Schedule
 	origin   int64
-}
-
-func (c *cursor) begin(origin int64) {
-	c.origin = origin
-	c.next()
 }
 
 func (c *cursor) next() {
@@ -101,7 +96,7 @@ func New(c *config.Config, opt Options) (*Player, error) {
 	}
 	p := &Player{
 		c: c, opt: opt, timing: c.Timing(), samples: make([]complex64, writeSamples), stop: primary.Never,
-		writing: cursor{schedule: *schedule}, airing: cursor{schedule: *schedule},
+		writing: cursor{schedule: *schedule},
 	}
 	switch seed := wiring.Seed(opt.Seed, 1); {
 	case user.Samples != nil:
@@ -114,7 +109,7 @@ func New(c *config.Config, opt Options) (*Player, error) {
 		p.waveform = primary.NewQPSK(seed)
 	}
 	if opt.Monitor {
-		p.monitor = newMonitor(c, *schedule)
+		p.monitor = newMonitor(c)
 	}
 	return p, nil
 }
@@ -123,7 +118,7 @@ func New(c *config.Config, opt Options) (*Player, error) {
 func (p *Player) Run(ctx context.Context, device radio.Device) (*Result, error) {
 	out := pump.New(device, wiring.Pump(p.c, p.opt.Log))
 	p.out = out
-	err := out.Run(ctx, processor{p})
+	err := out.Run(ctx, p)
 	r := p.result(device.Info().Driver, out.Faults())
 	if m := p.monitor; err == nil && m != nil && m.meter.Arrivals() == 0 && m.untrained > 0 {
 		err = fmt.Errorf("none of %d arrivals was measured: %s", m.untrained, m.obstacle())
@@ -131,16 +126,15 @@ func (p *Player) Run(ctx context.Context, device radio.Device) (*Result, error) 
 	return r, err
 }
 
-// processor is the Player as the pump sees it.
-type processor struct{ *Player }
-
-func (p processor) Refit() {
+// Refit implements pump.Processor.
+func (p *Player) Refit() {
 	if p.monitor != nil {
 		p.monitor.canceller.Refit()
 	}
 }
 
-func (p processor) Process(start int64, x []complex64) error {
+// Process implements pump.Processor.
+func (p *Player) Process(start int64, x []complex64) error {
 	if !p.started {
 		p.begin(start)
 	}
@@ -163,10 +157,11 @@ func (p *Player) begin(start int64) {
 	if p.opt.Duration > 0 {
 		p.stop = p.origin + p.c.Samples(p.opt.Duration)
 	}
-	p.writing.begin(p.origin)
-	p.airing.begin(p.origin)
+	p.writing.origin = p.origin
+	p.writing.next()
+	p.airing = p.writing
 	if p.monitor != nil {
-		p.monitor.period.begin(p.origin)
+		p.monitor.period = p.writing
 	}
 }
 

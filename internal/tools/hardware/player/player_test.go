@@ -220,10 +220,10 @@ func TestSamplePathAllocatesNothing(t *testing.T) {
 	allocations := testing.AllocsPerRun(1, func() {
 		for range 2 * (idle + active) / len(x) {
 			noise.Fill(x, 1e-6)
-			if err := (processor{p}).Process(p.now, x); err != nil {
+			if err := p.Process(p.now, x); err != nil {
 				t.Fatal(err)
 			}
-			processor{p}.Refit()
+			p.Refit()
 		}
 	})
 	if allocations > 0 || p.monitor.meter.Arrivals() < 2 {

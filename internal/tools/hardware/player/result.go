@@ -1,9 +1,9 @@
 package player
 
 import (
+	"bufio"
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
@@ -85,14 +85,11 @@ func (p *Player) addMonitor(r *Result) {
 	}
 	r.Primary = new(summary.NewPrimary(m.meter.Snapshot(), float64(p.c.Radio.SampleRate)))
 	r.Monitor = &Monitor{
-		UntrainedArrivals: m.untrained, UnsureArrivals: m.unsure, Arrivals: []Arrival{},
+		UntrainedArrivals: m.untrained, UnsureArrivals: m.unsure, Arrivals: m.listed,
 		ResidualDB: overNoise(m.own.power()), WeakestNodeSNRDB: overNoise(m.weakest), NodeSNRDB: overNoise(m.nodePower()),
 	}
 	if noise := m.quiet.power(); noise > 0 {
 		r.Monitor.NoiseDBFS = new(dsp.Decibels(noise))
-	}
-	for _, a := range m.listed {
-		r.Monitor.Arrivals = append(r.Monitor.Arrivals, Arrival{a.number, p.c.Seconds(a.delaySamples), a.unsure})
 	}
 
 	if m.unsure > 0 {
@@ -118,10 +115,10 @@ func (r *Result) warn(format string, args ...any) {
 
 // WriteText writes the result for people, without its warnings.
 func (r *Result) WriteText(w io.Writer) error {
-	var b strings.Builder
+	out := bufio.NewWriter(w)
 	section := func(label string, lines ...string) {
 		for _, line := range lines {
-			fmt.Fprintf(&b, "%-13s %s\n", label, line)
+			fmt.Fprintf(out, "%-13s %s\n", label, line)
 			label = ""
 		}
 	}
@@ -138,6 +135,5 @@ func (r *Result) WriteText(w io.Writer) error {
 		}
 		section("Monitor", lines...)
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
+	return out.Flush()
 }
