@@ -23,7 +23,6 @@ const (
 	Line   Style = iota // a solid line
 	Dashed              // a dashed line
 	Points              // a mark at each point
-	Steps               // each value holds until the next X
 	Marked              // a solid line with a mark at each point
 	Dotted              // marks, joined by faint dots that only guide the eye
 )

@@ -24,7 +24,7 @@ func sample() []Panel {
 		Title: "Energy", XLabel: "time (µs)", YLabel: "power (dBFS)",
 		Series: []Series{
 			{Name: "energy", X: x, Y: []float64{-63, -61, math.NaN(), -55, -62, math.Inf(1)}},
-			{Name: "threshold", X: x, Y: []float64{-60, -60, -59, -59, -60, -60}, Style: Steps},
+			{Name: "threshold", X: x, Y: []float64{-60, -60, -59, -59, -60, -60}, Style: Line},
 		},
 		Bands: []Band{{Name: "busy", Spans: [][2]float64{{3.5, 4.5}}}},
 	}, {

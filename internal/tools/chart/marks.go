@@ -69,9 +69,6 @@ func (c curve) Plot(canvas draw.Canvas, p *plot.Plot) {
 		run = run[:0]
 	}
 	for i := range c.X {
-		if c.Style == Steps && len(run) > 0 && c.x.shows(c.X[i]) {
-			run = append(run, vg.Point{X: toX(c.X[i]), Y: run[len(run)-1].Y})
-		}
 		if !c.shows(i) {
 			flush()
 			continue

@@ -36,12 +36,11 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 
 	x, y := newExtent(panel.LogX), newExtent(panel.LogY)
 	for i, b := range panel.Bands {
-		s := shading{b, shades[i%len(shades)]}
 		for _, span := range b.Spans {
 			x.include(span[0])
 			x.include(span[1])
 		}
-		p.Add(s)
+		p.Add(shading{b, shades[i%len(shades)]})
 	}
 	next := 0
 	for _, s := range panel.Series {
@@ -142,7 +141,7 @@ func (e *extent) include(v float64) {
 // apply sets up an axis, with a share pad of the range to spare at each end.
 func (e *extent) apply(a *plot.Axis, label string, pad float64) {
 	a.Label.Text, a.Label.TextStyle.Font, a.Label.Padding = label, sans(12), 4
-	a.Tick.Label.Font, a.Tick.Marker, a.Padding = sans(11), linearTicks{}, 0
+	a.Tick.Label.Font, a.Tick.Marker, a.Padding = sans(11), plot.TickerFunc(linearTicks), 0
 	lo, hi := e.lo, e.hi
 	if lo > hi {
 		lo, hi = 1, 1
@@ -157,6 +156,6 @@ func (e *extent) apply(a *plot.Axis, label string, pad float64) {
 	a.Min, a.Max = lo-spare, hi+spare
 	if e.log {
 		a.Min, a.Max = math.Pow(10, a.Min), math.Pow(10, a.Max)
-		a.Scale, a.Tick.Marker = plot.LogScale{}, logTicks{}
+		a.Scale, a.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
 }

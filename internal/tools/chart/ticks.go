@@ -9,9 +9,7 @@ import (
 
 // linearTicks marks multiples of 1, 2 or 5 times a power of ten. gonum's own ticks stop at about three
 // labels, too few to read values from.
-type linearTicks struct{}
-
-func (linearTicks) Ticks(lo, hi float64) []plot.Tick {
+func linearTicks(lo, hi float64) []plot.Tick {
 	const most = 9
 	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/most)))
 	for _, m := range []float64{1, 2, 5, 10} {
@@ -28,12 +26,10 @@ func (linearTicks) Ticks(lo, hi float64) []plot.Tick {
 }
 
 // logTicks labels the decades, and also 2 and 5 where the decades are few.
-type logTicks struct{}
-
-func (logTicks) Ticks(lo, hi float64) []plot.Tick {
+func logTicks(lo, hi float64) []plot.Tick {
 	decades := math.Log10(hi) - math.Log10(lo)
 	if decades < 1 {
-		return linearTicks{}.Ticks(lo, hi)
+		return linearTicks(lo, hi)
 	}
 	stride := int(decades/9) + 1
 	var ticks []plot.Tick
