@@ -1,8 +1,6 @@
 package cancel
 
-import (
-	"github.com/fdmacd/fdmacd/dsp"
-)
+import "github.com/fdmacd/fdmacd/dsp"
 
 const (
 	spectrumBins = 256
@@ -36,7 +34,8 @@ func (m *meter) add(x []complex64) {
 		m.mean += d * complex(1/m.count, 0)
 		m.spread += (real(d)*real(d) + imag(d)*imag(d)) * (1 - 1/m.count)
 		if m.pending != nil {
-			if m.pending = append(m.pending, v); len(m.pending) == spectrumSamples {
+			m.pending = append(m.pending, v)
+			if len(m.pending) == spectrumSamples {
 				m.flush()
 			}
 		}

@@ -41,7 +41,8 @@ func newTrack(ctx context.Context, name string, source Source) (*track, error) {
 		first  complex64
 		varies bool
 	)
-	for t.rewind(); ; {
+	t.rewind()
+	for {
 		x := t.fill(t.buffer[:trackSamples])
 		if len(x) == 0 {
 			break

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"fmt"
 	"net"
 )
@@ -39,9 +40,7 @@ func describe(psdu []byte) (kind, from, to string) {
 		return "not 802.11", "", ""
 	}
 	frameType, subtype := psdu[0]>>2&3, psdu[0]>>4
-	if kind = subtypeNames[frameType][subtype]; kind == "" {
-		kind = fmt.Sprintf("%s subtype %d", typeNames[frameType], subtype)
-	}
+	kind = cmp.Or(subtypeNames[frameType][subtype], fmt.Sprintf("%s subtype %d", typeNames[frameType], subtype))
 	if frameType == typeExtension {
 		return kind, "", ""
 	}

@@ -1,8 +1,8 @@
 package decode
 
 import (
+	"bufio"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
@@ -10,15 +10,13 @@ import (
 
 // table has columns of fixed width, because its rows are not kept.
 type table struct {
-	out            io.Writer
+	out            *bufio.Writer // which repeats its first error at every write
 	good, bad, cut int64
 }
 
 func (t *table) add(f *phy.Frame) error {
 	if t.good+t.bad+t.cut == 0 {
-		if _, err := fmt.Fprintln(t.out, "       START  Mb/s  BYTES  FCS  SNR dB  TYPE                    FROM               TO"); err != nil {
-			return err
-		}
+		fmt.Fprintln(t.out, "       START  Mb/s  BYTES  FCS  SNR dB  TYPE                    FROM               TO")
 	}
 	// The header of a bad frame is not shown: it may be noise.
 	var fcs, kind, from, to string

@@ -5,21 +5,16 @@ import (
 	"io"
 
 	"github.com/fdmacd/fdmacd/internal/stack/burst"
+	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 )
 
 // silenceSamples zeros in a row end a burst. Fewer are part of its waveform.
 const silenceSamples = 16
 
-// marker is the part of a front end that is told of the node's own bursts.
-type marker interface {
-	MarkOwn(start, end int64, purpose burst.Purpose)
-	Sent(start int64, x []complex64)
-}
-
 // bursts finds a node's bursts in the recording of what it sent.
 type bursts struct {
 	in     Source
-	out    marker
+	out    *frontend.FrontEnd
 	buffer []complex64
 	read   int64
 	end    int64 // of the last sample that was not zero; 0 before the first

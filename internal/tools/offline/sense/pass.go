@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
@@ -79,10 +80,9 @@ func (p *pass) run(ctx context.Context, visit visitor) error {
 		if err = cmp.Or(err, context.Cause(ctx)); err != nil {
 			return err
 		}
-		for rest := buffer[:n]; len(rest) > 0; {
-			x := rest[:min(int64(len(rest)), p.block)]
+		for x := range slices.Chunk(buffer[:n], int(p.block)) {
 			start := now
-			now, rest = now+int64(len(x)), rest[len(x):]
+			now += int64(len(x))
 			if own != nil {
 				if err := own.feed(now + leadSamples); err != nil {
 					return err

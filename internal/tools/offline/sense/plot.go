@@ -2,6 +2,7 @@ package sense
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/station"
@@ -64,9 +65,9 @@ func (s *Scanner) Plot(path string) error {
 	}
 	// The lower panel leaves out what is more than closeDB over the threshold.
 	const closeDB = 3
-	near := make([]float64, len(mean))
+	near := slices.Clone(mean)
 	for i, level := range mean {
-		if near[i] = level; level > top+closeDB {
+		if level > top+closeDB {
 			near[i] = math.NaN()
 		}
 	}

@@ -208,7 +208,8 @@ func (s *Scanner) Scan(ctx context.Context, found func(Span) error) (Summary, er
 			open.Start = b.Start
 		}
 		open.Samples += b.Samples()
-		if busy += b.Samples(); state != sensing.Clear {
+		busy += b.Samples()
+		if state != sensing.Clear {
 			return nil
 		}
 		closed := open
@@ -230,8 +231,7 @@ func (s *Scanner) summarise(r *sensor.Report) Summary {
 		Spread: max(quiet.Spread, 1), SampleRateHz: float64(s.settings.Radio.SampleRate),
 	}
 	if own.Power > 0 {
-		residual := dsp.Decibels(own.Power / quiet.Power)
-		summary.WeakestDB, summary.ResidualDB = dsp.Decibels(r.WeakestOwn), &residual
+		summary.WeakestDB, summary.ResidualDB = dsp.Decibels(r.WeakestOwn), new(dsp.Decibels(own.Power/quiet.Power))
 	}
 	return summary
 }

@@ -32,7 +32,8 @@ func (s *Scanner) WriteJSON(ctx context.Context, w io.Writer) error {
 func (s *Scanner) WriteText(ctx context.Context, w io.Writer) error {
 	out, spans := bufio.NewWriter(w), 0
 	summary, err := s.Scan(ctx, func(span Span) error {
-		if spans++; spans == 1 {
+		spans++
+		if spans == 1 {
 			fmt.Fprintf(out, "%12s %12s %12s %12s\n", "START", "SAMPLES", "START (ms)", "LENGTH (ms)")
 		}
 		fmt.Fprintf(out, "%12d %12d %12.2f %12.2f\n", span.Start, span.Samples, 1e3*s.settings.Seconds(span.Start), 1e3*s.settings.Seconds(span.Samples))

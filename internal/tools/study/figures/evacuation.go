@@ -10,6 +10,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/eventsim"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 )
@@ -40,9 +41,7 @@ func evacuationFigure(o Options) (figure, error) {
 	var costS float64
 	for _, c := range configs {
 		if !c.Primary.Enabled {
-			return figure{}, &config.Error{Problems: []config.Problem{{
-				Key: "primary.enabled", Value: "false", Cause: "the figures need a primary user", Fix: "primary.enabled=true",
-			}}}
+			return figure{}, wiring.Refuse("primary.enabled", "false", "the figures need a primary user", "primary.enabled=true")
 		}
 		if _, err := c.Check(config.VirtualTime); err != nil {
 			return figure{}, err

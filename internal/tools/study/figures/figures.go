@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -61,12 +62,8 @@ type Result struct {
 
 // WriteText writes a file name on each line.
 func (r *Result) WriteText(w io.Writer) error {
-	for _, name := range r.Files {
-		if _, err := fmt.Fprintln(w, name); err != nil {
-			return err
-		}
-	}
-	return nil
+	_, err := fmt.Fprintln(w, strings.Join(r.Files, "\n"))
+	return err
 }
 
 // figure is one picture, with its settings resolved and nothing yet computed.

@@ -257,7 +257,8 @@ func (p *protector) confirm(ctx context.Context, finalists []*candidate) (*candi
 		if err := p.count(ctx, &c.tally, c.setting, p.base.Primary, n, 4); err != nil {
 			return nil, err
 		}
-		if p.tell("tested", c); c.upper(confirmationRisk) <= p.MaxMiss {
+		p.tell("tested", c)
+		if c.upper(confirmationRisk) <= p.MaxMiss {
 			return c, nil
 		}
 		failed = append(failed, c)

@@ -1,10 +1,10 @@
 package optimize
 
 import (
+	"bufio"
 	"bytes"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
@@ -105,12 +105,12 @@ func (r *Result) Save(path string) (warnings []config.Problem, err error) {
 
 // WriteText writes the result for people.
 func (r *Result) WriteText(w io.Writer) error {
-	var b strings.Builder
+	out := bufio.NewWriter(w)
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(&b, "%-17s%s\n", label, fmt.Sprintf(format, args...))
+		fmt.Fprintf(out, "%-17s%s\n", label, fmt.Sprintf(format, args...))
 	}
 	if r.Confirmation != nil && !r.Feasible {
-		fmt.Fprintf(&b, "No setting was found to miss at most %.4g%% of deadlines.\n", 100*r.MaxMiss)
+		fmt.Fprintf(out, "No setting was found to miss at most %.4g%% of deadlines.\n", 100*r.MaxMiss)
 		line("Closest", "%s", r.description)
 	} else {
 		line("Best", "%s", r.description)
@@ -134,8 +134,7 @@ func (r *Result) WriteText(w io.Writer) error {
 		line("Saved", "%s", r.File)
 	}
 	for _, note := range r.Notes {
-		fmt.Fprintln(&b, note)
+		fmt.Fprintln(out, note)
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
+	return out.Flush()
 }

@@ -40,11 +40,11 @@ func ParseAxis(text string) (Axis, error) {
 	for _, item := range lines[0] {
 		item = strings.TrimSpace(item)
 		parts := strings.Split(item, ":")
-		_, isNumber := quantity(parts[0])
+		_, notNumber := config.ParseQuantity(parts[0])
 		switch {
 		case item == "":
 			return a, errors.New("one of the values is empty")
-		case !isNumber || len(parts) == 1 || len(parts) == macAddressParts:
+		case notNumber != nil || len(parts) == 1 || len(parts) == macAddressParts:
 			a.Values = append(a.Values, item)
 		case len(parts) != 3:
 			return a, fmt.Errorf("range %s: want FIRST:LAST:STEP, such as 2ms:20ms:2ms or 8:1024:x2", item)
@@ -106,12 +106,6 @@ func (a *Axis) addRange(firstText, lastText, stepText string) error {
 	return nil
 }
 
-// quantity returns a value in its base unit, if it is a number at all.
-func quantity(text string) (float64, bool) {
-	v, err := config.ParseQuantity(text)
-	return v, err == nil
-}
-
 // unitOf returns what follows the last digit.
 func unitOf(text string) string {
 	return strings.Trim(text[strings.LastIndexFunc(text, unicode.IsDigit)+1:], ". ")
@@ -139,10 +133,10 @@ func kindOf(unit string) unitKind {
 // are numbers.
 func (a Axis) scaled() (values []float64, unit string) {
 	unit = unitOf(a.Values[len(a.Values)-1])
-	scale, scalable := quantity("1" + unit)
+	scale, errScale := config.ParseQuantity("1" + unit)
 	for _, text := range a.Values {
-		v, ok := quantity(text)
-		if !ok || !scalable || a.text {
+		v, err := config.ParseQuantity(text)
+		if err != nil || errScale != nil || a.text {
 			return nil, ""
 		}
 		values = append(values, v/scale)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
 )
 
@@ -29,7 +30,7 @@ func TextCell(text string) string {
 
 // Cell returns the CSV cell of one of the axis's values: a quantity is in its base unit.
 func (a Axis) Cell(value string) string {
-	if v, ok := quantity(value); ok && !a.text {
+	if v, err := config.ParseQuantity(value); err == nil && !a.text {
 		return NumberCell(v)
 	}
 	return TextCell(value)
@@ -51,7 +52,8 @@ func (t *Table) Records() [][]string {
 		header = append(header, a.Key)
 	}
 	for _, key := range t.Results {
-		if header = append(header, key); t.Seeds > 1 {
+		header = append(header, key)
+		if t.Seeds > 1 {
 			header = append(header, key+"_ci95", key+"_n")
 		}
 	}
@@ -62,7 +64,8 @@ func (t *Table) Records() [][]string {
 			cells = append(cells, t.Axes[i].Cell(v))
 		}
 		for _, e := range r.Estimates {
-			if cells = append(cells, NumberCell(e.Mean)); t.Seeds > 1 {
+			cells = append(cells, NumberCell(e.Mean))
+			if t.Seeds > 1 {
 				cells = append(cells, NumberCell(e.CI95), strconv.Itoa(e.N))
 			}
 		}

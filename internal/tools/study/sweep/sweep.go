@@ -48,7 +48,8 @@ func (p Plan) Check() error {
 		if slices.ContainsFunc(p.Axes[:i], func(b Axis) bool { return b.Key == a.Key }) {
 			return fmt.Errorf("%s is varied twice; give all its values in one list", a.Key)
 		}
-		if points *= len(a.Values); points > maxPoints {
+		points *= len(a.Values)
+		if points > maxPoints {
 			return fmt.Errorf("the values make more than %d combinations", maxPoints)
 		}
 		for _, v := range a.Values {
