@@ -28,7 +28,7 @@ type subject struct {
 	comment  string // empty for a frame, which has the rest instead
 	to, from mac.Address
 	rate     phy.Rate
-	length   uint16
+	bytes    uint16
 }
 
 // Event annotates a verdict or an alarm, and ignores other events. Like Frame and Lost it is
@@ -55,7 +55,7 @@ func (t *Track) Frame(h phy.Header, psdu []byte) {
 	if len(psdu) < oneAddressBytes {
 		return
 	}
-	s := subject{label: mac.Kind(psdu[0]).String(), to: mac.Address(psdu[4:10]), rate: h.Rate, length: uint16(len(psdu))}
+	s := subject{label: mac.Kind(psdu[0]).String(), to: mac.Address(psdu[4:10]), rate: h.Rate, bytes: uint16(len(psdu))}
 	if len(psdu) >= twoAddressBytes {
 		s.from = mac.Address(psdu[10:16])
 	}
@@ -79,7 +79,7 @@ func (t *Track) note(start, end int64, s subject) {
 
 func (s *store) takeNotes() {
 	for n := s.track.notes.Peek(); n != nil; n = s.track.notes.Peek() {
-		a := iqfile.Annotation{Start: n.start, Count: n.end - n.start, Label: n.label, Comment: n.comment, Rank: iqfile.Finding}
+		a := iqfile.Annotation{Start: n.start, Count: n.length(), Label: n.label, Comment: n.comment, Rank: iqfile.Finding}
 		if n.comment == "" {
 			a.Comment, a.Rank = s.describe(n.subject), iqfile.Detail
 		}
@@ -95,8 +95,8 @@ func (s *store) describe(frame subject) string {
 	if known {
 		return text
 	}
-	text = fmt.Sprintf("to %v, %d Mb/s, %d bytes", frame.to, frame.rate, frame.length)
-	if frame.length >= twoAddressBytes {
+	text = fmt.Sprintf("to %v, %d Mb/s, %d bytes", frame.to, frame.rate, frame.bytes)
+	if frame.bytes >= twoAddressBytes {
 		text = frame.from.String() + " " + text
 	}
 	if s.comments == nil || len(s.comments) == maxComments {

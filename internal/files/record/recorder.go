@@ -134,7 +134,8 @@ func (r *Recorder) Track(name string, kind Kind) (*Track, error) {
 		}
 	}
 	if err != nil {
-		if err = fmt.Errorf("cannot record %s: %w", name, err); !outfile.DiskFull(err) {
+		err = fmt.Errorf("cannot record %s: %w", name, err)
+		if !outfile.DiskFull(err) {
 			return nil, err
 		}
 		r.stop(&err)

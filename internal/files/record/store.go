@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 )
 
@@ -26,7 +25,6 @@ type store struct {
 	track *Track
 	file  file
 
-	stall    *time.Timer
 	failed   bool
 	unsaved  bool               // there are annotations that the metadata file lacks
 	nextSave int64              // sample before which it is not saved again
@@ -35,18 +33,14 @@ type store struct {
 
 func (s *store) run() {
 	t := s.track
-	for slot := 0; ; slot = (slot + 1) % len(t.lostBefore) {
-		b := t.ring.Wait()
-		if b == nil {
-			break
-		}
+	for b := t.ring.Wait(); b != nil; b = t.ring.Wait() {
 		s.takeNotes()
 		if !s.failed {
-			s.annotate(t.lostBefore[slot])
-			s.check(s.putInTime(b))
+			s.annotate(b.lostBefore)
+			s.check(s.put(b))
 		}
 		if s.failed {
-			missing := b.Start + int64(len(b.Samples)) - max(b.Start, s.file.Samples())
+			missing := b.end - max(b.start, s.file.Samples())
 			t.recorder.dropped.Add(uint64(max(missing, 0)))
 		}
 		t.ring.Release()
@@ -56,36 +50,26 @@ func (s *store) run() {
 	s.close(t.ending.Load())
 }
 
-// putInTime is put, under the watch of Options.MaxStall.
-func (s *store) putInTime(b *dsp.Block) error {
-	t := s.track
-	if limit := t.recorder.opt.MaxStall; limit > 0 {
-		if s.stall == nil {
-			s.stall = time.AfterFunc(limit, t.giveUp)
-		}
-		s.stall.Reset(limit)
-		defer s.stall.Stop()
+func (s *store) put(b *block) error {
+	if limit := s.track.recorder.opt.MaxStall; limit > 0 {
+		stall := time.AfterFunc(limit, s.track.giveUp)
+		defer stall.Stop()
 	}
-	return s.put(b)
-}
-
-func (s *store) put(b *dsp.Block) error {
-	end := b.Start + int64(len(b.Samples))
-	if b.Start != s.file.Samples() {
-		if err := s.file.Resize(b.Start); err != nil {
+	if b.start != s.file.Samples() {
+		if err := s.file.Resize(b.start); err != nil {
 			return err
 		}
 	}
 	var err error
-	if slices.ContainsFunc(b.Samples, func(x complex64) bool { return x != 0 }) {
-		err = s.file.Write(b.Samples)
+	if samples := b.room[:b.length()]; slices.ContainsFunc(samples, func(x complex64) bool { return x != 0 }) {
+		err = s.file.Write(samples)
 	} else {
-		err = s.file.Resize(end) // Silence takes no space.
+		err = s.file.Resize(b.end) // Silence takes no space.
 	}
 	// After a crash, dropped samples should not pass for silence. Saving once a second
 	// of samples adds little to the load of a disk that is already behind.
-	if err == nil && s.unsaved && end >= s.nextSave {
-		s.unsaved, s.nextSave = false, end+int64(s.track.recorder.opt.SampleRateHz)
+	if err == nil && s.unsaved && b.end >= s.nextSave {
+		s.unsaved, s.nextSave = false, b.end+int64(s.track.recorder.opt.SampleRateHz)
 		err = s.file.SaveMetadata()
 	}
 	return err
@@ -98,7 +82,7 @@ func (s *store) annotate(lost span) {
 	s.unsaved = true
 	s.file.Annotate(iqfile.Annotation{
 		Start:   lost.start,
-		Count:   lost.end - lost.start,
+		Count:   lost.length(),
 		Label:   "dropped",
 		Comment: "the disk was behind: zeros stand in for these samples",
 	})

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"sync/atomic"
 
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 )
 
@@ -18,6 +17,15 @@ const (
 // span is the samples from start up to end.
 type span struct{ start, end int64 }
 
+func (s span) length() int64 { return s.end - s.start }
+
+// A block carries the samples of a span to the store.
+type block struct {
+	span
+	lostBefore span // dropped since the previous block
+	room       [blockSamples]complex64
+}
+
 // ending tells a store how to finish its file.
 type ending struct {
 	samples int64
@@ -30,36 +38,28 @@ type Track struct {
 	name     string
 	// Write fills the ring and a store drains it. When it is full, Write waits or drops.
 	// The Recorder closes it.
-	ring *dsp.Ring
-	// lostBefore has an entry for each of the ring's slots, which passes to the store
-	// with the block: what was dropped since the previous one.
-	lostBefore []span
-	ending     atomic.Pointer[ending] // nil if the recording ended early
-	tooSlow    error                  // made ahead, since Write cannot allocate
+	ring    *lockfree.Queue[block]
+	ending  atomic.Pointer[ending] // nil if the recording ended early
+	tooSlow error                  // made ahead, since Write cannot allocate
 	// The goroutine of Write fills notes, and the store empties it at each block. What
 	// does not fit is counted in lostNotes.
 	notes     *lockfree.Queue[note]
 	lostNotes atomic.Int64
 
 	// The rest belongs to the goroutine that calls Write.
-	block      *dsp.Block // reserved, not yet committed
-	filled     int        // samples in block
-	slot       int        // block's index in lostBefore
-	next       int64      // index after the newest sample given to Write
-	lost       span       // dropped since the last block was reserved
-	arrears    float64    // samples
-	maxArrears float64
+	block   *block  // reserved, not yet committed
+	next    int64   // index after the newest sample given to Write
+	lost    span    // dropped since the last block was reserved
+	arrears float64 // samples
 }
 
 func newTrack(r *Recorder, name string, blocks int) *Track {
 	return &Track{
-		recorder:   r,
-		name:       name,
-		ring:       dsp.NewRing(blocks, blockSamples),
-		lostBefore: make([]span, blocks),
-		notes:      lockfree.NewQueue[note](notesPerBlock * (blocks + 1)),
-		tooSlow:    fmt.Errorf("the disk is too slow for %s: record fewer tracks, or to a faster disk", name),
-		maxArrears: maxArrearsSeconds * r.opt.SampleRateHz,
+		recorder: r,
+		name:     name,
+		ring:     lockfree.NewQueue[block](blocks),
+		notes:    lockfree.NewQueue[note](notesPerBlock * (blocks + 1)),
+		tooSlow:  fmt.Errorf("the disk is too slow for %s: record fewer tracks, or to a faster disk", name),
 	}
 }
 
@@ -88,9 +88,10 @@ func (t *Track) Write(start int64, samples []complex64) {
 			t.drop(span{start, t.next})
 			return
 		}
-		n := copy(t.block.Samples[t.filled:], samples)
+		n := copy(t.block.room[start-t.block.start:], samples)
 		start, samples = start+int64(n), samples[n:]
-		if t.filled += n; t.filled == blockSamples {
+		t.block.end = start
+		if t.block.length() == blockSamples {
 			t.commit()
 		}
 	}
@@ -98,41 +99,40 @@ func (t *Track) Write(start int64, samples []complex64) {
 
 // skipTo fills a short gap within the block, so that short bursts do not take one each.
 func (t *Track) skipTo(start int64) {
-	at := start - t.block.Start
-	if at >= blockSamples {
+	if b := t.block; start-b.start < blockSamples {
+		clear(b.room[b.length() : start-b.start])
+	} else {
 		t.commit()
-		return
 	}
-	clear(t.block.Samples[t.filled:at])
-	t.filled = int(at)
 }
 
 func (t *Track) reserve(start int64) bool {
 	if t.recorder.cause.Load() != nil || t.ring.Closed() || t.recorder.opt.Lossless && !t.ring.WaitRoom() {
 		return false
 	}
-	if t.block = t.ring.Reserve(); t.block == nil {
+	t.block = t.ring.Reserve()
+	if t.block == nil {
 		return false
 	}
-	t.block.Start = start
-	t.lostBefore[t.slot], t.lost = t.lost, span{}
+	t.block.start = start
+	t.block.lostBefore, t.lost = t.lost, span{}
 	return true
 }
 
 func (t *Track) commit() {
-	t.block.Samples = t.block.Samples[:t.filled]
-	t.arrears = max(t.arrears-float64(t.filled)/keptPerDropped, 0)
+	t.arrears = max(t.arrears-float64(t.block.length())/keptPerDropped, 0)
 	t.ring.Commit()
-	t.block, t.filled, t.slot = nil, 0, (t.slot+1)%len(t.lostBefore)
+	t.block = nil
 }
 
 func (t *Track) drop(s span) {
-	t.recorder.dropped.Add(uint64(s.end - s.start))
+	t.recorder.dropped.Add(uint64(s.length()))
 	if t.lost == (span{}) {
 		t.lost.start = s.start
 	}
 	t.lost.end = s.end
-	if t.arrears += float64(s.end - s.start); t.arrears >= t.maxArrears {
+	t.arrears += float64(s.length())
+	if t.arrears >= maxArrearsSeconds*t.recorder.opt.SampleRateHz {
 		t.giveUp()
 	}
 }
@@ -155,10 +155,11 @@ func (t *Track) finish(samples int64) {
 
 // countStranded counts what a store that ended early has left behind.
 func (t *Track) countStranded() {
-	n := t.filled
+	if t.block != nil {
+		t.commit()
+	}
 	for b := t.ring.Peek(); b != nil; b = t.ring.Peek() {
-		n += len(b.Samples)
+		t.recorder.dropped.Add(uint64(b.length()))
 		t.ring.Release()
 	}
-	t.recorder.dropped.Add(uint64(n))
 }
