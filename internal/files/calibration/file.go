@@ -1,6 +1,7 @@
 package calibration
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,14 +16,8 @@ const maxBytes = 1 << 20
 
 // Save writes f so that path holds either its old contents or all of the new.
 func (f *File) Save(path string) error {
-	if err := f.validate(); err != nil {
-		return fmt.Errorf("saving the calibration: %w", err)
-	}
 	data, err := json.MarshalIndent(f, "", "  ")
-	if err == nil {
-		err = Writable(path)
-	}
-	if err == nil {
+	if err = cmp.Or(f.validate(), err, Writable(path)); err == nil {
 		err = outfile.Write(path, append(data, '\n'))
 	}
 	if err != nil {

@@ -64,7 +64,8 @@ func (r *Reader) Read(dst []complex64) (int, error) {
 		}
 		r.layout.datatype.decode(dst[total:total+n], raw)
 		total += n
-		if r.done += int64(len(raw)); r.done == run.size {
+		r.done += int64(len(raw))
+		if r.done == run.size {
 			r.run, r.done = r.run+1, 0
 		}
 	}

@@ -52,7 +52,7 @@ type Writer struct {
 	file        *os.File
 	samples     int64
 	annotations annotations
-	buffer      []byte
+	buffer      [64 << 10]byte
 }
 
 // Create starts the files stem.sigmf-data and stem.sigmf-meta. If either exists, it
@@ -80,11 +80,7 @@ func (w *Writer) Samples() int64 { return w.samples }
 
 // Write appends samples. After an error the recording ends at its last whole sample.
 func (w *Writer) Write(samples []complex64) error {
-	const chunk = 8192
-	if w.buffer == nil {
-		w.buffer = make([]byte, chunk*writtenSampleBytes)
-	}
-	for part := range slices.Chunk(samples, chunk) {
+	for part := range slices.Chunk(samples, len(w.buffer)/writtenSampleBytes) {
 		raw := w.buffer[:len(part)*writtenSampleBytes]
 		for i, x := range part {
 			le.PutUint64(raw[i*writtenSampleBytes:], uint64(math.Float32bits(real(x)))|uint64(math.Float32bits(imag(x)))<<32)
