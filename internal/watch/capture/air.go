@@ -78,7 +78,7 @@ func (a *Air) Stepped(now int64) { a.now.Store(now) }
 
 // decode empties the queue, which holds at least all that was radiated before now.
 func (a *Air) decode(now int64) {
-	take(a.queue, queuedChunks, func(c *chunk) {
+	take(a.queue, func(c *chunk) {
 		l := a.listeners[c.node]
 		if l == nil {
 			l = &listener{pcap: a.pcap}

@@ -91,7 +91,7 @@ func (c *Events) drain() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, q := range c.queues {
-		take(q, queuedEvents, func(e *queuedEvent) {
+		take(q, func(e *queuedEvent) {
 			if text, err := json.Marshal(c.describe(e)); err != nil {
 				c.overflows.Add(1)
 			} else {

@@ -37,7 +37,8 @@ func createFile(path string, header []byte, log *slog.Logger) (*file, error) {
 
 func (f *file) add(record []byte) {
 	f.batch = append(f.batch, record...)
-	if f.batched++; len(f.batch) >= fileBatchBytes {
+	f.batched++
+	if len(f.batch) >= fileBatchBytes {
 		f.flush()
 	}
 }

@@ -76,7 +76,7 @@ func (c *Frames) collect() int64 {
 	now := int64(math.MaxInt64)
 	for _, t := range c.nodes {
 		now = min(now, t.now.Load())
-		take(t.queue, queuedFrames, func(f *queuedFrame) {
+		take(t.queue, func(f *queuedFrame) {
 			c.pcap.hold(node.Frame{Header: f.header, PSDU: f.psdu[:f.length], Sent: f.sent})
 		})
 	}

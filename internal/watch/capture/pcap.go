@@ -82,7 +82,8 @@ func (p *pcap) release(now int64) {
 		if echo := f.Sent != p.last.Sent && f.Start < p.last.End && bytes.Equal(f.PSDU, p.last.PSDU); echo {
 			continue
 		}
-		if p.last = f; p.encode(f) != nil {
+		p.last = f
+		if p.encode(f) != nil {
 			p.overflows.Add(1)
 			continue
 		}

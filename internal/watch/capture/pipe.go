@@ -54,7 +54,8 @@ func (p *pipe) connect() error {
 // hangUp closes the pipe, so that the kernel forgets what the reader left in it.
 func (p *pipe) hangUp() {
 	_ = unix.Close(p.fd) // a pipe has nothing to write back
-	if p.lost += uint64(len(p.backlog)); !p.greeted {
+	p.lost += uint64(len(p.backlog))
+	if !p.greeted {
 		p.lost--
 	}
 	p.fd, p.backlog = noReader, nil
@@ -89,7 +90,8 @@ func (p *pipe) send(wait time.Duration) {
 			}
 			return
 		}
-		if p.backlog[0], p.bytes = p.backlog[0][n:], p.bytes-n; len(p.backlog[0]) == 0 {
+		p.backlog[0], p.bytes = p.backlog[0][n:], p.bytes-n
+		if len(p.backlog[0]) == 0 {
 			p.backlog, p.greeted = p.backlog[1:], true
 		}
 	}

@@ -13,10 +13,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 )
 
-const (
-	drainInterval = 5 * time.Millisecond
-	roomInterval  = 200 * time.Microsecond
-)
+const drainInterval = 5 * time.Millisecond
 
 // Options say where a capture goes.
 type Options struct {
@@ -42,15 +39,16 @@ type stream struct {
 	patient bool
 	records uint64
 	// overflows counts the records that found a queue full.
-	overflows  atomic.Uint64
-	stop, done chan struct{}
+	overflows atomic.Uint64
+	stop      chan struct{} // unbuffered: once a value is taken, the goroutine has left the output
 }
 
 // open opens the output, and calls drain from then until finish.
 func (s *stream) open(header []byte, drain func()) error {
 	var out output
 	info, err := os.Stat(s.Path)
-	if s.patient = err != nil || info.Mode().Type() != fs.ModeNamedPipe; s.patient {
+	s.patient = err != nil || info.Mode().Type() != fs.ModeNamedPipe
+	if s.patient {
 		out, err = createFile(s.Path, header, s.Log)
 	} else {
 		out, err = openPipe(s.Path, header)
@@ -58,16 +56,14 @@ func (s *stream) open(header []byte, drain func()) error {
 	if err != nil {
 		return fmt.Errorf("cannot capture %s: %w", s.unit, err)
 	}
-	s.out, s.stop, s.done = out, make(chan struct{}), make(chan struct{})
+	s.out, s.stop = out, make(chan struct{})
 	go func() {
-		defer close(s.done)
-		ticker := time.NewTicker(drainInterval)
-		defer ticker.Stop()
+		tick := time.Tick(drainInterval)
 		for {
 			select {
 			case <-s.stop:
 				return
-			case <-ticker.C:
+			case <-tick:
 				drain()
 				s.out.flush()
 			}
@@ -86,8 +82,7 @@ func (s *stream) finish(rest func()) {
 	if s.out == nil {
 		return
 	}
-	close(s.stop)
-	<-s.done
+	s.stop <- struct{}{}
 	rest()
 	lost := s.out.close()
 	dropped, say := lost+s.overflows.Load(), s.Log.Info
@@ -99,17 +94,16 @@ func (s *stream) finish(rest func()) {
 
 // reserve returns a queue's next slot. If it is full, it waits or returns nil.
 func reserve[T any](q *lockfree.Queue[T], wait bool) *T {
-	slot := q.Reserve()
-	for ; slot == nil && wait; slot = q.Reserve() {
-		time.Sleep(roomInterval)
+	if wait {
+		q.WaitRoom()
 	}
-	return slot
+	return q.Reserve()
 }
 
-// take empties a queue, but of no more than most values, so that a fast producer cannot keep it going.
-func take[T any](q *lockfree.Queue[T], most int, use func(*T)) {
-	for v := q.Peek(); v != nil && most > 0; v, most = q.Peek(), most-1 {
-		use(v)
+// take empties a queue of what it holds now and no more, so that a fast producer cannot keep it going.
+func take[T any](q *lockfree.Queue[T], use func(*T)) {
+	for range q.Len() {
+		use(q.Peek())
 		q.Release()
 	}
 }
