@@ -39,7 +39,8 @@ func (c *clients) track(conn net.Conn, state http.ConnState) {
 	if state == http.StateClosed {
 		return
 	}
-	if c.open = append(c.open, client{conn, state}); len(c.open) <= maxClients {
+	c.open = append(c.open, client{conn, state})
+	if len(c.open) <= maxClients {
 		return
 	}
 	i := slices.IndexFunc(c.open, func(o client) bool { return o.state != http.StateActive })

@@ -18,6 +18,8 @@ const (
 	gauge   = prometheus.GaugeValue
 )
 
+var kindNames = map[prometheus.ValueType]string{counter: "counter", gauge: "gauge"}
+
 // Source returns the present state of a network. Any goroutine may call it.
 type Source func() network.Status
 
@@ -33,7 +35,7 @@ type section struct {
 type metric struct {
 	name, kind, help string
 	labels           []label
-	collect          func(*prometheus.Desc, *network.Status, chan<- prometheus.Metric)
+	collect          func(view, sink)
 }
 
 // A label lists its values, unless the run decides them.
@@ -56,22 +58,37 @@ type part struct {
 	read  func(view) float64
 }
 
+// A sink takes the series of one metric.
+type sink struct {
+	desc *prometheus.Desc
+	node []string // the value of the label node, if the metric has it
+	out  chan<- prometheus.Metric
+}
+
+func (s sink) add(kind prometheus.ValueType, value float64, labels ...string) {
+	s.out <- prometheus.MustNewConstMetric(s.desc, kind, value, append(s.node, labels...)...)
+}
+
+// forEachNode repeats a metric for each node, which becomes its first label.
+func forEachNode(m metric) metric {
+	return metric{name: m.name, kind: m.kind, help: m.help, labels: append([]label{{name: "node"}}, m.labels...),
+		collect: func(v view, to sink) {
+			for i := range v.Nodes {
+				v.node, to.node = &v.Nodes[i], append(to.node[:0], strconv.Itoa(v.Nodes[i].Number))
+				m.collect(v, to)
+			}
+		}}
+}
+
 // whole declares a metric with a single series.
 func whole(kind prometheus.ValueType, name, help string, read func(view) float64) metric {
-	return metric{name: name, kind: kindName(kind), help: help,
-		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
-			out <- prometheus.MustNewConstMetric(desc, kind, read(view{Status: s}))
-		}}
+	return metric{name: name, kind: kindNames[kind], help: help,
+		collect: func(v view, to sink) { to.add(kind, read(v)) }}
 }
 
 // perNode declares a metric with a series for each node.
 func perNode(kind prometheus.ValueType, name, help string, read func(view) float64) metric {
-	return metric{name: name, kind: kindName(kind), help: help, labels: []label{{name: "node"}},
-		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
-			for i := range s.Nodes {
-				out <- prometheus.MustNewConstMetric(desc, kind, read(view{s, &s.Nodes[i]}), strconv.Itoa(s.Nodes[i].Number))
-			}
-		}}
+	return forEachNode(whole(kind, name, help, read))
 }
 
 // perNodeBy declares a metric with a series for each node and part.
@@ -80,14 +97,12 @@ func perNodeBy(kind prometheus.ValueType, name, help, by string, parts []part) m
 	for _, p := range parts {
 		split.values = append(split.values, p.value)
 	}
-	return metric{name: name, kind: kindName(kind), help: help, labels: []label{{name: "node"}, split},
-		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
-			for i := range s.Nodes {
-				for _, p := range parts {
-					out <- prometheus.MustNewConstMetric(desc, kind, p.read(view{s, &s.Nodes[i]}), strconv.Itoa(s.Nodes[i].Number), p.value)
-				}
+	return forEachNode(metric{name: name, kind: kindNames[kind], help: help, labels: []label{split},
+		collect: func(v view, to sink) {
+			for _, p := range parts {
+				to.add(kind, p.read(v), p.value)
 			}
-		}}
+		}})
 }
 
 // enumeration is a type whose named values run from 0.
@@ -106,65 +121,44 @@ func each[E enumeration](count E, read func(view, E) float64) []part {
 }
 
 // info declares a gauge that is always 1, and says what it has to say in its labels.
-func info(name, help string, labels []label, series func(*network.Status) [][]string) metric {
-	return metric{name: name, kind: kindName(gauge), help: help, labels: labels,
-		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
-			for _, values := range series(s) {
-				for i, v := range values {
-					values[i] = strings.ToValidUTF8(v, "\uFFFD") // or the whole scrape would fail
-				}
-				out <- prometheus.MustNewConstMetric(desc, gauge, 1, values...)
+func info(name, help string, labels []label, read func(view) []string) metric {
+	return metric{name: name, kind: kindNames[gauge], help: help, labels: labels,
+		collect: func(v view, to sink) {
+			values := read(v)
+			for i, text := range values {
+				values[i] = strings.ToValidUTF8(text, "\uFFFD") // or the whole scrape would fail
 			}
+			to.add(gauge, 1, values...)
 		}}
 }
 
-// histogram declares a histogram whose buckets are cumulative counts by upper bound.
+// histogram declares a histogram whose buckets are cumulative counts by upper bound. It is
+// absent where they are nil.
 func histogram(name, help string, read func(view) (count uint64, sum float64, buckets map[float64]uint64)) metric {
 	return metric{name: name, kind: "histogram", help: help,
-		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
-			count, sum, buckets := read(view{Status: s})
-			out <- prometheus.MustNewConstHistogram(desc, count, sum, buckets)
-		}}
-}
-
-// nodeHistogram declares a histogram for each node that has one.
-func nodeHistogram(name, help string, read func(view) (count uint64, sum float64, buckets map[float64]uint64)) metric {
-	return metric{name: name, kind: "histogram", help: help, labels: []label{{name: "node"}},
-		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
-			for i := range s.Nodes {
-				if count, sum, buckets := read(view{s, &s.Nodes[i]}); buckets != nil {
-					out <- prometheus.MustNewConstHistogram(desc, count, sum, buckets, strconv.Itoa(s.Nodes[i].Number))
-				}
+		collect: func(v view, to sink) {
+			if count, sum, buckets := read(v); buckets != nil {
+				to.out <- prometheus.MustNewConstHistogram(to.desc, count, sum, buckets, to.node...)
 			}
 		}}
 }
 
 // perPeer declares a metric with a series for each node and each peer that has a value.
 func perPeer(kind prometheus.ValueType, name, help string, read func(view, node.Peer) (value float64, known bool)) metric {
-	return metric{name: name, kind: kindName(kind), help: help, labels: []label{{name: "node"}, {name: "peer"}},
-		collect: func(desc *prometheus.Desc, s *network.Status, out chan<- prometheus.Metric) {
-			for i := range s.Nodes {
-				n := &s.Nodes[i]
-				emit := func(p node.Peer, name string) {
-					if value, known := read(view{s, n}, p); known {
-						out <- prometheus.MustNewConstMetric(desc, kind, value, strconv.Itoa(n.Number), name)
-					}
-				}
-				for _, p := range n.Peers.List() {
-					emit(p, p.Address.String())
-				}
-				if len(n.Peers.List()) == node.MaxPeers {
-					emit(n.Peers.Others, "other")
+	return forEachNode(metric{name: name, kind: kindNames[kind], help: help, labels: []label{{name: "peer"}},
+		collect: func(v view, to sink) {
+			emit := func(p node.Peer, name string) {
+				if value, known := read(v, p); known {
+					to.add(kind, value, name)
 				}
 			}
-		}}
-}
-
-func kindName(kind prometheus.ValueType) string {
-	if kind == counter {
-		return "counter"
-	}
-	return "gauge"
+			for _, p := range v.node.Peers.List() {
+				emit(p, p.Address.String())
+			}
+			if len(v.node.Peers.List()) == node.MaxPeers {
+				emit(v.node.Peers.Others, "other")
+			}
+		}})
 }
 
 // collector exports the table, from one snapshot for each scrape.
@@ -195,12 +189,13 @@ func (c *collector) Describe(out chan<- *prometheus.Desc) {
 
 func (c *collector) Collect(out chan<- prometheus.Metric) {
 	status := c.source()
+	room := make([]string, 0, 2) // for the labels of each series in turn, which spares garbage
 	for _, s := range table {
 		if s.simulated && status.Loopback == nil {
 			continue
 		}
 		for _, m := range s.metrics {
-			m.collect(c.descs[m.name], &status, out)
+			m.collect(view{Status: &status}, sink{c.descs[m.name], room, out})
 		}
 	}
 }

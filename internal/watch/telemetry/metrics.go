@@ -3,7 +3,6 @@ package telemetry
 import (
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/version"
-	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
@@ -14,12 +13,13 @@ import (
 var table = []section{
 	{title: "Daemon", metrics: []metric{
 		info("build_info", "The build, and the kernels that it chose for this processor.", []label{{name: "version"}, {name: "kernels"}},
-			func(s *network.Status) [][]string { return [][]string{{version.String(), s.Kernels}} }),
+			func(v view) []string { return []string{version.String(), v.Kernels} }),
 		info("radio_info", "The radio in use. Nothing is on the air if the driver is loopback.", []label{{name: "driver"}},
-			func(s *network.Status) [][]string { return [][]string{{s.Driver}} }),
+			func(v view) []string { return []string{v.Driver} }),
 		whole(gauge, "radio_fell_back", "1 if hardware was asked for, and the loopback stands in for it.",
 			func(v view) float64 { return oneIf(v.FellBack) }),
-		info("node_info", "The MAC address of each node.", []label{{name: "node"}, {name: "address"}}, addresses),
+		forEachNode(info("node_info", "The MAC address of each node.", []label{{name: "address"}},
+			func(v view) []string { return []string{v.node.Address.String()} })),
 		whole(gauge, "sample_rate_hertz", "Rate of the sample clock.",
 			func(v view) float64 { return v.SampleRateHz }),
 		whole(counter, "sample_clock_seconds_total", "Length of the run in sample time.",
@@ -148,7 +148,7 @@ var table = []section{
 		}),
 		perNode(counter, "sensing_alarms_total", "Times that the detector turned busy.",
 			func(v view) float64 { return float64(v.node.MAC.Alarms) }),
-		nodeHistogram("estimated_evacuation_seconds", "Time from the detector's estimate of an arrival until the node was off the air, for every alarm.", estimatedDelays),
+		forEachNode(histogram("estimated_evacuation_seconds", "Time from the detector's estimate of an arrival until the node was off the air, for every alarm.", estimatedDelays)),
 		perNode(counter, "estimated_deadline_misses_total", "Alarms after which, by the detector's own estimate, the node left the air too late.",
 			func(v view) float64 { return float64(v.node.MAC.LateEvacuations) }),
 	}},
@@ -161,7 +161,7 @@ var table = []section{
 			func(v view) float64 { return float64(v.node.Faults.LateWrites) }),
 		perNode(gauge, "radio_ring_fill_ratio", "Share of the receive ring that waits for the node; 0 in lock step.",
 			func(v view) float64 { return v.node.RingFill }),
-		nodeHistogram("block_processing_seconds", "Wall time of the work on one block of about 100 µs of samples. Absent where the turnaround is shorter than that.", blockTimes),
+		forEachNode(histogram("block_processing_seconds", "Wall time of the work on one block of about 100 µs of samples. Absent where the turnaround is shorter than that.", blockTimes)),
 		perNode(counter, "radio_gaps_total", "Jumps in the time of the samples that reached the node.",
 			func(v view) float64 { return float64(v.node.Gaps) }),
 		perNode(counter, "radio_lost_samples_total", "Samples missing in those gaps.",

@@ -1,10 +1,8 @@
 package telemetry
 
 import (
-	"strconv"
 	"time"
 
-	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
 )
@@ -37,13 +35,6 @@ func blockTimes(v view) (count uint64, sum float64, buckets map[float64]uint64) 
 		buckets[bound.Seconds()] = h.AtMost(bound)
 	}
 	return h.Count(), h.Sum().Seconds(), buckets // counted last, so that no bucket is over it
-}
-
-func addresses(s *network.Status) (series [][]string) {
-	for i := range s.Nodes {
-		series = append(series, []string{strconv.Itoa(s.Nodes[i].Number), s.Nodes[i].Address.String()})
-	}
-	return series
 }
 
 func evacuationDelays(v view) (count uint64, sum float64, buckets map[float64]uint64) {

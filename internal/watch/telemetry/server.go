@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -32,8 +33,8 @@ const (
 
 // Server is the daemon's read-only HTTP server.
 type Server struct {
-	http *http.Server
-	done chan struct{}
+	http    *http.Server
+	serving sync.WaitGroup
 }
 
 // Routes are what a Server serves.
@@ -74,16 +75,15 @@ func Serve(l net.Listener, r Routes, log *slog.Logger) *Server {
 		routes.Handle("GET /", r.Page)
 	}
 
-	s := &Server{done: make(chan struct{}), http: &http.Server{
+	s := &Server{http: &http.Server{
 		Handler: withoutBodies(routes), ErrorLog: errorLog, ConnState: new(clients).track, MaxHeaderBytes: maxHeaderBytes - headerSlack,
 		ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
 	}}
-	go func() {
-		defer close(s.done)
+	s.serving.Go(func() {
 		if err := s.http.Serve(l); !errors.Is(err, http.ErrServerClosed) {
 			log.Error("the HTTP server has stopped", "cause", err)
 		}
-	}()
+	})
 	return s
 }
 
@@ -105,6 +105,6 @@ func withoutBodies(next http.Handler) http.Handler {
 // Close drops all clients and frees the address.
 func (s *Server) Close() error {
 	err := s.http.Close()
-	<-s.done
+	s.serving.Wait()
 	return err
 }
