@@ -97,11 +97,13 @@ func (p *Page) Watch(who network.Watched) (node.Taps, error) {
 		number: who.Number, watched: &p.watched, marks: lockfree.NewQueue[mark](queuedMarks), fragment: p.cfg.Timing().Fragment,
 		cell: p.cfg.Samples(time.Millisecond), column: max(p.cfg.Samples(3*time.Millisecond), glimpseSamples),
 	}
+	taps := node.Taps{Event: pr.event, Frame: pr.frame}
 	if len(p.probes) == 0 {
 		pr.glimpses = lockfree.NewQueue[glimpse](queuedGlimpses)
+		taps.Received, taps.Cleaned, taps.Block = pr.received, pr.cleaned, pr.block
 	}
 	p.probes = append(p.probes, pr)
-	return pr.taps(), nil
+	return taps, nil
 }
 
 // End implements network.Observer.

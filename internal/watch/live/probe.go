@@ -48,14 +48,6 @@ type probe struct {
 	glimpseAt, from int64
 }
 
-func (p *probe) taps() node.Taps {
-	taps := node.Taps{Event: p.event, Frame: p.frame}
-	if p.glimpses != nil {
-		taps.Received, taps.Cleaned, taps.Block = p.received, p.cleaned, p.block
-	}
-	return taps
-}
-
 func (p *probe) event(e mac.Event) {
 	if !p.watched.Load() {
 		return
@@ -116,7 +108,8 @@ func (p *probe) cleaned(start int64, x []complex64) {
 		return
 	}
 	g := p.glimpses.Reserve()
-	if p.clean += gather(g.clean[p.clean:], p.from+int64(p.clean), start, x); p.clean == glimpseSamples && p.raw == glimpseSamples {
+	p.clean += gather(g.clean[p.clean:], p.from+int64(p.clean), start, x)
+	if p.clean == glimpseSamples && p.raw == glimpseSamples {
 		g.start, p.raw, p.glimpseAt = p.from, 0, p.from+p.column
 		p.glimpses.Commit()
 	}

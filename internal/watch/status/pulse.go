@@ -26,22 +26,21 @@ func (p *Pulse) Alive() bool { return p.alive.Load() }
 // slowest node has worked through. beat, unless nil, is called whenever that has grown.
 func (p *Pulse) Run(ctx context.Context, processed func() int64, beat func()) {
 	defer p.alive.Store(false)
-	ticker := time.NewTicker(pulsePoll)
-	defer ticker.Stop()
+	tick := time.Tick(pulsePoll)
 	var last int64
-	for still := time.Duration(0); ctx.Err() == nil; {
+	for still := time.Duration(0); ctx.Err() == nil; still += pulsePoll {
 		if now := processed(); now != last {
 			last, still = now, 0
 			p.alive.Store(true)
 			if beat != nil {
 				beat()
 			}
-		} else if still += pulsePoll; still >= pulseLimit {
+		} else if still >= pulseLimit {
 			p.alive.Store(false)
 		}
 		select {
 		case <-ctx.Done():
-		case <-ticker.C:
+		case <-tick:
 		}
 	}
 }

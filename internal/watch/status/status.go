@@ -87,7 +87,8 @@ func New(s *network.Status, healthy bool) *Status {
 	}
 	for i := range s.Nodes {
 		node := newNode(&s.Nodes[i])
-		if node.Why = why(s, &s.Nodes[i]); !healthy {
+		node.Why = why(s, &s.Nodes[i])
+		if !healthy {
 			node.Why = "No samples are coming from the radio, so it has fallen silent."
 		}
 		d.Nodes = append(d.Nodes, node)
