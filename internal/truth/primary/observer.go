@@ -10,8 +10,7 @@ type Observer struct {
 	step     Span
 	radiated []byte // 1 for each sample of the step in which a node radiated
 
-	present   bool  // an arrival has begun and not left
-	activeTo  int64 // end of its latest activity
+	activeTo  int64 // end of the arrival's latest activity
 	holdUntil int64 // activity that starts before this continues it
 	// undecided is radiation from activeTo up to the step. It counts only if the arrival continues.
 	undecided []Span
@@ -25,7 +24,7 @@ func NewObserver(m *Meter, stepSamples, silenceSamples int) *Observer {
 
 // Watching reports whether an arrival is in progress. If not, a step without activity
 // may be left out.
-func (o *Observer) Watching() bool { return o.present }
+func (o *Observer) Watching() bool { return o.meter.present }
 
 // Begin starts a step, given what each transmitting node radiated in it.
 func (o *Observer) Begin(step Span, onAir [][]complex64) {
@@ -45,8 +44,8 @@ func (o *Observer) Begin(step Span, onAir [][]complex64) {
 // belong to the same arrival.
 func (o *Observer) Active(s Span, holdUntil int64) {
 	o.leaveBy(s.Start)
-	if !o.present {
-		o.present, o.activeTo = true, s.Start
+	if !o.meter.present {
+		o.activeTo = s.Start
 		o.meter.Active(Span{s.Start, Never})
 	}
 	for _, r := range o.undecided {
@@ -61,7 +60,8 @@ func (o *Observer) Active(s Span, holdUntil int64) {
 
 // End finishes the step, and brings the Meter up to date.
 func (o *Observer) End() {
-	if o.leaveBy(o.step.End); !o.present {
+	o.leaveBy(o.step.End)
+	if !o.meter.present {
 		return
 	}
 	for r := o.nextRadiated(o.activeTo, o.step.End); r.Start < r.End; r = o.nextRadiated(r.End, o.step.End) {
@@ -72,8 +72,8 @@ func (o *Observer) End() {
 
 // leaveBy ends the arrival if nothing can continue it from now on.
 func (o *Observer) leaveBy(now int64) {
-	if o.present && o.holdUntil <= now {
-		o.present, o.undecided = false, o.undecided[:0]
+	if o.meter.present && o.holdUntil <= now {
+		o.undecided = o.undecided[:0]
 		o.meter.leave(o.activeTo)
 	}
 }
