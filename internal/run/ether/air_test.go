@@ -67,7 +67,7 @@ func TestLateSamplesAreDroppedAndCounted(t *testing.T) {
 	must(t, c.Write(now-10, carrier(30), true))
 	must(t, c.Write(now+100, nil, true))
 	must(t, c.Write(now+100, carrier(10), true))
-	must(t, c.Write(now+c.welcome.horizon-5, carrier(50), true))
+	must(t, c.Write(now+c.welcome.Horizon-5, carrier(50), true))
 	for _, bad := range []struct {
 		at      int64
 		samples []complex64
@@ -81,11 +81,11 @@ func TestLateSamplesAreDroppedAndCounted(t *testing.T) {
 	}
 	levels(t, now, now+2*testAhead, c)
 	a.stop()
-	if want := spans(now, 0, 20, 100, 110, c.welcome.horizon-5, c.welcome.horizon); !slices.Equal(a.radiated[0], want) {
+	if want := spans(now, 0, 20, 100, 110, c.welcome.Horizon-5, c.welcome.Horizon); !slices.Equal(a.radiated[0], want) {
 		t.Errorf("radiated %v, want %v", a.radiated[0], want)
 	}
-	if want := (NodeReport{0, 1, 35, radio.Faults{LateWrites: 5}}); c.Faults() != want.Faults || !slices.Equal(a.Nodes(), []NodeReport{want}) {
-		t.Errorf("the client counts %+v and the server %+v, want %+v", c.Faults(), a.Nodes(), want)
+	if want := (NodeResult{0, 1, a.seconds(35), Faults{LateWrites: 5}}); Faults(c.Faults()) != want.Faults || !slices.Equal(a.Result(0).Nodes, []NodeResult{want}) {
+		t.Errorf("the client counts %+v and the server %+v, want %+v", c.Faults(), a.Result(0).Nodes, want)
 	}
 }
 

@@ -105,20 +105,20 @@ func (c *Client) join(cfg ClientConfig) error {
 	if err != nil {
 		return err
 	}
-	c.welcome = decodeWelcome(m.payload)
+	c.welcome = decode[welcome](m.payload)
 	if err := c.welcome.check(); err != nil {
 		return err
 	}
-	rate := c.welcome.sampleRateHz
+	rate := c.welcome.SampleRateHz
 	if cfg.SampleRateHz != 0 && cfg.SampleRateHz != rate {
 		return fmt.Errorf("its sample rate is %.10g MS/s, and ours is %.10g MS/s: give both the same radio.sample_rate", rate/1e6, cfg.SampleRateHz/1e6)
 	}
 	request := join{cfg.Role, int32(cfg.Node), flagWantsRX}
-	holds := cfg.Role != Listener && c.welcome.flags&flagLockStep != 0
+	holds := cfg.Role != Listener && c.welcome.Flags&flagLockStep != 0
 	if holds {
-		request.flags |= flagHolds
+		request.Flags |= flagHolds
 	}
-	if m, err = c.ask(message{kind: kindJoin, payload: request.encode()}, kindJoined); err != nil {
+	if m, err = c.ask(message{kind: kindJoin, payload: encode(request)}, kindJoined); err != nil {
 		return err
 	}
 	if m.time < 0 || m.time > maxTime {
@@ -128,12 +128,13 @@ func (c *Client) join(cfg ClientConfig) error {
 	id := canonical(c.path) + "#" + cfg.Role.String()
 	if cfg.Role == Node {
 		given := le.Uint32(m.payload)
-		if c.node = int(given); given > maxNode || cfg.Node != AnyNode && c.node != cfg.Node {
+		c.node = int(given)
+		if given > maxNode || cfg.Node != AnyNode && c.node != cfg.Node {
 			return fmt.Errorf("it gave node %d, which was not asked for", given)
 		}
 		id += strconv.Itoa(c.node)
 	}
-	c.info = radio.Info{Driver: "loopback", ID: id, ReadSamples: int(c.welcome.stepSamples), SampleRateHz: rate, LockStep: holds}
+	c.info = radio.Info{Driver: "loopback", ID: id, ReadSamples: int(c.welcome.StepSamples), SampleRateHz: rate, LockStep: holds}
 	return nil
 }
 
@@ -231,7 +232,7 @@ func (c *Client) Node() int { return c.node }
 // Floors returns the true power of an empty channel, while quiet and while radiating.
 // The second is 0 where it depends on a canceller.
 func (c *Client) Floors() (quiet, transmitting float64) {
-	return c.welcome.quiet, c.welcome.transmitting
+	return c.welcome.Quiet, c.welcome.Transmitting
 }
 
 // Faults implements radio.Device.

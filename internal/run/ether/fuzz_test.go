@@ -78,7 +78,7 @@ func (r *rig) connect() *Client {
 
 func (r *rig) joinAs(j join) *Client {
 	c := r.connect()
-	must(r.t, c.send(message{kind: kindJoin, payload: j.encode()}.appendTo(hello().appendTo(nil))))
+	must(r.t, c.send(message{kind: kindJoin, payload: encode(j)}.appendTo(hello().appendTo(nil))))
 	r.serveAll(time.Time{})
 	for _, want := range []kind{kindWelcome, kindJoined} {
 		if m, err := c.receive(); err != nil || m.kind != want {
@@ -171,7 +171,7 @@ func (r *rig) play(m move, rest []byte) {
 	case moveHello:
 		out = hello().appendTo(nil)
 	case moveJoin:
-		out = message{kindJoin, at, join{Role(m.a % 4), int32(m.offset), uint32(m.b % 5)}.encode()}.appendTo(nil)
+		out = message{kindJoin, at, encode(join{Role(m.a % 4), int32(m.offset), uint32(m.b % 5)})}.appendTo(nil)
 	case moveTX: // 0x8080 is all but full scale
 		out = message{kindTX, at, bytes.Repeat([]byte{m.b}, 2*sampleBytes*int(m.a))}.appendTo(nil)
 	case moveDone:
@@ -261,7 +261,7 @@ func FuzzServer(f *testing.F) {
 
 // answers returns what an ether sends as a client joins, and then the rest.
 func answers(w welcome, node uint32, from int64, rest ...message) (stream []byte) {
-	for _, m := range append([]message{{kindWelcome, 0, w.encode()}, {kindJoined, from, le.AppendUint32(nil, node)}}, rest...) {
+	for _, m := range append([]message{{kindWelcome, 0, encode(w)}, {kindJoined, from, le.AppendUint32(nil, node)}}, rest...) {
 		stream = m.appendTo(stream)
 	}
 	return stream
@@ -289,12 +289,12 @@ func TestABadEtherIsNamed(t *testing.T) {
 		return answers(w, 1, 0)
 	}
 	for want, stream := range map[string][]byte{
-		"a sample rate of NaN":                with(func(w *welcome) { w.sampleRateHz = math.NaN() }),
-		"steps of 0 samples":                  with(func(w *welcome) { w.stepSamples = 0 }),
-		"steps of 4294967295 samples":         with(func(w *welcome) { w.stepSamples = math.MaxUint32 }),
-		"a horizon of -1":                     with(func(w *welcome) { w.horizon = -1 }),
-		"floors of +Inf and":                  with(func(w *welcome) { w.quiet = math.Inf(1) }),
-		"floors of 1e-06 and -1":              with(func(w *welcome) { w.transmitting = -1 }),
+		"a sample rate of NaN":                with(func(w *welcome) { w.SampleRateHz = math.NaN() }),
+		"steps of 0 samples":                  with(func(w *welcome) { w.StepSamples = 0 }),
+		"steps of 4294967295 samples":         with(func(w *welcome) { w.StepSamples = math.MaxUint32 }),
+		"a horizon of -1":                     with(func(w *welcome) { w.Horizon = -1 }),
+		"floors of +Inf and":                  with(func(w *welcome) { w.Quiet = math.Inf(1) }),
+		"floors of 1e-06 and -1":              with(func(w *welcome) { w.Transmitting = -1 }),
 		"gave node 2":                         answers(goodWelcome, 2, 0),
 		"JOINED for sample -1":                answers(goodWelcome, 1, -1),
 		"RX for sample 9223372036854775807":   answers(goodWelcome, 1, 0, message{kindRX, math.MaxInt64, make([]byte, 8)}),

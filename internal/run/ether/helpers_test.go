@@ -163,5 +163,5 @@ func await(c *Client, k kind) (message, error) {
 }
 
 func joining(node int32, flags uint32) message {
-	return message{kind: kindJoin, payload: join{Node, node, flags}.encode()}
+	return message{kind: kindJoin, payload: encode(join{Node, node, flags})}
 }

@@ -143,7 +143,8 @@ func (s *Server) sayBye() (err error) {
 		left := time.Until(deadline)
 		s.poller.reset()
 		s.peers = slices.DeleteFunc(s.peers, func(p *peer) bool {
-			if p.out.flush(); p.out.queued > 0 && left > 0 && err == nil {
+			p.out.flush()
+			if p.out.queued > 0 && left > 0 && err == nil {
 				s.poller.add(p.socket, false, true)
 				return false
 			}

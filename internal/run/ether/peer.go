@@ -43,7 +43,8 @@ func (s *Server) serve(p *peer) {
 	p.in.tail += n
 	for ok := true; ok && err == nil; {
 		var m message
-		if m, ok, err = p.in.next(); ok {
+		m, ok, err = p.in.next()
+		if ok {
 			err = s.handle(p, m)
 		}
 	}
@@ -62,7 +63,7 @@ func (s *Server) handle(p *peer, m message) error {
 	}
 	switch m.kind {
 	case kindJoin:
-		return s.join(p, decodeJoin(m.payload))
+		return s.join(p, decode[join](m.payload))
 	case kindTX:
 		return s.transmit(p, m)
 	case kindDone:
@@ -91,8 +92,8 @@ func (s *Server) join(p *peer, j join) error {
 	if p.place != nil {
 		return errors.New("JOIN from a client that is on the air")
 	}
-	if j.flags&^(flagWantsRX|flagHolds) != 0 {
-		return fmt.Errorf("JOIN has the unknown flags %#x", j.flags)
+	if j.Flags&^(flagWantsRX|flagHolds) != 0 {
+		return fmt.Errorf("JOIN has the unknown flags %#x", j.Flags)
 	}
 	place, err := s.findPlace(j)
 	if err != nil {
@@ -106,10 +107,11 @@ func (s *Server) join(p *peer, j join) error {
 	}
 	place.owner = p
 	p.session = session{
-		place: place, from: from, wantsRX: j.flags&flagWantsRX != 0,
-		holds: s.cfg.LockStep && j.role != Listener && j.flags&flagHolds != 0,
+		place: place, from: from, wantsRX: j.Flags&flagWantsRX != 0,
+		holds: s.cfg.LockStep && j.Role != Listener && j.Flags&flagHolds != 0,
 	}
-	if place.joins.Add(1) == 1 && j.role == Node {
+	joins := place.joins.Add(1)
+	if joins == 1 && j.Role == Node {
 		s.startRecording(place)
 	}
 	s.log.info("joined", place.role.String(), place.number, "at_s", s.seconds(from))

@@ -24,46 +24,27 @@ type place struct {
 	radiatedSamples              atomic.Int64
 }
 
-// NodeReport holds the counts of one node number, over all the clients that had it.
-type NodeReport struct {
-	Node            int
-	Joins           uint64
-	RadiatedSamples int64
-	radio.Faults
-}
-
-// Nodes reports on the nodes that have joined so far.
-func (s *Server) Nodes() (nodes []NodeReport) {
-	for _, p := range s.places[Node] {
-		if joins := p.joins.Load(); joins > 0 {
-			faults := radio.Faults{Overflows: p.overflows.Load(), LateWrites: p.lateWrites.Load()}
-			nodes = append(nodes, NodeReport{p.number, joins, p.radiatedSamples.Load(), faults})
-		}
-	}
-	return nodes
-}
-
 // findPlace returns the free place that a JOIN asks for.
 func (s *Server) findPlace(j join) (*place, error) {
-	if j.role > Primary {
-		return nil, fmt.Errorf("JOIN asks for the unknown %v", j.role)
+	if j.Role > Primary {
+		return nil, fmt.Errorf("JOIN asks for the unknown %v", j.Role)
 	}
-	places := s.places[j.role]
-	if j.role == Node && j.node != AnyNode {
-		if j.node < 0 || int(j.node) >= len(places) {
-			return nil, fmt.Errorf("there is no node %d: this ether has nodes 0 to %d, and channel.pairs gives it more", j.node, len(places)-1)
+	places := s.places[j.Role]
+	if j.Role == Node && j.Node != AnyNode {
+		if j.Node < 0 || int(j.Node) >= len(places) {
+			return nil, fmt.Errorf("there is no node %d: this ether has nodes 0 to %d, and channel.pairs gives it more", j.Node, len(places)-1)
 		}
-		if places[j.node].owner != nil {
-			return nil, fmt.Errorf("node %d is taken", j.node)
+		if places[j.Node].owner != nil {
+			return nil, fmt.Errorf("node %d is taken", j.Node)
 		}
-		return places[j.node], nil
+		return places[j.Node], nil
 	}
 	for _, p := range places {
 		if p.owner == nil {
 			return p, nil
 		}
 	}
-	return nil, fmt.Errorf("every place for a %v is taken; there are %d", j.role, len(places))
+	return nil, fmt.Errorf("every place for a %v is taken; there are %d", j.Role, len(places))
 }
 
 // startRecording opens a node's tracks. A failure spoils the run's result, and not the run.

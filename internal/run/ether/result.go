@@ -21,7 +21,7 @@ type Result struct {
 	deadline time.Duration
 }
 
-// NodeResult describes one node number that was used.
+// NodeResult describes one node number that was used, over all the clients that had it.
 type NodeResult struct {
 	Node      int     `json:"node"`
 	Joins     uint64  `json:"joins"`
@@ -38,14 +38,17 @@ type Faults struct {
 // Result sums up a run that took the given time.
 func (s *Server) Result(wall time.Duration) *Result {
 	r := &Result{
-		DurationS: s.seconds(s.Now()), WallS: wall.Seconds(), LagS: s.Lag().Seconds(),
+		DurationS: s.seconds(s.Now()), WallS: wall.Seconds(), LagS: time.Duration(s.lag.Load()).Seconds(),
 		Primary: summary.NewPrimary(s.Evacuation(), s.cfg.Channel.SampleRateHz), Nodes: []NodeResult{},
 		deadline: s.duration(s.cfg.Channel.EvacuationSamples).Round(time.Microsecond),
 	}
-	for _, n := range s.Nodes() {
-		r.Nodes = append(r.Nodes, NodeResult{n.Node, n.Joins, s.seconds(n.RadiatedSamples), Faults(n.Faults)})
-		r.Radio.Overflows += n.Overflows
-		r.Radio.LateWrites += n.LateWrites
+	for _, p := range s.places[Node] {
+		if joins := p.joins.Load(); joins > 0 {
+			faults := Faults{Overflows: p.overflows.Load(), LateWrites: p.lateWrites.Load()}
+			r.Nodes = append(r.Nodes, NodeResult{p.number, joins, s.seconds(p.radiatedSamples.Load()), faults})
+			r.Radio.Overflows += faults.Overflows
+			r.Radio.LateWrites += faults.LateWrites
+		}
 	}
 	return r
 }

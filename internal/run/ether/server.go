@@ -67,7 +67,7 @@ type Server struct {
 	places  [Primary + 1][]*place // by role
 	welcome []byte
 	used    atomic.Bool  // Run or Close has been called
-	lag     atomic.Int64 // nanoseconds
+	lag     atomic.Int64 // nanoseconds by which the latest step was behind the wall clock
 
 	// The rest belongs to the goroutine that mixes.
 	peers        []*peer // oldest first, so that a place is vacated before it is asked for again
@@ -138,14 +138,15 @@ func (s *Server) buildChannel() error {
 	}
 	s.maxPeers = radios + spareConnections
 
-	w := welcome{sampleRateHz: c.SampleRateHz, stepSamples: uint32(c.StepSamples), horizon: s.channel.Horizon()}
-	if w.quiet, w.transmitting = s.channel.Floors(); c.Leakage != nil {
-		w.transmitting = 0
+	w := welcome{SampleRateHz: c.SampleRateHz, StepSamples: uint32(c.StepSamples), Horizon: s.channel.Horizon()}
+	w.Quiet, w.Transmitting = s.channel.Floors()
+	if c.Leakage != nil {
+		w.Transmitting = 0
 	}
 	if s.cfg.LockStep {
-		w.flags = flagLockStep
+		w.Flags = flagLockStep
 	}
-	s.welcome = w.encode()
+	s.welcome = encode(w)
 	return nil
 }
 
@@ -180,9 +181,6 @@ func (s *Server) Close() error {
 
 // Now returns the time of the first sample that has not been mixed.
 func (s *Server) Now() int64 { return s.channel.Now() }
-
-// Lag returns how far the latest step was behind the wall clock.
-func (s *Server) Lag() time.Duration { return time.Duration(s.lag.Load()) }
 
 // Evacuation returns the measurements up to Now. It allocates.
 func (s *Server) Evacuation() loopback.Evacuation { return s.channel.Evacuation() }

@@ -126,55 +126,48 @@ func hello() message {
 	return message{kind: kindHello, payload: le.AppendUint32([]byte(magic), version)}
 }
 
+// payload is a message's body whose fields go on the wire in their order, without padding.
+type payload interface{ welcome | join }
+
+func encode[P payload](p P) []byte {
+	b, _ := binary.Append(nil, le, p) // every field has a fixed size
+	return b
+}
+
+func decode[P payload](b []byte) (p P) {
+	_, _ = binary.Decode(b, le, &p) // inbox.next has checked the length
+	return p
+}
+
 // welcome is the payload of WELCOME.
 type welcome struct {
-	sampleRateHz        float64
-	stepSamples, flags  uint32
-	horizon             int64
-	quiet, transmitting float64
-}
-
-func (w welcome) encode() []byte {
-	b := le.AppendUint64(nil, math.Float64bits(w.sampleRateHz))
-	b = le.AppendUint32(le.AppendUint32(b, w.stepSamples), w.flags)
-	b = le.AppendUint64(b, uint64(w.horizon))
-	return le.AppendUint64(le.AppendUint64(b, math.Float64bits(w.quiet)), math.Float64bits(w.transmitting))
-}
-
-func decodeWelcome(b []byte) welcome {
-	float := func(at int) float64 { return math.Float64frombits(le.Uint64(b[at:])) }
-	return welcome{float(0), le.Uint32(b[8:]), le.Uint32(b[12:]), int64(le.Uint64(b[16:])), float(24), float(32)}
+	SampleRateHz        float64
+	StepSamples, Flags  uint32
+	Horizon             int64
+	Quiet, Transmitting float64
 }
 
 // check refuses what no ether can have. A client sizes its buffers from the step, and may
 // sense against the floors.
 func (w welcome) check() error {
 	switch {
-	case !(w.sampleRateHz > 0 && w.sampleRateHz <= math.MaxFloat64):
-		return fmt.Errorf("it claims a sample rate of %g", w.sampleRateHz)
-	case w.stepSamples < 1 || w.stepSamples > MaxStepSamples:
-		return fmt.Errorf("it claims steps of %d samples, and a message holds 1 to %d", w.stepSamples, MaxStepSamples)
-	case w.horizon < int64(w.stepSamples) || w.horizon > maxTime:
-		return fmt.Errorf("it claims a horizon of %d samples, with steps of %d", w.horizon, w.stepSamples)
-	case !(w.quiet > 0 && w.quiet <= 1 && w.transmitting >= 0 && w.transmitting <= math.MaxFloat64):
-		return fmt.Errorf("it claims floors of %g and %g of full scale", w.quiet, w.transmitting)
+	case !(w.SampleRateHz > 0 && w.SampleRateHz <= math.MaxFloat64):
+		return fmt.Errorf("it claims a sample rate of %g", w.SampleRateHz)
+	case w.StepSamples < 1 || w.StepSamples > MaxStepSamples:
+		return fmt.Errorf("it claims steps of %d samples, and a message holds 1 to %d", w.StepSamples, MaxStepSamples)
+	case w.Horizon < int64(w.StepSamples) || w.Horizon > maxTime:
+		return fmt.Errorf("it claims a horizon of %d samples, with steps of %d", w.Horizon, w.StepSamples)
+	case !(w.Quiet > 0 && w.Quiet <= 1 && w.Transmitting >= 0 && w.Transmitting <= math.MaxFloat64):
+		return fmt.Errorf("it claims floors of %g and %g of full scale", w.Quiet, w.Transmitting)
 	}
 	return nil
 }
 
 // join is the payload of JOIN.
 type join struct {
-	role  Role
-	node  int32
-	flags uint32
-}
-
-func (j join) encode() []byte {
-	return le.AppendUint32(le.AppendUint32(le.AppendUint32(nil, uint32(j.role)), uint32(j.node)), j.flags)
-}
-
-func decodeJoin(b []byte) join {
-	return join{Role(le.Uint32(b)), int32(le.Uint32(b[4:])), le.Uint32(b[8:])}
+	Role  Role
+	Node  int32
+	Flags uint32
 }
 
 // inbox cuts a stream into messages.
