@@ -29,7 +29,10 @@ func (c *Config) Check(use Use) (warnings []Problem, err error) {
 	if use != SensingOnly {
 		warnings = p.problems(cautions)
 	}
-	return warnings, asError(p.problems(p.refusals()))
+	if problems := p.problems(p.refusals()); len(problems) > 0 {
+		return warnings, &Error{problems}
+	}
+	return warnings, nil
 }
 
 func (p plan) refusals() []rule {

@@ -32,14 +32,11 @@ func phyRate() codec[int] {
 		if fold(text) == "auto" {
 			return RateAuto, nil
 		}
-		if v, err := rateUnits.parse(text); err == nil {
-			for _, r := range phy.Rates {
-				if v == float64(int(r)) {
-					return int(r), nil
-				}
-			}
+		v, err := rateUnits.parse(text)
+		if err != nil || !slices.ContainsFunc(phy.Rates[:], func(r phy.Rate) bool { return float64(r) == v }) {
+			return 0, errNoMatch
 		}
-		return 0, errNoMatch
+		return int(v), nil
 	}, func(rate int) string {
 		if rate == RateAuto {
 			return "auto"
@@ -79,7 +76,8 @@ func waveform() codec[Waveform] {
 
 // nearWaveform returns the built-in waveform that a bare name misspells or abbreviates.
 func nearWaveform(name string) (Waveform, bool) {
-	if name = fold(name); len(name) < 3 || strings.ContainsAny(name, `./\`) {
+	name = fold(name)
+	if len(name) < 3 || strings.ContainsAny(name, `./\`) {
 		return "", false
 	}
 	for _, w := range []Waveform{WaveformQPSK, WaveformGaussian} {

@@ -176,10 +176,7 @@ type Snapshot struct {
 }
 
 // Clone returns an independent copy.
-func (c *Config) Clone() *Config {
-	clone := *c
-	return &clone
-}
+func (c *Config) Clone() *Config { return new(*c) }
 
 // Equal reports whether every key has the same value in both, wherever it was given.
 func (c *Config) Equal(other *Config) bool {

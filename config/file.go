@@ -126,7 +126,8 @@ func (r *fileReader) failSyntax(text string, err error) {
 func (r *fileReader) walk(prefix string, mapping *yaml.Node) {
 	for pair := range slices.Chunk(mapping.Content, 2) {
 		name, node := pair[0], pair[1]
-		if r.keys++; r.keys > maxFileKeys {
+		r.keys++
+		if r.keys > maxFileKeys {
 			if r.keys == maxFileKeys+1 {
 				r.fail(name.Line, "", fmt.Sprintf("more than %d keys, the limit for a settings file", maxFileKeys))
 			}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -14,13 +15,8 @@ const closingFrameSamples = 600
 func slowestRate() int { return int(phy.Rates[0]) }
 func fastestRate() int { return int(phy.Rates[len(phy.Rates)-1]) }
 
-// rateOr returns the fixed rate, or the given one for auto.
-func (p plan) rateOr(auto int) int {
-	if p.PHY.Rate == RateAuto {
-		return auto
-	}
-	return p.PHY.Rate
-}
+// rateOr returns the fixed rate, or the given one for RateAuto, which is 0.
+func (p plan) rateOr(auto int) int { return cmp.Or(p.PHY.Rate, auto) }
 
 // frameFits refuses a span that holds no frame at any rate that the node may use.
 func frameFits(p plan) *finding { return p.frameFitsIn(p.MAC.Mode, p.rateOr(fastestRate())) }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -78,10 +79,7 @@ func parseCPUs(text string) (list []int, err error) {
 			return nil, errNoMatch
 		}
 		first, _ := strconv.Atoi(m[1])
-		last, err := strconv.Atoi(m[2])
-		if err != nil {
-			last = first
-		}
+		last, _ := strconv.Atoi(cmp.Or(m[2], m[1]))
 		if first > last || last > maxCPU {
 			return nil, fmt.Errorf("want processors 0 to %d, and the lower one first in a range", maxCPU)
 		}

@@ -81,10 +81,3 @@ func (e *Error) Error() string {
 	}
 	return strings.Join(lines, "\n")
 }
-
-func asError(problems []Problem) error {
-	if len(problems) == 0 {
-		return nil
-	}
-	return &Error{problems}
-}

@@ -63,9 +63,9 @@ func turnaroundInRealTime(p plan) *finding {
 		return nil
 	}
 	need := p.atLeast(2 * p.t.Block)
-	f := blame("radio.turnaround", "under two blocks (%v), so for virtual time only: neither hardware nor a strict clock waits for the node", need).
-		tryTime("radio.turnaround", need)
-	return f.try("channel.clock", string(ClockPaced))
+	return blame("radio.turnaround", "under two blocks (%v), so for virtual time only: neither hardware nor a strict clock waits for the node", need).
+		tryTime("radio.turnaround", need).
+		try("channel.clock", string(ClockPaced))
 }
 
 func writeAheadCoversTurnaround(p plan) *finding {
