@@ -88,7 +88,8 @@ func (c *channel) mix(step Span, primary []complex64) {
 	c.start, c.primary = step.Start, primary
 	c.onAir, c.audible, c.sum = c.onAir[:0], 0, nil
 	for _, s := range c.stations {
-		if air := s.transmit(step); s == c.licensed {
+		air := s.transmit(step)
+		if s == c.licensed {
 			c.licensedAir = air
 		} else if air != nil {
 			c.onAir = append(c.onAir, air)
@@ -158,7 +159,8 @@ func (c *channel) receive(s *station, dst []complex64, at int64) {
 // it may leave dst alone, and returns false.
 func (c *channel) hear(s *station, dst []complex64, offset int) bool {
 	own := s.line.delayed(c.delay)
-	switch overridden := s.hearsOverride(); {
+	overridden := slices.ContainsFunc(s.paths, func(p path) bool { return p.from.line.live })
+	switch {
 	case !overridden && own == nil:
 		return load(dst, c.common, offset)
 	case !overridden && c.audible == 1:

@@ -82,7 +82,8 @@ func (d *lockStepDevice) Read(buf []complex64) (start int64, n int, err error) {
 	if d.closed.Load() {
 		return start, 0, radio.ErrClosed
 	}
-	if n = min(len(buf), int(d.unread.End-start)); n > 0 {
+	n = min(len(buf), int(d.unread.End-start))
+	if n > 0 {
 		d.ether.channel.receive(d.station, buf[:n], start)
 		d.unread.Start += int64(n)
 		d.losing = false

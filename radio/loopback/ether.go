@@ -9,6 +9,7 @@
 package loopback
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -96,7 +97,7 @@ func (e *Ether) Run(ctx context.Context) error {
 	if e.running.Swap(true) {
 		return errors.New("loopback: Run was called twice")
 	}
-	defer e.end()
+	defer e.Close()
 	for ctx.Err() == nil && !e.Done() {
 		e.advance()
 	}
@@ -122,34 +123,29 @@ func (e *Ether) advance() {
 	}
 	// Arrivals of the primary user's radio cannot be foreseen.
 	if limit := e.cfg.StopAfterArrivals; last || limit > 0 && e.Arrivals() >= limit {
-		e.end()
+		e.Close()
 	}
 }
 
 func (e *Ether) nextStep() (step Span, last bool) {
 	step.Start = e.Now()
 	step.End = step.Start + int64(e.cfg.StepSamples)
-	stop := int64(primary.Never)
+	stop := cmp.Or(e.cfg.StopAfterSamples, primary.Never)
 	if e.cfg.StopAfterArrivals > 0 {
-		stop = e.primary.departure(e.cfg.StopAfterArrivals, step.End)
-	}
-	if e.cfg.StopAfterSamples > 0 {
-		stop = min(stop, e.cfg.StopAfterSamples)
+		stop = min(stop, e.primary.departure(e.cfg.StopAfterArrivals, step.End))
 	}
 	step.End = min(step.End, stop)
 	return step, step.End == stop
 }
 
-func (e *Ether) end() {
+// Close ends the run. Each radio's Read returns what it has left, and then
+// radio.ErrClosed.
+func (e *Ether) Close() {
 	e.ended.Store(true)
 	for _, r := range e.radios {
 		r.end()
 	}
 }
-
-// Close ends the run. Each radio's Read returns what it has left, and then
-// radio.ErrClosed.
-func (e *Ether) Close() { e.end() }
 
 // Done reports whether the run has ended.
 func (e *Ether) Done() bool { return e.ended.Load() }

@@ -1,6 +1,7 @@
 package loopback
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -81,10 +82,7 @@ func newLeaky(cfg *Config, index int, amp *amplifier) *leaky {
 		noisePower: float32(dsp.PowerRatio(radio.TxLevelDBFS) * l.txNoiseShare()),
 		carrier:    cfg.idleCarrier(index),
 		leak:       make([]complex64, cfg.StepSamples),
-		changeAt:   l.ChangeAtSamples,
-	}
-	if f.changeAt == 0 {
-		f.changeAt = math.MaxInt64
+		changeAt:   cmp.Or(l.ChangeAtSamples, primary.Never),
 	}
 	amplitude := math.Sqrt(dsp.PowerRatio(cfg.NoiseDBFS + l.LevelDB - radio.TxLevelDBFS))
 	f.paths[0] = newEchoPath(cfg, random, amplitude, 0)
@@ -102,7 +100,8 @@ func newLeaky(cfg *Config, index int, amp *amplifier) *leaky {
 func (f *leaky) transmit(step Span, written []complex64) (air, leak []complex64) {
 	n := int(step.End - step.Start)
 	if written == nil {
-		if f.line.pushSilence(n); !f.line.live {
+		f.line.pushSilence(n)
+		if !f.line.live {
 			return nil, nil
 		}
 	} else {
@@ -130,7 +129,8 @@ func (f *leaky) tune(at int64) *echoPath {
 	if at >= f.tapsEnd {
 		cell := at - at%f.grid
 		path.tapsAt(f.taps, cell)
-		if f.tapsEnd = cell + f.grid; at < f.changeAt {
+		f.tapsEnd = cell + f.grid
+		if at < f.changeAt {
 			f.tapsEnd = min(f.tapsEnd, f.changeAt)
 		}
 	}

@@ -21,8 +21,7 @@ type primaryUser struct {
 	truth       *truth
 
 	arrivals []Span      // those that overlap the latest step
-	signal   []complex64 // of the latest step
-	stale    bool        // signal is not all zeros
+	signal   []complex64 // of the latest step; all zeros without arrivals
 	shown    []complex64 // room for signal plus that of the radio
 }
 
@@ -89,21 +88,21 @@ func (p *primaryUser) departure(count uint64, limit int64) int64 {
 // transmit returns the primary user's signal for the next step, or nil if it is idle.
 func (p *primaryUser) transmit(step Span) []complex64 {
 	p.truth.advance(step.End)
-	if p.stale {
+	if len(p.arrivals) > 0 {
 		clear(p.signal)
 	}
 	signal := p.signal[:step.End-step.Start]
 	p.arrivals = p.arrivals[:0]
 	for p.next.Start < step.End {
 		p.arrivals = append(p.arrivals, p.next)
-		start, end := offsets(p.next, step)
-		p.waveform.Fill(signal[start:end], p.power)
+		part := p.next.cutTo(step)
+		p.waveform.Fill(signal[part.Start-step.Start:part.End-step.Start], p.power)
 		if p.next.End > step.End {
 			break
 		}
 		p.next = Span(p.schedule.Next())
 	}
-	if p.stale = len(p.arrivals) > 0; !p.stale {
+	if len(p.arrivals) == 0 {
 		return nil
 	}
 	return signal
@@ -139,14 +138,12 @@ func (p *primaryUser) measure(step Span, radio []complex64, onAir [][]complex64)
 }
 
 func (p *primaryUser) active(s, step Span, bridge int64) {
-	within := Span{Start: max(s.Start, step.Start), End: min(s.End, step.End)}
+	within := s.cutTo(step)
 	p.observer.Active(primary.Span(within), s.End+bridge)
 	if p.activityTap != nil {
 		p.activityTap(within)
 	}
 }
 
-// offsets returns the part of s that lies in step, as indices into the step.
-func offsets(s, step Span) (start, end int) {
-	return int(max(s.Start, step.Start) - step.Start), int(min(s.End, step.End) - step.Start)
-}
+// cutTo returns the part of s that lies in step.
+func (s Span) cutTo(step Span) Span { return Span{max(s.Start, step.Start), min(s.End, step.End)} }

@@ -81,16 +81,6 @@ func (s *station) transmit(step Span) []complex64 {
 	return air
 }
 
-// hearsOverride reports whether an overridden link to s carries a signal.
-func (s *station) hearsOverride() bool {
-	for _, p := range s.paths {
-		if p.from.line.live {
-			return true
-		}
-	}
-	return false
-}
-
 // delayLine holds the latest step of a signal, after the history before it.
 type delayLine struct {
 	buf     []complex64

@@ -50,7 +50,8 @@ func (d *strictDevice) Read(buf []complex64) (start int64, n int, err error) {
 	block := d.rx.WaitFor(readTimeout)
 	if block == nil && d.rx.Closed() {
 		// The last step may have come between the time-out and the close.
-		if block = d.rx.Peek(); block == nil {
+		block = d.rx.Peek()
+		if block == nil {
 			d.closed.Store(true)
 		}
 	}
@@ -62,7 +63,8 @@ func (d *strictDevice) Read(buf []complex64) (start int64, n int, err error) {
 	}
 	start, n = block.Start, copy(buf, block.Samples)
 	d.readTo = start + int64(n)
-	if block.Start, block.Samples = d.readTo, block.Samples[n:]; len(block.Samples) == 0 {
+	block.Start, block.Samples = d.readTo, block.Samples[n:]
+	if len(block.Samples) == 0 {
 		d.rx.Release()
 	}
 	return start, n, nil

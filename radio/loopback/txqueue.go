@@ -23,7 +23,8 @@ func (q *txQueue) put(start int64, samples []complex64) (late bool) {
 	if end <= q.now {
 		return true
 	}
-	if late = start < q.now; late {
+	late = start < q.now
+	if late {
 		start, samples = q.now, samples[q.now-start:]
 	}
 	if q.pending.End <= q.now {
@@ -39,10 +40,8 @@ func (q *txQueue) put(start int64, samples []complex64) (late bool) {
 // if nothing was written for it. The caller may change them.
 func (q *txQueue) take(step Span) []complex64 {
 	q.now = step.End
-	if q.taken != nil {
-		clear(q.taken)
-		q.taken = nil
-	}
+	clear(q.taken)
+	q.taken = nil
 	if q.pending.overlap(step) > 0 {
 		q.taken = q.buf[step.Start%int64(len(q.buf)):][:step.End-step.Start]
 	}
