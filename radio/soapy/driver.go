@@ -110,7 +110,8 @@ func parseKwargs(text string) kwargs {
 	args := kwargs{}
 	for pair := range strings.SplitSeq(text, ",") {
 		key, value, _ := strings.Cut(pair, "=")
-		if key = strings.TrimSpace(key); key != "" {
+		key = strings.TrimSpace(key)
+		if key != "" {
 			args[key] = strings.TrimSpace(value)
 		}
 	}

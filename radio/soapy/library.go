@@ -107,12 +107,11 @@ func forwardLog(log *slog.Logger) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	running.Go(func() {
-		tick := time.NewTicker(logPoll)
-		defer tick.Stop()
+		tick := time.Tick(logPoll)
 		text := make([]C.char, C.FD_TEXT)
 		for stopping := false; !stopping; drainLog(log, text) {
 			select {
-			case <-tick.C:
+			case <-tick:
 			case <-ctx.Done():
 				stopping = true
 			}

@@ -68,7 +68,8 @@ func describe(found kwargs, cfg Config, drv driver, err error) Description {
 	if err == nil {
 		err = cmp.Or(d.examine(&setup{driver: drv, cfg: cfg}, found), drv.unmake())
 	}
-	if d.Suitable = err == nil; err != nil {
+	d.Suitable = err == nil
+	if err != nil {
 		d.Reason = printable(strings.TrimPrefix(err.Error(), "radio.args="+cfg.Args+": "))
 	}
 	return d

@@ -203,7 +203,8 @@ func (s *setup) filter(dir direction) error {
 	if wide := slices.DeleteFunc(slices.Clone(ranges), func(r Range) bool { return r.Max < hz }); len(wide) > 0 {
 		ranges = wide
 	}
-	if hz = nearest(ranges, hz); len(ranges) == 0 || hz <= 0 {
+	hz = nearest(ranges, hz)
+	if len(ranges) == 0 || hz <= 0 {
 		return nil
 	}
 	return s.set(dir, bandwidth, hz, nil)

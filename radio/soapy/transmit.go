@@ -150,7 +150,8 @@ func (d *Device) send(start int64, iq []int16, endBurst bool) (refused bool, err
 		case o.code != 0 && o.code != codeTimeout && o.code != codeUnderflow:
 			return false, fmt.Errorf("transmitting: %s", codeName(o.code))
 		default:
-			if idle++; idle == maxIdleWrites {
+			idle++
+			if idle == maxIdleWrites {
 				return false, fmt.Errorf("the radio took no samples in %d tries", idle)
 			}
 			time.Sleep(retryPause)
