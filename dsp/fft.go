@@ -2,11 +2,23 @@ package dsp
 
 // FFT64 sets dst[k] to Σ src[n]·exp(-j·2π·k·n/64). Both are in natural order,
 // and dst may be src.
-func FFT64(dst, src *[64]complex64) { fft64(dst, src) }
+func FFT64(dst, src *[64]complex64) {
+	if useSIMD {
+		fft64SIMD(dst, src)
+	} else {
+		fft64Go(dst, src)
+	}
+}
 
 // IFFT64 is FFT64 with the opposite sign. It does not normalise: a round trip
 // multiplies by 64.
-func IFFT64(dst, src *[64]complex64) { ifft64(dst, src) }
+func IFFT64(dst, src *[64]complex64) {
+	if useSIMD {
+		ifft64SIMD(dst, src)
+	} else {
+		ifft64Go(dst, src)
+	}
+}
 
 var twiddles = func() (w [64]complex64) {
 	for i := range w {

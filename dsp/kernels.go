@@ -1,38 +1,75 @@
 package dsp
 
-import "fmt"
+import (
+	"fmt"
+	"os"
+)
+
+// useSIMD chooses between the two versions of each kernel: xSIMD in assembly, and xGo.
+var useSIMD = hasSIMD && os.Getenv("FDMACD_KERNELS") != "go"
 
 // Kernels names the implementation in use: "avx2", "neon" or "go". NEON covers
 // Energy, Peak, Dot, Scale, AddScaled, Filter, FromInt16 and ToInt16, and leaves
 // the rest to plain Go.
-func Kernels() string { return kernels() }
+func Kernels() string {
+	if useSIMD {
+		return simdName
+	}
+	return "go"
+}
 
 // Energy returns the sum of |x|², accumulated in float32. Keep x to some thousands
 // of samples, and add the results in float64.
-func Energy(x []complex64) float32 { return energy(x) }
+func Energy(x []complex64) float32 {
+	if useSIMD {
+		return energySIMD(x)
+	}
+	return energyGo(x)
+}
 
 // Peak returns the largest |I| or |Q| in x, or NaN if x holds a NaN.
-func Peak(x []complex64) float32 { return peak(x) }
+func Peak(x []complex64) float32 {
+	if useSIMD {
+		return peakSIMD(x)
+	}
+	return peakGo(x)
+}
 
 // Sum returns the sum of x, accumulated in float32.
-func Sum(x []complex64) complex64 { return sum(x) }
+func Sum(x []complex64) complex64 {
+	if useSIMD {
+		return sumSIMD(x)
+	}
+	return sumGo(x)
+}
 
 // Dot returns the sum of x·conj(y), accumulated in float32.
 func Dot(x, y []complex64) complex64 {
 	needLen("Dot: y", len(y), len(x))
-	return dot(x, y)
+	if useSIMD {
+		return dotSIMD(x, y)
+	}
+	return dotGo(x, y)
 }
 
 // Scale sets dst to g·src.
 func Scale(dst, src []complex64, g complex64) {
 	needLen("Scale: src", len(src), len(dst))
-	scale(dst, src, g)
+	if useSIMD {
+		scaleSIMD(dst, src, g)
+	} else {
+		scaleGo(dst, src, g)
+	}
 }
 
 // AddScaled adds g·src to dst.
 func AddScaled(dst, src []complex64, g complex64) {
 	needLen("AddScaled: src", len(src), len(dst))
-	addScaled(dst, src, g)
+	if useSIMD {
+		addScaledSIMD(dst, src, g)
+	} else {
+		addScaledGo(dst, src, g)
+	}
 }
 
 // Filter adds the output of an FIR filter to dst:
@@ -46,7 +83,11 @@ func Filter(dst, src, taps []complex64) {
 		panic("dsp.Filter: no taps")
 	}
 	needLen("Filter: src", len(src), len(dst)+len(taps)-1)
-	filter(dst, src, taps)
+	if useSIMD {
+		filterSIMD(dst, src, taps)
+	} else {
+		filterGo(dst, src, taps)
+	}
 }
 
 // Quantize rounds I and Q in place as a converter of 1 to 24 bits with full
@@ -57,21 +98,33 @@ func Quantize(x []complex64, bits int) {
 		panic(fmt.Sprintf("dsp.Quantize: %d bits, want 1 to 24", bits))
 	}
 	levels := float32(int32(1) << (bits - 1))
-	quantize(x, levels, 1/levels)
+	if useSIMD {
+		quantizeSIMD(x, levels, 1/levels)
+	} else {
+		quantizeGo(x, levels, 1/levels)
+	}
 }
 
 // FromInt16 sets dst to scale times the interleaved I, Q pairs of src, which is
 // twice as long.
 func FromInt16(dst []complex64, src []int16, scale float32) {
 	needLen("FromInt16: src", len(src), 2*len(dst))
-	fromInt16(dst, src, scale)
+	if useSIMD {
+		fromInt16SIMD(dst, src, scale)
+	} else {
+		fromInt16Go(dst, src, scale)
+	}
 }
 
 // ToInt16 writes scale·src to dst, which is twice as long, as interleaved I, Q
 // pairs. It rounds ties to even, saturates, and turns a NaN into 0.
 func ToInt16(dst []int16, src []complex64, scale float32) {
 	needLen("ToInt16: dst", len(dst), 2*len(src))
-	toInt16(dst, src, scale)
+	if useSIMD {
+		toInt16SIMD(dst, src, scale)
+	} else {
+		toInt16Go(dst, src, scale)
+	}
 }
 
 func needLen(arg string, got, want int) {

@@ -5,46 +5,46 @@
 package dsp
 
 //go:noescape
-func energyAVX2(x []complex64) float32
+func energySIMD(x []complex64) float32
 
 //go:noescape
-func peakAVX2(x []complex64) float32
+func peakSIMD(x []complex64) float32
 
 //go:noescape
-func sumAVX2(x []complex64) complex64
+func sumSIMD(x []complex64) complex64
 
 //go:noescape
-func dotAVX2(x []complex64, y []complex64) complex64
+func dotSIMD(x []complex64, y []complex64) complex64
 
 //go:noescape
-func scaleAVX2(dst []complex64, src []complex64, g complex64)
+func scaleSIMD(dst []complex64, src []complex64, g complex64)
 
 //go:noescape
-func addScaledAVX2(dst []complex64, src []complex64, g complex64)
+func addScaledSIMD(dst []complex64, src []complex64, g complex64)
 
 //go:noescape
-func rotateAVX2(dst []complex64, src []complex64, phasors []complex64, g complex64)
+func rotateSIMD(dst []complex64, src []complex64, phasors []complex64, g complex64)
 
 //go:noescape
-func filterAVX2(dst []complex64, src []complex64, taps []complex64)
+func filterSIMD(dst []complex64, src []complex64, taps []complex64)
 
 //go:noescape
-func quantizeAVX2(x []complex64, levels float32, step float32)
+func quantizeSIMD(x []complex64, levels float32, step float32)
 
 //go:noescape
-func fromInt16AVX2(dst []complex64, src []int16, scale float32)
+func fromInt16SIMD(dst []complex64, src []int16, scale float32)
 
 //go:noescape
-func toInt16AVX2(dst []int16, src []complex64, scale float32)
+func toInt16SIMD(dst []int16, src []complex64, scale float32)
 
 //go:noescape
-func fft64AVX2(dst *[64]complex64, src *[64]complex64)
+func fft64SIMD(dst *[64]complex64, src *[64]complex64)
 
 //go:noescape
-func ifft64AVX2(dst *[64]complex64, src *[64]complex64)
+func ifft64SIMD(dst *[64]complex64, src *[64]complex64)
 
 //go:noescape
-func randomBitsAVX2(dst []uint64, state *[4][4]uint64)
+func randomBitsSIMD(dst []uint64, state *[4][4]uint64)
 
 //go:noescape
-func gaussianAVX2(dst []complex64, src []uint64)
+func gaussianSIMD(dst []complex64, src []uint64)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func energyAVX2(x []complex64) float32
+// func energySIMD(x []complex64) float32
 // Requires: AVX, AVX2, FMA3
-TEXT ·energyAVX2(SB), NOSPLIT, $0-28
+TEXT ·energySIMD(SB), NOSPLIT, $0-28
 	MOVQ   x_base+0(FP), AX
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
@@ -106,9 +106,9 @@ after1:
 	VZEROUPPER
 	RET
 
-// func peakAVX2(x []complex64) float32
+// func peakSIMD(x []complex64) float32
 // Requires: AVX, AVX2
-TEXT ·peakAVX2(SB), NOSPLIT, $0-28
+TEXT ·peakSIMD(SB), NOSPLIT, $0-28
 	MOVQ    x_base+0(FP), AX
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -232,9 +232,9 @@ DATA const0<>+16(SB)/8, $0x7fffffff7fffffff
 DATA const0<>+24(SB)/8, $0x7fffffff7fffffff
 GLOBL const0<>(SB), RODATA|NOPTR, $32
 
-// func sumAVX2(x []complex64) complex64
+// func sumSIMD(x []complex64) complex64
 // Requires: AVX, AVX2
-TEXT ·sumAVX2(SB), NOSPLIT, $0-32
+TEXT ·sumSIMD(SB), NOSPLIT, $0-32
 	MOVQ   x_base+0(FP), AX
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
@@ -334,9 +334,9 @@ after1:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(x []complex64, y []complex64) complex64
+// func dotSIMD(x []complex64, y []complex64) complex64
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+TEXT ·dotSIMD(SB), NOSPLIT, $0-56
 	MOVQ   x_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
 	VXORPS Y0, Y0, Y0
@@ -456,9 +456,9 @@ after1:
 	VZEROUPPER
 	RET
 
-// func scaleAVX2(dst []complex64, src []complex64, g complex64)
+// func scaleSIMD(dst []complex64, src []complex64, g complex64)
 // Requires: AVX, FMA3
-TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
+TEXT ·scaleSIMD(SB), NOSPLIT, $0-56
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS g_real+48(FP), Y0
@@ -557,9 +557,9 @@ DATA const1<>+16(SB)/8, $0x0000000080000000
 DATA const1<>+24(SB)/8, $0x0000000080000000
 GLOBL const1<>(SB), RODATA|NOPTR, $32
 
-// func addScaledAVX2(dst []complex64, src []complex64, g complex64)
+// func addScaledSIMD(dst []complex64, src []complex64, g complex64)
 // Requires: AVX, FMA3
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-56
+TEXT ·addScaledSIMD(SB), NOSPLIT, $0-56
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS g_real+48(FP), Y0
@@ -663,9 +663,9 @@ after1:
 	VZEROUPPER
 	RET
 
-// func rotateAVX2(dst []complex64, src []complex64, phasors []complex64, g complex64)
+// func rotateSIMD(dst []complex64, src []complex64, phasors []complex64, g complex64)
 // Requires: AVX, FMA3
-TEXT ·rotateAVX2(SB), NOSPLIT, $0-80
+TEXT ·rotateSIMD(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         phasors_base+48(FP), DX
@@ -820,9 +820,9 @@ after1:
 	VZEROUPPER
 	RET
 
-// func filterAVX2(dst []complex64, src []complex64, taps []complex64)
+// func filterSIMD(dst []complex64, src []complex64, taps []complex64)
 // Requires: AVX, FMA3
-TEXT ·filterAVX2(SB), NOSPLIT, $0-72
+TEXT ·filterSIMD(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ taps_base+48(FP), DX
@@ -1050,9 +1050,9 @@ after1:
 	VZEROUPPER
 	RET
 
-// func quantizeAVX2(x []complex64, levels float32, step float32)
+// func quantizeSIMD(x []complex64, levels float32, step float32)
 // Requires: AVX
-TEXT ·quantizeAVX2(SB), NOSPLIT, $0-32
+TEXT ·quantizeSIMD(SB), NOSPLIT, $0-32
 	MOVQ         x_base+0(FP), AX
 	VBROADCASTSS levels+24(FP), Y0
 	VBROADCASTSS step+28(FP), Y1
@@ -1170,9 +1170,9 @@ DATA const3<>+16(SB)/8, $0x3f8000003f800000
 DATA const3<>+24(SB)/8, $0x3f8000003f800000
 GLOBL const3<>(SB), RODATA|NOPTR, $32
 
-// func fromInt16AVX2(dst []complex64, src []int16, scale float32)
+// func fromInt16SIMD(dst []complex64, src []int16, scale float32)
 // Requires: AVX, AVX2
-TEXT ·fromInt16AVX2(SB), NOSPLIT, $0-52
+TEXT ·fromInt16SIMD(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS scale+48(FP), Y0
@@ -1294,9 +1294,9 @@ after1:
 	VZEROUPPER
 	RET
 
-// func toInt16AVX2(dst []int16, src []complex64, scale float32)
+// func toInt16SIMD(dst []int16, src []complex64, scale float32)
 // Requires: AVX, AVX2
-TEXT ·toInt16AVX2(SB), NOSPLIT, $0-52
+TEXT ·toInt16SIMD(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS scale+48(FP), Y0
@@ -1430,9 +1430,9 @@ DATA const4<>+16(SB)/8, $0x46fffe0046fffe00
 DATA const4<>+24(SB)/8, $0x46fffe0046fffe00
 GLOBL const4<>(SB), RODATA|NOPTR, $32
 
-// func fft64AVX2(dst *[64]complex64, src *[64]complex64)
+// func fft64SIMD(dst *[64]complex64, src *[64]complex64)
 // Requires: AVX, FMA3
-TEXT ·fft64AVX2(SB), NOSPLIT, $288-16
+TEXT ·fft64SIMD(SB), NOSPLIT, $288-16
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
 	LEAQ         31(SP), DX
@@ -1888,9 +1888,9 @@ DATA const34<>+16(SB)/8, $0x3f54db31bf54db31
 DATA const34<>+24(SB)/8, $0x3f7ec46dbf7ec46d
 GLOBL const34<>(SB), RODATA|NOPTR, $32
 
-// func ifft64AVX2(dst *[64]complex64, src *[64]complex64)
+// func ifft64SIMD(dst *[64]complex64, src *[64]complex64)
 // Requires: AVX, FMA3
-TEXT ·ifft64AVX2(SB), NOSPLIT, $288-16
+TEXT ·ifft64SIMD(SB), NOSPLIT, $288-16
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
 	LEAQ         31(SP), DX
@@ -2256,9 +2256,9 @@ DATA const49<>+16(SB)/8, $0xbf54db313f54db31
 DATA const49<>+24(SB)/8, $0xbf7ec46d3f7ec46d
 GLOBL const49<>(SB), RODATA|NOPTR, $32
 
-// func randomBitsAVX2(dst []uint64, state *[4][4]uint64)
+// func randomBitsSIMD(dst []uint64, state *[4][4]uint64)
 // Requires: AVX, AVX2
-TEXT ·randomBitsAVX2(SB), NOSPLIT, $0-32
+TEXT ·randomBitsSIMD(SB), NOSPLIT, $0-32
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    state+24(FP), CX
 	VMOVUPS (CX), Y0
@@ -2293,9 +2293,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func gaussianAVX2(dst []complex64, src []uint64)
+// func gaussianSIMD(dst []complex64, src []uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gaussianAVX2(SB), NOSPLIT, $0-48
+TEXT ·gaussianSIMD(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX

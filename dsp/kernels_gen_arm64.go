@@ -5,25 +5,25 @@
 package dsp
 
 //go:noescape
-func energyNEON(x []complex64) float32
+func energySIMD(x []complex64) float32
 
 //go:noescape
-func peakNEON(x []complex64) float32
+func peakSIMD(x []complex64) float32
 
 //go:noescape
-func dotNEON(x, y []complex64) complex64
+func dotSIMD(x, y []complex64) complex64
 
 //go:noescape
-func scaleNEON(dst, src []complex64, g complex64)
+func scaleSIMD(dst, src []complex64, g complex64)
 
 //go:noescape
-func addScaledNEON(dst, src []complex64, g complex64)
+func addScaledSIMD(dst, src []complex64, g complex64)
 
 //go:noescape
-func filterNEON(dst, src, taps []complex64)
+func filterSIMD(dst, src, taps []complex64)
 
 //go:noescape
-func fromInt16NEON(dst []complex64, src []int16, scale float32)
+func fromInt16SIMD(dst []complex64, src []int16, scale float32)
 
 //go:noescape
-func toInt16NEON(dst []int16, src []complex64, scale float32)
+func toInt16SIMD(dst []int16, src []complex64, scale float32)

@@ -4,8 +4,8 @@
 
 #include "textflag.h"
 
-// func energyNEON(x []complex64) float32
-TEXT ·energyNEON(SB), NOSPLIT, $0-28
+// func energySIMD(x []complex64) float32
+TEXT ·energySIMD(SB), NOSPLIT, $0-28
 	MOVD x_base+0(FP), R0
 	MOVD x_len+8(FP), R2
 	VMOVI $0, V16.B16
@@ -72,8 +72,8 @@ after1:
 	FMOVS F16, ret+24(FP)
 	RET
 
-// func peakNEON(x []complex64) float32
-TEXT ·peakNEON(SB), NOSPLIT, $0-28
+// func peakSIMD(x []complex64) float32
+TEXT ·peakSIMD(SB), NOSPLIT, $0-28
 	MOVD x_base+0(FP), R0
 	MOVD x_len+8(FP), R2
 	VMOVI $0, V16.B16
@@ -152,8 +152,8 @@ after1:
 	FMOVS F0, ret+24(FP)
 	RET
 
-// func dotNEON(x, y []complex64) complex64
-TEXT ·dotNEON(SB), NOSPLIT, $0-56
+// func dotSIMD(x, y []complex64) complex64
+TEXT ·dotSIMD(SB), NOSPLIT, $0-56
 	MOVD x_base+0(FP), R0
 	MOVD x_len+8(FP), R2
 	VMOVI $0, V16.B16
@@ -242,8 +242,8 @@ after1:
 	FMOVS F17, ret_imag+52(FP)
 	RET
 
-// func scaleNEON(dst, src []complex64, g complex64)
-TEXT ·scaleNEON(SB), NOSPLIT, $0-56
+// func scaleSIMD(dst, src []complex64, g complex64)
+TEXT ·scaleSIMD(SB), NOSPLIT, $0-56
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
@@ -316,8 +316,8 @@ by1:
 after1:
 	RET
 
-// func addScaledNEON(dst, src []complex64, g complex64)
-TEXT ·addScaledNEON(SB), NOSPLIT, $0-56
+// func addScaledSIMD(dst, src []complex64, g complex64)
+TEXT ·addScaledSIMD(SB), NOSPLIT, $0-56
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
@@ -399,8 +399,8 @@ by1:
 after1:
 	RET
 
-// func filterNEON(dst, src, taps []complex64)
-TEXT ·filterNEON(SB), NOSPLIT, $0-72
+// func filterSIMD(dst, src, taps []complex64)
+TEXT ·filterSIMD(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
@@ -512,8 +512,8 @@ tap1:
 after1:
 	RET
 
-// func fromInt16NEON(dst []complex64, src []int16, scale float32)
-TEXT ·fromInt16NEON(SB), NOSPLIT, $0-52
+// func fromInt16SIMD(dst []complex64, src []int16, scale float32)
+TEXT ·fromInt16SIMD(SB), NOSPLIT, $0-52
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
@@ -558,8 +558,8 @@ by1:
 after1:
 	RET
 
-// func toInt16NEON(dst []int16, src []complex64, scale float32)
-TEXT ·toInt16NEON(SB), NOSPLIT, $0-52
+// func toInt16SIMD(dst []int16, src []complex64, scale float32)
+TEXT ·toInt16SIMD(SB), NOSPLIT, $0-52
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD src_len+32(FP), R2

@@ -76,7 +76,7 @@ func kernelCases() []kernelCase {
 			return 0
 		}},
 		{"Quantize", 0, func(a *arena, n int, plain bool) complex64 {
-			choose(plain, quantize, quantizeGo)(a.samples(n), 16, 1.0/16)
+			choose(plain, func(x []complex64, _, _ float32) { Quantize(x, 5) }, quantizeGo)(a.samples(n), 16, 1.0/16)
 			return 0
 		}},
 		{"FromInt16", 0, func(a *arena, n int, plain bool) complex64 {

@@ -43,3 +43,11 @@ func phasor(cycles float64) complex64 {
 	sin, cos := math.Sincos(2 * math.Pi * cycles)
 	return complex(float32(cos), float32(sin))
 }
+
+func rotate(dst, src, phasors []complex64, g complex64) {
+	if useSIMD {
+		rotateSIMD(dst, src, phasors, g)
+	} else {
+		rotateGo(dst, src, phasors, g)
+	}
+}

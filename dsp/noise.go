@@ -41,7 +41,7 @@ func NewNoise(seed uint64) *Noise {
 func (n *Noise) Fill(dst []complex64, power float32) {
 	for g := amplitude(power); len(dst) > 0; {
 		unit := n.next(len(dst))
-		scale(dst[:len(unit)], unit, g)
+		Scale(dst[:len(unit)], unit, g)
 		dst = dst[len(unit):]
 	}
 }
@@ -50,7 +50,7 @@ func (n *Noise) Fill(dst []complex64, power float32) {
 func (n *Noise) Add(dst []complex64, power float32) {
 	for g := amplitude(power); len(dst) > 0; {
 		unit := n.next(len(dst))
-		addScaled(dst[:len(unit)], unit, g)
+		AddScaled(dst[:len(unit)], unit, g)
 		dst = dst[len(unit):]
 	}
 }
@@ -73,4 +73,20 @@ func (n *Noise) next(limit int) []complex64 {
 	unit = unit[:min(limit, len(unit))]
 	n.used += len(unit)
 	return unit
+}
+
+func randomBits(dst []uint64, state *xoshiro) {
+	if useSIMD {
+		randomBitsSIMD(dst, state)
+	} else {
+		randomBitsGo(dst, state)
+	}
+}
+
+func gaussian(dst []complex64, src []uint64) {
+	if useSIMD {
+		gaussianSIMD(dst, src)
+	} else {
+		gaussianGo(dst, src)
+	}
 }

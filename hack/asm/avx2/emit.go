@@ -15,9 +15,9 @@ const vectorBytes = 32
 
 type vec = reg.VecVirtual
 
-// kernel emits the function nameAVX2.
+// kernel emits the function nameSIMD.
 func kernel(name, signature string, body func()) {
-	build.TEXT(name+"AVX2", build.NOSPLIT, "func"+signature)
+	build.TEXT(name+"SIMD", build.NOSPLIT, "func"+signature)
 	build.Pragma("noescape")
 	body()
 	build.VZEROUPPER()

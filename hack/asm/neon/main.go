@@ -43,8 +43,8 @@ func main() {
 
 // function starts a leaf function whose arguments and result take argBytes.
 func function(name, signature string, argBytes int) {
-	fmt.Fprintf(&stubs, "\n//go:noescape\nfunc %sNEON%s\n", name, signature)
-	fmt.Fprintf(&assembly, "\n// func %[1]sNEON%[2]s\nTEXT ·%[1]sNEON(SB), NOSPLIT, $0-%[3]d\n", name, signature, argBytes)
+	fmt.Fprintf(&stubs, "\n//go:noescape\nfunc %sSIMD%s\n", name, signature)
+	fmt.Fprintf(&assembly, "\n// func %[1]sSIMD%[2]s\nTEXT ·%[1]sSIMD(SB), NOSPLIT, $0-%[3]d\n", name, signature, argBytes)
 }
 
 func emit(format string, args ...any) { fmt.Fprintf(&assembly, "\t"+format+"\n", args...) }

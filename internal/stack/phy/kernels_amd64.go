@@ -8,27 +8,27 @@ import (
 	"github.com/fdmacd/fdmacd/dsp"
 )
 
-var useAVX2 = dsp.Kernels() == "avx2"
+var useSIMD = dsp.Kernels() == "avx2"
 
 func extend(dst *[symbolSamples]complex64, period *symbol) {
-	if useAVX2 {
-		extendAVX2(dst, period, fullScale)
+	if useSIMD {
+		extendSIMD(dst, period, fullScale)
 	} else {
 		extendGo(dst, period)
 	}
 }
 
 func sumBlock(s *blockSums, block *laggedBlock) {
-	if useAVX2 {
-		sumBlockAVX2((*[4]complex64)(unsafe.Pointer(s)), block)
+	if useSIMD {
+		sumBlockSIMD((*[4]complex64)(unsafe.Pointer(s)), block)
 	} else {
 		sumBlockGo(s, block)
 	}
 }
 
 func derotate(dst, src, rotation *symbol, dc complex64) {
-	if useAVX2 {
-		derotateAVX2(dst, src, rotation, dc)
+	if useSIMD {
+		derotateSIMD(dst, src, rotation, dc)
 	} else {
 		derotateGo(dst, src, rotation, dc)
 	}
@@ -37,22 +37,22 @@ func derotate(dst, src, rotation *symbol, dc complex64) {
 func demap(soft *softBits, spectrum *symbol, e *equaliser, m *modulation, turn complex64, slope float32) {
 	out := (*[len(soft)]int8)(soft)
 	switch {
-	case !useAVX2:
+	case !useSIMD:
 		demapGo(soft, spectrum, e, m, turn, slope)
 	case m == bpsk:
-		demapBPSKAVX2(out, spectrum, &e.re, turn, slope)
+		demapBPSKSIMD(out, spectrum, &e.re, turn, slope)
 	case m == qpsk:
-		demapQPSKAVX2(out, spectrum, &e.re, turn, slope)
+		demapQPSKSIMD(out, spectrum, &e.re, turn, slope)
 	case m == qam16:
-		demapQAM16AVX2(out, spectrum, &e.re, turn, slope)
+		demapQAM16SIMD(out, spectrum, &e.re, turn, slope)
 	default:
-		demapQAM64AVX2(out, spectrum, &e.re, turn, slope)
+		demapQAM64SIMD(out, spectrum, &e.re, turn, slope)
 	}
 }
 
 func advance(costs *pathCosts, decisions []uint64, soft *softBits, c *code) {
-	if useAVX2 {
-		advanceAVX2((*[states]uint8)(costs), decisions, (*[len(soft)]int8)(soft), &c.shuffle, c.groupCoded)
+	if useSIMD {
+		advanceSIMD((*[states]uint8)(costs), decisions, (*[len(soft)]int8)(soft), &c.shuffle, c.groupCoded)
 	} else {
 		advanceGo(costs, decisions, soft, c)
 	}
@@ -63,7 +63,7 @@ func advance(costs *pathCosts, decisions []uint64, soft *softBits, c *code) {
 // until the true path has merged with the guessed one. A byte's low bits are the state.
 func traceback(dst []byte, decisions []uint64, state uint64) {
 	quarter := len(dst) / 4
-	if !useAVX2 || quarter < 8 {
+	if !useSIMD || quarter < 8 {
 		tracebackGo(dst, decisions, state)
 		return
 	}
@@ -72,7 +72,7 @@ func traceback(dst []byte, decisions []uint64, state uint64) {
 		tracebackGo(dst[whole:], decisions[8*whole:], state)
 		state = uint64(dst[whole])
 	}
-	traceQuartersAVX2(dst[:whole], decisions[:8*whole], state)
+	traceQuartersSIMD(dst[:whole], decisions[:8*whole], state)
 	for top := 3 * quarter; top > 0; top -= quarter {
 		for i, merged := top-1, false; i >= top-quarter && !merged; i-- {
 			guess := dst[i]

@@ -5,28 +5,28 @@
 package phy
 
 //go:noescape
-func extendAVX2(dst *[80]complex64, period *[64]complex64, bound float32)
+func extendSIMD(dst *[80]complex64, period *[64]complex64, bound float32)
 
 //go:noescape
-func sumBlockAVX2(sums *[4]complex64, block *[48]complex64)
+func sumBlockSIMD(sums *[4]complex64, block *[48]complex64)
 
 //go:noescape
-func derotateAVX2(dst *[64]complex64, src *[64]complex64, rotation *[64]complex64, dc complex64)
+func derotateSIMD(dst *[64]complex64, src *[64]complex64, rotation *[64]complex64, dc complex64)
 
 //go:noescape
-func demapBPSKAVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+func demapBPSKSIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 
 //go:noescape
-func demapQPSKAVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+func demapQPSKSIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 
 //go:noescape
-func demapQAM16AVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+func demapQAM16SIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 
 //go:noescape
-func demapQAM64AVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+func demapQAM64SIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 
 //go:noescape
-func advanceAVX2(costs *[64]uint8, decisions []uint64, soft *[296]int8, shuffle *[3][2][16]uint8, groupCoded int)
+func advanceSIMD(costs *[64]uint8, decisions []uint64, soft *[296]int8, shuffle *[3][2][16]uint8, groupCoded int)
 
 //go:noescape
-func traceQuartersAVX2(dst []byte, decisions []uint64, state uint64)
+func traceQuartersSIMD(dst []byte, decisions []uint64, state uint64)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func extendAVX2(dst *[80]complex64, period *[64]complex64, bound float32)
+// func extendSIMD(dst *[80]complex64, period *[64]complex64, bound float32)
 // Requires: AVX
-TEXT ·extendAVX2(SB), NOSPLIT, $0-20
+TEXT ·extendSIMD(SB), NOSPLIT, $0-20
 	MOVQ         dst+0(FP), AX
 	MOVQ         period+8(FP), CX
 	VBROADCASTSS bound+16(FP), Y0
@@ -88,9 +88,9 @@ DATA const0<>+16(SB)/8, $0x8000000080000000
 DATA const0<>+24(SB)/8, $0x8000000080000000
 GLOBL const0<>(SB), RODATA|NOPTR, $32
 
-// func sumBlockAVX2(sums *[4]complex64, block *[48]complex64)
+// func sumBlockSIMD(sums *[4]complex64, block *[48]complex64)
 // Requires: AVX, FMA3
-TEXT ·sumBlockAVX2(SB), NOSPLIT, $0-16
+TEXT ·sumBlockSIMD(SB), NOSPLIT, $0-16
 	MOVQ        sums+0(FP), AX
 	MOVQ        block+8(FP), CX
 	VMOVUPS     (CX), Y0
@@ -171,9 +171,9 @@ DATA const2<>+16(SB)/8, $0x0000000000000000
 DATA const2<>+24(SB)/8, $0x0000000000000000
 GLOBL const2<>(SB), RODATA|NOPTR, $32
 
-// func derotateAVX2(dst *[64]complex64, src *[64]complex64, rotation *[64]complex64, dc complex64)
+// func derotateSIMD(dst *[64]complex64, src *[64]complex64, rotation *[64]complex64, dc complex64)
 // Requires: AVX, FMA3
-TEXT ·derotateAVX2(SB), NOSPLIT, $0-32
+TEXT ·derotateSIMD(SB), NOSPLIT, $0-32
 	MOVQ           dst+0(FP), AX
 	MOVQ           src+8(FP), CX
 	MOVQ           rotation+16(FP), DX
@@ -310,9 +310,9 @@ TEXT ·derotateAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func demapBPSKAVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+// func demapBPSKSIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·demapBPSKAVX2(SB), NOSPLIT, $0-36
+TEXT ·demapBPSKSIMD(SB), NOSPLIT, $0-36
 	MOVQ         soft+0(FP), AX
 	MOVQ         spectrum+8(FP), CX
 	MOVQ         equaliser+16(FP), DX
@@ -677,9 +677,9 @@ DATA const11<>+16(SB)/8, $0xc1c1c1c1c1c1c1c1
 DATA const11<>+24(SB)/8, $0xc1c1c1c1c1c1c1c1
 GLOBL const11<>(SB), RODATA|NOPTR, $32
 
-// func demapQPSKAVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+// func demapQPSKSIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·demapQPSKAVX2(SB), NOSPLIT, $0-36
+TEXT ·demapQPSKSIMD(SB), NOSPLIT, $0-36
 	MOVQ         soft+0(FP), AX
 	MOVQ         spectrum+8(FP), CX
 	MOVQ         equaliser+16(FP), DX
@@ -996,9 +996,9 @@ TEXT ·demapQPSKAVX2(SB), NOSPLIT, $0-36
 	VZEROUPPER
 	RET
 
-// func demapQAM16AVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+// func demapQAM16SIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·demapQAM16AVX2(SB), NOSPLIT, $0-36
+TEXT ·demapQAM16SIMD(SB), NOSPLIT, $0-36
 	MOVQ         soft+0(FP), AX
 	MOVQ         spectrum+8(FP), CX
 	MOVQ         equaliser+16(FP), DX
@@ -1453,9 +1453,9 @@ DATA const13<>+16(SB)/8, $0x7fffffff7fffffff
 DATA const13<>+24(SB)/8, $0x7fffffff7fffffff
 GLOBL const13<>(SB), RODATA|NOPTR, $32
 
-// func demapQAM64AVX2(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
+// func demapQAM64SIMD(soft *[296]int8, spectrum *[64]complex64, equaliser *[48]float32, turn complex64, slope float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·demapQAM64AVX2(SB), NOSPLIT, $0-36
+TEXT ·demapQAM64SIMD(SB), NOSPLIT, $0-36
 	MOVQ         soft+0(FP), AX
 	MOVQ         spectrum+8(FP), CX
 	MOVQ         equaliser+16(FP), DX
@@ -2054,9 +2054,9 @@ DATA const14<>+16(SB)/8, $0x4080000040800000
 DATA const14<>+24(SB)/8, $0x4080000040800000
 GLOBL const14<>(SB), RODATA|NOPTR, $32
 
-// func advanceAVX2(costs *[64]uint8, decisions []uint64, soft *[296]int8, shuffle *[3][2][16]uint8, groupCoded int)
+// func advanceSIMD(costs *[64]uint8, decisions []uint64, soft *[296]int8, shuffle *[3][2][16]uint8, groupCoded int)
 // Requires: AVX, AVX2
-TEXT ·advanceAVX2(SB), NOSPLIT, $0-56
+TEXT ·advanceSIMD(SB), NOSPLIT, $0-56
 	MOVQ    costs+0(FP), AX
 	MOVQ    soft+32(FP), CX
 	MOVQ    shuffle+40(FP), DX
@@ -2510,9 +2510,9 @@ DATA const36<>+16(SB)/8, $0x0506060505060605
 DATA const36<>+24(SB)/8, $0x0407070404070704
 GLOBL const36<>(SB), RODATA|NOPTR, $32
 
-// func traceQuartersAVX2(dst []byte, decisions []uint64, state uint64)
+// func traceQuartersSIMD(dst []byte, decisions []uint64, state uint64)
 // Requires: AVX
-TEXT ·traceQuartersAVX2(SB), NOSPLIT, $0-56
+TEXT ·traceQuartersSIMD(SB), NOSPLIT, $0-56
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dst_len+8(FP), CX
 	MOVQ   decisions_base+24(FP), DX

@@ -3,7 +3,10 @@
 // samples. Nothing allocates after construction, and no type is safe for concurrent use.
 package phy
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Rate is a modulation and code rate, named by its speed in Mb/s at 20 MS/s.
 type Rate uint8
@@ -50,14 +53,7 @@ var modes = [len(Rates)]mode{
 var signalMode = &modes[0]
 
 // Valid reports whether r is one of Rates.
-func (r Rate) Valid() bool {
-	for _, v := range Rates {
-		if r == v {
-			return true
-		}
-	}
-	return false
-}
+func (r Rate) Valid() bool { return slices.Contains(Rates[:], r) }
 
 func (r Rate) mode() *mode {
 	for i := range modes {
