@@ -30,7 +30,7 @@ func newConfigCommand(a *app) *cobra.Command {
 
 type shownConfig struct{ *config.Config }
 
-func (c shownConfig) WriteText(w io.Writer) error { return c.WriteYAML(w) }
+func (c shownConfig) WriteText(w io.Writer) { _ = c.WriteYAML(w) } // only w can fail
 
 type checkResult struct {
 	OK       bool             `json:"ok"`
@@ -76,9 +76,9 @@ func checkRecording(a *app, c *config.Config) error {
 }
 
 // WriteText gives only the verdict: the problems themselves go to standard error.
-func (r checkResult) WriteText(w io.Writer) error {
+func (r checkResult) WriteText(w io.Writer) {
 	if !r.OK {
-		return nil
+		return
 	}
 	caveat := ""
 	if n := len(r.Warnings); n == 1 {
@@ -86,6 +86,5 @@ func (r checkResult) WriteText(w io.Writer) error {
 	} else if n > 1 {
 		caveat = fmt.Sprintf(", with %d warnings", n)
 	}
-	_, err := fmt.Fprintf(w, "The settings are valid%s.\n", caveat)
-	return err
+	fmt.Fprintf(w, "The settings are valid%s.\n", caveat)
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -80,13 +81,16 @@ func (a *app) warn(warnings []string) {
 // A result is a command's outcome: text for people, and through its JSON
 // encoding one object for programs.
 type result interface {
-	WriteText(w io.Writer) error
+	// WriteText need not look for errors: w keeps its first.
+	WriteText(w io.Writer)
 }
 
 // print writes r to standard output in the form that --json selects.
 func (a *app) print(r result) error {
 	if !a.json {
-		return r.WriteText(a.stdout)
+		out := bufio.NewWriter(a.stdout)
+		r.WriteText(out)
+		return out.Flush()
 	}
 	encoder := json.NewEncoder(a.stdout)
 	encoder.SetIndent("", "  ")

@@ -30,11 +30,10 @@ func Describe() Build {
 }
 
 // WriteText writes the version alone on the first line, and the rest below it.
-func (b Build) WriteText(w io.Writer) error {
+func (b Build) WriteText(w io.Writer) {
 	soapy := "not built in (no cgo), so only the loopback"
 	if b.SoapySDR {
 		soapy = "built in; the library is loaded at run time"
 	}
-	_, err := fmt.Fprintf(w, "fdmacd %s\nGo:       %s %s\nKernels:  %s\nSoapySDR: %s\n", b.Version, b.Go, b.Platform, b.Kernels, soapy)
-	return err
+	fmt.Fprintf(w, "fdmacd %s\nGo:       %s %s\nKernels:  %s\nSoapySDR: %s\n", b.Version, b.Go, b.Platform, b.Kernels, soapy)
 }

@@ -80,10 +80,7 @@ func (r *Reader) Read(dst []complex64) (int, error) {
 }
 
 // Rewind returns to the first sample.
-func (r *Reader) Rewind() error {
-	r.run, r.done = 0, 0
-	return nil
-}
+func (r *Reader) Rewind() { r.run, r.done = 0, 0 }
 
 // Close closes the file.
 func (r *Reader) Close() error { return r.file.Close() }

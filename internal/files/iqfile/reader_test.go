@@ -57,7 +57,7 @@ func load(tb testing.TB, path string, opt Options) ([]complex64, Info) {
 	r, err := Open(path, opt)
 	must(tb, err)
 	all := drain(tb, r)
-	must(tb, r.Rewind())
+	r.Rewind()
 	again := make([]complex64, len(all)+1)
 	n, err := r.Read(again)
 	if err != nil || !slices.Equal(again[:n], all) || r.Info().Samples != int64(n) {

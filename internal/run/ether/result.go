@@ -3,7 +3,6 @@ package ether
 import (
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/fdmacd/fdmacd/internal/run/summary"
@@ -54,20 +53,17 @@ func (s *Server) Result(wall time.Duration) *Result {
 }
 
 // WriteText writes the result for people.
-func (r *Result) WriteText(w io.Writer) error {
-	var b strings.Builder
-	fmt.Fprintf(&b, "Ran %.1f s of radio time in %.1f s.\n\n", r.DurationS, r.WallS)
+func (r *Result) WriteText(w io.Writer) {
+	fmt.Fprintf(w, "Ran %.1f s of radio time in %.1f s.\n\n", r.DurationS, r.WallS)
 	topic := "Primary user"
 	for _, line := range r.Primary.Lines(r.deadline) {
-		fmt.Fprintf(&b, "  %-14s%s\n", topic, line)
+		fmt.Fprintf(w, "  %-14s%s\n", topic, line)
 		topic = ""
 	}
 	if len(r.Nodes) == 0 {
-		fmt.Fprintf(&b, "  %-14snone joined\n", "Nodes")
+		fmt.Fprintf(w, "  %-14snone joined\n", "Nodes")
 	}
 	for _, n := range r.Nodes {
-		fmt.Fprintf(&b, "  Node %-9dradiated for %.3f s; joins %d, late writes %d, overflows %d\n", n.Node, n.RadiatedS, n.Joins, n.LateWrites, n.Overflows)
+		fmt.Fprintf(w, "  Node %-9dradiated for %.3f s; joins %d, late writes %d, overflows %d\n", n.Node, n.RadiatedS, n.Joins, n.LateWrites, n.Overflows)
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
 }

@@ -103,9 +103,7 @@ func TestText(t *testing.T) {
 		{Run{Truth: &Truth{}}, []string{"did not come and go"}},
 	} {
 		var text strings.Builder
-		if err := New(c.run).WriteText(&text); err != nil {
-			t.Fatal(err)
-		}
+		New(c.run).WriteText(&text)
 		for _, want := range c.want {
 			if !strings.Contains(text.String(), want) {
 				t.Errorf("no %q in:\n%s", want, text.String())

@@ -3,21 +3,19 @@ package summary
 import (
 	"fmt"
 	"io"
-	"strings"
 	"time"
 )
 
 // WriteText writes the result for a reader who is new to the protocol.
-func (r *Result) WriteText(w io.Writer) error {
-	var b strings.Builder
+func (r *Result) WriteText(w io.Writer) {
 	row := func(topic, format string, args ...any) {
-		fmt.Fprintf(&b, "  %-14s"+format+"\n", append([]any{topic}, args...)...)
+		fmt.Fprintf(w, "  %-14s"+format+"\n", append([]any{topic}, args...)...)
 	}
 	where := fmt.Sprintf("the %s radio with %s kernels", r.Driver, r.Kernels)
 	if r.Driver == EventsDriver {
 		where = "the event engine"
 	}
-	fmt.Fprintf(&b, "Ran %.1f s of radio time in %.1f s, on %s.\n\n", r.DurationS, r.WallS, where)
+	fmt.Fprintf(w, "Ran %.1f s of radio time in %.1f s, on %s.\n\n", r.DurationS, r.WallS, where)
 
 	p := r.Packets
 	row("Data", "%s of payload: %s delivered, %d dropped, %d sent again", BitRate(r.GoodputBps), count(p.Delivered, "packet"), p.Dropped, p.Resent)
@@ -66,8 +64,6 @@ func (r *Result) WriteText(w io.Writer) error {
 	if r.Simulated != nil && r.LagS > 0.1 {
 		row("", "this host was too slow for real time: the channel ended %.1f s behind", r.LagS)
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
 }
 
 // Lines describes the primary user's protection in a few sentences.

@@ -3,7 +3,6 @@ package status
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -92,9 +91,8 @@ func TestFetchedTextStaysText(t *testing.T) {
 		t.Fatal(err)
 	}
 	var before, after strings.Builder
-	if err := errors.Join(sample.WriteText(&before), s.WriteText(&after)); err != nil {
-		t.Fatal(err)
-	}
+	sample.WriteText(&before)
+	s.WriteText(&after)
 	if got := after.String(); strings.Count(got, "\n") != strings.Count(before.String(), "\n") || !strings.Contains(got, `<b>"é`) {
 		t.Errorf("got %q", got)
 	}
@@ -112,7 +110,7 @@ func TestFetch(t *testing.T) {
 	var text strings.Builder
 	s, err := Fetch(t.Context(), address)
 	if err == nil {
-		err = s.WriteText(&text)
+		s.WriteText(&text)
 	}
 	if err != nil || !strings.Contains(text.String(), "nothing to send") {
 		t.Errorf("%v: %q", err, text.String())

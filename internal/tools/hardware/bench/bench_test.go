@@ -31,9 +31,7 @@ func TestAdvice(t *testing.T) {
 		}
 		r.advise(c)
 		var text strings.Builder
-		if err := r.WriteText(&text); err != nil {
-			t.Fatal(err)
-		}
+		r.WriteText(&text)
 		if r.MaxSampleRateHz != host.rateHz || r.TurnaroundS != host.turnaroundS || r.WriteAheadS != host.writeAheadS ||
 			!strings.Contains(text.String(), host.says) || r.Fits == strings.Contains(host.says, "TOO") {
 			t.Errorf("%+v gives %+v:\n%s", host, r, &text)

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 )
@@ -11,25 +10,23 @@ func (t Times) String() string {
 }
 
 // WriteText writes the measurements and the advice.
-func (r *Result) WriteText(w io.Writer) error {
-	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "Kernels       %s, on %d %s processors\n", r.Kernels, r.CPUs, r.Arch)
-	fmt.Fprintf(out, "Sending       %.1f MS/s on one core\n              a block of %d samples: %v\n", r.Sender.SamplesPerS/1e6, r.blockSamples, r.Sender.BlockS)
-	fmt.Fprintf(out, "Receiving     %.1f MS/s on one core\n              a block of %d samples: %v\n", r.Receiver.SamplesPerS/1e6, r.blockSamples, r.Receiver.BlockS)
-	fmt.Fprintf(out, "Simulating    two nodes and their channel at %.1f times real time\n", r.SimSpeed)
-	fmt.Fprintf(out, "Waking late   %v\n\n", r.WakeUpS)
-	fmt.Fprintf(out, "This host sustains a sample rate of up to %.1f MS/s. For %g MS/s, set at least:\n\n", r.MaxSampleRateHz/1e6, r.SampleRateHz/1e6)
-	fmt.Fprintf(out, "  radio:\n    turnaround: %.1fms\n    write_ahead: %.1fms\n\n", 1e3*r.TurnaroundS, 1e3*r.WriteAheadS)
-	fmt.Fprintf(out, "That allows %v for the radio's own link; `fdmacd calibrate` measures it.\n", linkAllowance)
-	fmt.Fprintln(out, "If mac.slot, mac.sifs and mac.difs are given, they must grow with the turnaround.")
+func (r *Result) WriteText(w io.Writer) {
+	fmt.Fprintf(w, "Kernels       %s, on %d %s processors\n", r.Kernels, r.CPUs, r.Arch)
+	fmt.Fprintf(w, "Sending       %.1f MS/s on one core\n              a block of %d samples: %v\n", r.Sender.SamplesPerS/1e6, r.blockSamples, r.Sender.BlockS)
+	fmt.Fprintf(w, "Receiving     %.1f MS/s on one core\n              a block of %d samples: %v\n", r.Receiver.SamplesPerS/1e6, r.blockSamples, r.Receiver.BlockS)
+	fmt.Fprintf(w, "Simulating    two nodes and their channel at %.1f times real time\n", r.SimSpeed)
+	fmt.Fprintf(w, "Waking late   %v\n\n", r.WakeUpS)
+	fmt.Fprintf(w, "This host sustains a sample rate of up to %.1f MS/s. For %g MS/s, set at least:\n\n", r.MaxSampleRateHz/1e6, r.SampleRateHz/1e6)
+	fmt.Fprintf(w, "  radio:\n    turnaround: %.1fms\n    write_ahead: %.1fms\n\n", 1e3*r.TurnaroundS, 1e3*r.WriteAheadS)
+	fmt.Fprintf(w, "That allows %v for the radio's own link; `fdmacd calibrate` measures it.\n", linkAllowance)
+	fmt.Fprintln(w, "If mac.slot, mac.sifs and mac.difs are given, they must grow with the turnaround.")
 	switch {
 	case r.SampleRateHz > r.MaxSampleRateHz:
-		fmt.Fprintln(out, "THE CONFIGURED SAMPLE RATE IS TOO HIGH: lower radio.sample_rate, or phy.rate.")
+		fmt.Fprintln(w, "THE CONFIGURED SAMPLE RATE IS TOO HIGH: lower radio.sample_rate, or phy.rate.")
 	case !r.Fits:
-		fmt.Fprintln(out, "THAT WRITE-AHEAD IS TOO LONG for mac.evacuation: this host wakes too late.")
+		fmt.Fprintln(w, "THAT WRITE-AHEAD IS TOO LONG for mac.evacuation: this host wakes too late.")
 	}
 	if r.Priority == 0 {
-		fmt.Fprintln(out, "With radio.priority set, threads wake sooner; try --set radio.priority=50.")
+		fmt.Fprintln(w, "With radio.priority set, threads wake sooner; try --set radio.priority=50.")
 	}
-	return out.Flush()
 }

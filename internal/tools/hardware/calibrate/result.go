@@ -1,7 +1,6 @@
 package calibrate
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
@@ -22,10 +21,9 @@ type Result struct {
 }
 
 // WriteText writes the result for people, without its warnings.
-func (r *Result) WriteText(w io.Writer) error {
-	out := bufio.NewWriter(w)
+func (r *Result) WriteText(w io.Writer) {
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(out, "%-13s %s\n", label, fmt.Sprintf(format, args...))
+		fmt.Fprintf(w, "%-13s %s\n", label, fmt.Sprintf(format, args...))
 	}
 	line("Device", "%s", cmp.Or(r.Device, "the built-in loopback"))
 	line("Noise", "%.2f dBFS, spread %.1f (white noise has 1)", r.NoiseDBFS, r.NoiseSpread)
@@ -53,14 +51,13 @@ func (r *Result) WriteText(w io.Writer) error {
 	line("Saved as", "%s; use it with --set sensing.calibration=%[1]s", r.Path)
 
 	if len(r.Gains) > 0 {
-		fmt.Fprintln(out, "\n gain dB  peak dBFS  leakage dB  residual dB  weakest PU dB")
+		fmt.Fprintln(w, "\n gain dB  peak dBFS  leakage dB  residual dB  weakest PU dB")
 	}
 	for _, g := range r.Gains {
 		weakest := "none"
 		if g.WeakestPUDB != nil {
 			weakest = fmt.Sprintf("%.1f", *g.WeakestPUDB)
 		}
-		fmt.Fprintf(out, "%8.1f %10.1f %11.1f %12.2f %14s\n", g.GainDB, g.PeakDBFS, g.LeakageDB, g.ResidualDB, weakest)
+		fmt.Fprintf(w, "%8.1f %10.1f %11.1f %12.2f %14s\n", g.GainDB, g.PeakDBFS, g.LeakageDB, g.ResidualDB, weakest)
 	}
-	return out.Flush()
 }

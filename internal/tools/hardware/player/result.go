@@ -1,7 +1,6 @@
 package player
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"time"
@@ -114,11 +113,10 @@ func (r *Result) warn(format string, args ...any) {
 }
 
 // WriteText writes the result for people, without its warnings.
-func (r *Result) WriteText(w io.Writer) error {
-	out := bufio.NewWriter(w)
+func (r *Result) WriteText(w io.Writer) {
 	section := func(label string, lines ...string) {
 		for _, line := range lines {
-			fmt.Fprintf(out, "%-13s %s\n", label, line)
+			fmt.Fprintf(w, "%-13s %s\n", label, line)
 			label = ""
 		}
 	}
@@ -135,5 +133,4 @@ func (r *Result) WriteText(w io.Writer) error {
 		}
 		section("Monitor", lines...)
 	}
-	return out.Flush()
 }

@@ -38,7 +38,7 @@ Without a radio, "fdmacd run" uses the loopback.
 `
 
 // WriteText gives a paragraph for each device, or advice if there is none.
-func (r *Result) WriteText(w io.Writer) error {
+func (r *Result) WriteText(w io.Writer) {
 	var paragraphs []string
 	for _, d := range r.Devices {
 		paragraphs = append(paragraphs, describe(d))
@@ -50,8 +50,7 @@ func (r *Result) WriteText(w io.Writer) error {
 		}
 		paragraphs = []string{"No radio found" + matching + ".\n" + advice}
 	}
-	_, err := io.WriteString(w, strings.Join(paragraphs, "\n"))
-	return err
+	fmt.Fprint(w, strings.Join(paragraphs, "\n"))
 }
 
 func describe(d soapy.Description) string {

@@ -20,9 +20,7 @@ func TestTextGivesRangesAndVerdicts(t *testing.T) {
 		{Driver: "lime", Reason: "it is busy"},
 	}}
 	var b strings.Builder
-	if err := r.WriteText(&b); err != nil {
-		t.Fatal(err)
-	}
+	r.WriteText(&b)
 	for _, want := range []string{"N210\n", "F1", "TX/RX, RX2", "400 to 4400 MHz", "10 to 25 MS/s, in 7 steps", "0 to 31.5 dB", "yes: it is listed", "\nlime\n", "no: it is busy"} {
 		if !strings.Contains(b.String(), want) {
 			t.Errorf("no %q in:\n%s", want, &b)

@@ -21,7 +21,7 @@ type memory struct {
 	at int
 }
 
-func (m *memory) Rewind() error { m.at = 0; return nil }
+func (m *memory) Rewind() { m.at = 0 }
 
 func (m *memory) Read(dst []complex64) (int, error) {
 	if m.at == len(m.x) {

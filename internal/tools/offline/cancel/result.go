@@ -3,7 +3,6 @@ package cancel
 import (
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 )
@@ -35,21 +34,19 @@ func (r *Result) Warnings() []string {
 }
 
 // WriteText writes the result for people.
-func (r *Result) WriteText(w io.Writer) error {
-	var b strings.Builder
-	fmt.Fprintf(&b, "cancellation  %.2f dB (%.2f dB without tracking of gain and DC)\n", r.CancellationDB, r.StaticCancellationDB)
+func (r *Result) WriteText(w io.Writer) {
+	fmt.Fprintf(w, "cancellation  %.2f dB (%.2f dB without tracking of gain and DC)\n", r.CancellationDB, r.StaticCancellationDB)
 	if r.LeakageFound {
-		fmt.Fprintf(&b, "delay         %.2f samples\n", r.DelaySamples)
+		fmt.Fprintf(w, "delay         %.2f samples\n", r.DelaySamples)
 	} else {
-		fmt.Fprintln(&b, "delay         unknown: no leakage found")
+		fmt.Fprintln(w, "delay         unknown: no leakage found")
 	}
-	fmt.Fprintf(&b, "leakage       %.2f dBFS\nresidual      %.2f dBFS\n", r.LeakageDBFS, r.ResidualDBFS)
-	fmt.Fprintf(&b, "samples       fitted on %d, scored on the next %d", r.FittedSamples, r.ScoredSamples)
+	fmt.Fprintf(w, "leakage       %.2f dBFS\nresidual      %.2f dBFS\n", r.LeakageDBFS, r.ResidualDBFS)
+	fmt.Fprintf(w, "samples       fitted on %d, scored on the next %d", r.FittedSamples, r.ScoredSamples)
 	if r.SilentSamples > 0 {
-		fmt.Fprintf(&b, "; %d left out because tx is silent", r.SilentSamples)
+		fmt.Fprintf(w, "; %d left out because tx is silent", r.SilentSamples)
 	}
-	_, err := fmt.Fprintln(w, b.String())
-	return err
+	fmt.Fprintln(w)
 }
 
 // Plot draws the spectra of the scored samples. A sample rate of 0 is unknown.

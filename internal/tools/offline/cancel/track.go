@@ -14,7 +14,7 @@ const trackSamples = 1 << 17
 // A Source is a recording that can be read more than once.
 type Source interface {
 	Read(dst []complex64) (int, error)
-	Rewind() error
+	Rewind()
 }
 
 // A track gives access by time to a Source, scaled to a peak of about 1 so that
@@ -75,9 +75,7 @@ func newTrack(ctx context.Context, name string, source Source) (*track, error) {
 
 func (t *track) rewind() {
 	t.buffer, t.start = t.buffer[:0], 0
-	if t.err == nil {
-		t.err = t.source.Rewind()
-	}
+	t.source.Rewind()
 }
 
 // fill reads the next samples into dst, and returns those that it got.

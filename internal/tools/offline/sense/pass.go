@@ -56,14 +56,10 @@ func (unread) Frame(*phy.Frame)              {}
 type visitor func(b sensing.Block, clipped bool) error
 
 func (p *pass) run(ctx context.Context, visit visitor) error {
-	if err := p.rx.Rewind(); err != nil {
-		return err
-	}
+	p.rx.Rewind()
 	var own *bursts
 	if p.tx != nil {
-		if err := p.tx.Rewind(); err != nil {
-			return err
-		}
+		p.tx.Rewind()
 		own = &bursts{in: p.tx, out: p.front, buffer: make([]complex64, p.block+leadSamples)}
 	}
 	buffer := make([]complex64, max(readSamples/p.block, 1)*p.block)

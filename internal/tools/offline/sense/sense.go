@@ -36,7 +36,7 @@ var ErrUsage = errors.New("cannot sense")
 type Source interface {
 	Info() iqfile.Info
 	Read(dst []complex64) (int, error)
-	Rewind() error
+	Rewind()
 }
 
 // Scanner judges one recording, whose floor it knows.

@@ -61,9 +61,8 @@ type Result struct {
 }
 
 // WriteText writes a file name on each line.
-func (r *Result) WriteText(w io.Writer) error {
-	_, err := fmt.Fprintln(w, strings.Join(r.Files, "\n"))
-	return err
+func (r *Result) WriteText(w io.Writer) {
+	fmt.Fprintln(w, strings.Join(r.Files, "\n"))
 }
 
 // figure is one picture, with its settings resolved and nothing yet computed.

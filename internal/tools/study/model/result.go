@@ -1,7 +1,6 @@
 package model
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 )
@@ -61,20 +60,18 @@ func (d detector) figures() (threshold, pf00, pd11, pf10Quarter, pd01Quarter flo
 }
 
 // WriteText writes the result for people.
-func (r Result) WriteText(w io.Writer) error {
-	out := bufio.NewWriter(w)
+func (r Result) WriteText(w io.Writer) {
 	p := r.params
-	fmt.Fprintf(out, "Setting            T = %.6g ms, K = %d, W = %d, n = %d, Ps = %.6g dB, primary user at %.6g dB\n",
+	fmt.Fprintf(w, "Setting            T = %.6g ms, K = %d, W = %d, n = %d, Ps = %.6g dB, primary user at %.6g dB\n",
 		1e3*p.FragmentS, p.Fragments, p.Window, p.Pairs, p.TxPowerDB, p.PrimarySNRDB)
-	fmt.Fprintf(out, "Full duplex        %.5f bit/s/Hz\n", r.NTFD)
-	fmt.Fprintf(out, "Baseline           %.5f bit/s/Hz in half duplex, sensing for %.6g ms\n", r.NTBaseline, 1e3*p.HDSensingS)
-	fmt.Fprintf(out, "Self-interference  %.6g times the noise\n", r.SelfInterference)
-	fmt.Fprintf(out, "Contention         one winner in %.2f%% of cycles, after at least %.6g us\n\n", 100*r.PSuccess, 1e6*r.OverheadMinS)
-	fmt.Fprintln(out, "                               Probability of busy when the primary user")
-	fmt.Fprintln(out, "Detector           Threshold   is idle   is active   leaves at 1/4   arrives at 1/4")
+	fmt.Fprintf(w, "Full duplex        %.5f bit/s/Hz\n", r.NTFD)
+	fmt.Fprintf(w, "Baseline           %.5f bit/s/Hz in half duplex, sensing for %.6g ms\n", r.NTBaseline, 1e3*p.HDSensingS)
+	fmt.Fprintf(w, "Self-interference  %.6g times the noise\n", r.SelfInterference)
+	fmt.Fprintf(w, "Contention         one winner in %.2f%% of cycles, after at least %.6g us\n\n", 100*r.PSuccess, 1e6*r.OverheadMinS)
+	fmt.Fprintln(w, "                               Probability of busy when the primary user")
+	fmt.Fprintln(w, "Detector           Threshold   is idle   is active   leaves at 1/4   arrives at 1/4")
 	const row = "%-18s %-11.7g %-9.5f %-11.5f %-15.5f %.5f\n"
-	fmt.Fprintf(out, row, "transmitting", r.FDThreshold, r.FDPf00, r.FDPd11, r.FDPf10Quarter, r.FDPd01Quarter)
-	fmt.Fprintf(out, row, "silent", r.HDThreshold, r.HDPf00, r.HDPd11, r.HDPf10Quarter, r.HDPd01Quarter)
-	fmt.Fprintf(out, row, "baseline", r.BaselineThreshold, r.BaselinePf00, r.BaselinePd11, r.BaselinePf10Quarter, r.BaselinePd01Quarter)
-	return out.Flush()
+	fmt.Fprintf(w, row, "transmitting", r.FDThreshold, r.FDPf00, r.FDPd11, r.FDPf10Quarter, r.FDPd01Quarter)
+	fmt.Fprintf(w, row, "silent", r.HDThreshold, r.HDPf00, r.HDPd11, r.HDPf10Quarter, r.HDPd01Quarter)
+	fmt.Fprintf(w, row, "baseline", r.BaselineThreshold, r.BaselinePf00, r.BaselinePd11, r.BaselinePf10Quarter, r.BaselinePd01Quarter)
 }

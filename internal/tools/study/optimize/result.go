@@ -1,7 +1,6 @@
 package optimize
 
 import (
-	"bufio"
 	"bytes"
 	"fmt"
 	"io"
@@ -104,13 +103,12 @@ func (r *Result) Save(path string) (warnings []config.Problem, err error) {
 }
 
 // WriteText writes the result for people.
-func (r *Result) WriteText(w io.Writer) error {
-	out := bufio.NewWriter(w)
+func (r *Result) WriteText(w io.Writer) {
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(out, "%-17s%s\n", label, fmt.Sprintf(format, args...))
+		fmt.Fprintf(w, "%-17s%s\n", label, fmt.Sprintf(format, args...))
 	}
 	if r.Confirmation != nil && !r.Feasible {
-		fmt.Fprintf(out, "No setting was found to miss at most %.4g%% of deadlines.\n", 100*r.MaxMiss)
+		fmt.Fprintf(w, "No setting was found to miss at most %.4g%% of deadlines.\n", 100*r.MaxMiss)
 		line("Closest", "%s", r.description)
 	} else {
 		line("Best", "%s", r.description)
@@ -134,7 +132,6 @@ func (r *Result) WriteText(w io.Writer) error {
 		line("Saved", "%s", r.File)
 	}
 	for _, note := range r.Notes {
-		fmt.Fprintln(out, note)
+		fmt.Fprintln(w, note)
 	}
-	return out.Flush()
 }

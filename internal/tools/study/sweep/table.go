@@ -32,7 +32,7 @@ type Row struct {
 }
 
 // WriteText writes aligned columns.
-func (t *Table) WriteText(w io.Writer) error {
+func (t *Table) WriteText(w io.Writer) {
 	var text strings.Builder
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, a := range t.Axes {
@@ -53,15 +53,10 @@ func (t *Table) WriteText(w io.Writer) error {
 	if t.Seeds > 1 {
 		fmt.Fprintf(columns, "\nMeans of %d seeds, with 95%% confidence intervals.\n", t.Seeds)
 	}
-	if err := columns.Flush(); err != nil {
-		return err
-	}
+	_ = columns.Flush() // a Builder does not fail
 	for line := range strings.Lines(text.String()) {
-		if _, err := fmt.Fprintln(w, strings.TrimRight(line, " \n")); err != nil {
-			return err
-		}
+		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
 	}
-	return nil
 }
 
 func (e Estimate) text(seeds int) string {
