@@ -172,7 +172,7 @@ func (e *Ether) Arrivals() uint64 { return e.primary.meter.Arrivals() }
 // must not act on it. It knows ten seconds before Now, and as far after as a
 // radio may write; other times count as idle, and Primary.Radio does not count.
 func (e *Ether) PrimaryActive(start, end int64) int64 {
-	return e.primary.truth.active(Span{Start: start, End: end})
+	return e.primary.truth.Active(start, end)
 }
 
 // Floors returns the mean power that a radio receives from an empty channel,

@@ -8,6 +8,9 @@ import (
 // bridgedSamples is the shortest silence of the primary user's radio that ends an arrival.
 const bridgedSamples = 512
 
+// truthSeconds is how long the primary user's arrivals are remembered.
+const truthSeconds = 10
+
 // primaryUser plays the primary user into the channel, and measures how it fares.
 type primaryUser struct {
 	schedule    primary.Schedule
@@ -18,7 +21,7 @@ type primaryUser struct {
 	activityTap func(Span)
 	meter       *primary.Meter
 	observer    *primary.Observer
-	truth       *truth
+	truth       *primary.Log
 
 	arrivals []Span      // those that overlap the latest step
 	signal   []complex64 // of the latest step; all zeros without arrivals
@@ -46,7 +49,7 @@ func newPrimaryUser(cfg *Config) (*primaryUser, error) {
 			return nil, err
 		}
 	}
-	p.truth = newTruth(cfg, p.schedule)
+	p.truth = primary.NewLog(p.schedule, int64(truthSeconds*cfg.SampleRateHz), cfg.horizon())
 	p.next = Span(p.schedule.Next())
 	return p, nil
 }
@@ -87,7 +90,7 @@ func (p *primaryUser) departure(count uint64, limit int64) int64 {
 
 // transmit returns the primary user's signal for the next step, or nil if it is idle.
 func (p *primaryUser) transmit(step Span) []complex64 {
-	p.truth.advance(step.End)
+	p.truth.Advance(step.End)
 	if len(p.arrivals) > 0 {
 		clear(p.signal)
 	}

@@ -84,7 +84,9 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 			return nil, err
 		}
 	}
-	e.primary = newPrimaryUser(schedule, int64(c.MAC.Fragments+1)*t.Fragment+t.WriteAhead)
+	reach := int64(c.MAC.Fragments+1)*t.Fragment + t.WriteAhead
+	e.primary = primaryUser{schedule: schedule, log: primary.NewLog(*schedule, reach, reach)}
+	e.primary.span = schedule.Next()
 
 	given := c.Clone()
 	given.Sensing.Floor, given.Port.Size = config.Floor{Kind: config.FloorGiven}, tokenBytes
@@ -133,7 +135,7 @@ func (e *Engine) join(c *config.Config, i int, seed uint64) (err error) {
 	cfg.MAC.Peers = min(cfg.MAC.Peers, max(e.traffic.Peers(cfg.MAC.Address), 1))
 	n := &node{
 		engine: e, index: i, dormant: !e.clearance,
-		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.primary.activeIn, e.channel),
+		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.PrimaryActive, e.channel),
 	}
 	taps, err := network.Watch(e.observers, network.Watched{Number: i, Address: cfg.MAC.Address, LockStep: true, Truth: e})
 	if err != nil {

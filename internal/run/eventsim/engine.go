@@ -26,7 +26,7 @@ const (
 	pollEvents = 1 << 8
 )
 
-// Engine is one simulation. Any goroutine may call Now, Evacuation and Status.
+// Engine is one simulation. Any goroutine may call its methods but Run.
 type Engine struct {
 	params
 	nodes     []*node
@@ -37,10 +37,9 @@ type Engine struct {
 	observers []network.Observer
 	draws     draws
 
-	now             int64
-	published       atomic.Int64
-	publishedActive atomic.Bool // the primary user
-	nextTick        int64
+	now       int64
+	published atomic.Int64
+	nextTick  int64
 	// wakes holds each node's next time to act. soonest is the least of them, or a
 	// time before it that has gone stale.
 	wakes   []int64
@@ -62,13 +61,13 @@ func (e *Engine) Evacuation() loopback.Evacuation { return e.meter.Snapshot() }
 func (e *Engine) Delays() []int64 { return e.meter.Delays() }
 
 // PrimaryActive implements network.Truth.
-func (e *Engine) PrimaryActive(start, end int64) int64 { return e.primary.activeIn(start, end) }
+func (e *Engine) PrimaryActive(start, end int64) int64 { return e.primary.log.Active(start, end) }
 
 // Status implements network.Engine.
 func (e *Engine) Status() network.Status {
 	return network.Status{
 		Driver: summary.EventsDriver, Kernels: "go", SampleRateHz: e.sampleRateHz, Samples: e.Now(),
-		Loopback: &network.LoopbackStatus{PrimaryActive: e.publishedActive.Load(), Evacuation: e.Evacuation()},
+		Loopback: &network.LoopbackStatus{PrimaryActive: e.PrimaryActive(e.Now()-1, e.Now()) > 0, Evacuation: e.Evacuation()},
 	}
 }
 
@@ -98,7 +97,6 @@ func (e *Engine) publish() {
 	e.measure()
 	e.meter.Advance(e.now)
 	e.published.Store(e.now)
-	e.publishedActive.Store(e.primary.active)
 }
 
 // measure tells the meter what has been radiated since it was last told.
@@ -113,6 +111,7 @@ func (e *Engine) measure() {
 func (e *Engine) step() {
 	airEdge, primaryEdge := e.air.nextEdge(), e.primary.nextEdge()
 	e.now = min(airEdge, primaryEdge, e.soonest, e.nextTick, e.stop)
+	e.primary.log.Advance(e.now)
 	if e.now == e.nextTick {
 		e.nextTick += e.tick
 		e.senseTick()

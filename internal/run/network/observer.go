@@ -45,8 +45,7 @@ type Watched struct {
 	Truth Truth
 }
 
-// Truth is what a simulated channel knows, and its nodes do not. Any goroutine may ask a
-// Network's, and only a tap the event engine's.
+// Truth is what a simulated channel knows, and its nodes do not. Any goroutine may ask it.
 type Truth interface {
 	// PrimaryActive returns for how many samples of a recent span the primary user was on.
 	PrimaryActive(start, end int64) int64
