@@ -5,13 +5,14 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/fdmacd/fdmacd/internal/base/plaintext"
 )
 
 const (
@@ -23,27 +24,17 @@ const (
 )
 
 func readFile(name string) ([]assignment, []Problem) {
-	data, err := readLimited(name)
+	data, err := plaintext.ReadFile(name, maxFileBytes)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if len(data) > maxFileBytes {
+		err = errors.New("larger than 1 MiB, the limit for a settings file")
+	}
 	if err != nil {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
-		}
 		return nil, []Problem{{File: name, Cause: err.Error()}}
 	}
 	return parseFile(name, data)
-}
-
-func readLimited(name string) ([]byte, error) {
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	data, err := io.ReadAll(io.LimitReader(f, maxFileBytes+1))
-	if len(data) > maxFileBytes {
-		return nil, errors.New("larger than 1 MiB, the limit for a settings file")
-	}
-	return data, err
 }
 
 // A fileReader flattens a YAML document into assignments.

@@ -83,7 +83,8 @@ func (c *Canceller) Refit() {
 	delay, txPower := t.fitter.findDelay(&t.snapshot)
 	t.snapshot.trim(delay)
 	r := &t.result
-	if *r, t.usable = t.fitter.fit(&t.snapshot, delay, txPower); t.usable {
+	*r, t.usable = t.fitter.fit(&t.snapshot, delay, txPower)
+	if t.usable {
 		t.previous = t.fitter.score(&t.snapshot, &c.model).power
 		// The overfit counts twice: it flatters the new model on its own snapshot,
 		// and harms it by as much on any other.

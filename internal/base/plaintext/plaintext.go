@@ -2,6 +2,10 @@
 package plaintext
 
 import (
+	"cmp"
+	"io"
+	"os"
+
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -11,4 +15,15 @@ import (
 func Decode(data []byte) []byte {
 	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), data) // bad UTF-16 becomes U+FFFD, never an error
 	return text
+}
+
+// ReadFile returns the bytes of a file, but no more than one over the limit. That is enough to
+// refuse a file that is too long, even one that has no end.
+func ReadFile(path string, limitBytes int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(f, limitBytes+1))
+	return data, cmp.Or(err, f.Close())
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"runtime/debug"
+	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
 )
@@ -20,12 +22,13 @@ type Build struct {
 
 // Describe returns the running program's Build.
 func Describe() Build {
+	info, known := debug.ReadBuildInfo()
 	return Build{
 		Version:  String(),
 		Go:       runtime.Version(),
 		Platform: runtime.GOOS + "/" + runtime.GOARCH,
 		Kernels:  dsp.Kernels(),
-		SoapySDR: hasSoapySDR,
+		SoapySDR: known && slices.Contains(info.Settings, debug.BuildSetting{Key: "CGO_ENABLED", Value: "1"}),
 	}
 }
 

@@ -3,12 +3,11 @@ package calibration
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
+	"github.com/fdmacd/fdmacd/internal/base/plaintext"
 )
 
 // maxBytes is far more than the largest table of gains takes.
@@ -36,12 +35,8 @@ func Writable(path string) error {
 
 // Load reads a calibration. An error names the path.
 func Load(path string) (*File, error) {
-	in, err := os.Open(path)
+	data, err := plaintext.ReadFile(path, maxBytes)
 	if err != nil {
-		return nil, err
-	}
-	data, err := io.ReadAll(io.LimitReader(in, maxBytes+1))
-	if err = errors.Join(err, in.Close()); err != nil {
 		return nil, err
 	}
 	f, err := parse(data)

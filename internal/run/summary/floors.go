@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
@@ -43,12 +44,17 @@ func newFloors(nodes []Node) Floors {
 
 // keep takes a ratio, if it is known, into the worst level so far.
 func keep(level **float64, ratio float64, worse func(a, b float64) float64) {
-	db := dsp.Decibels(ratio)
-	if math.IsNaN(db) || math.IsInf(db, 0) {
-		return
+	db := Finite(dsp.Decibels(ratio))
+	if db != nil && *level != nil {
+		*db = worse(*db, **level)
 	}
-	if *level != nil {
-		db = worse(db, **level)
+	*level = cmp.Or(db, *level)
+}
+
+// Finite returns a figure for JSON, which has null in place of NaN and the infinities.
+func Finite(v float64) *float64 {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return nil
 	}
-	*level = &db
+	return &v
 }

@@ -33,10 +33,11 @@ func (w *watchdog) run(ctx context.Context, age *ager) error {
 			return nil
 		case <-ticker.C:
 		}
-		if unread++; w.reads.Load() != reads {
+		unread, unwritten = unread+1, unwritten+1
+		if w.reads.Load() != reads {
 			unread, reads = 0, w.reads.Load()
 		}
-		if unwritten++; w.writes.Load() != writes || writes%2 == 0 {
+		if w.writes.Load() != writes || writes%2 == 0 {
 			unwritten, writes = 0, w.writes.Load()
 		}
 		if unwritten >= watchTicks {

@@ -27,9 +27,8 @@ type Config struct {
 // frames, the carrier and the blocks so far, offers packets, and calls Advance.
 type Station struct {
 	Protocol
+	*listener
 	mac       *mac.MAC
-	listener  *Listener
-	sensor    *sensor.Sensor // the listener's
 	clearance bool
 	sifs      int64
 
@@ -40,21 +39,18 @@ type Station struct {
 	reported sensing.State
 }
 
+// listener lends a Station its methods without giving its callers the field.
+type listener = Listener
+
 type span struct{ start, end int64 }
 
 // New returns a station that acts through the host.
 func New(cfg Config, host Host) (*Station, error) {
 	s := &Station{listener: NewListener(cfg.Sensor, false), clearance: cfg.MAC.Clearance, sifs: cfg.MAC.SIFS}
-	s.sensor = s.listener.sensor
 	var err error
 	s.mac, err = mac.New(cfg.MAC, relay{host, s})
 	s.Protocol = s.mac
 	return s, err
-}
-
-// Hear is Listener.Hear.
-func (s *Station) Hear(front *frontend.FrontEnd, start int64, x []complex64) []complex64 {
-	return s.listener.Hear(front, start, x)
 }
 
 // NextEdge returns the first time after the observed blocks at which one must end,
@@ -118,12 +114,6 @@ func (s *Station) report(now int64) {
 
 // Clearance returns the detector's state.
 func (s *Station) Clearance() sensing.State { return s.sensor.State() }
-
-// Belief returns the detector.
-func (s *Station) Belief() Belief { return s.listener.Belief() }
-
-// Report returns what the sensor knows.
-func (s *Station) Report() sensor.Report { return s.sensor.Report() }
 
 // Protocol is what a station's caller may do with its MAC, which is all but to give it
 // clearance, a mode or a step. The mac package describes the methods.

@@ -3,8 +3,6 @@
 package status
 
 import (
-	"math"
-
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/version"
 	"github.com/fdmacd/fdmacd/internal/run/network"
@@ -69,12 +67,7 @@ type Peer struct {
 	ReceivedBytes uint64   `json:"received_bytes"`
 }
 
-func decibels(ratio float64) *float64 {
-	if db := dsp.Decibels(ratio); !math.IsNaN(db) && !math.IsInf(db, 0) {
-		return &db
-	}
-	return nil
-}
+func decibels(ratio float64) *float64 { return summary.Finite(dsp.Decibels(ratio)) }
 
 // New describes a network. healthy says that its samples are flowing.
 func New(s *network.Status, healthy bool) *Status {

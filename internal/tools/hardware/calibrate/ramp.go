@@ -10,6 +10,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
@@ -213,9 +214,7 @@ func (r *ramp) record(st step) {
 	detector, budget := r.sensor.Detector, sensing.Budget{Detect: r.sensor.Budget.Detect}
 	detector.SetFloors(sensing.Floors{Quiet: r.quiet, Own: st.residual})
 	weakest := max(detector.Weakest(sensing.Own, budget), detector.Weakest(sensing.Quiet, budget))
-	if !math.IsInf(weakest, 0) {
-		row.WeakestPUDB = new(dsp.Decibels(weakest))
-	}
+	row.WeakestPUDB = summary.Finite(dsp.Decibels(weakest))
 	if weakest <= r.sensor.Design {
 		r.result.FullDuplexGainDB = new(st.gainDB)
 	}

@@ -76,19 +76,11 @@ func (p *Player) result(driver string, faults radio.Faults) *Result {
 
 func (p *Player) addMonitor(r *Result) {
 	m := p.monitor
-	overNoise := func(power float64) *float64 {
-		if power <= 0 || m.quiet.power() == 0 {
-			return nil
-		}
-		return new(dsp.Decibels(power / m.quiet.power()))
-	}
+	overNoise := func(power float64) *float64 { return summary.Finite(dsp.Decibels(power / m.quiet.power())) }
 	r.Primary = new(summary.NewPrimary(m.meter.Snapshot(), float64(p.c.Radio.SampleRate)))
 	r.Monitor = &Monitor{
-		UntrainedArrivals: m.untrained, UnsureArrivals: m.unsure, Arrivals: m.listed,
+		UntrainedArrivals: m.untrained, UnsureArrivals: m.unsure, Arrivals: m.listed, NoiseDBFS: summary.Finite(dsp.Decibels(m.quiet.power())),
 		ResidualDB: overNoise(m.own.power()), WeakestNodeSNRDB: overNoise(m.weakest), NodeSNRDB: overNoise(m.nodePower()),
-	}
-	if noise := m.quiet.power(); noise > 0 {
-		r.Monitor.NoiseDBFS = new(dsp.Decibels(noise))
 	}
 
 	if m.unsure > 0 {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
@@ -60,10 +61,5 @@ func (l *jsonList) end() error {
 	return err
 }
 
-// toTenths rounds an estimate. It returns nil for NaN and infinity, which JSON lacks.
-func toTenths(v float64) *float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return nil
-	}
-	return new(math.Round(v*10)/10 + 0) // adding 0 turns -0 into 0
-}
+// toTenths rounds an estimate. Adding 0 turns -0 into 0.
+func toTenths(v float64) *float64 { return summary.Finite(math.Round(v*10)/10 + 0) }

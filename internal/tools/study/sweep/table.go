@@ -4,12 +4,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 // Table is the outcome of a sweep.
@@ -99,7 +99,7 @@ func (t *Table) MarshalJSON() ([]byte, error) {
 			out.Settings[a.Key] = r.Values[i]
 		}
 		for i, e := range r.Estimates {
-			out.Results[t.Results[i]] = estimate{nullable(e.Mean), nullable(e.CI95), e.N}
+			out.Results[t.Results[i]] = estimate{summary.Finite(e.Mean), summary.Finite(e.CI95), e.N}
 		}
 		rows = append(rows, out)
 	}
@@ -109,11 +109,4 @@ func (t *Table) MarshalJSON() ([]byte, error) {
 		Complete bool  `json:"complete"`
 		Rows     []row `json:"rows"`
 	}{t.Seeds, t.Points, len(t.Rows) == t.Points, rows})
-}
-
-func nullable(v float64) *float64 {
-	if math.IsNaN(v) {
-		return nil
-	}
-	return &v
 }

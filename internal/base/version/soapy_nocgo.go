@@ -1,5 +1,0 @@
-//go:build !cgo || !unix
-
-package version
-
-const hasSoapySDR = false
