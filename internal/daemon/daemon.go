@@ -13,6 +13,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/eventsim"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/watch/blackbox"
 	"github.com/fdmacd/fdmacd/internal/watch/console"
 	"github.com/fdmacd/fdmacd/internal/watch/live"
@@ -30,11 +31,11 @@ type Options struct {
 }
 
 // A Runner is Run, Simulate or SimulateEvents.
-type Runner func(context.Context, *config.Config, Options) (*network.Result, error)
+type Runner func(context.Context, *config.Config, Options) (*summary.Result, error)
 
 // Run runs the network in real time, until a limit is reached or the context ends. The
 // Result is nil only if the run could not start, and then nothing was transmitted.
-func Run(ctx context.Context, c *config.Config, opt Options) (*network.Result, error) {
+func Run(ctx context.Context, c *config.Config, opt Options) (*summary.Result, error) {
 	defaults, err := config.Default(c.Profile)
 	if err != nil {
 		return nil, err
@@ -89,7 +90,7 @@ func Run(ctx context.Context, c *config.Config, opt Options) (*network.Result, e
 }
 
 // Simulate is Run in virtual time, and without HTTP.
-func Simulate(ctx context.Context, c *config.Config, opt Options) (*network.Result, error) {
+func Simulate(ctx context.Context, c *config.Config, opt Options) (*summary.Result, error) {
 	opt.RealTime = false
 	if c.Snapshot.Dir != "" { // or there is nowhere to save the recent samples
 		opt.Observers = append(slices.Clip(opt.Observers), blackbox.New(c, opt.Seed, opt.Snapshots, opt.Log))
@@ -102,7 +103,7 @@ func Simulate(ctx context.Context, c *config.Config, opt Options) (*network.Resu
 }
 
 // SimulateEvents is Simulate on the event engine.
-func SimulateEvents(ctx context.Context, c *config.Config, opt Options) (*network.Result, error) {
+func SimulateEvents(ctx context.Context, c *config.Config, opt Options) (*summary.Result, error) {
 	e, err := eventsim.New(c, opt.Options)
 	if err != nil {
 		return nil, err
@@ -113,7 +114,7 @@ func SimulateEvents(ctx context.Context, c *config.Config, opt Options) (*networ
 	return drive(ctx, e, opt)
 }
 
-func drive(ctx context.Context, e network.Engine, opt Options) (*network.Result, error) {
+func drive(ctx context.Context, e network.Engine, opt Options) (*summary.Result, error) {
 	defer watch(e.Status, opt)()
 	return e.Run(ctx)
 }

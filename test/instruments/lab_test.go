@@ -16,6 +16,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
+	"github.com/fdmacd/fdmacd/radio/loopback"
 )
 
 // lab is an ether on the paced clock, without a primary user of its own.
@@ -44,11 +45,11 @@ func newLab(t *testing.T, sets ...string) *lab {
 		t.Fatal(err)
 	}
 	cfg.OnRadiated = func(_ int, start, end int64) { l.radiated = append(l.radiated, primary.Span{Start: start, End: end}) }
-	cfg.OnPrimary = func(start, end int64) {
-		if n := len(l.active); n > 0 && l.active[n-1].End == start {
-			l.active[n-1].End = end
+	cfg.Channel.ActivityTap = func(s loopback.Span) {
+		if n := len(l.active); n > 0 && l.active[n-1].End == s.Start {
+			l.active[n-1].End = s.End
 		} else {
-			l.active = append(l.active, primary.Span{Start: start, End: end})
+			l.active = append(l.active, primary.Span(s))
 		}
 	}
 	if l.server, err = ether.Listen(l.socket, cfg); err != nil {

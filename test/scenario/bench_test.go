@@ -15,6 +15,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 	"github.com/fdmacd/fdmacd/radio"
+	"github.com/fdmacd/fdmacd/radio/loopback"
 )
 
 const ms = time.Millisecond
@@ -52,7 +53,7 @@ func newAir(t *testing.T, settings ...string) *air {
 	cfg, err := wiring.EtherServer(a.cfg, 1, slog.New(slog.DiscardHandler))
 	a.must(err)
 	a.step, cfg.Nodes, cfg.StallLimit = int64(cfg.Channel.StepSamples), 2, patience
-	cfg.OnPrimary = func(start, end int64) { a.note(&a.primary, start, end) }
+	cfg.Channel.ActivityTap = func(s loopback.Span) { a.note(&a.primary, s.Start, s.End) }
 	cfg.OnRadiated = func(node int, start, end int64) {
 		if node == 0 {
 			a.note(&a.radiated, start, end)

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 
 	"github.com/google/renameio/v2"
 )
@@ -105,4 +106,10 @@ func explain(path string, err error) error {
 		err = cause // without the temporary file's name
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+// DiskFull reports whether a write failed for lack of room. A daemon that restarts on a disk
+// which it has filled must still come up, so that ends a recording and never a run.
+func DiskFull(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG)
 }

@@ -47,8 +47,8 @@ func newRig(t *testing.T) *rig {
 		Channel: loopback.Config{
 			SampleRateHz: 10e3, StepSamples: rigStep, WriteAheadSamples: 4 * rigStep, Seed: 1,
 			NoiseDBFS: noiseDBFS, LinkSNRdB: 70, EvacuationSamples: 100, Primary: loopback.Primary{SNRdB: 20},
+			ActivityTap: func(s loopback.Span) { r.lastRadiated = max(r.lastRadiated, s.End) },
 		},
-		OnPrimary: func(_, end int64) { r.lastRadiated = max(r.lastRadiated, end) },
 		OnRadiated: func(node int, start, end int64) {
 			if node == 0 {
 				r.radiated += end - start

@@ -69,7 +69,7 @@ func extend(spans []loopback.Span, start, end int64) []loopback.Span {
 func start(t testing.TB, cfg ServerConfig) *air {
 	a := &air{t: t, path: socketPath(t), done: make(chan struct{}), radiated: map[int][]loopback.Span{}}
 	cfg.OnRadiated = func(node int, start, end int64) { a.radiated[node] = extend(a.radiated[node], start, end) }
-	cfg.OnPrimary = func(start, end int64) { a.primary = extend(a.primary, start, end) }
+	cfg.Channel.ActivityTap = func(s loopback.Span) { a.primary = extend(a.primary, s.Start, s.End) }
 	var err error
 	a.Server, err = Listen(a.path, cfg)
 	must(t, err)

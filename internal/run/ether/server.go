@@ -48,11 +48,9 @@ type ServerConfig struct {
 
 	// OnThread is called before the first step, to set the thread's priority.
 	OnThread func()
-	// OnRadiated gets the spans of samples, other than zeros, that a node put on the air,
-	// and OnPrimary those of the primary user, built in or a client. A burst comes as one
-	// span for each step.
+	// OnRadiated gets the spans of samples, other than zeros, that a node put on the air. A
+	// burst comes as one span for each step.
 	OnRadiated func(node int, start, end int64)
-	OnPrimary  func(start, end int64)
 	// OnSamples gets a node's samples for each step in which it wrote any, and must not
 	// keep them. OnStep then gets the end of every step.
 	OnSamples func(node int, start int64, samples []complex64)
@@ -115,10 +113,7 @@ func newServer(cfg ServerConfig) (*Server, error) {
 func (s *Server) buildChannel() error {
 	c := s.cfg.Channel
 	c.Clock, c.Primary.Radio = loopback.Virtual, true // the server does the waiting
-	c.RadioTap, c.PrimaryTap, c.ActivityTap = s.noteRadiated, nil, nil
-	if on := s.cfg.OnPrimary; on != nil {
-		c.ActivityTap = func(span loopback.Span) { on(span.Start, span.End) }
-	}
+	c.RadioTap, c.PrimaryTap = s.noteRadiated, nil
 	track, err := s.cfg.Recorder.Track("primary", record.Primary)
 	if err != nil {
 		return err

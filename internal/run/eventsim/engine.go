@@ -176,10 +176,8 @@ func (e *Engine) wakeDue() {
 }
 
 func (e *Engine) result(wall time.Duration) *summary.Result {
-	run := summary.Run{
-		SampleRateHz: e.sampleRateHz, Samples: e.now, Wall: wall, Deadline: e.deadline,
-		Driver: summary.EventsDriver, Kernels: "go", Truth: &summary.Truth{Evacuation: e.Evacuation()},
-	}
+	status := e.Status()
+	run := status.Summary(wall, e.deadline)
 	for _, tokens := range e.traffic.DeliveredBytes() {
 		run.FlowBytes = append(run.FlowBytes, tokens/tokenBytes*uint64(e.payloadBytes))
 	}

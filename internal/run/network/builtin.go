@@ -38,7 +38,9 @@ func (n *Network) buildLoopback() error {
 	if err != nil {
 		return err
 	}
-	channel.PrimaryTap = write(track)
+	if track != nil {
+		channel.PrimaryTap = track.Write
+	}
 	if n.ether, err = loopback.New(channel, 2*c.Channel.Pairs); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 // settings loads and checks settings given as space-separated key=value words. A first
@@ -39,12 +40,12 @@ func build(tb testing.TB, opt Options, words ...string) *Network {
 }
 
 // simulate runs a network and checks what must hold in every run.
-func simulate(tb testing.TB, opt Options, words ...string) *Result {
+func simulate(tb testing.TB, opt Options, words ...string) *summary.Result {
 	tb.Helper()
 	return finish(tb, build(tb, opt, words...))
 }
 
-func finish(tb testing.TB, n *Network) *Result {
+func finish(tb testing.TB, n *Network) *summary.Result {
 	tb.Helper()
 	r, err := n.Run(tb.Context())
 	if err != nil {

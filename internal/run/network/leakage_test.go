@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 	"github.com/fdmacd/fdmacd/mac"
 )
@@ -14,7 +15,7 @@ import (
 // These tests give the nodes nothing that hardware would not: their own waveform leaks
 // into the receiver, and they learn every floor.
 
-func logFloors(t *testing.T, r *Result) {
+func logFloors(t *testing.T, r *summary.Result) {
 	t.Helper()
 	if f := r.Floors; f.ResidualDB != nil && f.CancellationDB != nil {
 		t.Logf("noise %.3f dBFS, residual %.2f dB, cancellation %.1f dB, weakest %.1f dB, %d trainings",
@@ -70,7 +71,7 @@ func TestLongHardCases(t *testing.T) {
 }
 
 // endGoodput runs a network, and returns the goodput of its last two seconds too.
-func endGoodput(t *testing.T, duration time.Duration, words ...string) (*Result, float64) {
+func endGoodput(t *testing.T, duration time.Duration, words ...string) (*summary.Result, float64) {
 	t.Helper()
 	const tail = 2 * time.Second
 	n := build(t, Options{Duration: duration, Seed: 6}, words...)

@@ -14,6 +14,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/latency"
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
 	"github.com/fdmacd/fdmacd/internal/files/record"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
@@ -101,14 +102,6 @@ func (n *Network) startRecorder(opt record.Options) (err error) {
 // lockStep reports whether the nodes share one goroutine with the built-in channel.
 func (n *Network) lockStep() bool { return n.ether != nil && n.clock != loopback.Strict }
 
-// write returns what writes a recording, or nil if that is not wanted.
-func write(track *record.Track) func(int64, []complex64) {
-	if track == nil {
-		return nil
-	}
-	return track.Write
-}
-
 // taps returns all that watches a member.
 func (n *Network) taps(m *member) (taps node.Taps, err error) {
 	who := Watched{Number: m.number, Address: m.address, LockStep: n.lockStep(), Alone: n.ether == nil}
@@ -121,8 +114,8 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 	if who.Received, err = n.recorder.Track(fmt.Sprintf("node%d-rx", m.number), record.RX); err != nil {
 		return taps, err
 	}
-	taps = node.Taps{Sent: write(who.Sent), Received: write(who.Received)}
-	if who.Sent != nil || who.Received != nil {
+	if who.Sent != nil || who.Received != nil { // a nil track records nothing
+		taps.Sent, taps.Received = who.Sent.Write, who.Received.Write
 		taps.Event, taps.Frame = who.Received.Event, func(f node.Frame) {
 			track := who.Received
 			if f.Sent {
@@ -177,7 +170,7 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 }
 
 // Run implements Engine.
-func (n *Network) Run(ctx context.Context) (*Result, error) {
+func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 	run := n.runLockStep
 	if n.ether == nil {
 		run = n.runSolo
@@ -186,8 +179,15 @@ func (n *Network) Run(ctx context.Context) (*Result, error) {
 	}
 	began := time.Now()
 	err := run(ctx)
-	r := n.result(time.Since(began))
-	return r, errors.Join(err, n.close(n.samples()))
+	status := n.Status()
+	counts := status.Summary(time.Since(began), n.cfg.MAC.Evacuation)
+	counts.FlowBytes = n.traffic.DeliveredBytes()
+	for _, m := range n.members {
+		if m.scorer != nil {
+			counts.Truth.Score.Add(m.scorer.Score)
+		}
+	}
+	return summary.New(counts), errors.Join(err, n.close(status.Samples))
 }
 
 // samples returns the length of the run so far.

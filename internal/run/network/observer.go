@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/fdmacd/fdmacd/internal/files/record"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio/loopback"
@@ -14,7 +15,7 @@ import (
 type Engine interface {
 	// Run goes on until a limit is reached or the context ends, and then releases the
 	// engine. The Result is valid even with an error.
-	Run(ctx context.Context) (*Result, error)
+	Run(ctx context.Context) (*summary.Result, error)
 	// Status returns the latest state. Any goroutine may call it.
 	Status() Status
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -21,7 +22,7 @@ const (
 )
 
 // protects fails unless a run met every deadline, and carried data all the same.
-func protects(t *testing.T, r *Result, arrivals uint64, p99 time.Duration) {
+func protects(t *testing.T, r *summary.Result, arrivals uint64, p99 time.Duration) {
 	t.Helper()
 	p := r.Primary
 	t.Logf("arrivals %d, missed %d, p50 %.1f ms, p99 %.1f ms, max %.1f ms, interfered %.1f%%, goodput %.3f Mb/s, full duplex %.2f, dropped %d",
@@ -63,7 +64,7 @@ func TestLongProtection(t *testing.T) {
 }
 
 // carriesData checks goodput with and without the primary user, and returns the run without.
-func carriesData(t *testing.T, words ...string) *Result {
+func carriesData(t *testing.T, words ...string) *summary.Result {
 	t.Helper()
 	opt := Options{Duration: scale(6*time.Second, time.Minute), Seed: 1}
 	off := simulate(t, opt, append(words, fastLink, noPrimary)...)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/latency"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
@@ -88,3 +89,18 @@ func (n *Network) Processed() int64 {
 
 // Seconds returns how long a number of samples lasts.
 func (s *Status) Seconds(samples int64) float64 { return float64(samples) / s.SampleRateHz }
+
+// Summary returns the counts of a run that has ended in this state, less the flows and the score.
+func (s *Status) Summary(wall, deadline time.Duration) summary.Run {
+	run := summary.Run{
+		SampleRateHz: s.SampleRateHz, Samples: s.Samples, Wall: wall, Deadline: deadline,
+		Driver: s.Driver, Kernels: s.Kernels, FellBack: s.FellBack,
+	}
+	if l := s.Loopback; l != nil {
+		run.Truth = &summary.Truth{Evacuation: l.Evacuation, Lag: l.Lag}
+	}
+	for _, n := range s.Nodes {
+		run.Nodes = append(run.Nodes, summary.Node{MAC: n.MAC, Port: n.Port, Faults: n.Faults, Sensor: n.Sensor, Cancellation: n.Cancellation()})
+	}
+	return run
+}

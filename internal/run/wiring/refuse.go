@@ -1,8 +1,6 @@
 package wiring
 
-import (
-	"github.com/fdmacd/fdmacd/config"
-)
+import "github.com/fdmacd/fdmacd/config"
 
 // Refuse returns the error for a setting that turns out to be unusable.
 func Refuse(key, value, cause, fix string) error {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/sys/unix"
 	"golang.org/x/term"
 )
 
@@ -44,6 +45,16 @@ func terminalWidth(fd int) int {
 		columns = 80 // a serial line has no size
 	}
 	return columns - 1 // some terminals wrap as soon as the last column is written
+}
+
+// inBackground reports whether another job has the terminal.
+func inBackground(fd int) bool {
+	owner, err := unix.IoctlGetInt(fd, unix.TIOCGPGRP)
+	if err != nil {
+		return false
+	}
+	group, err := unix.Getpgid(0)
+	return err == nil && owner != group
 }
 
 // Write writes whole lines above the status line.

@@ -10,10 +10,11 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 // watch runs 900 ms with a page that stalls after it has asked once, or with none.
-func watch(t *testing.T, watched bool, sets string) (*Page, *network.Result) {
+func watch(t *testing.T, watched bool, sets string) (*Page, *summary.Result) {
 	t.Helper()
 	c, err := config.Load("", strings.Fields(sets+" primary.idle_mean=50ms primary.active_mean=1ms"))
 	if err != nil {

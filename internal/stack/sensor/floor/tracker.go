@@ -5,7 +5,7 @@
 // follows slow change in either direction, falls to any lower level that lasts, and never
 // follows a step up.
 //
-// Samples are judged in epochs of a few milliseconds. A Tracker goes through these phases:
+// Samples are judged in intervals of a few milliseconds, or epochs. A Tracker has these phases:
 //
 //	unknown ──first epoch──► learning ──ReadyEpochs accepted──► tracking
 //	                          │    ▲                               │

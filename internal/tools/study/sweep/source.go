@@ -11,7 +11,6 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/daemon"
-	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/require"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/tools/study/model"
@@ -51,7 +50,7 @@ func Simulation(run daemon.Runner, opt daemon.Options) Source {
 
 // Daemon is the daemon in real time, one run after another.
 func Daemon(opt daemon.Options) Source {
-	s := networkSource(func(ctx context.Context, c *config.Config, opt daemon.Options) (*network.Result, error) {
+	s := networkSource(func(ctx context.Context, c *config.Config, opt daemon.Options) (*summary.Result, error) {
 		// A radio that goes missing must fail its rows, not fill them from the loopback.
 		if c.Radio.WantsHardware() {
 			c.Radio.Driver = config.DriverSoapy
