@@ -46,8 +46,9 @@ install-test: ## as root: install the last commit's package on this host, run it
 packages: ## install, or name, the Debian packages that the tests need
 	@hack/packages.sh $(TEST_PACKAGES)
 
+# Some tests wait in real time, so more packages run at once than there may be cores.
 quick: ## run the short tests afresh, between commits
-	$(GO_TEST) -short -count 1 ./...
+	$(GO_TEST) -short -count 1 -p 4 $(IN_PROCESS) ./test/manual
 
 # Go's cache of results does not see the sources of a binary that a test builds, hence -count 1.
 test: packages ## run all tests; then the plain Go kernels, the race detector, and ARM under emulation

@@ -21,6 +21,9 @@ var edges = []string{
 }
 
 func TestEdgesGiveAResultOrACause(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds, and uses no kernels")
+	}
 	for command, trials := range map[string]int{"model": 100, "sim --engine events --duration 20ms": 60, "optimize --max-window 4 --set mac.fragments=1": 3} {
 		random, results := rand.New(rand.NewPCG(1, 2)), 0
 		for range trials {

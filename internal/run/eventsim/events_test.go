@@ -98,6 +98,9 @@ func TestAgreesWithBianchi(t *testing.T) {
 
 // The figures are the analysis's, for the paper's defaults.
 func TestAgreesWithTheAnalysis(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds, and uses no kernels")
+	}
 	t.Parallel()
 	opt := Options{Duration: 1000 * time.Second, Seed: 1}
 	r := simulate(t, opt, "profile=paper")

@@ -16,6 +16,9 @@ func options(t *testing.T, sets ...string) Options {
 }
 
 func TestFiguresHoldTheirData(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds, and uses no kernels")
+	}
 	o := options(t)
 	if r, err := Write(t.Context(), o); err != nil || len(r.Files) != 10 {
 		t.Fatalf("got %v, %v", r, err)

@@ -54,6 +54,9 @@ func bounded(r *Result, cause string) bool {
 }
 
 func TestNoGridPointIsBetter(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds, and uses no kernels")
+	}
 	for sets, innerPower := range map[string]bool{
 		"":                               false,
 		"channel.xi=1 channel.zeta=0.45": true,
@@ -102,6 +105,9 @@ func TestBestWindowIsTheBestOfAll(t *testing.T) {
 }
 
 func TestSavedSettingRuns(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds, and uses no kernels")
+	}
 	for sets, cause := range map[string]string{
 		"profile=paper mac.evacuation=10ms":            "radio.write_ahead",
 		"profile=paper channel.xi=1 channel.zeta=0.45": "phy.rate",
