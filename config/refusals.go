@@ -197,7 +197,7 @@ func udpHasAddress(p plan) *finding {
 }
 
 func portSuitsVirtualTime(p plan) *finding {
-	if p.use != VirtualTime || p.Port.Kind != PortTAP && p.Port.Kind != PortUDP {
+	if p.use != VirtualTime || p.Port.Kind == PortGenerator || p.Port.Kind == PortNone {
 		return nil
 	}
 	return blame("port.kind", "carries the host's traffic, which cannot follow virtual time: it is for run").try("port.kind", string(PortGenerator))

@@ -15,13 +15,13 @@ import (
 // scrapes alone takes the daemon to nearly 60 MB.
 const gcPercent = 40
 
-// daemonOptions prepares the process for one run or many, until release is called.
-func (a *app) daemonOptions(c *config.Config, use config.Use, opt network.Options) (_ daemon.Options, release func()) {
+// daemonOptions prepares the process for one run or many.
+func (a *app) daemonOptions(c *config.Config, use config.Use, opt network.Options) daemon.Options {
 	if use == config.RealTime && c.Snapshot.Length > 0 && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
 	snapshots := make(chan os.Signal, 1)
 	signal.Notify(snapshots, syscall.SIGUSR1)
 	opt.Log = a.logger
-	return daemon.Options{Options: opt, Console: a.console, Snapshots: snapshots}, func() { signal.Stop(snapshots) }
+	return daemon.Options{Options: opt, Console: a.console, Snapshots: snapshots}
 }

@@ -108,9 +108,7 @@ func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.U
 	if err != nil {
 		return err
 	}
-	options, release := a.daemonOptions(c, use, opt)
-	defer release()
-	r, err := run(f.cmd.Context(), c, options)
+	r, err := run(f.cmd.Context(), c, a.daemonOptions(c, use, opt))
 	if r == nil {
 		return err
 	}

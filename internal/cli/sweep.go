@@ -91,9 +91,7 @@ func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Sou
 		if plan.Base, err = a.loadConfig(); err != nil {
 			return err
 		}
-		opt, release := a.daemonOptions(plan.Base, use, limits)
-		defer release()
-		if plan.Source, err = source(opt); err != nil {
+		if plan.Source, err = source(a.daemonOptions(plan.Base, use, limits)); err != nil {
 			return usageError{err}
 		}
 		if err := checkSweep(plan, *csvFile, *plotFile); err != nil {

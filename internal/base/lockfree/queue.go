@@ -1,5 +1,5 @@
 // Package lockfree hands values from the sample path to other goroutines, without the
-// sample path ever waiting: a Queue carries each value, and a Cell the latest.
+// sample path having to wait: a Queue carries each value, and a Cell the latest.
 package lockfree
 
 import "sync/atomic"

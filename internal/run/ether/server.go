@@ -30,8 +30,8 @@ const (
 
 // ServerConfig describes an ether.
 type ServerConfig struct {
-	// Channel holds the limits of the run too. Its Clock and its taps are ignored, and
-	// its Links go by node number.
+	// Channel holds the limits of the run too. Its Clock, RadioTap and PrimaryTap are ignored,
+	// and its Links go by node number.
 	Channel loopback.Config
 	// LockStep makes each step wait for the clients that hold the clock. Without it the
 	// clock is strict.

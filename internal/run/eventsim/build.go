@@ -48,7 +48,12 @@ type params struct {
 }
 
 // New builds a simulation.
-func New(c *config.Config, opt Options) (*Engine, error) {
+func New(c *config.Config, opt Options) (_ *Engine, err error) {
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, network.End(opt.Observers, 0))
+		}
+	}()
 	if err := Check(c); err != nil {
 		return nil, err
 	}
@@ -79,7 +84,6 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 
 	schedule := new(primary.Schedule)
 	if c.Primary.Enabled {
-		var err error
 		if schedule, err = primary.NewSchedule(wiring.Periods(c), wiring.Seed(opt.Seed, -1), c.Primary.StartActive); err != nil {
 			return nil, err
 		}
@@ -93,7 +97,7 @@ func New(c *config.Config, opt Options) (*Engine, error) {
 	e.traffic = wiring.NewTraffic(given, wiring.PairFlows(c, 2*c.Channel.Pairs))
 	for i := range 2 * c.Channel.Pairs {
 		if err := e.join(given, i, wiring.Seed(opt.Seed, i)); err != nil {
-			return nil, errors.Join(err, network.End(e.observers, 0))
+			return nil, err
 		}
 	}
 	return e, nil

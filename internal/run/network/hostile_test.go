@@ -73,7 +73,7 @@ func (s *spoiler) Watch(who Watched) (node.Taps, error) {
 				s.sent += spoilt(start, start+int64(len(x)), timing.WriteAhead+timing.Step)
 			}
 		},
-		Block: func(b sensing.Block, d station.Belief) {
+		Block: func(b sensing.Block, d station.DetectorView) {
 			if d.State() == sensing.Clear {
 				s.clear += spoilt(b.Start, b.End, timing.Step)
 			}

@@ -170,7 +170,7 @@ func (n *Node) sense() {
 		n.stats.observe(b.Block)
 		n.station.Observe(n.now, b)
 		if n.cfg.Taps.Block != nil {
-			n.cfg.Taps.Block(b.Block, n.station.Belief())
+			n.cfg.Taps.Block(b.Block, n.station.Detector())
 		}
 	}
 }

@@ -68,7 +68,7 @@ type Energy struct {
 	energy, samples  float64
 }
 
-func (e *Energy) publish(d station.Belief, label sensing.Label, floor sensing.Floor, window int64) {
+func (e *Energy) publish(d station.DetectorView, label sensing.Label, floor sensing.Floor, window int64) {
 	if e.samples > 0 {
 		e.Power, e.energy, e.samples = e.energy/e.samples, 0, 0
 	}
@@ -187,8 +187,8 @@ func (n *Node) Publish() {
 	s.Carrier = n.carrier.busy
 	recent := max(n.now-n.cfg.MAC.Fragment, 0)
 	s.Clipped, s.Stuck = n.front.ClippedAt > recent, n.front.StuckAt > recent
-	s.Quiet.publish(n.station.Belief(), sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)
-	s.Own.publish(n.station.Belief(), sensing.Own, s.Sensor.Floors.Own, n.cfg.MAC.Fragment)
+	s.Quiet.publish(n.station.Detector(), sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)
+	s.Own.publish(n.station.Detector(), sensing.Own, s.Sensor.Floors.Own, n.cfg.MAC.Fragment)
 	n.published.Store(s)
 	n.publishAt = n.now + publishSamples
 }

@@ -18,7 +18,7 @@ type Taps struct {
 	// was written to its end.
 	Frame func(f Frame)
 	// Block gets each block once the detector has weighed it.
-	Block func(b sensing.Block, d station.Belief)
+	Block func(b sensing.Block, d station.DetectorView)
 }
 
 // Frame is a whole frame on the air.

@@ -4,16 +4,17 @@
 // protect, and so chooses how the MAC may use the channel:
 //
 //	listening ──noise floor known──► training ──transmitting floor low enough──► fullDuplex
-//	                                  │    ▲                                     │ ▲  │  ▲
-//	                  8 bursts in vain│    └─────transmitting floor forgotten────┘ │  │  │
-//	                                  ▼                                            │  │  │
-//	                               fallback ─────transmitting floor low enough─────┘  │  │
-//	                                                                                  │  │
-//	                              suspended ◄────5 self-interference alarms───────────┘  │
-//	                                  └──────────after a second──────────────────────────┘
+//	                                  │    ▲                                       │ ▲  │
+//	                  8 bursts in vain│    └─────transmitting floor forgotten──────┘ │  │
+//	                                  ▼                                              │  │
+//	                               fallback ─────transmitting floor low enough───────┘  │
+//	                                  ▲                                                 │
+//	                                  └─a second─ suspended ◄─5 self-interference alarms┘
 //
-// A node that loses its noise floor goes back to listening from any phase. One that is set to
-// half duplex goes from listening to halfDuplex, and stays there.
+// Those are the usual paths. The phase is derived from the evidence, so a node passes at once
+// through one that has nothing to do: it skips training if its floor is exact, or if training
+// cannot help. A silent fallback returns to training once a second. A node that loses its
+// noise floor goes back to listening, and one set to half duplex goes from there to halfDuplex.
 //
 // floors.go keeps the floors, mode.go derives the phase, and alarms.go tells the node's own
 // leakage from a primary user.

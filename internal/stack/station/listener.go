@@ -9,8 +9,8 @@ import (
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-// Belief is a detector as those see it who may not steer it.
-type Belief interface {
+// DetectorView is a detector as those see it who may not steer it.
+type DetectorView interface {
 	State() sensing.State
 	Threshold(l sensing.Label, samples int64) float64
 }
@@ -61,8 +61,8 @@ func (l *Listener) Observe(b frontend.Block) {
 	l.sensor.Observe(b.Block, b.Purpose)
 }
 
-// Belief returns the detector.
-func (l *Listener) Belief() Belief { return l.sensor.Detector }
+// Detector returns the detector, to look at.
+func (l *Listener) Detector() DetectorView { return l.sensor.Detector }
 
 // Report returns what the sensor knows.
 func (l *Listener) Report() sensor.Report { return l.sensor.Report() }

@@ -236,3 +236,21 @@ func TestLeakageIsNoFloorBeforeTheCancellerIsTrained(t *testing.T) {
 		}
 	}
 }
+
+// With a short SIFS the request's blocks settle only after the reservation has begun.
+func TestARequestKeepsItsPurposeIntoTheReservation(t *testing.T) {
+	cfg := exact(cusum())
+	cfg.Own, cfg.Fallback = floor.New(floor.Config{Epoch: fragment, Block: step, ReadyEpochs: 1}), mac.FullDuplex
+	for purpose, wantClear := range map[burst.Purpose]bool{burst.Request: true, burst.Sensed: false} {
+		b := benchWith(t, cfg, true)
+		for b.last[mac.Trained].End == 0 {
+			b.quiet(step)
+		}
+		b.run(2*fragment, sensing.Own, frontend.Own)
+		b.reserve()
+		leakage := sensing.Block{Start: b.now, End: b.now + step, Label: sensing.Own, Energy: 10 * step}
+		if b.Observe(leakage.End, frontend.Block{Block: leakage, Purpose: purpose}); (b.Clearance() == sensing.Clear) != wantClear {
+			t.Errorf("purpose %d: %v in state %v", purpose, b.Clearance(), b.State())
+		}
+	}
+}

@@ -71,7 +71,7 @@ func (p *probe) frame(f node.Frame) {
 }
 
 // block sums blocks of one label into cells, in which a weak primary user stands out.
-func (p *probe) block(b sensing.Block, d station.Belief) {
+func (p *probe) block(b sensing.Block, d station.DetectorView) {
 	if !p.watched.Load() || b.Label != sensing.Quiet && b.Label != sensing.Own {
 		return
 	}

@@ -115,9 +115,9 @@ func (t *Tracker) Resume() Tracker {
 	return Tracker{cfg: t.cfg, stated: t.stated, power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread, drift: drift{anchor: t.power}}
 }
 
-// LowerReady makes the tracker Ready on what it has, if that is at least so many epochs. It is
+// AcceptEarly makes the tracker Ready on what it has, if that is at least so many epochs. It is
 // for a recording that ends too soon.
-func (t *Tracker) LowerReady(epochs int) {
+func (t *Tracker) AcceptEarly(epochs int) {
 	if t.weight > float64(epochs)-0.5 {
 		t.cfg.ReadyEpochs = min(t.cfg.ReadyEpochs, int(t.weight))
 	}

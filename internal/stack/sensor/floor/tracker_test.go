@@ -241,14 +241,14 @@ func TestExactFloorNeverMoves(t *testing.T) {
 	}
 }
 
-func TestLowerReadyAndResume(t *testing.T) {
+func TestAcceptEarlyAndResume(t *testing.T) {
 	b := newBench(9, 0)
 	b.run(0.004, idle)
-	if b.LowerReady(2); b.Ready() {
+	if b.AcceptEarly(2); b.Ready() {
 		t.Error("one epoch passed for two")
 	}
 	b.run(0.004, idle)
-	if b.LowerReady(2); !b.Ready() || math.Abs(b.Floor().Power-1) > 0.02 {
+	if b.AcceptEarly(2); !b.Ready() || math.Abs(b.Floor().Power-1) > 0.02 {
 		t.Errorf("two epochs gave %+v", b.Floor())
 	}
 	if resumed := b.Resume(); resumed.Floor() != b.Floor() {

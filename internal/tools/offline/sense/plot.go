@@ -31,7 +31,7 @@ func (t *trace) reset(samples, block int64) {
 	t.end, t.columns = samples, make([]column, (samples-1)/t.width+1)
 }
 
-func (t *trace) add(b sensing.Block, busy bool, d station.Belief, floors *sensing.Floors, window int64) {
+func (t *trace) add(b sensing.Block, busy bool, d station.DetectorView, floors *sensing.Floors, window int64) {
 	for i := b.Start / t.width; busy && i <= (b.End-1)/t.width; i++ {
 		t.columns[i].busy = true
 	}

@@ -143,7 +143,7 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 	})
 	last := p.listener.NoiseTracker()
 	if !known {
-		last.LowerReady(leastEpochs)
+		last.AcceptEarly(leastEpochs)
 	}
 	if keepAt != math.MaxInt64 && last.Ready() {
 		s.quiet, known = last, true
@@ -191,13 +191,13 @@ func (s *Scanner) Scan(ctx context.Context, found func(Span) error) (Summary, er
 	var busy, unsensed, read int64
 	last := p.listener.Report()
 	err := p.run(ctx, func(b sensing.Block, clipped bool) error {
-		state, report := p.listener.Belief().State(), p.listener.Report()
+		state, report := p.listener.Detector().State(), p.listener.Report()
 		if report.Floors.Quiet.Power > 0 && (report.Floors.Own.Power > 0 || last.Floors.Own.Power == 0) {
 			last = report
 		}
 		read = b.End
 		isBusy := open.Samples > 0 || clipped || state == sensing.Busy
-		s.trace.add(b, isBusy, p.listener.Belief(), &report.Floors, cfg.Fragment)
+		s.trace.add(b, isBusy, p.listener.Detector(), &report.Floors, cfg.Fragment)
 		if !isBusy {
 			if !sensed(b, &report) {
 				unsensed += b.Samples()
