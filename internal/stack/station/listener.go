@@ -61,8 +61,8 @@ func (l *Listener) Observe(b frontend.Block) {
 	l.sensor.Observe(b.Block, b.Purpose)
 }
 
-// Detector returns the detector, to look at.
-func (l *Listener) Detector() DetectorView { return l.sensor.Detector }
+// Detector returns the sensor, to look at. Converting its Detector instead would allocate.
+func (l *Listener) Detector() DetectorView { return l.sensor }
 
 // Report returns what the sensor knows.
 func (l *Listener) Report() sensor.Report { return l.sensor.Report() }
