@@ -27,6 +27,8 @@ type notices struct {
 type told struct {
 	floor     bool
 	falls     uint64
+	pauses    uint64
+	pausing   bool
 	silent    bool
 	fallback  bool
 	shortfall float64 // in dB over the configured design
@@ -62,6 +64,11 @@ func (n *notices) floors(i int, s *network.NodeStatus) {
 		t.falls = r.FloorFalls
 		n.log.Warn("the noise floor has fallen: until now a signal passed for noise, or the receiver's gain has changed", "node", s.Number, "floor", floor)
 	}
+	if r.Pauses != t.pauses && !t.pausing {
+		n.log.Warn("the noise floor pauses, so it holds a signal, which was not protected until now; the node is silent until the pauses end, or one is long enough to learn from; state the true level with sensing.floor",
+			"node", s.Number, "floor", floor)
+	}
+	t.pauses, t.pausing = r.Pauses, r.Pausing
 	switch shortfall := dsp.Decibels(r.Design / r.Wanted); {
 	case shortfall > 0 && (t.shortfall == 0 || shortfall > t.shortfall+designStepDB):
 		t.shortfall = shortfall
@@ -80,7 +87,7 @@ func (n *notices) silence(i int, s *network.NodeStatus, seconds float64) {
 	known := r.Floors.Quiet.Power > 0
 	long := seconds > longBusySeconds || !known && seconds > longLearningSeconds
 	switch level := decibels(r.Level) + "FS"; {
-	case !long || t.silent:
+	case !long || t.silent || r.Pausing:
 	case s.Deafness() != "":
 		n.log.Warn("silent, because it cannot sense", "node", s.Number, "cause", s.Deafness())
 	case known:

@@ -75,7 +75,7 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 		Drift: math.Log(c.Sensing.MaxDrift.Linear()) / 60 / float64(second),
 	}
 	own := quiet
-	own.ReadyEpochs = ownReadyEpochs
+	own.ReadyEpochs, quiet.Guarded = ownReadyEpochs, true
 	switch f := c.Sensing.Floor; f.Kind {
 	case config.FloorGiven:
 		quiet.Power, quiet.Exact = known.Quiet, known.Quiet > 0

@@ -30,7 +30,9 @@ func Address(c *config.Config, i int) mac.Address {
 
 // Station returns the settings of one node's station, for either engine.
 func Station(c *config.Config, address mac.Address, seed uint64, known Known) station.Config {
-	return station.Config{MAC: MAC(c, address, seed), Sensor: Sensor(c, known)}
+	cfg := station.Config{MAC: MAC(c, address, seed), Sensor: Sensor(c, known)}
+	cfg.Sensor.WatchPauses = !cfg.Sensor.Quiet.Exact()
+	return cfg
 }
 
 // MAC returns the protocol's settings for one node.

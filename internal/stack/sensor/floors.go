@@ -17,10 +17,21 @@ func (s *Sensor) NoiseTracker() floor.Tracker { return s.quiet.Resume() }
 // OwnExact reports whether the transmitting floor was given as the truth.
 func (s *Sensor) OwnExact() bool { return s.own.Exact() }
 
+// lessInterference takes out of an own block the faint signals that silence shows to be on
+// the air, so that the transmitting floor does not learn them either.
+func (s *Sensor) lessInterference(b sensing.Block) sensing.Block {
+	b.Energy -= s.quiet.Interference() * float64(b.Samples())
+	return b
+}
+
 // followOwn takes a block that the detector has sensed through.
 func (s *Sensor) followOwn(b sensing.Block, state sensing.State) {
 	s.hasProvisional = false
-	changed := s.own.Observe(b, state == sensing.Busy)
+	restarts := s.own.Restarts
+	changed := s.own.Observe(s.lessInterference(b), state == sensing.Busy)
+	if s.own.Restarts != restarts {
+		s.pauses.forgetDip()
+	}
 	if changed {
 		s.refresh()
 	}
@@ -35,7 +46,7 @@ func (s *Sensor) measureOwn(b sensing.Block) {
 	if !s.hasProvisional {
 		s.provisional, s.hasProvisional = s.own, true
 	}
-	s.provisional.Observe(b, false)
+	s.provisional.Observe(s.lessInterference(b), false)
 }
 
 // settleProvisional keeps or drops the provisional floor, once silence has shown whether a
@@ -109,6 +120,7 @@ func (s *Sensor) Refitted(residual, improvement float64) {
 
 func (s *Sensor) forgetOwn() {
 	s.own.Reset()
+	s.pauses.forgetDip()
 	s.hasProvisional = false
 }
 

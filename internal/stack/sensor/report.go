@@ -47,6 +47,10 @@ type Report struct {
 	// Retrains counts the times that the transmitting floor proved wrong, and FloorFalls
 	// those that the noise floor did.
 	Retrains, FloorFalls uint64
+	// Pauses counts the dips that showed a signal in the noise floor, and Pausing says that
+	// the last still keeps the node silent.
+	Pauses  uint64
+	Pausing bool
 }
 
 // Weakest returns the weakest primary user that the node could protect in its present mode.
@@ -62,6 +66,7 @@ func (s *Sensor) Report() Report {
 	r, phase := s.report, s.phase()
 	r.Mode, r.FallenBack = s.Mode(), phase == fallback || phase == suspended
 	r.Listening, r.FloorFalls = s.mustListen(), s.quiet.Restarts-s.earlyFalls
+	r.Pausing = s.awaitsPause()
 	return r
 }
 

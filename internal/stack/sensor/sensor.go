@@ -14,10 +14,10 @@
 // Those are the usual paths. The phase is derived from the evidence, so a node passes at once
 // through one that has nothing to do: it skips training if its floor is exact, or if training
 // cannot help. A silent fallback returns to training once a second. A node that loses its
-// noise floor goes back to listening, and one set to half duplex goes from there to halfDuplex.
+// noise floor, or hears it pause, goes back to listening, and one set to half duplex goes from there to halfDuplex.
 //
-// floors.go keeps the floors, mode.go derives the phase, and alarms.go tells the node's own
-// leakage from a primary user.
+// floors.go keeps the floors, mode.go derives the phase, alarms.go tells the node's own leakage
+// from a primary user, and pauses.go finds one that was learnt as noise.
 package sensor
 
 import (
@@ -42,6 +42,8 @@ type Config struct {
 	// Listen is how long the node stays silent at first, unless it hears the floor that was
 	// stated. A primary user that is on at the start and leaves within it does no harm.
 	Listen int64
+	// WatchPauses keeps the node silent while dips show a signal in its noise floor.
+	WatchPauses bool
 
 	// HalfDuplex makes that the only mode. Otherwise Fallback is the mode while the node
 	// cannot sense through its own signal: HalfDuplex, Silent, or FullDuplex to go on
@@ -72,6 +74,8 @@ type Sensor struct {
 	report Report
 	duplex duplex
 	alarms alarms
+	pauses pauses
+	leaks  bool
 }
 
 // New returns a Sensor.
@@ -99,6 +103,12 @@ func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose) {
 		weighed.Label = s.ownLabel(purpose)
 	}
 	s.Detector.Observe(weighed)
+	if s.cfg.WatchPauses {
+		s.watchPauses(weighed)
+	}
+	if s.awaitsPause() {
+		s.Doubt()
+	}
 	state := s.State()
 	if state == sensing.Clear {
 		s.report.ClearAt = b.End

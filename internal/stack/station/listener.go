@@ -42,6 +42,7 @@ func (l *Listener) Hear(front *frontend.FrontEnd, start int64, x []complex64) []
 	clean := front.Clean(start, x)
 	if status := front.Canceller(); status.Fits != l.fits {
 		l.fits = status.Fits
+		l.sensor.SetLeaks(status.Leaks)
 		l.sensor.Refitted(status.ResidualPower, status.Improvement)
 	}
 	l.uncancelled = front.Untrained() && !l.sensor.OwnExact()

@@ -24,6 +24,8 @@ func why(s *network.Status, n *network.NodeStatus) string {
 			unclear, dsp.Decibels(r.Level))
 	case r.Floors.Quiet.Power == 0 || r.Listening:
 		return "It is listening to learn the noise floor."
+	case r.Pausing:
+		return "Its noise floor pauses now and then, so it holds a signal. It waits for a pause that is long enough to learn the true floor from."
 	case n.State == mac.Sending && r.Mode == mac.HalfDuplex && r.FallenBack:
 		return "It is transmitting, in half duplex because " + n.FallbackCause() + "."
 	case n.State == mac.Sending:

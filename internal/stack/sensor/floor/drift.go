@@ -32,6 +32,9 @@ type drift struct {
 	// steadyFrom and trendFrom are the level and the trend's floor at the first of them.
 	steadyFrom, trendFrom float64
 	trend                 trend
+	// maskedUntil is a while after the noise was last masked by signals that the detector let
+	// pass. A glimpse of the noise before then is too little to follow the gain by.
+	maskedUntil int64
 }
 
 // trend is where the floor would be if a fluctuating signal kept its mean strength. That
@@ -75,6 +78,13 @@ func (t *Tracker) followGain(b sensing.Block) (changed bool) {
 		d.trend = trend{floor: t.power}
 	}
 	d.trend.add(level, reach, step)
+	if b.End < d.maskedUntil {
+		// Their level wanders with their traffic, so it may only keep the floor from absorbing
+		// them as the gain falls.
+		d.steady = 0
+		t.Scale(min(d.trend.floor, d.anchor) / t.power)
+		return true
+	}
 	if before == 0 || math.Abs(level/before-1) > reach+scatter { // not steady
 		d.highest, d.steady = max(d.highest, before, level), 0
 		changed = d.trend.floor < t.power

@@ -20,11 +20,18 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 		return t.begin(e, now)
 	}
 
+	if phase == tracking && t.cfg.Guarded {
+		wasMasked := t.rise.masked
+		t.watchRise(e, sigma, now)
+		if t.rise.masked {
+			return !wasMasked || t.acceptedAt == now
+		}
+	}
+
 	t.fall.add(t, e, sigma)
 	switch excess := e.mean()/t.power - 1; {
 	case t.fall.proven():
-		t.restart()
-		return t.begin(e, now)
+		return t.stepDown(e, now)
 	case excess > max(t.signal/2, sigmas*sigma): // a signal
 		t.held, t.lowRun = epoch{}, 0
 		return false
@@ -33,8 +40,7 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 		if phase == tracking && t.lowRun < lowEpochs {
 			return false
 		}
-		t.restart()
-		return t.begin(e, now)
+		return t.stepDown(e, now)
 	case phase == tracking:
 		t.lowRun = 0
 		*e, t.held = t.held, *e
@@ -44,6 +50,18 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 	}
 	t.accept(e, now)
 	return true
+}
+
+// stepDown starts a new floor from an epoch under the old one. If a signal has only paused, it
+// must not be learnt again, so a guarded floor is confirmed as if a lower one had been stated.
+func (t *Tracker) stepDown(e *epoch, now int64) (changed bool) {
+	guarded, lower := t.cfg.Guarded && t.Ready(), max(e.mean(), t.power/(1+t.signal))
+	lower *= 1 + acceptSigmas*math.Sqrt(t.spread.value()/e.samples) // the epoch may be low by chance
+	t.restart()
+	if guarded {
+		t.stated = lower
+	}
+	return t.begin(e, now)
 }
 
 // begin takes the first epoch of a new floor, which is always a change.
@@ -103,6 +121,7 @@ func (t *Tracker) accept(e *epoch, now int64) {
 	t.spread.add(e, t.power)
 	decayed := t.weight * math.Exp(-elapsed/(memoryEpochs*float64(t.cfg.Epoch)))
 	t.weight = max(decayed, min(t.weight, leastWeight-1)) + 1
+	t.age = (t.age + elapsed) * (1 - 1/t.weight)
 	t.ceiling *= 1 + t.cfg.Drift*elapsed
 	t.power = min(t.power+(e.mean()-t.power)/t.weight, t.ceiling)
 	// The ceiling leaves room for the mean's own scatter, or it would bias it low. Until
@@ -110,5 +129,8 @@ func (t *Tracker) accept(e *epoch, now int64) {
 	if t.weight >= leastWeight {
 		t.ceiling = min(t.ceiling, t.power*(1+learnSigmas*t.standardError()))
 	}
-	t.acceptedAt, t.drift = now, drift{anchor: t.power}
+	t.acceptedAt = now
+	if now >= t.drift.maskedUntil {
+		t.drift = drift{anchor: t.power}
+	}
 }

@@ -62,8 +62,8 @@ func (e *epoch) inflation() float64 {
 
 // spread estimates sensing.Floor.Spread.
 type spread struct {
-	scales   [scales]struct{ count, scatter float64 }
-	estimate float64
+	scales [scales]struct{ count, scatter float64 }
+	best   float64
 }
 
 const (
@@ -74,13 +74,13 @@ const (
 	settledEpochs = 16
 )
 
-func (s *spread) value() float64 { return max(s.estimate, 1) }
+func (s *spread) value() float64 { return max(s.best, 1) }
 
 func (s *spread) add(e *epoch, floor float64) {
 	whole := cells{openSamples: e.samples, openEnergy: e.energy}
 	whole.close()
 	epochs, before := s.scales[scales-1].count, s.value()
-	s.estimate = 0
+	s.best = 0
 	for i, c := range [scales]*cells{&e.cells[0], &e.cells[1], &whole} {
 		scale, scatter := &s.scales[i], c.scatter(floor)
 		if epochs >= settledEpochs {
@@ -91,7 +91,7 @@ func (s *spread) add(e *epoch, floor float64) {
 		// The largest of three noisy figures would overstate even white noise, so each is
 		// taken one standard error low.
 		if scale.count > 2 {
-			s.estimate = max(s.estimate, scale.scatter/scale.count*(1-math.Sqrt(2/scale.count)))
+			s.best = max(s.best, scale.scatter/scale.count*(1-math.Sqrt(2/scale.count)))
 		}
 	}
 }

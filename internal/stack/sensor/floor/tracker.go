@@ -15,11 +15,13 @@
 //	 │    ▲                                                                         │
 //	 └────┴──an epoch over it────────────────────the level steps down───────────────┘
 //
-// The second line is that of a floor that was stated or calibrated, until Reset. A step down
+// The second line is that of a floor that was stated or calibrated, until Reset, and of a
+// Guarded one after a step down. A step down
 // shows that the floor was learnt with a signal on. Only while tracking is there a Floor.
 //
-// tracker.go takes the blocks, learn.go judges the epochs, fall.go finds small steps down,
-// drift.go follows the gain under a primary user, and spread.go measures the noise's variance.
+// tracker.go takes the blocks, learn.go judges the epochs, fall.go and rise.go find small steps
+// down and up, drift.go follows the gain under a signal, and spread.go measures the noise's
+// variance.
 package floor
 
 import (
@@ -43,6 +45,8 @@ type Config struct {
 	Block int64
 	// Drift is the fastest change that is followed, as a share of the floor a sample.
 	Drift float64
+	// Guarded keeps out of the floor even the steps up that are too small for the detector.
+	Guarded bool
 }
 
 // Tuning, in epochs where not said otherwise.
@@ -68,6 +72,17 @@ const (
 	errorSigmas   = 2
 )
 
+// estimate is what the accepted epochs say.
+type estimate struct {
+	power      float64
+	weight     float64 // the epochs in power
+	acceptedAt int64
+	age        float64 // the mean age of those epochs at that time, in samples
+	// ceiling is the most that power may be. It climbs at the fastest drift.
+	ceiling float64
+	spread  spread
+}
+
 // Tracker follows the floor of one label. It is a plain value: a copy goes on by itself.
 type Tracker struct {
 	cfg Config
@@ -79,12 +94,7 @@ type Tracker struct {
 	stated      float64
 	afterSignal bool
 
-	power      float64
-	weight     float64 // the epochs in power
-	acceptedAt int64
-	// ceiling is the most that power may be. It climbs at the fastest drift.
-	ceiling float64
-	spread  spread
+	estimate
 
 	// An epoch is held until the next has passed too, because the detector needs time to
 	// notice a weak primary user.
@@ -92,6 +102,7 @@ type Tracker struct {
 	lowRun      int  // epochs in a row that lay well under the floor
 	wasIdle     bool // the detector, at the last block
 
+	rise  rise
 	fall  fall
 	drift drift
 	// Restarts counts the times that the floor fell by a step, and was learnt again.
@@ -100,7 +111,7 @@ type Tracker struct {
 
 // New returns a tracker.
 func New(cfg Config) Tracker {
-	return Tracker{cfg: cfg, stated: cfg.Power, power: cfg.Power, drift: drift{anchor: cfg.Power}}
+	return Tracker{cfg: cfg, stated: cfg.Power, estimate: estimate{power: cfg.Power}, drift: drift{anchor: cfg.Power}}
 }
 
 // Reset forgets the floor, unless it is exact.
@@ -112,7 +123,7 @@ func (t *Tracker) Reset() {
 
 // Resume returns a copy that knows the same floor, for samples on another clock.
 func (t *Tracker) Resume() Tracker {
-	return Tracker{cfg: t.cfg, stated: t.stated, power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread, drift: drift{anchor: t.power}}
+	return Tracker{cfg: t.cfg, stated: t.stated, estimate: estimate{power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread}, drift: drift{anchor: t.power}}
 }
 
 // AcceptEarly makes the tracker Ready on what it has, if that is at least so many epochs. It is
@@ -177,6 +188,8 @@ func (t *Tracker) Scale(factor float64) {
 		t.stated *= factor
 		t.power *= factor
 		t.ceiling *= factor
+		t.rise.before.power *= factor
+		t.rise.before.ceiling *= factor
 	}
 }
 

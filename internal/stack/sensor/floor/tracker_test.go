@@ -36,7 +36,7 @@ type bench struct {
 
 func newBench(seed uint64, stated float64) *bench {
 	b := &bench{rng: rand.New(rand.NewPCG(seed, 7)), gain: 1, colour: 1, level: 1, duty: 1}
-	b.Tracker = New(Config{Power: stated, Epoch: epochSamples, ReadyEpochs: 5, Block: blockSamples, Drift: math.Log(dsp.PowerRatio(2)) / 60 / second})
+	b.Tracker = New(Config{Guarded: true, Power: stated, Epoch: epochSamples, ReadyEpochs: 5, Block: blockSamples, Drift: math.Log(dsp.PowerRatio(2)) / 60 / second})
 	b.detector = sensing.NewCUSUM(design, sensing.Levels{Alarm: 8, Doubt: 8, Cap: 24}, sensing.Floors{})
 	b.SetSignal(design)
 	return b

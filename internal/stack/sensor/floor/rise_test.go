@@ -1,0 +1,57 @@
+package floor
+
+import (
+	"math"
+	"testing"
+)
+
+// neighbours are two nodes at -15 dB, each on for three quarters of the time.
+func neighbours(at float64) (power float64) {
+	for _, period := range []float64{0.073, 0.081} {
+		if math.Mod(at, period) < 0.75*period {
+			power += 0.032
+		}
+	}
+	return power
+}
+
+func TestFaintNeighboursAreNotLearnt(t *testing.T) {
+	for _, drift := range []float64{-1, 0} {
+		b := newBench(11, 0)
+		b.dBPerMinute = drift
+		b.run(0.2, idle)
+		// Their mean is 0.2 dB. A floor that holds half of that begins to hide the primary user.
+		if o := b.run(15, neighbours); o.highest > 0.08 || b.Interference() < 0.02*b.gain {
+			t.Errorf("%+g dB a minute: %+v, with interference of %.3f", drift, o, b.Interference())
+		}
+		if b.wantRecovery(t, 4); b.Interference() != 0 {
+			t.Errorf("%+g dB a minute: interference of %.3f once they have gone", drift, b.Interference())
+		}
+	}
+}
+
+func TestAGainThatRoseUnderNeighboursIsFollowedOnceTheyHaveGone(t *testing.T) {
+	b := newBench(12, 0)
+	b.run(1, idle)
+	b.dBPerMinute = 1
+	b.run(6, neighbours)
+	b.dBPerMinute = 0
+	b.wantRecovery(t, 6)
+}
+
+func TestASignalThatPausesIsNotLearntAgain(t *testing.T) {
+	b := newBench(13, 0)
+	b.run(1, steady(design))
+	// The first pause is long enough to disprove the floor, and none to learn a new one.
+	b.run(0.018, idle)
+	b.run(3, func(at float64) float64 {
+		if math.Mod(at, 0.0613) > 0.055 {
+			return 0
+		}
+		return design
+	})
+	if b.Restarts != 1 || b.Ready() {
+		t.Errorf("%d restarts left %+v", b.Restarts, b.Floor())
+	}
+	b.wantRecovery(t, 0.1)
+}

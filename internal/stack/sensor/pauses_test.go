@@ -1,0 +1,57 @@
+package sensor
+
+import (
+	"testing"
+
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+// overASignal returns a node in full duplex whose floors hold a primary user.
+func overASignal(t *testing.T) *rig {
+	r := newRig(t, mac.HalfDuplex, 0.1)
+	r.cfg.WatchPauses = true
+	r.feed(sensing.Quiet, 1.1, 200*ms)
+	r.Trained()
+	r.burst(burst.Blind, 1.3, 1.1)
+	r.want("at first", mac.FullDuplex)
+	r.purpose = burst.Sensed
+	return r
+}
+
+func TestAPauseSilencesTheNodeWhilePausesKeepComing(t *testing.T) {
+	r := overASignal(t)
+	for _, interval := range []int64{900 * ms, 3000 * ms, 7000 * ms} {
+		r.feed(sensing.Quiet, 1, 2*ms)
+		r.feed(sensing.Quiet, 1.1, interval)
+		if r.want("between pauses", mac.Silent); r.State() == sensing.Clear {
+			t.Error("clear between pauses")
+		}
+	}
+	r.feed(sensing.Quiet, 1.1, 18000*ms)
+	if r.want("long after the last", mac.FullDuplex); r.Report().Pauses != 3 {
+		t.Errorf("%d pauses, want 3", r.Report().Pauses)
+	}
+}
+
+func TestADipInOwnBurstsCountsOnlyWhereALostWriteCannotMakeOne(t *testing.T) {
+	for leaks, want := range map[bool]mac.Mode{true: mac.Silent, false: mac.FullDuplex} {
+		r := overASignal(t)
+		r.SetLeaks(leaks)
+		r.feed(sensing.Own, 1.3, 300*ms)
+		r.feed(sensing.Own, 1.2, 3*ms)
+		r.feed(sensing.Own, 1.3, 10*ms)
+		r.want("after a dip", want)
+	}
+}
+
+func TestATransmittingFloorThatFallsIsNoPause(t *testing.T) {
+	r := overASignal(t)
+	r.SetLeaks(true)
+	r.feed(sensing.Own, 1.3, 50*ms)
+	r.feed(sensing.Own, 1.15, 100*ms)
+	if got := r.Report(); got.Pauses != 0 || got.Floors.Own.Power > 1.17 {
+		t.Errorf("%+v", got)
+	}
+}
