@@ -20,7 +20,7 @@ func newCancelCommand(a *app) *cobra.Command {
 		Long: `Measure how much self-interference the daemon's canceller removes from a recording.
 It is fitted on the first 90% of the samples and scored on the last 10%, with DC
 left out of both powers. Only samples in which the transmitter is active count.
-Each FILE is SigMF (either file, their stem or an archive) or raw I, Q.`,
+Each FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 		Example: "  fdmacd cancel --tx rec/node0-tx --rx rec/node0-rx --plot spectra.png",
 	}
 	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what was sent")

@@ -14,7 +14,7 @@ func newDecodeCommand(a *app) *cobra.Command {
 		Use:   "decode FILE",
 		Short: "List the 802.11a frames in a recording, using the daemon's receiver",
 		Long: `List the 802.11a frames in a recording, using the daemon's receiver. Bad frames
-are listed too. FILE is SigMF (either file, their stem or an archive) or raw I, Q.`,
+are listed too. FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 		Example: "  fdmacd decode rec/node1-rx\n  fdmacd decode capture.dat --format ci16 --json",
 		Args:    oneRecording,
 	}

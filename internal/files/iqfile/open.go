@@ -22,7 +22,8 @@ func (usageError) Is(target error) bool { return target == ErrUsage }
 // Options say what a file does not say itself.
 type Options struct {
 	// Format is the sample type of a raw file: cf32, ci16, ci8, cu8 or another complex
-	// SigMF datatype. It wins over the file's extension, but must agree with metadata.
+	// SigMF datatype. It wins over the file's extension or WAV header, but must agree
+	// with SigMF metadata.
 	Format string
 	// SampleRateHz, unless 0, wins over the recording's own rate.
 	SampleRateHz float64
@@ -33,13 +34,6 @@ type Options struct {
 
 const formatHint = "--format cf32|ci16|ci8|cu8"
 
-var formatOfExtension = map[string]string{
-	".cfile": "cf32", ".cf32": "cf32", ".fc32": "cf32",
-	".cs16": "ci16", ".sc16": "ci16", ".ci16": "ci16",
-	".cs8": "ci8", ".sc8": "ci8", ".ci8": "ci8",
-	".cu8": "cu8",
-}
-
 // dataset is an open file, and the place and layout of the samples in it.
 type dataset struct {
 	file   *os.File
@@ -48,7 +42,7 @@ type dataset struct {
 }
 
 // Open opens a SigMF recording, by the name of either file, their stem or an
-// archive, or a raw file. Its errors name the file.
+// archive; or a WAV or raw file. Its errors name the file.
 func Open(path string, opt Options) (*Reader, error) {
 	r, err := open(path, opt)
 	if err != nil {
@@ -123,7 +117,7 @@ func locate(path string, format datatype) (dataset, error) {
 			}
 		}
 	}
-	return openRaw(path, ext, format)
+	return openPlain(path, ext, format)
 }
 
 func isFile(path string) bool {
@@ -151,26 +145,6 @@ func openFile(path string) (*os.File, int64, error) {
 		err = named.Err
 	}
 	return nil, 0, err
-}
-
-func openRaw(path, ext string, format datatype) (dataset, error) {
-	file, size, err := openFile(path)
-	if err != nil {
-		return dataset{}, err
-	}
-	switch name, known := formatOfExtension[ext]; {
-	case format.name != "":
-	case known:
-		format, err = parseDatatype(name)
-	case ext == dataExt:
-		err = usageError{fmt.Errorf("its %s file is missing: put that beside it, or give %s", metaExt, formatHint)}
-	default:
-		err = usageError{fmt.Errorf("it has no SigMF metadata, and its name does not tell the sample type: end the name in .cf32, .cs16, .cs8 or .cu8, or give %s", formatHint)}
-	}
-	if err != nil {
-		return dataset{}, errors.Join(err, file.Close())
-	}
-	return dataset{file, extent{0, size}, &layout{datatype: format, channels: 1}}, nil
 }
 
 func readMetadataFile(path string) (*metadata, error) {

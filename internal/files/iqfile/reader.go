@@ -1,4 +1,4 @@
-// Package iqfile reads recordings of complex samples, SigMF or raw, and writes SigMF.
+// Package iqfile reads recordings of complex samples, SigMF, WAV or raw, and writes SigMF.
 //
 // It reads what real recorders write, valid or not, wherever the meaning is certain,
 // and its own metadata is valid SigMF 1.2.5.
