@@ -26,7 +26,7 @@ Each FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what was sent")
 	rxPath := cmd.Flags().String("rx", "", "the recording `FILE` of what was received")
 	plot := cmd.Flags().String("plot", "", "draw the spectra before and after in `FILE`, such as spectra.png")
-	recording := addRecordingFlags(cmd)
+	flags := addRecordingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *txPath == "" || *rxPath == "" {
 			return usageError{errors.New("name both recordings, with --tx and --rx")}
@@ -40,11 +40,11 @@ Each FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 		if _, err := a.loadConfig(); err != nil {
 			return err
 		}
-		tx, err := a.openSent(*txPath, *recording)
+		tx, err := a.openSent(*txPath, *flags)
 		if err != nil {
 			return err
 		}
-		rx, err := a.openRecording(*rxPath, *recording)
+		rx, err := a.openRecording(*rxPath, *flags)
 		if err != nil {
 			return errors.Join(err, tx.Close())
 		}
@@ -53,7 +53,7 @@ Each FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 	return cmd
 }
 
-func (a *app) measureCancellation(ctx context.Context, tx, rx *iqfile.Reader, plot string) error {
+func (a *app) measureCancellation(ctx context.Context, tx, rx iqfile.Source, plot string) error {
 	txHz, rxHz := tx.Info().SampleRateHz, rx.Info().SampleRateHz
 	if txHz != 0 && rxHz != 0 && txHz != rxHz {
 		return fmt.Errorf("the sample rates differ: %.0f Hz for --tx and %.0f Hz for --rx", txHz, rxHz)
@@ -62,6 +62,7 @@ func (a *app) measureCancellation(ctx context.Context, tx, rx *iqfile.Reader, pl
 	if err != nil {
 		return err
 	}
+	result.CountInFile(rx.Info())
 	a.warn(result.Warnings())
 	if err := a.print(result); err != nil || plot == "" {
 		return err

@@ -21,7 +21,8 @@ nodes' frames are left out.`,
 		Example: "  fdmacd sense capture.cu8 --sample-rate 1.6MHz --plot capture.png\n  fdmacd sense rec/node0-rx --tx rec/node0-tx --json",
 		Args:    oneRecording,
 	}
-	recording := addRecordingFlags(cmd)
+	flags := addRecordingFlags(cmd)
+	flags.MarkClipped = true
 	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what the node sent, on the same clock")
 	plot := cmd.Flags().String("plot", "", "draw energy, threshold and verdicts over time into `FILE`")
 	cmd.RunE = a.withConfig(func(cmd *cobra.Command, c *config.Config) (err error) {
@@ -30,14 +31,14 @@ nodes' frames are left out.`,
 				return usageError{err}
 			}
 		}
-		rx, err := a.openRecording(cmd.Flags().Arg(0), *recording)
+		rx, err := a.openRecording(cmd.Flags().Arg(0), *flags)
 		if err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, rx.Close()) }()
 		var tx sense.Source
 		if cmd.Flags().Changed("tx") {
-			in, openErr := a.openSent(*txPath, *recording)
+			in, openErr := a.openSent(*txPath, *flags)
 			if openErr != nil {
 				return openErr
 			}

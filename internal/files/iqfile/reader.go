@@ -21,6 +21,8 @@ type Info struct {
 	Samples      int64    // at least 1
 	Datatype     string   // as SigMF spells it, such as ci16_le
 	Warnings     []string // what is odd about the recording, for the user's eyes
+	// FileRateHz is the file's own sample rate if Tune has lowered SampleRateHz, or else 0.
+	FileRateHz float64
 }
 
 // Reader streams the first channel of a recording in constant memory. Integers are

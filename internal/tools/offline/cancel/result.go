@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 )
 
@@ -20,6 +21,14 @@ type Result struct {
 	SilentSamples        int64   `json:"silent_samples"` // left out because tx is silent
 
 	before, static, after meter
+}
+
+// CountInFile converts the numbers of samples from those of a channel to those of its file.
+func (r *Result) CountInFile(info iqfile.Info) {
+	r.DelaySamples = info.FileSamples(r.DelaySamples)
+	for _, n := range []*int64{&r.FittedSamples, &r.ScoredSamples, &r.SilentSamples} {
+		*n = info.FileSample(*n)
+	}
 }
 
 // Warnings say why the result may not be what the user meant to measure.

@@ -15,56 +15,78 @@ import (
 
 const blockSamples = 16384
 
+// Counts are the frames of a recording: with a good FCS, with a bad one, and cut short.
+type Counts struct{ Good, Bad, Cut int64 }
+
+// Total is the number of frames.
+func (c Counts) Total() int64 { return c.Good + c.Bad + c.Cut }
+
 // listing is one form of output.
 type listing interface {
 	add(f *phy.Frame) error
-	end() error
+	end(c Counts) error
 }
 
 // WriteJSON writes one object, whose "frames" list holds every frame, good or bad.
 // If reading fails or ctx ends, it closes the list and returns the error.
-func WriteJSON(ctx context.Context, w io.Writer, in *iqfile.Reader) error {
+func WriteJSON(ctx context.Context, w io.Writer, in iqfile.Source) (Counts, error) {
 	out := bufio.NewWriter(w)
-	return list(ctx, in, out, &jsonList{out: out, sampleRateHz: in.Info().SampleRateHz})
+	return list(ctx, in, out, &jsonList{out: out, info: in.Info()})
 }
 
 // WriteTable is WriteJSON for people: a line for each frame, and a closing count.
-func WriteTable(ctx context.Context, w io.Writer, in *iqfile.Reader) error {
+func WriteTable(ctx context.Context, w io.Writer, in iqfile.Source) (Counts, error) {
 	out := bufio.NewWriter(w)
-	return list(ctx, in, out, &table{out: out})
+	return list(ctx, in, out, &table{out: out, info: in.Info()})
 }
 
-func list(ctx context.Context, in *iqfile.Reader, out *bufio.Writer, l listing) error {
-	h := &handler{listing: l}
+func list(ctx context.Context, in iqfile.Source, out *bufio.Writer, l listing) (Counts, error) {
+	counts, err := receive(ctx, in, in.Info().Samples, l.add, out.Flush)
+	endErr := l.end(counts)
+	return counts, cmp.Or(err, endErr, out.Flush())
+}
+
+// receive passes to found the frames in the blocks that start before limit, and calls
+// afterBlock after each block.
+func receive(ctx context.Context, in iqfile.Source, limit int64, found func(*phy.Frame) error, afterBlock func() error) (Counts, error) {
+	h := &handler{found: found}
 	receiver := phy.NewReceiver(h)
 	block := make([]complex64, blockSamples)
 	var err error
-	for at := int64(0); err == nil; {
+	for at := int64(0); err == nil && at < limit; {
 		var n int
 		n, err = in.Read(block)
 		receiver.Process(at, block[:n])
 		at += int64(n)
-		err = cmp.Or(h.err, out.Flush(), err, context.Cause(ctx))
+		err = cmp.Or(h.err, afterBlock(), err, context.Cause(ctx))
 	}
-	if errors.Is(err, io.EOF) {
+	if err == nil || errors.Is(err, io.EOF) {
 		receiver.Flush()
 		err = h.err
 	}
-	endErr := l.end()
-	return cmp.Or(err, endErr, out.Flush())
+	return h.counts, err
 }
 
-// handler wants every frame, and keeps the listing's first error.
+// handler wants every frame, and keeps the first error of found.
 type handler struct {
-	listing listing
-	err     error
+	found  func(*phy.Frame) error
+	counts Counts
+	err    error
 }
 
 func (*handler) Header(phy.Header)             {}
 func (*handler) Wants(phy.Header, []byte) bool { return true }
 
 func (h *handler) Frame(f *phy.Frame) {
+	switch {
+	case f.FCSOK:
+		h.counts.Good++
+	case f.Status == phy.Aborted:
+		h.counts.Cut++
+	default:
+		h.counts.Bad++
+	}
 	if h.err == nil {
-		h.err = h.listing.add(f)
+		h.err = h.found(f)
 	}
 }

@@ -42,7 +42,7 @@ func TestInterruptionStopsReadingAndClosesTheList(t *testing.T) {
 	cancel()
 	var out strings.Builder
 	in := silence(t)
-	err := WriteJSON(ctx, &out, in)
+	_, err := WriteJSON(ctx, &out, in)
 	if left, _ := in.Read(make([]complex64, 1)); !errors.Is(err, context.Canceled) || left == 0 || out.String() != "{\"frames\": []}\n" {
 		t.Errorf("got %q and %v", out.String(), err)
 	}
@@ -60,7 +60,7 @@ func TestMemoryDoesNotGrowWithTheFrames(t *testing.T) {
 	}
 	peak := func(in *iqfile.Reader, frames int) uint64 {
 		var out heapWatcher
-		if err := WriteJSON(t.Context(), &out, in); err != nil || out.lines != frames+2 {
+		if _, err := WriteJSON(t.Context(), &out, in); err != nil || out.lines != frames+2 {
 			t.Fatalf("%d lines for %d frames, error %v", out.lines, frames, err)
 		}
 		return out.peak
@@ -92,15 +92,15 @@ func (w *heapWatcher) Write(text []byte) (int, error) {
 func TestOutputErrorIsReturned(t *testing.T) {
 	r, w := io.Pipe()
 	r.CloseWithError(os.ErrClosed)
-	if err := WriteTable(t.Context(), w, silence(t)); !errors.Is(err, os.ErrClosed) {
+	if _, err := WriteTable(t.Context(), w, silence(t)); !errors.Is(err, os.ErrClosed) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestEstimatesThatAreNotNumbersLeaveTheJSONValid(t *testing.T) {
 	var out strings.Builder
-	l := jsonList{out: &out, sampleRateHz: 1e6}
-	err := errors.Join(l.add(&phy.Frame{SNRdB: float32(math.Inf(1)), CFOCyclesPerSample: float32(math.NaN())}), l.end())
+	l := jsonList{out: &out, info: iqfile.Info{SampleRateHz: 1e6}}
+	err := errors.Join(l.add(&phy.Frame{SNRdB: float32(math.Inf(1)), CFOCyclesPerSample: float32(math.NaN())}), l.end(Counts{}))
 	if err != nil || !json.Valid([]byte(out.String())) {
 		t.Errorf("got %q and %v", out.String(), err)
 	}

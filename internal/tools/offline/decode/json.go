@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
@@ -23,22 +24,22 @@ type jsonFrame struct {
 
 // jsonList puts each frame on a line of its own.
 type jsonList struct {
-	out          io.Writer
-	sampleRateHz float64 // 0 if unknown
-	started      bool
+	out     io.Writer
+	info    iqfile.Info
+	started bool
 }
 
 func (l *jsonList) add(f *phy.Frame) error {
 	entry := jsonFrame{
-		StartSample: f.Start,
+		StartSample: l.info.FileSample(f.Start),
 		RateMbps:    int(f.Rate),
 		Length:      f.Length,
 		FCSOK:       f.FCSOK,
 		SNRdB:       toTenths(float64(f.SNRdB)),
 		PSDUHex:     hex.EncodeToString(f.PSDU),
 	}
-	if l.sampleRateHz != 0 {
-		entry.CFOHz = toTenths(float64(f.CFOCyclesPerSample) * l.sampleRateHz)
+	if l.info.SampleRateHz != 0 {
+		entry.CFOHz = toTenths(float64(f.CFOCyclesPerSample) * l.info.SampleRateHz)
 	}
 	text, err := json.Marshal(entry)
 	if err != nil {
@@ -52,7 +53,7 @@ func (l *jsonList) add(f *phy.Frame) error {
 	return err
 }
 
-func (l *jsonList) end() error {
+func (l *jsonList) end(Counts) error {
 	tail := "\n]}"
 	if !l.started {
 		tail = `{"frames": []}`

@@ -3,6 +3,7 @@
 package sense
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,12 +33,8 @@ const (
 // ErrUsage marks the errors that other flags or settings would cure.
 var ErrUsage = errors.New("cannot sense")
 
-// Source is a recording. An *iqfile.Reader is one.
-type Source interface {
-	Info() iqfile.Info
-	Read(dst []complex64) (int, error)
-	Rewind()
-}
+// Source is a recording, or a channel of one.
+type Source = iqfile.Source
 
 // Scanner judges one recording, whose floor it knows.
 type Scanner struct {
@@ -158,7 +155,7 @@ func (s *Scanner) noFloor() error {
 		1e3*s.settings.Seconds(need), 1e3*s.settings.Seconds(have))
 }
 
-// Span is a run of samples.
+// Span is a run of the file's samples.
 type Span struct {
 	Start   int64 `json:"start_sample"`
 	Samples int64 `json:"num_samples"`
@@ -170,7 +167,8 @@ type Summary struct {
 	WeakestDB    float64 `json:"weakest_pu_db"`
 	DesignDB     float64 `json:"design_db"`
 	Spread       float64 `json:"spread"`
-	SampleRateHz float64 `json:"sample_rate_hz"`
+	SampleRateHz float64 `json:"sample_rate_hz"` // the file's
+	BandwidthHz  float64 `json:"bandwidth_hz"`   // the rate at which it was sensed
 	BusyShare    float64 `json:"busy_share"`
 	// UnsensedShare is that of the samples that are not busy, but could hide a primary user.
 	UnsensedShare float64 `json:"unsensed_share"`
@@ -214,21 +212,33 @@ func (s *Scanner) Scan(ctx context.Context, found func(Span) error) (Summary, er
 		}
 		closed := open
 		open = Span{}
-		return found(closed)
+		return found(s.inFile(closed))
 	})
 	if open.Samples > 0 {
-		err = errors.Join(err, found(open))
+		err = errors.Join(err, found(s.inFile(open)))
 	}
 	summary := s.summarise(&last)
 	summary.BusyShare, summary.UnsensedShare = float64(busy)/float64(max(read, 1)), float64(unsensed)/float64(max(read, 1))
 	return summary, err
 }
 
+// inFile converts a span from the samples that were sensed to the file's.
+func (s *Scanner) inFile(span Span) Span {
+	info := s.rx.Info()
+	start := info.FileSample(span.Start)
+	return Span{start, info.FileSample(span.Start+span.Samples) - start}
+}
+
+// fileRateHz is the rate of the samples in which spans are counted.
+func (s *Scanner) fileRateHz() float64 {
+	return cmp.Or(s.rx.Info().FileRateHz, float64(s.settings.Radio.SampleRate))
+}
+
 func (s *Scanner) summarise(r *sensor.Report) Summary {
 	quiet, own := r.Floors.Quiet, r.Floors.Own
 	summary := Summary{
 		NoiseDBFS: dsp.Decibels(quiet.Power), WeakestDB: dsp.Decibels(r.WeakestQuiet), DesignDB: dsp.Decibels(r.Design),
-		Spread: max(quiet.Spread, 1), SampleRateHz: float64(s.settings.Radio.SampleRate),
+		Spread: max(quiet.Spread, 1), SampleRateHz: s.fileRateHz(), BandwidthHz: float64(s.settings.Radio.SampleRate),
 	}
 	if own.Power > 0 {
 		summary.WeakestDB, summary.ResidualDB = dsp.Decibels(r.WeakestOwn), new(dsp.Decibels(own.Power/quiet.Power))

@@ -30,13 +30,13 @@ func (s *Scanner) WriteJSON(ctx context.Context, w io.Writer) error {
 
 // WriteText is WriteJSON for people: a line for each busy span, and then the summary.
 func (s *Scanner) WriteText(ctx context.Context, w io.Writer) error {
-	out, spans := bufio.NewWriter(w), 0
+	out, spans, perMilli := bufio.NewWriter(w), 0, s.fileRateHz()/1e3
 	summary, err := s.Scan(ctx, func(span Span) error {
 		spans++
 		if spans == 1 {
 			fmt.Fprintf(out, "%12s %12s %12s %12s\n", "START", "SAMPLES", "START (ms)", "LENGTH (ms)")
 		}
-		fmt.Fprintf(out, "%12d %12d %12.2f %12.2f\n", span.Start, span.Samples, 1e3*s.settings.Seconds(span.Start), 1e3*s.settings.Seconds(span.Samples))
+		fmt.Fprintf(out, "%12d %12d %12.2f %12.2f\n", span.Start, span.Samples, float64(span.Start)/perMilli, float64(span.Samples)/perMilli)
 		return out.Flush()
 	})
 	if spans > 0 {
