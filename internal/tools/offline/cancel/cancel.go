@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
 
@@ -19,6 +20,9 @@ const (
 	warmUpSamples = 16 * blockSamples
 	// aheadSamples covers the canceller's taps at its most negative delay.
 	aheadSamples = canceller.MarginAfter
+	// A carrier offset is believed if taking it out gains turnGainDB without tracking, and
+	// loses no more than turnLossDB with it.
+	turnGainDB, turnLossDB = 3, 0.1
 )
 
 // Measure fits a canceller on the first 90% of the samples in which tx is
@@ -32,11 +36,33 @@ func Measure(ctx context.Context, txSource, rxSource Source, spectra bool) (*Res
 	if err != nil {
 		return nil, err
 	}
-	result, err := measure(&pair{tx: tx, rx: rx, offset: findOffset(tx, rx)}, spectra)
+	result, err := alignAndMeasure(tx, rx, spectra)
 	// A failed read looks like silence, so it is the cause of any other error.
 	if err := cmp.Or(tx.err, rx.err, err); err != nil {
 		return nil, err
 	}
+	return result, nil
+}
+
+func alignAndMeasure(tx, rx *track, spectra bool) (*Result, error) {
+	a := follow(tx, rx)
+	p := &pair{tx: tx, rx: rx, offset: a.longest.offset, aligned: a.longest.span}
+	result, err := measure(p, spectra)
+	if err != nil {
+		return nil, err
+	}
+	// A phase that wanders or jumps can pass for a carrier offset, so taking it out must help.
+	if cycles := p.carrierOffset(p.overlap()); cycles != 0 {
+		p.mixer = dsp.NewMixer(-cycles)
+		turned, err := measure(p, spectra)
+		if err != nil {
+			return nil, err
+		}
+		if turned.LeakageFound && turned.StaticCancellationDB > result.StaticCancellationDB+turnGainDB && turned.CancellationDB > result.CancellationDB-turnLossDB {
+			result, turned.cyclesPerSample = turned, cycles
+		}
+	}
+	result.alignment, result.measured = a, p.overlap()
 	return result, nil
 }
 
@@ -83,7 +109,7 @@ func (r *Result) score(p *pair, c *canceller.Canceller, scored span, first int64
 		for s := p.nextActive(&unsent); s.len() > 0; s = p.nextActive(&unsent) {
 			c.Sent(s.from, p.readTx(x[:s.len()], s.from))
 		}
-		c.Process(at, after[:n], p.rx.read(rx[:n], at))
+		c.Process(at, after[:n], p.readRx(rx[:n], at))
 		if at < scored.from {
 			continue
 		}

@@ -1,6 +1,9 @@
 package cancel
 
-import "github.com/fdmacd/fdmacd/sensing/canceller"
+import (
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/sensing/canceller"
+)
 
 const (
 	// silenceSamples zeros in a row are a pause, and fewer are part of a signal.
@@ -20,15 +23,26 @@ func (s span) len() int { return int(s.to - s.from) }
 // A pair is two recordings on rx's clock, with tx moved to line up with its echo.
 type pair struct {
 	tx, rx  *track
-	offset  int64 // what is added to tx's times
+	offset  int64      // what is added to tx's times
+	aligned span       // the times of tx for which that holds
+	mixer   *dsp.Mixer // undoes a carrier offset in rx; nil without one
 	scratch [canceller.SegmentSamples + 2*silenceSamples]complex64
 }
 
 func (p *pair) readTx(dst []complex64, at int64) []complex64 { return p.tx.read(dst, at-p.offset) }
 
-// overlap is the time that both recordings cover.
+func (p *pair) readRx(dst []complex64, at int64) []complex64 {
+	if p.mixer == nil {
+		return p.rx.read(dst, at)
+	}
+	// The receiver's own DC does not turn with the leakage, so it must go first.
+	p.mixer.Mix(dst, p.rx.readCentred(dst, at), at)
+	return dst
+}
+
+// overlap is the time that both recordings cover, while they are aligned.
 func (p *pair) overlap() span {
-	return span{max(0, p.offset+edgeSamples), min(p.rx.length, p.offset+p.tx.length-edgeSamples)}
+	return span{max(0, p.offset+p.aligned.from+edgeSamples), min(p.rx.length, p.offset+p.aligned.to-edgeSamples)}
 }
 
 // nextActive takes the first stretch in which tx is active, or the first
@@ -93,7 +107,7 @@ func (t *training) Next() (tx, rx []complex64) {
 	for s := t.pair.nextActive(&t.rest); s.len() > 0; s = t.pair.nextActive(&t.rest) {
 		if s.len() >= minSegment {
 			tx = t.pair.readTx(t.tx[:canceller.MarginBefore+s.len()+canceller.MarginAfter], s.from-canceller.MarginBefore)
-			return tx, t.pair.rx.read(t.rx[:s.len()], s.from)
+			return tx, t.pair.readRx(t.rx[:s.len()], s.from)
 		}
 	}
 	return nil, nil

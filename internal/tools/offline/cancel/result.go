@@ -19,27 +19,54 @@ type Result struct {
 	FittedSamples        int64   `json:"fitted_samples"`
 	ScoredSamples        int64   `json:"scored_samples"`
 	SilentSamples        int64   `json:"silent_samples"` // left out because tx is silent
+	// CarrierOffsetHz was taken out of rx. It is 0 until CountInFile gives the sample rate.
+	CarrierOffsetHz float64 `json:"carrier_offset_hz,omitempty"`
 
+	alignment
+	measured              span    // of rx
+	cyclesPerSample       float64 // the carrier offset
 	before, static, after meter
 }
 
-// CountInFile converts the numbers of samples from those of a channel to those of its file.
+// CountInFile converts the numbers of samples from those of a channel to those of its file,
+// and the carrier offset to hertz.
 func (r *Result) CountInFile(info iqfile.Info) {
+	r.CarrierOffsetHz = r.cyclesPerSample * info.SampleRateHz
 	r.DelaySamples = info.FileSamples(r.DelaySamples)
-	for _, n := range []*int64{&r.FittedSamples, &r.ScoredSamples, &r.SilentSamples} {
+	for _, n := range []*int64{&r.FittedSamples, &r.ScoredSamples, &r.SilentSamples, &r.first.at, &r.first.by, &r.lostAt, &r.measured.from, &r.measured.to} {
 		*n = info.FileSample(*n)
 	}
 }
 
 // Warnings say why the result may not be what the user meant to measure.
-func (r *Result) Warnings() []string {
+func (r *Result) Warnings() (list []string) {
+	warn := func(format string, args ...any) { list = append(list, fmt.Sprintf(format, args...)) }
+	if r.slips > 0 {
+		how := "once,"
+		if r.slips > 1 {
+			how = fmt.Sprintf("%d times, first", r.slips)
+		}
+		warn("the alignment breaks %s near sample %d of --rx, where the delay changes by %+d samples, as when a radio loses some; samples %d to %d were measured",
+			how, r.first.at, r.first.by, r.measured.from, r.measured.to)
+	}
+	if r.lostAt > 0 {
+		warn("the alignment breaks near sample %d of --rx, and --tx is not found again: over %d samples were lost there, or another signal covers the rest; cut the recordings before it", r.lostAt, maxOffsetSamples)
+	}
+	if r.cyclesPerSample != 0 {
+		offset := fmt.Sprintf("%.3g cycles a sample", r.cyclesPerSample)
+		if r.CarrierOffsetHz != 0 {
+			offset = fmt.Sprintf("%.4g Hz", r.CarrierOffsetHz)
+		}
+		warn("the oscillators of --tx and --rx are %s apart: that was taken out first, which the daemon does not do; give both one reference", offset)
+	}
 	switch {
 	case !r.LeakageFound:
-		return []string{fmt.Sprintf("no trace of --tx found in --rx, up to %d samples earlier or later", maxOffsetSamples)}
-	case r.DelaySamples <= -1: // recordings that were aligned are a fraction apart either way
-		return []string{fmt.Sprintf("the leakage comes %.1f samples before it was sent: --tx and --rx are swapped, unless --rx began later", -r.DelaySamples)}
+		warn("no trace of --tx found in --rx, up to %d samples earlier or later", maxOffsetSamples)
+	// Recordings that were aligned are a fraction apart either way, and lost samples explain a lead.
+	case r.DelaySamples <= -1 && r.slips == 0:
+		warn("the leakage comes %.1f samples before it was sent: --tx and --rx are swapped, unless --rx began later", -r.DelaySamples)
 	}
-	return nil
+	return list
 }
 
 // WriteText writes the result for people.

@@ -97,6 +97,15 @@ func (t *track) fill(dst []complex64) []complex64 {
 	return dst[:n]
 }
 
+// readCentred is read less the recording's mean.
+func (t *track) readCentred(dst []complex64, at int64) []complex64 {
+	t.read(dst, at)
+	for i := max(-at, 0); i < min(int64(len(dst)), t.length-at); i++ {
+		dst[i] -= t.mean
+	}
+	return dst
+}
+
 // read fills dst from a time on, with zeros outside the recording, and returns it.
 func (t *track) read(dst []complex64, at int64) []complex64 {
 	clear(dst)
