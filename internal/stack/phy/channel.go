@@ -44,6 +44,8 @@ func inner(a, b *[fftSize]float64) (sum float64) {
 type channel struct {
 	gain  symbol
 	noise float32 // power in a bin
+	// trust is noise over each carrier's own noise, and at most 1. It is under 1 only near a spur.
+	trust [fftSize]float32
 
 	raw, delay symbol
 }
@@ -52,7 +54,7 @@ type channel struct {
 // chosen for each frame: a flat channel sheds nearly all of the estimate's noise, and a
 // rough one at high SNR keeps every term, so smoothing sets no error floor.
 func (c *channel) estimate(l *lock) {
-	c.noise = l.noise * fftSize
+	c.noise, c.trust = l.noise*fftSize, fullTrust
 	derotate(&c.raw, &l.response, &longTraining, 0)
 
 	const negative = fftSize - edgeCarrier
@@ -64,7 +66,11 @@ func (c *channel) estimate(l *lock) {
 		c.delay[i] = mul(c.delay[i], wrap)
 	}
 	derotate(&c.raw, &c.raw, &c.delay, 0)
+	c.smooth()
+}
 
+// smooth sets gain from raw.
+func (c *channel) smooth() {
 	// Mallows' criterion, a little on the strict side: a term must explain 2.4 times the
 	// noise in it, which the two training symbols have halved.
 	var weights [usedCarriers]complex64

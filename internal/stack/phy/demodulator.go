@@ -40,7 +40,7 @@ func (e *equaliser) tune(c *channel, m *modulation) {
 		power := norm(h) + 1e-12
 		factor := scale(conj(h), grid/power)
 		e.re[slot], e.im[slot] = real(factor), imag(factor)
-		e.weight[slot] = limit(power*unit, maxWeight*softUnit)
+		e.weight[slot] = limit(power*unit*c.trust[bin(k)], maxWeight*softUnit)
 		e.carrier[slot] = float32(k)
 	}
 }
@@ -75,6 +75,16 @@ func (d *demodulator) isShortTraining(window *symbol) bool {
 	derotate(&d.period, &d.channel.gain, &shortTraining, 0)
 	got, want := d.spectrum[:], d.period[:]
 	return norm(dsp.Dot(got, want)) > minShortMatch*dsp.Energy(got)*dsp.Energy(want)
+}
+
+// weighCarriers follows a successful isShortTraining, whose spectra it takes over. What the
+// field does not explain of that window is each carrier's noise.
+func (d *demodulator) weighCarriers(l *lock) {
+	got, want := d.spectrum[:], d.period[:]
+	dsp.AddScaled(got, want, scale(dsp.Dot(got, want), -1/dsp.Energy(want)))
+	if d.channel.discountSpurs(&d.spectrum) {
+		d.tracker.reset(l, &d.channel)
+	}
 }
 
 // demodulate leaves the next symbol's bits in soft, and returns the distance in samples

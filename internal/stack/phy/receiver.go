@@ -147,6 +147,7 @@ func (r *Receiver) tryPreamble(x *recent, origin int64) {
 	if !r.spare.isShortTraining((*symbol)(x[l.window-shortLead:])) {
 		return
 	}
+	r.spare.weighCarriers(l)
 	window := l.window + fftSize + symbolSamples
 	window += r.spare.demodulate((*symbol)(x[window:]), signalMode.mod)
 	m, length := r.decodeSignal(&r.spare.soft)

@@ -50,7 +50,7 @@ type tracker struct {
 	phase, slope drift
 	offset       float32 // the lock's carrier offset, in radians per sample
 	slips        int
-	pilots       [4]complex64 // as they would arrive unturned
+	pilots       [4]complex64 // as they would arrive unturned, times their trust
 	// These weigh the pilots' errors into least-squares errors of phase and slope.
 	phaseWeight  float32
 	slopeWeights [4]float32
@@ -59,14 +59,16 @@ type tracker struct {
 // reset prepares for the SIGNAL symbol.
 func (t *tracker) reset(l *lock, c *channel) {
 	var power, centre, spread float32
+	var weights [4]float32
 	for i, k := range pilotCarriers {
-		t.pilots[i] = scale(c.gain[bin(k)], pilotValues[i])
-		power += norm(t.pilots[i])
-		centre += norm(t.pilots[i]) * float32(k)
+		t.pilots[i] = scale(c.gain[bin(k)], pilotValues[i]*c.trust[bin(k)])
+		weights[i] = norm(c.gain[bin(k)]) * c.trust[bin(k)]
+		power += weights[i]
+		centre += weights[i] * float32(k)
 	}
 	centre /= power
 	for i, k := range pilotCarriers {
-		spread += norm(t.pilots[i]) * (float32(k) - centre) * (float32(k) - centre)
+		spread += weights[i] * (float32(k) - centre) * (float32(k) - centre)
 	}
 	for i, k := range pilotCarriers {
 		t.slopeWeights[i] = (float32(k) - centre) / spread
