@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/offline/sense"
 )
@@ -15,7 +16,7 @@ func newSenseCommand(a *app) *cobra.Command {
 		Use:   "sense FILE",
 		Short: "Find the primary user in a recording, using the daemon's detector",
 		Long: `Find the primary user in a recording, using the daemon's detector. FILE is read
-once to learn the noise, and again for the verdicts. Any signal counts as a primary
+first to learn the noise, and again for the verdicts. Any signal counts as a primary
 user, unless --tx names what the same node sent: that is then cancelled, and other
 nodes' frames are left out.`,
 		Example: "  fdmacd sense capture.cu8 --sample-rate 1.6MHz --plot capture.png\n  fdmacd sense rec/node0-rx --tx rec/node0-tx --json",
@@ -46,7 +47,17 @@ nodes' frames are left out.`,
 			tx = in
 		}
 
-		scanner, err := sense.Learn(cmd.Context(), c, rx, tx)
+		// Only the file itself shows the converter's steps, so the channel is picked again afterwards.
+		dithered, warnings, err := sense.Dither(cmd.Context(), c, rx.file)
+		if err != nil {
+			return err
+		}
+		a.warn(warnings)
+		channel, err := iqfile.Tune(dithered, flags.Tuning)
+		if err != nil {
+			return err
+		}
+		scanner, err := sense.Learn(cmd.Context(), c, channel, tx)
 		if errors.Is(err, sense.ErrUsage) {
 			return usageError{err}
 		} else if err != nil {

@@ -39,7 +39,7 @@ func TestDecodeTunesAndHints(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer in.Close()
+	t.Cleanup(func() { _ = in.Close() })
 	air := make([]complex64, in.Info().Samples)
 	if _, err := in.Read(air); err != nil {
 		t.Fatal(err)
@@ -138,6 +138,19 @@ func TestTuningThatIsRefusedOrOdd(t *testing.T) {
 	} {
 		if status, _, stderr := runDecode(t, append(strings.Fields(c.flags), file)...); status != c.status || !strings.Contains(stderr, c.want) {
 			t.Errorf("%s: status %d, %s", c.flags, status, stderr)
+		}
+	}
+}
+
+func TestSenseRemoteWhoseIdlePartsAreConstant(t *testing.T) {
+	const ms = 1000 // samples
+	x := make([]complex64, 200*ms)
+	dsp.NewNoise(1).Fill(x[60*ms:120*ms], 0.01)
+	file := saveRecording(t, "remote.complex16u", encodeSamples(x, "cu8"))
+	for _, flags := range []string{"", "--bandwidth 500kHz --offset 100kHz"} {
+		status, stdout, stderr := invoke(t, append([]string{"sense", file, "--sample-rate", "1MHz"}, strings.Fields(flags)...)...)
+		if status != 0 || !strings.Contains(stdout, "Busy spans  1, with 3") || !strings.Contains(stderr, "too coarse") {
+			t.Errorf("%q: status %d\n%s%s", flags, status, stdout, stderr)
 		}
 	}
 }

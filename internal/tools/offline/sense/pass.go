@@ -33,9 +33,10 @@ type pass struct {
 	front    *frontend.FrontEnd
 	block    int64
 	peak     float32 // the largest finite I or Q
+	learning bool
 }
 
-func (s *Scanner) newPass(cfg sensor.Config, startClear bool) *pass {
+func (s *Scanner) newPass(cfg sensor.Config, learning bool) *pass {
 	front := wiring.FrontEnd(&s.settings)
 	front.Cancel, front.Unbounded = front.Cancel && s.tx != nil, s.unbounded
 	front.Canceller.AheadSamples = 2*front.Block + leadSamples
@@ -43,7 +44,7 @@ func (s *Scanner) newPass(cfg sensor.Config, startClear bool) *pass {
 	if s.tx != nil {
 		frames = unread{}
 	}
-	return &pass{Scanner: s, listener: station.NewListener(cfg, startClear), front: frontend.New(front, frames), block: front.Block}
+	return &pass{Scanner: s, listener: station.NewListener(cfg, !learning), front: frontend.New(front, frames), block: front.Block, learning: learning}
 }
 
 // unread lets the front end mark other nodes' frames, without the work of decoding them.
@@ -105,6 +106,14 @@ func (p *pass) weigh(limit int64, visit visitor) error {
 		}
 		if b.Label == sensing.Own && p.ownAsQuiet && !p.front.Untrained() {
 			b.Label = sensing.Quiet
+		}
+		if b.Label == sensing.Quiet && p.lowGain.holds(b.Start) {
+			// Such noise must neither be learnt, nor pull down the floor that was.
+			if p.learning {
+				b.Label, b.Energy = sensing.Skipped, 0
+			} else {
+				b.Energy = max(b.Energy, p.lowGain.floor*float64(b.Samples()))
+			}
 		}
 		p.listener.Observe(b)
 		if err := visit(b.Block, b.Cause == frontend.Lost); err != nil {

@@ -1,5 +1,5 @@
 // Package sense runs the daemon's front end and sensor over a recording, in constant
-// memory. One pass learns the noise, and a second gives the verdicts.
+// memory. One pass looks for changes of gain, one learns the noise, and one gives the verdicts.
 package sense
 
 import (
@@ -44,6 +44,7 @@ type Scanner struct {
 	settings config.Config
 	rx, tx   Source
 	quiet    floor.Tracker
+	lowGain  lowGain
 	// unbounded says that the samples have no full scale.
 	unbounded bool
 	// ownAsQuiet says that the node is never silent, so cancelled samples stand for quiet ones.
@@ -55,6 +56,10 @@ type Scanner struct {
 func Learn(ctx context.Context, c *config.Config, rx, tx Source) (*Scanner, error) {
 	s := &Scanner{settings: *c, rx: rx, tx: tx, unbounded: strings.HasPrefix(rx.Info().Datatype, "cf")}
 	if err := s.adopt(); err != nil {
+		return nil, err
+	}
+	levels, err := s.survey(ctx)
+	if err != nil {
 		return nil, err
 	}
 	known, peak, err := s.learn(ctx)
@@ -73,8 +78,11 @@ func Learn(ctx context.Context, c *config.Config, rx, tx Source) (*Scanner, erro
 	case !known && stated.Kind == config.FloorStated:
 		s.quiet = floor.New(floor.Config{Power: stated.DBFS.Linear(), Exact: true})
 		s.warn("the recording is never at the stated floor for long, so the noise is taken to be white")
+	case !known && levels.opening > 0:
+		s.quiet = floor.New(floor.Config{Power: levels.openingPower(), Exact: true})
+		s.warn("the floor rests on the recording's first few milliseconds, so the noise is taken to be white")
 	case !known:
-		return nil, s.noFloor()
+		return nil, s.noFloor(levels)
 	case stated.Kind != config.FloorStated:
 		s.warn("the floor was learnt from the recording: a signal that never stops would pass for noise; state it with --set sensing.floor=LEVELdBFS")
 	case noise < dsp.Decibels(stated.DBFS.Linear())-statedSlackDB:
@@ -127,7 +135,7 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 	if s.rx.Info().Samples <= shortEpochs*cfg.Quiet.Epoch() {
 		cfg.Start = 0
 	}
-	p, keepAt := s.newPass(cfg, false), int64(math.MaxInt64)
+	p, keepAt := s.newPass(cfg, true), int64(math.MaxInt64)
 	err = p.run(ctx, func(b sensing.Block, _ bool) error {
 		switch {
 		case p.listener.Report().Floors.Quiet.Power == 0:
@@ -148,9 +156,13 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 	return known, p.peak, err
 }
 
-func (s *Scanner) noFloor() error {
+func (s *Scanner) noFloor(l *levels) error {
 	cfg := wiring.Sensor(&s.settings, wiring.Known{})
 	need, have := leastEpochs*cfg.Quiet.Epoch(), s.rx.Info().Samples
+	if usable := l.sorted(0); len(usable) > leastEpochs {
+		return fmt.Errorf("no floor can be learnt: the lowest level never lasts; the recording falls to %.1f dBFS, and its median is %.1f dBFS; state the floor with --set sensing.floor=LEVELdBFS",
+			usable[0], usable[len(usable)/2])
+	}
 	return fmt.Errorf("no floor can be learnt: it takes %.3g ms of noise, neither stuck nor clipped, and the recording's %.4g ms do not hold that; state it with --set sensing.floor=LEVELdBFS",
 		1e3*s.settings.Seconds(need), 1e3*s.settings.Seconds(have))
 }
@@ -182,7 +194,7 @@ type Summary struct {
 func (s *Scanner) Scan(ctx context.Context, found func(Span) error) (Summary, error) {
 	cfg := wiring.Sensor(&s.settings, wiring.Known{})
 	cfg.Quiet, cfg.Start = s.quiet, 0
-	p := s.newPass(cfg, true)
+	p := s.newPass(cfg, false)
 	s.trace.reset(s.rx.Info().Samples, p.block)
 
 	var open Span
