@@ -69,9 +69,9 @@ func alternatives(tuned iqfile.Tuning, rateHz float64) (list []iqfile.Tuning) {
 // difference names the flags that turn one tuning into another.
 func difference(from, to iqfile.Tuning) string {
 	var changes []string
-	switch {
-	case to.BandwidthHz == from.BandwidthHz:
-	case to.BandwidthHz == 0:
+	switch to.BandwidthHz {
+	case from.BandwidthHz:
+	case 0:
 		changes = append(changes, "without --bandwidth")
 	default:
 		changes = append(changes, fmt.Sprintf("with --bandwidth %gMHz", to.BandwidthHz/1e6))
