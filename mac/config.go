@@ -9,9 +9,11 @@ import (
 // a network must share them.
 type Config struct {
 	Address Address
-	// Seed makes the backoff counters and the session numbers. A node that restarts
-	// needs a new one.
+	// Seed makes the backoff counters and, with Nonce, the sessions and epochs.
 	Seed uint64
+	// Nonce changes the sessions and epochs, and nothing else. A node that restarts needs a
+	// new Nonce or a new Seed, or its peers take its packets for those they have delivered.
+	Nonce uint32
 
 	// Step is the longest time between two calls of Advance.
 	Step int64

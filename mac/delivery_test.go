@@ -181,3 +181,21 @@ func TestOutboxBounds(t *testing.T) {
 		t.Errorf("%d queued, want a full pool of %d", a.Queued(), poolPackets)
 	}
 }
+
+func TestNonceChangesSessionsAndEpochsButNoBackoff(t *testing.T) {
+	run := func(nonce uint32) (link, string) {
+		cfg := testConfig()
+		cfg.Nonce = nonce
+		w := newNetwork(t, cfg, "AB")
+		saturate(w, 'B', 300)
+		return w.node('A').outbox.links[0], w.log.String()
+	}
+	first, firstLog := run(0)
+	second, secondLog := run(1)
+	if first.session == second.session || first.epoch == second.epoch {
+		t.Errorf("sessions %d and %d, epochs %d and %d", first.session, second.session, first.epoch, second.epoch)
+	}
+	if firstLog != secondLog {
+		t.Error("the nonce changed the transcript")
+	}
+}

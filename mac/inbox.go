@@ -33,6 +33,7 @@ func (s *stream) report(ack *Frame) {
 // inbox puts received frames in order and delivers each once.
 type inbox struct {
 	random   *rand.Rand
+	nonce    uint32
 	counters *Counters
 	host     Host
 	pool     *pool
@@ -45,7 +46,7 @@ type inbox struct {
 func newInbox(cfg *Config, random *rand.Rand, counters *Counters, host Host) inbox {
 	// A peer may have a stream of each kind.
 	streams := make([]stream, 0, 2*cfg.Peers)
-	return inbox{random: random, counters: counters, host: host, pool: newPool(cfg), streams: streams}
+	return inbox{random: random, nonce: cfg.Nonce, counters: counters, host: host, pool: newPool(cfg), streams: streams}
 }
 
 // stream returns the state of a frame's session. When the table is full the peer
@@ -87,7 +88,7 @@ func (in *inbox) restart(s *stream, f *Frame, now int64) *stream {
 	if s.broadcast {
 		in.forgotAt = max(in.forgotAt, s.heardAt)
 	}
-	*s = stream{peer: f.From, broadcast: f.To.IsGroup(), session: f.Session, epoch: nonZero(in.random), heardAt: now}
+	*s = stream{peer: f.From, broadcast: f.To.IsGroup(), session: f.Session, epoch: drawName(in.random, in.nonce), heardAt: now}
 	return s
 }
 

@@ -23,8 +23,12 @@ func newOutbox(cfg *Config, random *rand.Rand, counters *Counters) outbox {
 	return outbox{cfg: cfg, random: random, counters: counters, pool: newPool(cfg), links: make([]link, 0, cfg.Peers)}
 }
 
-// nonZero draws a session or an epoch.
-func nonZero(random *rand.Rand) uint32 { return 1 + random.Uint32N(1<<32-1) }
+// drawName returns a session or an epoch, which is never 0. The nonce takes no draw, so
+// it leaves the backoffs as the seed makes them.
+func drawName(random *rand.Rand, nonce uint32) uint32 {
+	const names = 1<<32 - 1
+	return 1 + uint32((uint64(random.Uint32N(names))+uint64(nonce))%names)
+}
 
 // find returns the link to an address, and failing that a link with no work that
 // could become it. Both are nil if there is none.
@@ -63,7 +67,7 @@ func (o *outbox) enqueue(p Packet) bool {
 			o.links = o.links[:len(o.links)+1]
 			l = &o.links[len(o.links)-1]
 		}
-		*l = link{peer: p.To, session: nonZero(o.random)}
+		*l = link{peer: p.To, session: drawName(o.random, o.cfg.Nonce)}
 		if l.broadcast() {
 			l.peer = Broadcast()
 		}
@@ -249,6 +253,6 @@ func (o *outbox) fail(l *link) (gaveUp bool) {
 		o.pool.release(l.queue.pop(o.pool))
 		o.queued--
 	}
-	*l = link{peer: l.peer, session: nonZero(o.random)}
+	*l = link{peer: l.peer, session: drawName(o.random, o.cfg.Nonce)}
 	return true
 }

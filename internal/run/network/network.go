@@ -53,6 +53,9 @@ type Network struct {
 	recorder    *record.Recorder
 	calibration *calibration.File
 	closers     []io.Closer
+	// nonce tells this run from an earlier one with the same seed, which a peer may remember.
+	// It is 0 on the built-in channel, where no peer outlives the run.
+	nonce uint32
 	// fellBack says that hardware was asked for, and is absent.
 	fellBack bool
 
@@ -135,7 +138,7 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 // is a real one, and the test traffic otherwise.
 func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 	c := n.cfg
-	var traffic port.Port = n.traffic.Generator(m.address, seed)
+	var traffic port.Port = n.traffic.Generator(m.address, seed^uint64(n.nonce))
 	if len(n.members) == 0 {
 		host, err := wiring.OpenPort(c, m.address, n.opt.Log)
 		if err != nil {
@@ -146,6 +149,7 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 		}
 	}
 	cfg := node.Config{Config: wiring.Station(c, m.address, seed, known), FrontEnd: wiring.FrontEnd(c), Port: traffic}
+	cfg.MAC.Nonce = n.nonce
 	if cfg.Taps, err = n.taps(m); err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"errors"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -47,6 +48,7 @@ func (n *Network) buildSolo(device radio.Device) error {
 	}
 	// Daemons given one seed must still differ, or they would draw the same backoffs.
 	seed := wiring.Seed(opt.Seed, int(m.address[3])<<16|int(m.address[4])<<8|int(m.address[5]))
+	n.nonce = rand.Uint32()
 
 	var flows []wiring.Flow
 	switch peer, named := c.Port.Peer.Get(); {
