@@ -119,21 +119,6 @@ func ParseHertz(text string) (Hertz, error) {
 	return Hertz(v), explain(err, "a frequency such as 6.25MHz, 6.25M or 6.25e6")
 }
 
-// ParseQuantity reads a number with any unit that settings take, a bit rate or
-// a percentage, and returns it in the base unit: 10ms is 0.01, 11M is 11e6, 1%
-// is 0.01 and -10dB is -10.
-func ParseQuantity(text string) (float64, error) {
-	for _, u := range []units{shareUnits, timeUnits, hertzUnits, bitUnits, levelUnits} {
-		if v, err := u.parse(text); !errors.Is(err, errNoMatch) {
-			return v, err
-		}
-	}
-	if d, err := ParseDuration(text); err == nil {
-		return d.Seconds(), nil
-	}
-	return 0, errors.New("want a number such as 0.5, 10ms, 11M or 1%")
-}
-
 func formatNumber(v float64) string {
 	if v != 0 && math.Abs(v) < 1e-6 {
 		return strconv.FormatFloat(v, 'g', -1, 64)

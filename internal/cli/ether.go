@@ -73,7 +73,7 @@ join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
 		if air != nil {
 			air.End(server.Now())
 		}
-		return flags.finish(a, r, errors.Join(err, cfg.Recorder.Close(server.Now())))
+		return flags.finish(a, r, false, errors.Join(err, cfg.Recorder.Close(server.Now())))
 	}
 	return cmd
 }

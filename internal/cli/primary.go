@@ -52,7 +52,7 @@ the built-in loopback of run and sim plays its own primary user`)}
 		r, err := p.Run(cmd.Context(), device)
 		err = errors.Join(err, device.Close())
 		a.warn(r.Warnings)
-		return flags.finish(a, r, err)
+		return flags.finish(a, r, !p.Finished(), err)
 	}
 	return cmd
 }

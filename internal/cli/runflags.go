@@ -112,18 +112,19 @@ func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.U
 	if r == nil {
 		return err
 	}
-	return f.finish(a, r, err)
+	return f.finish(a, r, r.CutShort, err)
 }
 
-// finish prints the result of a run and checks the requirements on it.
-func (f *runFlags) finish(a *app, r result, runErr error) error {
-	return errors.Join(runErr, a.print(r), f.cutShort(), f.each(r, require.Requirement.Check))
+// finish prints the result of a run and checks the requirements on it. endedEarly says
+// that the radio or the ether stopped before the run's limit.
+func (f *runFlags) finish(a *app, r result, endedEarly bool, runErr error) error {
+	return errors.Join(runErr, a.print(r), f.cutShort(endedEarly), f.each(r, require.Requirement.Check))
 }
 
-// cutShort fails a gated run that a signal ended before its limit.
-func (f *runFlags) cutShort() error {
+// cutShort fails a gated run that ended before its limit.
+func (f *runFlags) cutShort(endedEarly bool) error {
 	limited := f.options.Duration > 0 || f.options.Arrivals > 0
-	if !limited || len(f.requirements) == 0 || f.cmd.Context().Err() == nil {
+	if !limited || len(f.requirements) == 0 || !endedEarly && f.cmd.Context().Err() == nil {
 		return nil
 	}
 	return errors.New("the run was cut short before its limit, so it cannot pass --require")

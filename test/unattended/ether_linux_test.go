@@ -2,6 +2,7 @@ package unattended
 
 import (
 	"encoding/json"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -38,5 +39,17 @@ func TestRestartWithTheSameSeedLosesNothing(t *testing.T) {
 	// The end of each life may overtake its last packet.
 	if got := r.Packets; sent < 20 || got.Delivered+2 < sent || got.Duplicate+got.OutOfOrder > 0 {
 		t.Errorf("%d were sent, and the receiver counts %+v", sent, got)
+	}
+}
+
+func TestGateFailsWhenTheEtherEndsFirst(t *testing.T) {
+	for _, command := range []string{"run", "primary"} {
+		ether, join := startEther(t)
+		gated := fdmacd(t, command+" --duration 1h --require radio.fell_back==false"+join)
+		ether.AwaitLog("joined")
+		must(t, ether.Signal(syscall.SIGTERM))
+		if status := gated.ExitCode(); status != 1 || !strings.Contains(gated.Log(), "cut short") {
+			t.Errorf("%s: status %d", command, status)
+		}
 	}
 }

@@ -58,6 +58,8 @@ type Network struct {
 	nonce uint32
 	// fellBack says that hardware was asked for, and is absent.
 	fellBack bool
+	// cutShort says that a node on its own radio stopped before its duration was up.
+	cutShort bool
 
 	// The built-in channel, if there is one.
 	ether *loopback.Ether
@@ -191,7 +193,9 @@ func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 			counts.Truth.Score.Add(m.scorer.Score)
 		}
 	}
-	return summary.New(counts), errors.Join(err, n.close(status.Samples))
+	r := summary.New(counts)
+	r.CutShort = n.cutShort
+	return r, errors.Join(err, n.close(status.Samples))
 }
 
 // samples returns the length of the run so far.

@@ -78,7 +78,12 @@ func (n *Network) calibrated(device radio.Device) (float64, error) {
 
 func (n *Network) runSolo(ctx context.Context) error {
 	m := n.members[0]
-	err := m.pump.Run(ctx, &timed{member: m, network: n, left: n.cfg.Samples(n.opt.Duration)})
+	node := &timed{member: m, network: n, left: n.cfg.Samples(n.opt.Duration)}
+	err := m.pump.Run(ctx, node)
+	n.cutShort = node.left > 0 && !node.finished
+	if n.cutShort && err == nil && ctx.Err() == nil {
+		n.opt.Log.Warn("the channel ended before --duration was up")
+	}
 	if err == nil {
 		m.Publish()
 	}
@@ -88,10 +93,10 @@ func (n *Network) runSolo(ctx context.Context) error {
 // timed is a node whose run, and recordings, count from its first sample.
 type timed struct {
 	*member
-	network *Network
-	left    int64 // the length of the run, or 0 for no limit
-	started bool
-	end     int64
+	network           *Network
+	left              int64 // the length of the run, or 0 for no limit
+	started, finished bool
+	end               int64
 }
 
 func (t *timed) Process(start int64, x []complex64) error {
@@ -107,5 +112,6 @@ func (t *timed) Process(start int64, x []complex64) error {
 			return err
 		}
 	}
+	t.finished = true
 	return pump.ErrDone
 }

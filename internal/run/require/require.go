@@ -74,12 +74,14 @@ func (r Requirement) number() (float64, error) {
 }
 
 // Validate finds, before a run, a requirement that no result could be checked
-// against: an unknown key, or a value of the wrong type. The JSON is that of an
+// against: an unknown key, or a value of the wrong type or unit. The JSON is that of an
 // empty result, which must hold every key; null stands for any value or object.
 func (r Requirement) Validate(emptyResultJSON []byte) error {
 	v, err := lookUp(emptyResultJSON, r.key)
 	if err == nil && v != nil {
 		_, err = r.compare(v)
+	} else if err == nil {
+		err = r.checkUnit()
 	}
 	if err != nil {
 		return fmt.Errorf("requirement %s: %w", r, err)
@@ -121,7 +123,7 @@ func (r Requirement) compare(measured any) (int, error) {
 		if err != nil {
 			return 0, fmt.Errorf("%s is a number: %w", r.key, err)
 		}
-		return cmp.Compare(measured, want), nil
+		return cmp.Compare(measured, want), r.checkUnit()
 	case bool:
 		want := strings.ToLower(r.text)
 		if r.quoted || want != "true" && want != "false" {

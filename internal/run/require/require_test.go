@@ -40,6 +40,14 @@ func TestCheckAndValidate(t *testing.T) {
 		{"frames.1.length==14", valid, "null"},
 		{"fairness!=0", valid, "null"},
 		{"sensing.fd.pf<1", valid, "null"},
+		{"goodput_bps>=5MB/s", valid, "goodput_bps is 11000000"},
+		{"goodput_bps==1375 kBps", valid, ""},
+		{"primary.deadline_misses<1k", valid, ""},
+		{"goodput_bps>=100ms", invalid, "is a bit rate"},
+		{"goodput_bps>=1MHz", invalid, "is a bit rate"},
+		{"primary.evacuation_s.p99<10M", invalid, "is a time"},
+		{"primary.deadline_misses>1%", invalid, "is a count"},
+		{"fd_share<3dB", invalid, "from 0 to 1"},
 		{"goodput>1", invalid, "the nearest is goodput_bps"},
 		{"deadline_misses==0", invalid, "the nearest is primary.deadline_misses"},
 		{"primary.evacuaton_s.p99<1", invalid, "the nearest is primary.evacuation_s.p99"},
@@ -72,9 +80,28 @@ func TestMalformed(t *testing.T) {
 		"a<fast":      "compares numbers",
 		"a<NaN":       "compares numbers",
 		"a<10m":       "milli, mega or minutes",
+		"a<5MB/S":     "bits or bytes",
 		"a<1,5":       "comma",
 	} {
 		_, err := ParseRequirement(text)
 		expect(t, text, err, want)
+	}
+}
+
+func TestUnitsAreCheckedWhereNothingIsMeasuredYet(t *testing.T) {
+	for text, want := range map[string]string{
+		"floors.residual_db<3dB":    "",
+		"floors.residual_db<3dBFS":  "is a ratio",
+		"floors.noise_dbfs<-60dBFS": "",
+		"floors.noise_dbfs<1s":      "is a level",
+		"sensing.fd.pf<1%":          "",
+		"sensing.fd.pf<1ms":         "from 0 to 1",
+		"nt_bps_per_hz>1Hz":         "a bare number",
+	} {
+		r, err := ParseRequirement(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		expect(t, text, r.Validate([]byte(`{"floors": null, "sensing": null, "nt_bps_per_hz": 0}`)), want)
 	}
 }

@@ -61,6 +61,8 @@ type Result struct {
 	MAC        Contention `json:"mac"`
 	Floors     Floors     `json:"floors"`
 	*Simulated
+	// CutShort says that a node on its own radio stopped before its duration was up.
+	CutShort bool `json:"-"`
 
 	deadline time.Duration
 	flows    int

@@ -174,7 +174,7 @@ func (p *Player) tick(at int64, x []complex64) error {
 		p.activeSamples += p.airing.End - p.airing.Start
 	}
 	p.out.Sensed(p.now)
-	if p.finished() {
+	if p.Finished() {
 		if err := p.endBurst(); err != nil {
 			return err
 		}
@@ -183,7 +183,8 @@ func (p *Player) tick(at int64, x []complex64) error {
 	return p.write(p.now+p.timing.Turnaround-p.timing.Step, p.now+p.timing.WriteAhead)
 }
 
-func (p *Player) finished() bool {
+// Finished reports whether the player has reached a limit. Once Run has returned, any goroutine may ask.
+func (p *Player) Finished() bool {
 	switch m := p.monitor; {
 	case p.now >= p.stop:
 		return true

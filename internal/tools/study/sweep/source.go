@@ -81,6 +81,9 @@ func networkSource(run daemon.Runner, use config.Use, limits daemon.Options) Sou
 			if err != nil {
 				return nil, err
 			}
+			if r.CutShort {
+				return nil, fmt.Errorf("the run was cut short after %.3g s", r.DurationS)
+			}
 			return json.Marshal(r)
 		},
 	}
