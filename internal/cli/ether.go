@@ -21,7 +21,8 @@ func newEtherCommand(a *app) *cobra.Command {
 		Short: "Run the loopback channel for daemons in other processes",
 		Long: `ether runs the simulated channel and its primary user on a Unix socket. Daemons
 join it with radio.ether, and may come and go. It goes on until Ctrl-C, SIGTERM,
---duration or --arrivals, and then prints how well they protected the primary user.`,
+SIGHUP, --duration or --arrivals, and then prints how well they protected the
+primary user.`,
 		Example: `  fdmacd ether --socket air.sock --arrivals 20 &
   fdmacd run --set radio.ether=air.sock --set sensing.floor=given --set http.listen= &
   fdmacd run --set radio.ether=air.sock --set sensing.floor=given`,

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -24,4 +26,19 @@ func (a *app) daemonOptions(c *config.Config, use config.Use, opt network.Option
 	signal.Notify(snapshots, syscall.SIGUSR1)
 	opt.Log = a.logger
 	return daemon.Options{Options: opt, Console: a.console, Snapshots: snapshots}
+}
+
+// logPipe is the log's destination. It ends the command, as Ctrl-C would, once a line finds
+// that the log's reader has gone.
+type logPipe struct {
+	out io.Writer
+	end func()
+}
+
+func (l logPipe) Write(line []byte) (int, error) {
+	n, err := l.out.Write(line)
+	if errors.Is(err, syscall.EPIPE) {
+		l.end()
+	}
+	return n, err
 }

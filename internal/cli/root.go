@@ -107,7 +107,9 @@ func (e usageError) Unwrap() error { return e.error }
 // Execute runs one command line and returns the exit status.
 func Execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	a := &app{stdout: stdout, stderr: stderr, console: console.New(stderr)}
-	a.logger = slog.New(slog.NewTextHandler(a.console, &slog.HandlerOptions{Level: &a.logLevel}))
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	a.logger = slog.New(slog.NewTextHandler(logPipe{a.console, end}, &slog.HandlerOptions{Level: &a.logLevel}))
 	root := newRootCommand(a)
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args when given nil
 	cmd, err := root.ExecuteContextC(ctx)

@@ -15,7 +15,7 @@ func newRunCommand(a *app) *cobra.Command {
 		Short: "Run the daemon in real time",
 		Long: `run is the daemon. With no settings it runs a node, its peer and a primary user
 on the built-in loopback, and serves metrics over HTTP. It goes on until Ctrl-C,
-SIGTERM, --duration or --arrivals, and then prints a summary.
+SIGTERM, SIGHUP, --duration or --arrivals, and then prints a summary.
 
 With radio.args it runs one node on hardware, and with radio.ether one node on
 the channel of a running "fdmacd ether".`,

@@ -11,7 +11,7 @@ import (
 )
 
 // quietAir is cheap to simulate, and loses nothing.
-const quietAir = " --set radio.sample_rate=2M --set port.size=200 --set primary.enabled=false --set sensing.floor=given --set http.listen="
+const quietAir = " --set radio.sample_rate=2M --set port.size=200 --set channel.interference=residual --set primary.enabled=false --set sensing.floor=given --set http.listen="
 
 // startEther returns a running ether, and the flags with which a daemon joins it.
 func startEther(t *testing.T) (ether *testrig.Process, join string) {
