@@ -56,10 +56,11 @@ type MAC struct {
 	host   Host
 	random *rand.Rand
 
-	now     int64
-	started bool
-	sensing Sensing
-	mode    Mode // of the next attempt
+	now        int64
+	started    bool
+	sensing    Sensing
+	mode       Mode  // of the next attempt
+	evacuation Event // the last one reported
 
 	role     role
 	deadline int64 // when a role other than contending and holding ends
@@ -186,10 +187,16 @@ func (m *MAC) mustStop() bool {
 func (m *MAC) noteEvacuation(onset int64) {
 	offAir := max(onset, m.medium.ownEnd)
 	m.counters.Alarms++
+	// A detector that wavers raises its alarm again, for the same arrival.
+	evacuation := Event{Kind: Evacuated, Start: onset, End: offAir}
+	if evacuation == m.evacuation {
+		return
+	}
+	m.evacuation = evacuation
 	if offAir-onset > m.cfg.Evacuation {
 		m.counters.LateEvacuations++
 	}
-	m.host.Notify(Event{Kind: Evacuated, Start: onset, End: offAir})
+	m.host.Notify(evacuation)
 }
 
 // Carrier reports that another transmitter has appeared, or that at time edge the

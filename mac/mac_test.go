@@ -220,3 +220,26 @@ func TestUnknownValuesMeanSilence(t *testing.T) {
 		t.Errorf("%s", &w.log)
 	}
 }
+
+type evacuations struct {
+	wire
+	seen []Event
+}
+
+func (e *evacuations) Notify(event Event) { e.seen = append(e.seen, event) }
+
+func TestAnEvacuationIsReportedOnce(t *testing.T) {
+	var host evacuations
+	m, err := New(testConfig(), &host)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, onset := range []int64{50, 50, 250} {
+		now := 100 * int64(i+1)
+		m.Sense(now, Sensing{Clearance: Unsure})
+		m.Sense(now+1, Sensing{Clearance: Busy, Onset: onset})
+	}
+	if len(host.seen) != 2 || host.seen[1].Start != 250 || m.Counters().Alarms != 3 {
+		t.Errorf("%d alarms gave %+v", m.Counters().Alarms, host.seen)
+	}
+}

@@ -36,14 +36,22 @@ type app struct {
 	logger         *slog.Logger
 	json           bool
 
+	command    *cobra.Command // the one that runs
 	configFile string
 	sets       []string
 	logLevel   slog.LevelVar
 	started    bool // a RunE was reached, so the command line was well formed
 }
 
-// loadConfig returns the settings with only each key's own range checked.
-func (a *app) loadConfig() (*config.Config, error) { return config.Load(a.configFile, a.sets) }
+// loadConfig returns the settings with only each key's own range checked. Since they name
+// files, this is also where an output that would overwrite an input is refused.
+func (a *app) loadConfig() (*config.Config, error) {
+	c, err := config.Load(a.configFile, a.sets)
+	if err != nil {
+		return nil, err
+	}
+	return c, a.checkOutputs(c)
+}
 
 // withConfig returns a RunE that starts with loadConfig.
 func (a *app) withConfig(run func(*cobra.Command, *config.Config) error) func(*cobra.Command, []string) error {
@@ -185,7 +193,7 @@ Results go to standard output and logs to standard error. The exit status is
 func (a *app) guard(cmd *cobra.Command) {
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
-			a.started = true
+			a.started, a.command = true, cmd
 			return run(cmd, args)
 		}
 		if cmd.Args == nil {

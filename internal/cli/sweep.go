@@ -97,6 +97,9 @@ func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Sou
 		if err := checkSweep(plan, *csvFile, *plotFile); err != nil {
 			return usageError{err}
 		}
+		if err := a.checkVariedInputs(plan); err != nil {
+			return err
+		}
 		plan.Progress = sweep.Bar(a.console)
 		table, err := plan.Run(cmd.Context())
 		a.console.Show()
@@ -126,6 +129,19 @@ func checkSweep(plan *sweep.Plan, csvFile, plotFile string) error {
 		return fmt.Errorf("--plot can tell %d curves apart, and each --vary after the first makes more: %d in all", chart.MaxSeries, plan.Curves())
 	}
 	return chart.Check(plotFile)
+}
+
+// checkVariedInputs refuses an output that would overwrite a file which --vary names.
+func (a *app) checkVariedInputs(plan *sweep.Plan) error {
+	for _, axis := range plan.Axes {
+		for _, value := range axis.Values {
+			c := plan.Base.Clone()
+			if err := cmp.Or(c.Set(axis.Key, value), a.checkOutputs(c)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {

@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"errors"
+	"os"
+	"strings"
+	"testing"
+)
+
+func TestNoOutputOverwritesAnInput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const text = "mac.window: 16\n"
+	inputs := []string{"c.yaml", "pu.sigmf-data", "in.png"}
+	for _, name := range inputs {
+		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := errors.Join(os.Symlink("c.yaml", "soft"), os.Link("c.yaml", "hard"), os.Symlink(".", "here")); err != nil {
+		t.Fatal(err)
+	}
+	const brief = " --duration 1ms"
+	for line, want := range map[string]string{
+		"sim -c c.yaml --events c.yaml" + brief:                                   "given to -c",
+		"sim -c c.yaml --pcap soft" + brief:                                       "given to -c",
+		"ether --socket s -c c.yaml --pcap hard" + brief:                          "given to -c",
+		"run --set sensing.calibration=c.yaml --events here/c.yaml" + brief:       "given to sensing.calibration",
+		"sim --set primary.waveform=./pu --pcap pu.sigmf-data" + brief:            "given to primary.waveform",
+		"sweep sim --vary primary.waveform=qpsk,./pu --csv pu.sigmf-data" + brief: "given to primary.waveform",
+		"sweep model -c c.yaml --vary mac.window=8 --csv c.yaml":                  "given to -c",
+		"optimize -c c.yaml --write c.yaml":                                       "given to -c",
+		"calibrate -c c.yaml --out c.yaml":                                        "given to -c",
+		"sense in.png --plot in.png":                                              "given to the command",
+		"cancel --tx pu --rx in.png --plot in.png":                                "given to --rx",
+		"sim --pcap new --events here/new" + brief:                                "a file each",
+	} {
+		if status, _, stderr := invoke(t, strings.Fields(line)...); status != 2 || !strings.Contains(stderr, want) {
+			t.Errorf("%s: status %d, %s", line, status, stderr)
+		}
+		for _, name := range inputs {
+			if got, err := os.ReadFile(name); string(got) != text {
+				t.Fatalf("%s has overwritten %s: %v", line, name, err)
+			}
+		}
+	}
+}
