@@ -41,7 +41,7 @@ var (
 	typography = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u2010", "-", "\u2011", "-",
 		"\u2012", "-", "\u2014", "-", "\ufe63", "-", "\uff0d", "-",
 		"\u00b5", "u", "\u03bc", "u", "\u039c", "u", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u00b0", "deg")
-	quantitySyntax = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*([A-Za-z%/ ]*)$`)
+	quantitySyntax = regexp.MustCompile(`^([+-]?(?:\d+(?:_\d+)*\.?(?:\d+(?:_\d+)*)?|\.\d+(?:_\d+)*))(?:[eE]([+-]?\d{1,4}))?\s*([A-Za-z%/ ]*)$`)
 	commaInNumber  = regexp.MustCompile(`^[+-]?\d+,\d`)
 	// clockSyntax is a time in parts, such as 1h 30min: every number has a unit of its own.
 	clockSyntax = regexp.MustCompile(`^[+-]?(?:[\d.]+ *[a-z]+ *)+$`)
@@ -68,7 +68,7 @@ func (u units) parse(text string) (float64, error) {
 		return 0, errNoMatch
 	}
 	exponent, _ := strconv.Atoi(m[2]) // 0 when absent
-	v, err := strconv.ParseFloat(m[1]+"e"+strconv.Itoa(exponent+power), 64)
+	v, err := strconv.ParseFloat(strings.ReplaceAll(m[1], "_", "")+"e"+strconv.Itoa(exponent+power), 64)
 	if err != nil {
 		return 0, errors.New("the number is too large")
 	}

@@ -53,6 +53,7 @@ type Network struct {
 	recorder    *record.Recorder
 	calibration *calibration.File
 	closers     []io.Closer
+	host        *port.Host // the first node's port, if that is a real one
 	// nonce tells this run from an earlier one with the same seed, which a peer may remember.
 	// It is 0 on the built-in channel, where no peer outlives the run.
 	nonce uint32
@@ -147,7 +148,7 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 			return err
 		}
 		if host != nil {
-			traffic, n.closers = host, append(n.closers, host)
+			traffic, n.host, n.closers = host, host, append(n.closers, host)
 		}
 	}
 	cfg := node.Config{Config: wiring.Station(c, m.address, seed, known), FrontEnd: wiring.FrontEnd(c), Port: traffic}
@@ -185,6 +186,10 @@ func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 	}
 	began := time.Now()
 	err := run(ctx)
+	if n.host != nil && err == nil {
+		n.host.CountKernelDrops()
+		n.members[0].Publish()
+	}
 	status := n.Status()
 	counts := status.Summary(time.Since(began), n.cfg.MAC.Evacuation)
 	counts.FlowBytes = n.traffic.DeliveredBytes()

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 	"github.com/fdmacd/fdmacd/mac"
@@ -17,6 +18,8 @@ const (
 	ringPackets = 1024
 	// intakePackets bounds the work of one Offer.
 	intakePackets = 32
+	// pollInterval is how often the kernel is asked what it has dropped.
+	pollInterval = time.Second
 )
 
 // errUnfit marks a packet that the link cannot carry. The endpoint stays usable.
@@ -29,12 +32,15 @@ type endpoint interface {
 	read() (mac.Packet, error)
 	// write passes on a received packet, and reports whether it could.
 	write(p mac.Packet) bool
+	// kernelDrops returns the kernel's running count of the packets that it dropped before
+	// read could take them. The count may wrap, and need not start at 0.
+	kernelDrops() (uint32, error)
 	io.Closer
 }
 
-// Host is a Port to the programs of this machine. Two goroutines make the system calls,
+// Host is a Port to the programs of this machine. Two goroutines read and write packets,
 // and a ring joins each to the sample path. A packet that finds its ring full is
-// dropped and counted.
+// dropped and counted. A third goroutine counts those that the kernel has dropped.
 type Host struct {
 	endpoint           endpoint
 	outgoing, incoming *lockfree.Queue[stored]
@@ -42,7 +48,12 @@ type Host struct {
 
 	refused, delivered, deliveredBytes, undelivered atomic.Uint64
 
+	poll        *time.Ticker
+	mu          sync.Mutex // guards kernelDrops, and is never taken on the sample path
+	kernelDrops uint32     // the endpoint's count when it was last read
+
 	closed  atomic.Bool
+	done    chan struct{} // Close closes it
 	running sync.WaitGroup
 }
 
@@ -50,7 +61,13 @@ func newHost(e endpoint, queue QueueConfig, log *slog.Logger) *Host {
 	h := &Host{
 		endpoint: e, queue: newFairQueue(queue),
 		outgoing: lockfree.NewQueue[stored](ringPackets), incoming: lockfree.NewQueue[stored](ringPackets),
+		poll: time.NewTicker(pollInterval), done: make(chan struct{}),
 	}
+	var err error
+	if h.kernelDrops, err = e.kernelDrops(); err != nil {
+		log.Warn("packets that the kernel drops before the port reads them will not be counted", "cause", err)
+	}
+	h.running.Go(h.pollAll)
 	h.running.Go(func() { h.readAll(log) })
 	h.running.Go(h.writeAll)
 	return h
@@ -93,6 +110,33 @@ func (h *Host) writeAll() {
 	}
 }
 
+func (h *Host) pollAll() {
+	for {
+		select {
+		case <-h.poll.C:
+			h.CountKernelDrops()
+		case <-h.done:
+			return
+		}
+	}
+}
+
+// CountKernelDrops brings Counters up to date with the kernel, which otherwise happens once
+// a second. It makes system calls, so it is not for the sample path.
+func (h *Host) CountKernelDrops() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	total, err := h.endpoint.kernelDrops()
+	if err != nil {
+		return // the next reading makes up for it
+	}
+	// The count falls when somebody replaces an interface's queueing discipline.
+	if more := int32(total - h.kernelDrops); more > 0 {
+		h.refused.Add(uint64(more))
+	}
+	h.kernelDrops = total
+}
+
 // Offer implements Port.
 func (h *Host) Offer(now int64, q Queue) {
 	for range intakePackets {
@@ -128,7 +172,10 @@ func (h *Host) Close() error {
 		return nil
 	}
 	h.incoming.Close()
+	close(h.done)
+	h.mu.Lock()
 	err := h.endpoint.Close()
+	h.mu.Unlock()
 	h.running.Wait()
 	return err
 }

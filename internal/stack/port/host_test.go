@@ -122,6 +122,7 @@ func TestNothingAllocatesPerPacket(t *testing.T) {
 	h, listen := openUDP(t, program, quiet)
 	payload, to := make([]byte, 1000), listen.AddrPort()
 	var now int64
+	h.poll.Stop() // which allocates once a second, and not for a packet
 	n := testing.AllocsPerRun(200, func() {
 		_, err := program.WriteToUDPAddrPort(payload, to)
 		for before := h.Counters().Offered; err == nil && h.Counters().Offered == before; now++ {
@@ -150,8 +151,9 @@ func (s *stuck) read() (mac.Packet, error) {
 	return mac.Packet{To: alive}, nil
 }
 
-func (s *stuck) write(mac.Packet) bool { <-s.closed; return true }
-func (s *stuck) Close() error          { close(s.closed); return nil }
+func (s *stuck) write(mac.Packet) bool      { <-s.closed; return true }
+func (*stuck) kernelDrops() (uint32, error) { return 0, nil }
+func (s *stuck) Close() error               { close(s.closed); return nil }
 
 func TestFullRingsDropAndCount(t *testing.T) {
 	h := newHost(&stuck{left: ringPackets + 7, closed: make(chan struct{})}, testQueue, quiet)

@@ -25,7 +25,7 @@ type Port interface {
 // Counters count a port's packets.
 type Counters struct {
 	// Offered counts packets that the MAC took, and Refused those dropped because
-	// there was no room for them, they waited too long, or they cannot be carried.
+	// there was no room for them, here or in the kernel, they waited too long, or they cannot be carried.
 	Offered, Refused uint64
 	// Delivered counts received packets that were passed on, and DeliveredBytes their
 	// payload. Undelivered counts those that had to be dropped instead.

@@ -10,6 +10,7 @@ import (
 )
 
 const (
+	// tapMTU is what the kernel gives a new interface.
 	tapMTU = 1500
 	// An Ethernet header is the receiver, the sender and the EtherType.
 	ethernetFrom, ethernetType, ethernetBytes = 6, 12, 14
@@ -25,9 +26,15 @@ type TAPConfig struct {
 	Queue   QueueConfig
 }
 
+// tapDevice is the kernel's side of a TAP interface.
+type tapDevice interface {
+	io.ReadWriteCloser
+	kernelDrops() (uint32, error)
+}
+
 // tap translates between Ethernet frames and packets.
 type tap struct {
-	io.ReadWriteCloser
+	tapDevice
 	self mac.Address
 	log  *slog.Logger
 
@@ -39,11 +46,11 @@ type tap struct {
 // OpenTAP creates the interface or attaches to a persistent one, sets it up, and starts
 // the port. An interface that it created goes with Close, or with the process.
 func OpenTAP(cfg TAPConfig, log *slog.Logger) (*Host, error) {
-	device, err := openTAPDevice(cfg)
+	device, err := openTAPDevice(cfg, log)
 	if err != nil {
 		return nil, err
 	}
-	return newHost(&tap{ReadWriteCloser: device, self: cfg.Self, log: log}, cfg.Queue, log), nil
+	return newHost(&tap{tapDevice: device, self: cfg.Self, log: log}, cfg.Queue, log), nil
 }
 
 func (t *tap) read() (mac.Packet, error) {

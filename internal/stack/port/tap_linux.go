@@ -3,6 +3,7 @@ package port
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"os"
 	"slices"
@@ -16,19 +17,58 @@ import (
 
 const tunPath = "/dev/net/tun"
 
-func openTAPDevice(cfg TAPConfig) (*os.File, error) {
+// linuxTAP is an attached interface.
+type linuxTAP struct {
+	*os.File
+	// kernel stays in the interface's network namespace, whichever thread uses it.
+	kernel *netlink.Handle
+	index  int
+}
+
+func openTAPDevice(cfg TAPConfig, log *slog.Logger) (tapDevice, error) {
 	fd, err := unix.Open(tunPath, unix.O_RDWR|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
 	if err != nil {
 		return nil, tapError(cfg, fmt.Errorf("open %s: %w", tunPath, err))
 	}
-	if err = attach(fd, cfg); err == nil {
-		err = configure(cfg)
+	t := new(linuxTAP)
+	err = attach(fd, cfg)
+	if err == nil {
+		t.index, err = configure(cfg, log)
+	}
+	if err == nil {
+		t.kernel, err = netlink.NewHandle(unix.NETLINK_ROUTE)
 	}
 	if err != nil {
 		return nil, errors.Join(tapError(cfg, err), unix.Close(fd))
 	}
 	// Only an attached descriptor can be polled, so the File comes last.
-	return os.NewFile(uintptr(fd), cfg.Name), nil
+	t.File = os.NewFile(uintptr(fd), cfg.Name)
+	return t, nil
+}
+
+// kernelDrops adds up the two places where a frame waits to be read: the interface's
+// queueing discipline, and its own queue.
+func (t *linuxTAP) kernelDrops() (uint32, error) {
+	link, err := t.kernel.LinkByIndex(t.index)
+	if err != nil {
+		return 0, err
+	}
+	var drops uint32
+	if s := link.Attrs().Statistics; s != nil {
+		drops = uint32(s.TxDropped)
+	}
+	disciplines, err := t.kernel.QdiscList(link)
+	for _, d := range disciplines {
+		if a := d.Attrs(); a.Parent == netlink.HANDLE_ROOT && a.Statistics != nil && a.Statistics.Queue != nil {
+			drops += a.Statistics.Queue.Drops
+		}
+	}
+	return drops, err
+}
+
+func (t *linuxTAP) Close() error {
+	t.kernel.Close()
+	return t.File.Close()
 }
 
 func attach(fd int, cfg TAPConfig) error {
@@ -63,36 +103,37 @@ func setHardwareAddress(fd int, address mac.Address) error {
 }
 
 // configure changes only what is not so already, and so needs no privilege for an
-// interface that was prepared.
-func configure(cfg TAPConfig) error {
+// interface that was prepared. It returns the interface's index.
+func configure(cfg TAPConfig, log *slog.Logger) (index int, err error) {
 	link, err := netlink.LinkByName(cfg.Name)
 	if err != nil {
-		return fmt.Errorf("look it up: %w", err)
+		return 0, fmt.Errorf("look it up: %w", err)
 	}
-	if link.Attrs().MTU != tapMTU {
+	if mtu := link.Attrs().MTU; mtu > mac.MaxPayloadBytes {
 		if err := netlink.LinkSetMTU(link, tapMTU); err != nil {
-			return fmt.Errorf("set the MTU to %d: %w", tapMTU, err)
+			return 0, fmt.Errorf("lower its MTU of %d, since a frame carries at most %d bytes: %w", mtu, mac.MaxPayloadBytes, err)
 		}
+		log.Warn("lowered the interface's MTU, which was more than a frame carries", "name", cfg.Name, "from", mtu, "to", tapMTU, "limit", mac.MaxPayloadBytes)
 	}
 	if cfg.Address.IsValid() {
 		ip := cfg.Address.Addr()
 		want := netlink.Addr{IPNet: &net.IPNet{IP: ip.AsSlice(), Mask: net.CIDRMask(cfg.Address.Bits(), ip.BitLen())}}
 		have, err := netlink.AddrList(link, netlink.FAMILY_ALL)
 		if err != nil && !errors.Is(err, netlink.ErrDumpInterrupted) {
-			return fmt.Errorf("list its addresses: %w", err)
+			return 0, fmt.Errorf("list its addresses: %w", err)
 		}
 		if !slices.ContainsFunc(have, want.Equal) {
 			if err := netlink.AddrReplace(link, &want); err != nil {
-				return fmt.Errorf("add the address %v: %w", cfg.Address, err)
+				return 0, fmt.Errorf("add the address %v: %w", cfg.Address, err)
 			}
 		}
 	}
 	if link.Attrs().Flags&net.FlagUp == 0 {
 		if err := netlink.LinkSetUp(link); err != nil {
-			return fmt.Errorf("bring it up: %w", err)
+			return 0, fmt.Errorf("bring it up: %w", err)
 		}
 	}
-	return nil
+	return link.Attrs().Index, nil
 }
 
 // tapError adds the remedy, where the cause is the machine's set-up.

@@ -1,6 +1,8 @@
 package port
 
 import (
+	"fmt"
+	"log/slog"
 	"net"
 	"net/netip"
 	"os/exec"
@@ -63,6 +65,7 @@ func TestTAPCarriesFramesBothWaysAndGoesWithThePort(t *testing.T) {
 	stray := mac.Packet{To: self, From: alive, EtherType: udpEtherType, Payload: make([]byte, 100)}
 	broadcast, err := net.Dial("udp", "10.77.0.255:9")
 	check(t, err)
+	h.poll.Stop() // which allocates once a second, and not for a packet
 	n := testing.AllocsPerRun(100, func() {
 		h.Deliver(stray)
 		_, err = broadcast.Write(stray.Payload)
@@ -107,5 +110,27 @@ func TestPreparedTAPNeedsNoPrivilege(t *testing.T) {
 	link, err := net.InterfaceByName(testTAP.Name)
 	if check(t, err); mac.Address(link.HardwareAddr) != self {
 		t.Errorf("the interface has the address %v", link.HardwareAddr)
+	}
+}
+
+func TestPreparedTAPKeepsAnMTUThatFits(t *testing.T) {
+	for prepared, want := range map[int]int{440: 440, mac.MaxPayloadBytes: mac.MaxPayloadBytes, 9000: 1500} {
+		t.Run(fmt.Sprint(prepared), func(t *testing.T) {
+			isolate(t)
+			prepare := exec.Command(testrig.Program(t, "ip", "iproute2"), "-batch", "-")
+			prepare.Stdin = strings.NewReader(fmt.Sprintf("tuntap add dev fdmac0 mode tap user 0\nlink set fdmac0 mtu %d up\naddress add 10.77.0.1/24 dev fdmac0\n", prepared))
+			check(t, prepare.Run())
+			if prepared == want {
+				dropCapabilities(t)
+			}
+			var log strings.Builder
+			h, err := OpenTAP(testTAP, slog.New(slog.NewTextHandler(&log, nil)))
+			check(t, err)
+			check(t, h.Close())
+			link, err := net.InterfaceByName(testTAP.Name)
+			if check(t, err); link.MTU != want || strings.Contains(log.String(), "lowered") != (prepared != want) {
+				t.Errorf("MTU %d, want %d; log: %s", link.MTU, want, &log)
+			}
+		})
 	}
 }

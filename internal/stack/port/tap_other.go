@@ -4,9 +4,9 @@ package port
 
 import (
 	"errors"
-	"os"
+	"log/slog"
 )
 
-func openTAPDevice(TAPConfig) (*os.File, error) {
+func openTAPDevice(TAPConfig, *slog.Logger) (tapDevice, error) {
 	return nil, errors.New("port.kind=tap needs Linux: use port.kind=udp")
 }

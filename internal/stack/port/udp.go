@@ -109,6 +109,13 @@ func (u *udp) write(p mac.Packet) bool {
 	return err == nil
 }
 
+func (u *udp) kernelDrops() (uint32, error) {
+	if u.listen == nil {
+		return 0, nil
+	}
+	return socketDrops(u.listen)
+}
+
 func (u *udp) Close() error {
 	close(u.closed)
 	var err error

@@ -1,0 +1,67 @@
+package port
+
+import (
+	"net"
+	"os"
+	"testing"
+
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+// stalled is an endpoint that reads nothing until it is resumed.
+type stalled struct {
+	endpoint
+	resumed chan struct{}
+}
+
+func (s stalled) read() (mac.Packet, error) {
+	<-s.resumed
+	return s.endpoint.read()
+}
+
+// floodWhileStalled requires that each datagram sent during a stall is either taken or counted.
+func floodWhileStalled(t *testing.T, e endpoint, address string) {
+	t.Helper()
+	const sent = 10_000
+	s := stalled{e, make(chan struct{})}
+	h := newHost(s, testQueue, quiet)
+	defer func() { check(t, h.Close()) }()
+	conn, err := net.Dial("udp", address)
+	if err == nil {
+		for range sent {
+			_, _ = conn.Write(make([]byte, 1000)) // a full queue may fail it
+		}
+		err = conn.Close()
+	}
+	close(s.resumed)
+	check(t, err)
+	var taken uint64
+	await(t, "every datagram to be taken or counted", func() bool {
+		for ; h.outgoing.Peek() != nil; taken++ {
+			h.outgoing.Release()
+		}
+		h.CountKernelDrops()
+		return taken+h.Counters().Refused >= sent
+	})
+	if refused := h.Counters().Refused; taken+refused != sent || refused == 0 {
+		t.Errorf("%d taken and %d counted as dropped, of %d", taken, refused, sent)
+	}
+}
+
+func TestKernelDropsFromUDPAreCounted(t *testing.T) {
+	u := &udp{log: quiet, closed: make(chan struct{})}
+	check(t, u.open(UDPConfig{Listen: "127.0.0.1:0"}))
+	check(t, u.listen.SetReadBuffer(1<<16))
+	floodWhileStalled(t, u, u.listen.LocalAddr().String())
+}
+
+func TestKernelDropsFromTAPAreCounted(t *testing.T) {
+	isolate(t)
+	// IPv6 would send frames of its own.
+	if err := os.WriteFile("/proc/sys/net/ipv6/conf/default/disable_ipv6", []byte("1"), 0); !os.IsNotExist(err) {
+		check(t, err)
+	}
+	device, err := openTAPDevice(testTAP, quiet)
+	check(t, err)
+	floodWhileStalled(t, &tap{tapDevice: device, self: self, log: quiet}, "10.77.0.255:9")
+}
