@@ -12,7 +12,7 @@ var cautions = []rule{
 	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
 	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
-	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists,
+	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, windowFitsSenders,
 	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, hardwareIsCalibrated, hardwareHasFallback,
 	bandwidthPassesSignal, tuningIsUsed, etherIsUsed, httpIsLocal,
 }

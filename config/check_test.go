@@ -91,6 +91,7 @@ var warned = []violation{
 	{"primary.snr=60", "primary.snr"},
 	{"channel.interference=leakage sensing.canceller=true channel.leakage=60", "channel.leakage"},
 	{"port.peer=02:fd:00:00:00:02", "port.peer"},
+	{"channel.pairs=200", "mac.window"},
 	{"channel.interference=leakage sensing.canceller=false", "sensing.canceller"},
 	{"sensing.floor=-60", "sensing.floor"},
 	{"primary.start_active=true", "sensing.floor"},

@@ -154,6 +154,13 @@ func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
 			}
 		}
 	}
+	for _, key := range t.IdleKeys() {
+		message := "varying " + key + " changed none of the results"
+		if key == "radio.tx_gain" || key == "radio.rx_gain" {
+			message += "; a gain acts only on hardware, so vary channel.snr or channel.leakage instead"
+		}
+		a.logger.Warn(message)
+	}
 	var failure error
 	if len(t.Rows) < t.Points {
 		failure = fmt.Errorf("interrupted after %d of %d points", len(t.Rows), t.Points)

@@ -120,3 +120,10 @@ func TestSweptTextStaysText(t *testing.T) {
 		t.Error("the plot does not hold the value as text")
 	}
 }
+
+func TestSweepWarnsOfASettingThatChangesNothing(t *testing.T) {
+	status, _, stderr := invoke(t, strings.Fields("sweep sim --engine events --seeds 1 --duration 500ms --vary radio.tx_gain=10,20 --vary phy.rate=6,24 --vary mac.window=8")...)
+	if status != 0 || strings.Count(stderr, "changed none") != 1 || !strings.Contains(stderr, "varying radio.tx_gain") {
+		t.Errorf("status %d\n%s", status, stderr)
+	}
+}

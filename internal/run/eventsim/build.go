@@ -39,6 +39,8 @@ type params struct {
 	channel score.Channel
 	// steadyPrimary says that the primary user has a constant envelope.
 	steadyPrimary bool
+	// clips says that a node's own signal clips its converter, so that no residual can be measured.
+	clips bool
 
 	// tick is the longest that a detector goes without a block.
 	tick int64
@@ -65,6 +67,7 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 			noise:         c.Channel.Noise.Linear(),
 			channel:       score.Channel{Signal: c.Channel.SNR.Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: wiring.SelfInterference(c)},
 			steadyPrimary: c.Primary.Waveform == config.WaveformQPSK,
+			clips:         wiring.LeakageClips(c),
 			tick:          never, written: t.WriteAhead - t.Step, clearance: c.MAC.Clearance,
 		},
 		byAddress: map[mac.Address]*node{}, soonest: never, observers: opt.Observers,

@@ -184,7 +184,11 @@ func (e *Engine) result(wall time.Duration) *summary.Result {
 	for _, n := range e.nodes {
 		counters := n.traffic.Counters()
 		counters.DeliveredBytes = counters.Delivered * uint64(e.payloadBytes)
-		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: n.Report()})
+		report := n.Report()
+		if e.clips {
+			report.Floors.Own.Power = 0
+		}
+		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: report})
 		run.Truth.Score.Add(n.scorer.Score)
 	}
 	return summary.New(run)

@@ -246,3 +246,13 @@ func TestFairnessIsAmongFlows(t *testing.T) {
 		within(t, "on samples, "+sets, r.Fairness, want, 0.02)
 	}
 }
+
+// The sample engine keeps full duplex at 53 dB of leakage, and falls back from 54 dB on.
+func TestLeakageThatClipsEndsFullDuplexAndHasNoResidual(t *testing.T) {
+	for leakage, clips := range map[string]bool{"53dB": false, "54dB": true, "56dB": true} {
+		r := simulate(t, Options{Duration: time.Second, Seed: 1}, "primary.enabled=false channel.leakage="+leakage)
+		if (r.FDShare == 0) != clips || (r.Floors.ResidualDB == nil) != clips || r.GoodputBps == 0 {
+			t.Errorf("%s: full-duplex share %v, residual known %v, %v b/s", leakage, r.FDShare, r.Floors.ResidualDB != nil, r.GoodputBps)
+		}
+	}
+}

@@ -61,14 +61,21 @@ func links(c *config.Config) (links []loopback.Link) {
 	return links
 }
 
+// LeakageClips reports whether a node's own signal clips its converter so often that it
+// cannot sense while it transmits.
+func LeakageClips(c *config.Config) bool {
+	// On samples a node keeps full duplex with its leakage at -10 dBFS, and loses it at -9.
+	const clipsDBFS = -9.5
+	return c.Channel.Interference == config.InterferenceLeakage && c.Channel.Noise+c.Channel.Leakage > clipsDBFS
+}
+
 // SelfInterference returns what a node's own signal adds to its noise, over that noise,
 // where a canceller does all that one can. Leakage that clips the converter stays whole.
 func SelfInterference(c *config.Config) float64 {
-	const clipsDBFS = -9 // peaks are 9 dB over the mean
 	switch ch := &c.Channel; {
 	case ch.Interference == config.InterferenceResidual:
 		return ch.Zeta * math.Pow(ch.SNR.Linear(), ch.Xi)
-	case !c.Sensing.Canceller || ch.Noise+ch.Leakage > clipsDBFS:
+	case !c.Sensing.Canceller || LeakageClips(c):
 		return ch.Leakage.Linear()
 	default:
 		return ch.Leakage.Linear() * ch.TxNoise.Linear()
