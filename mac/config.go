@@ -46,6 +46,9 @@ type Config struct {
 	// Retries bounds the failed attempts in a row to reach a peer, and the times that
 	// one frame is reported missing. Past it packets are dropped, and counted.
 	Retries int
+	// Patience is the least time for which attempts must fail before a peer counts as
+	// unreachable. A peer cannot answer during the reservation of a node that only it hears.
+	Patience int64
 	// Peers bounds the nodes that state is kept for, in each direction.
 	Peers int
 	// PayloadBytes, unless 0, lowers the largest payload, and with it the memory reserved.
@@ -79,6 +82,8 @@ func (c *Config) validate() error {
 		return fmt.Errorf("%d is not a rate of 802.11a", c.Rate)
 	case c.PayloadBytes < 0 || c.PayloadBytes > MaxPayloadBytes:
 		return fmt.Errorf("payloads of %d bytes are not from 0 to %d", c.PayloadBytes, MaxPayloadBytes)
+	case c.Patience < 0:
+		return fmt.Errorf("patience %d is negative", c.Patience)
 	case c.Retries < 1 || c.Peers < 1:
 		return fmt.Errorf("need at least one retry and one peer, have %d and %d", c.Retries, c.Peers)
 	}

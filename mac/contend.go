@@ -142,7 +142,7 @@ func (m *MAC) stepAwaiting() {
 	}
 	m.host.Notify(Event{Kind: Unanswered, Start: m.now, End: m.now, Peer: m.hold.link.peer})
 	m.backoff.stage = min(m.backoff.stage+1, m.cfg.Stages)
-	gaveUp := m.outbox.fail(m.hold.link)
+	gaveUp := m.outbox.fail(m.hold.link, m.now)
 	if gaveUp {
 		m.backoff.stage = 0
 	}

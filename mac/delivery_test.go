@@ -199,3 +199,14 @@ func TestNonceChangesSessionsAndEpochsButNoBackoff(t *testing.T) {
 		t.Error("the nonce changed the transcript")
 	}
 }
+
+func TestPeerIsUnreachableOnlyOnceThePatienceIsOver(t *testing.T) {
+	cfg := testConfig()
+	cfg.Patience = 100_000
+	for silence, want := range map[int64]Drops{90_000: {}, 120_000: {Unreachable: 2}} {
+		w := newNetwork(t, cfg, "AB")
+		w.lose = func(*flight) bool { return w.now < silence }
+		saturate(w, 'B', 2)
+		w.expect(2-want.Unreachable, want)
+	}
+}

@@ -44,6 +44,7 @@ type link struct {
 	requests int
 	askedAt  int64 // the start of the first of them
 	failures int   // attempts in a row without a reply
+	failedAt int64 // the end of the first of them
 	rate     rateControl
 	inUse    bool // an attempt is under way
 

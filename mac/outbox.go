@@ -235,11 +235,14 @@ func (o *outbox) acknowledge(l *link, ack *Frame) bool {
 	return true
 }
 
-// fail notes an attempt that got no reply. After too many it drops all that waits
-// for the peer, and starts a new session: the peer's idea of the old one is unknown.
-func (o *outbox) fail(l *link) (gaveUp bool) {
+// fail notes an attempt that got no reply. After too many, for too long, it drops all that
+// waits for the peer, and starts a new session: the peer's idea of the old one is unknown.
+func (o *outbox) fail(l *link, now int64) (gaveUp bool) {
+	if l.failures == 0 {
+		l.failedAt = now
+	}
 	l.failures++
-	if l.failures <= o.cfg.Retries {
+	if l.failures <= o.cfg.Retries || now-l.failedAt < o.cfg.Patience {
 		return false
 	}
 	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {

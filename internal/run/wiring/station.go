@@ -12,6 +12,10 @@ import (
 // maxPeers bounds the peers that one node keeps state for.
 const maxPeers = 64
 
+// reservationsPerRetry sets the MAC's patience. Beside a saturated hidden node, a sender gets
+// through about once in three reservations, and the default allows it 32.
+const reservationsPerRetry = 2
+
 // Seed derives the seed of one part of a run from the run's.
 func Seed(run uint64, part int) uint64 {
 	x := run + uint64(part+1)*0x9e3779b97f4a7c15
@@ -44,6 +48,7 @@ func MAC(c *config.Config, address mac.Address, seed uint64) mac.Config {
 		Slot: t.Slot, SIFS: t.SIFS, DIFS: t.DIFS, Window: c.MAC.Window, Stages: c.MAC.Stages,
 		Fragment: t.Fragment, Fragments: c.MAC.Fragments, Evacuation: t.Evacuation, Clearance: c.MAC.Clearance,
 		Rate: mac.Rate(c.PHY.Rate), Retries: c.MAC.Retries, Peers: maxPeers,
+		Patience: reservationsPerRetry * int64(c.MAC.Retries) * int64(c.MAC.Fragments) * t.Fragment,
 		Training: trainingSamples(c), Airtime: node.Airtime,
 	}
 	if c.MAC.Mode == config.ModeHD || c.Sensing.Fallback == config.FallbackHD {
