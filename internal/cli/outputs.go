@@ -26,7 +26,10 @@ func (a *app) flagText(name string) string {
 
 // inputs returns the files that the command line and the settings name for reading.
 func (a *app) inputs(c *config.Config) []namedFile {
-	files := []namedFile{{"-c", a.configFile}}
+	var files []namedFile
+	if a.command.Name() != "optimize" { // which saves all the settings again, so it may do so in place
+		files = append(files, namedFile{"-c", a.configFile})
+	}
 	if a.command.Name() != "calibrate" { // whose job is to replace that file
 		files = append(files, namedFile{"sensing.calibration", c.Sensing.Calibration})
 	}

@@ -28,7 +28,6 @@ func TestNoOutputOverwritesAnInput(t *testing.T) {
 		"sim --set primary.waveform=./pu --pcap pu.sigmf-data" + brief:            "given to primary.waveform",
 		"sweep sim --vary primary.waveform=qpsk,./pu --csv pu.sigmf-data" + brief: "given to primary.waveform",
 		"sweep model -c c.yaml --vary mac.window=8 --csv c.yaml":                  "given to -c",
-		"optimize -c c.yaml --write c.yaml":                                       "given to -c",
 		"calibrate -c c.yaml --out c.yaml":                                        "given to -c",
 		"sense in.png --plot in.png":                                              "given to the command",
 		"cancel --tx pu --rx in.png --plot in.png":                                "given to --rx",
@@ -42,5 +41,18 @@ func TestNoOutputOverwritesAnInput(t *testing.T) {
 				t.Fatalf("%s has overwritten %s: %v", line, name, err)
 			}
 		}
+	}
+}
+
+func TestOptimizeMayUpdateItsOwnSettings(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("c.yaml", []byte("mac.retries: 9\n"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	if status, _, stderr := invoke(t, strings.Fields("optimize -c c.yaml --write c.yaml --max-window 4")...); status != 0 {
+		t.Fatalf("status %d, %s", status, stderr)
+	}
+	if got, err := os.ReadFile("c.yaml"); !strings.Contains(string(got), "retries: 9") || !strings.Contains(string(got), "fragment:") {
+		t.Errorf("%v: %s", err, got)
 	}
 }
