@@ -22,10 +22,12 @@ type profile struct {
 	falseFirstLate bool
 	// flushes says that restarting the transmit stream discards what is queued.
 	flushes bool
+	// fineTunes says that the driver makes up its synthesiser's error with a digital oscillator, unless told not to.
+	fineTunes bool
 }
 
 var (
-	usrp = profile{name: "USRP", rxAntenna: "RX2", txAntenna: "TX/RX", trueUnderflow: true}
+	usrp = profile{name: "USRP", rxAntenna: "RX2", txAntenna: "TX/RX", trueUnderflow: true, fineTunes: true}
 	lime = profile{
 		name: "LimeSDR", streamArgs: kwargs{"latency": "0"}, // or packets wait to fill a batch
 		packetSamples: 1020, hidesGaps: true, falseFirstLate: true, flushes: true,

@@ -10,10 +10,9 @@ import (
 )
 
 const (
-	commonRateHz         = 6.25e6 // every listed device can make it
-	rateTolerance        = 1e-6   // relative, and well inside an oscillator's own error
-	frequencyToleranceHz = 1e3
-	gainToleranceDB      = 1e-6
+	commonRateHz    = 6.25e6 // every listed device can make it
+	rateTolerance   = 1e-6   // relative, and well inside an oscillator's own error
+	gainToleranceDB = 1e-6
 )
 
 // Range is a span of values that a device offers. A Step of 0 means any value in it.
@@ -169,21 +168,6 @@ func (s *setup) connect(dir direction) (antenna string, err error) {
 		err = fmt.Errorf("the device chose the %s antenna %q when asked for %q", dir, got, antenna)
 	}
 	return got, err
-}
-
-func (s *setup) tune(dir direction) error {
-	hz, args := s.cfg.FrequencyHz, kwargs{}
-	if err := s.checkRange(dir, frequency, hz); err != nil {
-		return err
-	}
-	if s.cfg.TuneOffsetHz != 0 {
-		args["OFFSET"] = strconv.FormatFloat(s.cfg.TuneOffsetHz, 'f', -1, 64)
-	}
-	got, err := apply(s, dir, frequency, hz, args)
-	if err == nil && !(math.Abs(got-hz) <= frequencyToleranceHz) {
-		err = refuse(dir, frequency, hz, got, fmt.Sprintf("the device tunes to %s to %s", frequency.format(got), dir))
-	}
-	return err
 }
 
 func (s *setup) filter(dir direction) error {

@@ -53,3 +53,19 @@ func TestCalibrateStopsAtEitherLimit(t *testing.T) {
 		near(t, "leakage", top.LeakageDB, tc.topDB+20, 0.3)
 	}
 }
+
+// In bursts of 4 ms, an image that turns at 2.4 Hz from the start of each looks steady.
+func TestCalibrateSeesTheImageTurn(t *testing.T) {
+	for fault, turns := range map[string]bool{"": false, "fine_tune": true} {
+		l := newLab(t)
+		got := decode[calibrate.Result](t, l.command("calibrate", "--out", filepath.Join(t.TempDir(), "c.json"), "--duration=100ms",
+			"--set=radio.frequency=2450MHz", "--set=radio.tx_gain=6", "--set=radio.args=driver=fdloop,reference_gain=6,ether="+l.socket+",fault="+fault))
+		l.stop()
+		approved := got.FullDuplexGainDB != nil && *got.FullDuplexGainDB == 6
+		warned := strings.Contains(strings.Join(got.Warnings, " "), "within one burst")
+		t.Logf("fault=%s: the residual is %.2f dB; warnings %q", fault, got.Gains[len(got.Gains)-1].ResidualDB, got.Warnings)
+		if approved == turns || warned != turns {
+			t.Errorf("fault=%s: approved is %v, and warned is %v", fault, approved, warned)
+		}
+	}
+}

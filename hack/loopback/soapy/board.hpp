@@ -18,6 +18,7 @@ public:
     Ticks clockOffset; // the device's time less the ether's
     Ticks written = 0; // samples accepted for transmission
     bool holdsClock = false;
+    double txFineTuneHz = 0, rxFineTuneHz = 0; // the channel's centre less the synthesiser's frequency
 
     bool is(Family family) const { return options.personality.family == family; }
     long long toDeviceNs(Ticks etherTime) const;

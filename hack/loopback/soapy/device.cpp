@@ -1,4 +1,5 @@
 // The device as SoapySDR sees it: its answers, its settings, and its registration as driver=fdloop.
+#include "oscillator.hpp"
 #include "serial.hpp"
 #include "streamer.hpp"
 
@@ -131,9 +132,15 @@ public:
         return {model_.frequencyHz};
     }
     double getFrequency(int direction, size_t, const std::string &) const override { return of(direction).frequencyHz; }
-    // An OFFSET moves only the oscillator, and the ether has one channel.
-    void setFrequency(int direction, size_t, double hz, const Kwargs &) override {
-        of(direction).frequencyHz = within(model_.frequencyHz, hz);
+    // The ether is centred on the synthesiser, about which it mirrors the IQ image. An OFFSET would put
+    // that image outside the ether's one channel, so it changes nothing here.
+    void setFrequency(int direction, size_t, double hz, const Kwargs &args) override {
+        hz = within(model_.frequencyHz, hz);
+        const double errorHz = args.count("OFFSET") ? 0 : synthesiserErrorHz(hz);
+        const bool fineTunes = !args.count("BB") || streamer_.applies(Fault::FineTune);
+        const double fineHz = fineTunes ? errorHz : std::stod(args.at("BB"));
+        of(direction).frequencyHz = hz - errorHz + fineHz;
+        streamer_.setFineTune(direction, fineHz);
     }
     void setFrequency(int direction, size_t channel, const std::string &, double hz, const Kwargs &args) override {
         setFrequency(direction, channel, hz, args);
@@ -176,6 +183,10 @@ private:
     }
     Settings &of(int direction) { return settings_[direction == SOAPY_SDR_RX]; }
     const Settings &of(int direction) const { return settings_[direction == SOAPY_SDR_RX]; }
+
+    double synthesiserErrorHz(double hz) const {
+        return options_.synthesiserErrorHz.value_or(model_.driverKey == "b200" ? b200SynthesiserErrorHz(hz) : 0);
+    }
 
     void applyTransmitGain() {
         const Settings &tx = of(SOAPY_SDR_TX);

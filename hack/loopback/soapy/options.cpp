@@ -13,7 +13,8 @@ constexpr const char *faultNames[] = {
     "short", "deep_queue", "late", "send_late", "underflow", "empty_write", "overflow", "overflow_hang",
     "silent_gap", "stale", "idle_underflow", "false_late", "no_finish", "no_late", "hold_partial",
     "time_reset", "time_jump", "lo_leak", "hold_last", "calibration", "round_rate", "throw_gain_mode",
-    "throw_duplex", "tx_offset", "dc", "clip", "block", "vanish", "lose_datagram", "untimed_remainder"};
+    "throw_duplex", "tx_offset", "dc", "clip", "block", "vanish", "lose_datagram", "untimed_remainder",
+    "fine_tune"};
 static_assert(std::size(faultNames) == static_cast<size_t>(Fault::Count));
 
 std::string textArgument(const SoapySDR::Kwargs &args, const char *key, const std::string &otherwise = "") {
@@ -83,6 +84,7 @@ Options::Options(const SoapySDR::Kwargs &args)
       faultAtSeconds(numberArgument(args, "fault_at", 0, 0, 1000000)),
       faultAirtimeSeconds(numberArgument(args, "fault_airtime", 0, 0, 1000000)),
       faultForSeconds(numberArgument(args, "fault_for", 0, 0, 1000000)) {
+    if (args.count("synthesiser_error")) synthesiserErrorHz = numberArgument(args, "synthesiser_error", 0, -100000, 100000);
     if (ether.empty()) throw std::invalid_argument("fdloop: name the ether's socket in ether= or FDMACD_ETHER");
 }
 

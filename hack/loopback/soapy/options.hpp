@@ -13,7 +13,7 @@ enum class Fault {
     Short, DeepQueue, Late, SendLate, Underflow, EmptyWrite, Overflow, OverflowHang, SilentGap, Stale,
     IdleUnderflow, FalseLate, NoFinish, NoLate, HoldPartial, TimeReset, TimeJump, LoLeak, HoldLast,
     Calibration, RoundRate, ThrowGainMode, ThrowDuplex, TxOffset, Dc, Clip, Block, Vanish, LoseDatagram,
-    UntimedRemainder, Count
+    UntimedRemainder, FineTune, Count
 };
 using Faults = std::bitset<static_cast<size_t>(Fault::Count)>;
 
@@ -36,6 +36,7 @@ struct Options {
     std::optional<Role> role;
     double clockStartSeconds, referenceGainDb;
     double receiveFrames; // 0: the personality's buffer
+    std::optional<double> synthesiserErrorHz; // unset: the personality's
     Faults faults;
     double faultAtSeconds, faultAirtimeSeconds;
     double faultForSeconds; // 0: each fault's own length

@@ -1,5 +1,7 @@
 #include "receiver.hpp"
 
+#include "oscillator.hpp"
+
 #include <SoapySDR/Constants.h>
 #include <SoapySDR/Errors.h>
 
@@ -58,6 +60,7 @@ void Receiver::startFaults(Block &block) {
 }
 
 void Receiver::distort(Block &block) {
+    shift(block.samples, -board_.rxFineTuneHz / board_.ether.rate, block.time);
     if (board_.applies(Fault::Dc))
         for (Sample &s : block.samples)
             s = {static_cast<int16_t>(std::min(s.i + dcI, 32767)), static_cast<int16_t>(std::max(s.q + dcQ, -32768))};

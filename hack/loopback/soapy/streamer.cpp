@@ -214,6 +214,11 @@ void Streamer::setTransmitGain(float amplitude) {
     antenna_.gain = amplitude;
 }
 
+void Streamer::setFineTune(int direction, double hz) {
+    Lock lock(mutex_);
+    (direction == SOAPY_SDR_RX ? board_.rxFineTuneHz : board_.txFineTuneHz) = hz;
+}
+
 bool Streamer::applies(Fault fault) {
     Lock lock(mutex_);
     return board_.applies(fault);

@@ -39,6 +39,7 @@ public:
     long long timeNs();
     void setTimeNs(long long ns);
     void setTransmitGain(float amplitude);
+    void setFineTune(int direction, double hz);
     // As Board's.
     bool applies(Fault fault);
     void note(const std::string &what, long long value);

@@ -1,5 +1,7 @@
 #include "transmitter.hpp"
 
+#include "oscillator.hpp"
+
 #include <SoapySDR/Constants.h>
 #include <SoapySDR/Errors.h>
 
@@ -134,6 +136,9 @@ void Transmitter::play(Packet packet) {
         inBurst_ = false;
         return;
     }
+    // Unlike the receiver's, this oscillator restarts with each burst.
+    if (!inBurst_) burstStart_ = start;
+    shift(packet.samples, board_.txFineTuneHz / board_.ether.rate, start - burstStart_);
     burstEnd_ = start + packet.samples.size();
     antenna_.schedule(start, std::move(packet.samples));
     inBurst_ = !packet.endsBurst;

@@ -64,7 +64,7 @@ private:
 
     // In the device.
     bool inBurst_ = false;
-    Ticks burstEnd_ = 0;
+    Ticks burstStart_ = 0, burstEnd_ = 0;
 
     std::deque<Status> statuses_; // the oldest is dropped at 1000
     struct {

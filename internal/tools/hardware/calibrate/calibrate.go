@@ -107,6 +107,7 @@ func (s *session) measure() error {
 	if err := r.climb(); err != nil {
 		return err
 	}
+	r.warnOfRise()
 	if err := s.measureTurnaround(r); err != nil {
 		return err
 	}

@@ -49,6 +49,8 @@ type step struct {
 	residual sensing.Floor
 	peak     float32
 	model    canceller.Status
+	// riseDB is how far the residual rose in a long burst, or 0 if it held.
+	riseDB float64
 }
 
 // ramp raises the transmit gain a step at a time.
@@ -59,16 +61,18 @@ type ramp struct {
 	scale        complex64
 
 	bursts       [][]complex64
+	long         []complex64
 	scaled, echo []complex64
 	steps        []step
 }
 
 func (s *session) newRamp() (*ramp, error) {
 	samples := wiring.MAC(s.c, mac.Address{}, 0).Training
+	held := max(heldSamples(s.timing), samples)
 	r := &ramp{
 		session: s, topDB: float64(s.c.Radio.TxGain.Or(0)), scale: 1,
-		bursts: newBursts(distinctBursts, samples),
-		scaled: make([]complex64, samples+tailSamples), echo: make([]complex64, samples+tailSamples+echoSamples),
+		bursts: newBursts(distinctBursts, samples), long: newBursts(1, held)[0],
+		scaled: make([]complex64, held+tailSamples), echo: make([]complex64, held+tailSamples+echoSamples),
 	}
 	r.lowDB = r.topDB - scaledRangeDB
 	r.gain, _ = s.device.(radio.Gain)
@@ -196,7 +200,10 @@ func (r *ramp) measureAt(db float64) (step, error) {
 		model.Refit()
 	}
 	st.leakage, st.residual = st.leakage/float64(measured), tracker.Floor()
-	return st, nil
+	if !front.Cancel {
+		return st, nil
+	}
+	return r.hold(st, model)
 }
 
 // energyLessDC returns the energy of x about its mean, without the bias of estimating that.
