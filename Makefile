@@ -16,9 +16,10 @@ GO_TEST := go test -vet off
 # Packages with assembly, whose plain Go twins must pass the same tests.
 ASSEMBLY := ./dsp ./internal/stack/phy
 
-# Debian's names. No SoapySDR driver is among them: those search the network.
+# Debian's names. Real SoapySDR drivers may search the network, so every test either names its
+# module in FDMACD_SOAPY_MODULE or runs in a network namespace of its own.
 TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 qemu-user \
-	prometheus chromium fonts-dejavu-core tshark systemd
+	prometheus chromium fonts-dejavu-core tshark systemd liblimesuite-dev soapysdr0.8-module-lms7
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
 .PHONY: help run build deb nfpm install-test packages quick test soak mutants endurance bench protection testbed lint linter generate release-names fuzz vuln

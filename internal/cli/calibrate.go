@@ -92,7 +92,11 @@ func (f *calibrateFlags) run(ctx context.Context, a *app, c *config.Config) erro
 	if err := calibration.Writable(path); err != nil {
 		return usageError{err}
 	}
-	device, err := wiring.OpenRadio(c, wiring.ForCalibration, a.logger)
+	use := wiring.ForCalibration
+	if f.primary {
+		use = wiring.ForListening
+	}
+	device, err := wiring.OpenRadio(c, use, a.logger)
 	if err == nil && device == nil {
 		a.logger.Warn("calibrating the built-in loopback, not a radio")
 		device, err = calibrate.BuiltIn(c, f.primary, a.logger)

@@ -20,7 +20,7 @@ type product struct {
 	err  error
 }
 
-var module, binary product
+var module, limeBoard, binary product
 
 func (p *product) get(tb testing.TB, build func() (string, error)) string {
 	tb.Helper()
@@ -44,10 +44,25 @@ func Module(tb testing.TB) string {
 		Missing(tb, "SoapySDR's headers are missing (Debian: libsoapysdr-dev)")
 	}
 	sources := filepath.Join(ModuleRoot(tb), "hack", "loopback", "soapy")
-	return module.get(tb, func() (string, error) { return buildModule(sources, versions) })
+	return module.get(tb, func() (string, error) { return buildLibrary(sources, "fdloop", versions) })
 }
 
-func buildModule(sources string, versions []byte) (string, error) {
+// LimeBoard returns the path of the stand-in LimeSDR, for LD_PRELOAD, and that of the real driver's module.
+func LimeBoard(tb testing.TB) (board, driver string) {
+	tb.Helper()
+	Program(tb, "make", "make")
+	Program(tb, "g++", "g++")
+	versions, err := exec.Command("dpkg-query", "-W", "-f", "${db:Status-Status} ${Version}", "liblimesuite-dev").Output()
+	drivers, _ := filepath.Glob("/usr/lib/*/SoapySDR/modules0.8/libLMS7Support.so") // the pattern is well formed
+	if err != nil || !strings.HasPrefix(string(versions), "installed") || len(drivers) == 0 {
+		Missing(tb, "LimeSuite is missing (Debian: liblimesuite-dev, soapysdr0.8-module-lms7)")
+	}
+	sources := filepath.Join(ModuleRoot(tb), "hack", "loopback", "lime")
+	return limeBoard.get(tb, func() (string, error) { return buildLibrary(sources, "limeboard", versions) }), drivers[0]
+}
+
+// buildLibrary has the Makefile among the sources build lib<name>.so.
+func buildLibrary(sources, name string, versions []byte) (string, error) {
 	entries, err := os.ReadDir(sources)
 	if err != nil {
 		return "", err
@@ -64,7 +79,7 @@ func buildModule(sources string, versions []byte) (string, error) {
 		}
 		fmt.Fprintf(hash, "%s %d %s", entry.Name(), len(text), text)
 	}
-	return inCache(fmt.Sprintf("fdloop-%.8x", hash.Sum(nil)), "libfdloop.so", func(path string) error {
+	return inCache(fmt.Sprintf("%s-%.8x", name, hash.Sum(nil)), "lib"+name+".so", func(path string) error {
 		if _, err := os.Stat(path); err == nil {
 			return nil
 		}

@@ -53,6 +53,10 @@ typedef void (*fd_log_handler)(FD_LEVEL, const char *);
   X(double, Device_getGain, (FD_QUERY), (d, dir, ch)) \
   X(FD_RANGE, Device_getGainRange, (FD_QUERY), (d, dir, ch)) \
   X(int, Device_setFrequency, (FD_CHANGE, double v, const FD_KWARGS *args), (d, dir, ch, v, args)) \
+  X(int, Device_setFrequencyComponent, \
+    (FD_CHANGE, const char *name, double v, const FD_KWARGS *args), (d, dir, ch, name, v, args)) \
+  X(double, Device_getFrequencyComponent, (FD_QUERY, const char *name), (d, dir, ch, name)) \
+  X(int, Device_writeChannelSetting, (FD_CHANGE, const char *key, const char *value), (d, dir, ch, key, value)) \
   X(double, Device_getFrequency, (FD_QUERY), (d, dir, ch)) \
   X(FD_RANGE *, Device_getFrequencyRange, (FD_QUERY, size_t *n), (d, dir, ch, n)) \
   X(int, Device_setSampleRate, (FD_CHANGE, double v), (d, dir, ch, v)) \

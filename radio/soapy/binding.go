@@ -115,6 +115,10 @@ func (d cDevice) get(dir direction, q quantity) (float64, error) {
 			return C.fdDevice_getGain(d.handle, C.int(dir), 0)
 		case frequency:
 			return C.fdDevice_getFrequency(d.handle, C.int(dir), 0)
+		case oscillator:
+			return C.fdDevice_getFrequencyComponent(d.handle, C.int(dir), 0, cString("RF"))
+		case mixer:
+			return C.fdDevice_getFrequencyComponent(d.handle, C.int(dir), 0, cString("BB"))
 		case sampleRate:
 			return C.fdDevice_getSampleRate(d.handle, C.int(dir), 0)
 		default:
@@ -133,6 +137,8 @@ func (d cDevice) set(dir direction, q quantity, value float64, args kwargs) erro
 			return C.fdDevice_setGain(d.handle, C.int(dir), 0, v)
 		case frequency:
 			return C.fdDevice_setFrequency(d.handle, C.int(dir), 0, v, k)
+		case mixer:
+			return C.fdDevice_setFrequencyComponent(d.handle, C.int(dir), 0, cString("BB"), v, k)
 		case sampleRate:
 			return C.fdDevice_setSampleRate(d.handle, C.int(dir), 0, v)
 		default:
@@ -164,6 +170,13 @@ func (d cDevice) disableAGC() error {
 		return errors.New("the automatic gain control stays on, and would move the noise floor")
 	}
 	return err
+}
+
+func (d cDevice) calibrate(dir direction, bandwidthHz float64) error {
+	key := [...]string{tx: "CALIBRATE_TX", rx: "CALIBRATE_RX"}[dir]
+	return do(key, func() C.int {
+		return C.fdDevice_writeChannelSetting(d.handle, C.int(dir), 0, cString(key), cString(hertzArg(bandwidthHz)))
+	})
 }
 
 func (d cDevice) timeNs() (int64, error) {

@@ -32,7 +32,7 @@ const (
 type Device struct {
 	info    radio.Info
 	profile profile
-	rateHz  float64 // as read back
+	rateHz  float64 // with which the driver converts its times
 	txGains Range
 	stopLog func()
 
@@ -82,8 +82,11 @@ func (d *Device) Faults() radio.Faults {
 func (d *Device) TxGainRange() (lowDB, highDB float64) { return d.txGains.Min, d.txGains.Max }
 
 // SetTxGain refuses a gain outside TxGainRange, and takes the step below one that the device lacks.
+// The lowest setting is accepted even if it reads back up to 3 dB high.
 func (d *Device) SetTxGain(db float64) error {
 	const backOffDB = 0.25
+	// A LimeSDR's lowest gain is a small whole number of amplifier steps, which differs by board.
+	const lowestErrorDB = 3
 	r := d.txGains
 	if !(r.Min-gainToleranceDB <= db && db <= r.Max+gainToleranceDB) {
 		return fmt.Errorf("a transmit gain of %g dB is outside %g to %g dB", db, r.Min, r.Max)
@@ -105,7 +108,7 @@ func (d *Device) SetTxGain(db float64) error {
 		if err != nil {
 			return d.fail(err)
 		}
-		if got <= r.Max+gainToleranceDB {
+		if got <= r.Max+gainToleranceDB || db <= r.Min && got <= r.Min+lowestErrorDB {
 			return nil
 		}
 		if db <= r.Min {

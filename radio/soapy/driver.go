@@ -48,10 +48,13 @@ const (
 	frequency
 	sampleRate
 	bandwidth
+	// oscillator and mixer are the analog and the digital part of the frequency. Only the mixer can be set.
+	oscillator
+	mixer
 )
 
 func (q quantity) String() string {
-	return [...]string{"gain", "frequency", "sample rate", "bandwidth"}[q]
+	return [...]string{"gain", "frequency", "sample rate", "bandwidth", "oscillator", "digital mixer"}[q]
 }
 
 // driver is channel 0 of an open SoapySDR device.
@@ -63,6 +66,8 @@ type driver interface {
 	antenna(direction) (string, error)
 	setAntenna(direction, string) error
 	disableAGC() error
+	// calibrate has a LimeSDR correct its carrier leakage and IQ imbalance. No stream may be active.
+	calibrate(dir direction, bandwidthHz float64) error
 	timeNs() (int64, error)
 	// setupStream makes a CS16 stream.
 	setupStream(direction, kwargs) (stream, error)

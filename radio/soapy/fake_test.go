@@ -19,9 +19,11 @@ type fake struct {
 	caps    capabilities
 	streams [2]*fakeStream
 	nowNs   int64
+	// rateError is relative, and shows only in the rate that is read back.
+	rateError float64
 
 	mu       sync.Mutex
-	values   [2][4]float64
+	values   [2][mixer + 1]float64
 	antennas [2]string
 	journal  []string
 }
@@ -72,6 +74,8 @@ func (f *fake) disableAGC() error                     { return nil }
 func (f *fake) timeNs() (int64, error)                { return f.nowNs, nil }
 func (f *fake) unmake() error                         { return f.note("unmake") }
 
+func (f *fake) calibrate(dir direction, _ float64) error { return f.note("calibrate %s", dir) }
+
 func (f *fake) get(dir direction, q quantity) (float64, error) { return f.values[dir][q], nil }
 
 func (f *fake) setAntenna(dir direction, name string) error {
@@ -89,7 +93,7 @@ func (f *fake) set(dir direction, q quantity, v float64, _ kwargs) error {
 	case gain:
 		v = math.Round(v)
 	case sampleRate:
-		v = 100e6 / math.Round(100e6/v)
+		v = 100e6 / math.Round(100e6/v) * (1 + f.rateError)
 	}
 	f.values[dir][q] = v
 	if dir == tx && q == gain {

@@ -24,13 +24,22 @@ type profile struct {
 	flushes bool
 	// fineTunes says that the driver makes up its synthesiser's error with a digital oscillator, unless told not to.
 	fineTunes bool
+	// ignoresOffset says that the oscillator and the digital mixer must be tuned one by one.
+	ignoresOffset bool
+	// stampsAskedRate says that the driver converts times with the rate asked for, not the one it reads back.
+	stampsAskedRate bool
+	// calibrates says that the chip must be told to calibrate itself, which radiates.
+	calibrates bool
 }
 
 var (
 	usrp = profile{name: "USRP", rxAntenna: "RX2", txAntenna: "TX/RX", trueUnderflow: true, fineTunes: true}
 	lime = profile{
-		name: "LimeSDR", streamArgs: kwargs{"latency": "0"}, // or packets wait to fill a batch
+		name: "LimeSDR",
+		// Otherwise packets wait to fill a batch, and activation calibrates and hides a failure.
+		streamArgs:    kwargs{"latency": "0", "skipCal": "true"},
 		packetSamples: 1020, hidesGaps: true, falseFirstLate: true, flushes: true,
+		ignoresOffset: true, stampsAskedRate: true, calibrates: true,
 	}
 	unlisted = profile{hidesGaps: true}
 

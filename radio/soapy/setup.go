@@ -107,10 +107,13 @@ func (s *setup) tryRate(hz float64) (got float64, exact bool, err error) {
 	return got, true, nil
 }
 
-// setRate returns the exact rate, with which the driver converts its times.
+// setRate returns the rate with which the driver converts its times.
 func (s *setup) setRate() (float64, error) {
 	asked := s.cfg.SampleRateHz
 	got, exact, err := s.tryRate(asked)
+	if exact && s.profile.stampsAskedRate {
+		return asked, nil
+	}
 	if exact {
 		return got, nil
 	}
@@ -170,6 +173,9 @@ func (s *setup) connect(dir direction) (antenna string, err error) {
 	return got, err
 }
 
+// spanHz is the width that holds the channel. Filters are centred on the oscillator, not on the channel.
+func (s *setup) spanHz() float64 { return s.cfg.SampleRateHz + 2*math.Abs(s.cfg.TuneOffsetHz) }
+
 func (s *setup) filter(dir direction) error {
 	hz := s.cfg.BandwidthHz
 	ranges, err := s.ranges(dir, bandwidth)
@@ -182,8 +188,7 @@ func (s *setup) filter(dir direction) error {
 		}
 		return s.set(dir, bandwidth, hz, nil)
 	}
-	// The filters are centred on the oscillator, not on the channel.
-	hz = s.cfg.SampleRateHz + 2*math.Abs(s.cfg.TuneOffsetHz)
+	hz = s.spanHz()
 	if wide := slices.DeleteFunc(slices.Clone(ranges), func(r Range) bool { return r.Max < hz }); len(wide) > 0 {
 		ranges = wide
 	}

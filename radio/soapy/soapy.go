@@ -62,7 +62,13 @@ type Config struct {
 	// AllowUnlisted accepts a device whose timed transmission has not been vetted.
 	AllowUnlisted bool
 	// StartAtLowestGain leaves the transmit gain at its lowest until SetTxGain raises it.
+	// A LimeSDR still calibrates its transmitter at TxGainDB first.
 	StartAtLowestGain bool
+	// SkipTxCalibration leaves that out, for a caller that will only listen.
+	SkipTxCalibration bool
+	// NoiseDBFS, unless 0, is the power of the idle channel. Without it, the listening before that
+	// calibration cannot tell a steady signal from noise.
+	NoiseDBFS float64
 	// Log, if not nil, takes the library's messages and ours.
 	Log *slog.Logger
 }

@@ -47,7 +47,7 @@ func (d *Device) configure(s *setup, found kwargs) (err error) {
 	if doubt != "" {
 		log.Warn("using an unlisted device: " + doubt)
 	}
-	// Tuning and the start of a stream calibrate some devices, which can radiate.
+	// Tuning and a change of rate calibrate some devices, which can radiate.
 	if _, err = lowerTxGain(s); err != nil {
 		return err
 	}
@@ -108,6 +108,11 @@ func (d *Device) startStreams(s *setup) (err error) {
 	d.info.ReadSamples = cmp.Or(s.profile.packetSamples, size)
 	d.in.init(s.caps.channels[rx].fullScale)
 	d.out.init(s.caps.channels[tx].fullScale)
+	if s.profile.calibrates {
+		if err := d.calibrateChip(s); err != nil {
+			return err
+		}
+	}
 	if err := d.in.activate(); err != nil {
 		return err
 	}

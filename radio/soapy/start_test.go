@@ -145,3 +145,23 @@ func TestSilentStreamIsRestartedOnce(t *testing.T) {
 		}
 	})
 }
+
+// A Mini reads 6 MS/s back as 5999999.94, which would lose a sample in 17 s.
+func TestLimeTimesUseTheRateAskedFor(t *testing.T) {
+	const later = 1_000_000_000
+	f := newFake("FT601")
+	f.rateError = -1e-8
+	d := f.open(t, testConfig())
+	f.deliver(stamped(later, 100), stamped(later+100, 100))
+	if start, n, err := d.Read(make([]complex64, 100)); start != later || n != 100 || err != nil {
+		t.Errorf("read %d samples at %d: %v", n, start, err)
+	}
+}
+
+func TestDeafLimeIsNotCalibrated(t *testing.T) {
+	f := newFake("FX3")
+	f.open(t, testConfig())
+	if slices.ContainsFunc(f.journal, func(call string) bool { return strings.HasPrefix(call, "calibrate") }) {
+		t.Errorf("%q", f.journal)
+	}
+}

@@ -22,6 +22,8 @@ func (s *setup) tune(dir direction) error {
 	}
 	args, toleranceHz := kwargs{}, frequencyToleranceHz
 	switch {
+	case offsetHz != 0 && s.profile.ignoresOffset:
+		return s.tuneInParts(dir)
 	case offsetHz != 0:
 		args["OFFSET"] = hertzArg(offsetHz)
 	case s.profile.fineTunes:
@@ -33,6 +35,29 @@ func (s *setup) tune(dir direction) error {
 	got, err := apply(s, dir, frequency, hz, args)
 	if err == nil && !(math.Abs(got-hz) <= toleranceHz) {
 		err = refuse(dir, frequency, hz, got, fmt.Sprintf("the device tunes to %s to %s", frequency.format(got), dir))
+	}
+	return err
+}
+
+// tuneInParts puts the oscillator at the offset, and has the digital mixer come back to the channel.
+func (s *setup) tuneInParts(dir direction) error {
+	hz := s.cfg.FrequencyHz
+	refusal := &SettingError{Setting: "radio.tune_offset", Value: frequency.format(s.cfg.TuneOffsetHz), Try: "radio.tune_offset=0"}
+	if s.checkRange(dir, frequency, hz+s.cfg.TuneOffsetHz) != nil {
+		refusal.Reason = fmt.Sprintf("puts the %s oscillator outside its range", dir)
+		return refusal
+	}
+	if err := s.set(dir, frequency, hz+s.cfg.TuneOffsetHz, nil); err != nil {
+		return err
+	}
+	oscillatorHz, err := s.get(dir, oscillator)
+	if err != nil {
+		return err
+	}
+	mixerHz, err := apply(s, dir, mixer, hz-oscillatorHz, nil)
+	if err == nil && !(math.Abs(oscillatorHz+mixerHz-hz) <= frequencyToleranceHz) {
+		refusal.Reason = fmt.Sprintf("is more than the device's %s mixer can make up", dir)
+		return refusal
 	}
 	return err
 }

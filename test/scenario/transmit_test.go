@@ -142,6 +142,15 @@ func Test14StrayRadiation(t *testing.T) {
 		d.wantData()
 		d.stopWithoutFaults()
 	})
+	t.Run("calibration waits for the primary user", func(t *testing.T) {
+		d := paced(t, "personality=lime,fault=calibration", "sensing.floor=-63dBFS")
+		d.primaryOn = true
+		d.waitTo(d.await("rx_active") + d.samples(200*ms))
+		d.primaryOn = false
+		left := d.now
+		d.await("calibration")
+		d.wantSilence(0, left)
+	})
 	t.Run("calibration and carrier", func(t *testing.T) {
 		d := paced(t, "personality=lime,fault=calibration+lo_leak")
 		at := d.await("calibration")
@@ -150,9 +159,12 @@ func Test14StrayRadiation(t *testing.T) {
 		if d.airtime(at, end) < (end-at)/2 {
 			t.Error("the calibration radiated nothing")
 		}
-		// At the working gain it would be heard at 30 dB.
-		if db := d.loudestDB(at, end); db > 6 {
+		// The chip needs the working gain, which is heard at 30 dB.
+		if db := d.loudestDB(at, end); db < 25 {
 			t.Errorf("the calibration was heard %.1f dB over the noise", db)
+		}
+		if listened := at - d.await("rx_active"); listened < d.samples(100*ms) {
+			t.Errorf("the calibration came after only %d samples of listening", listened)
 		}
 		d.await("lo_leak")
 		d.until("data", func() bool { return d.loudestDB(d.now-d.step, d.now) > 25 })

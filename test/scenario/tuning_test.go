@@ -22,13 +22,13 @@ func Test21FineTuning(t *testing.T) {
 		"UBX at 2442 Hz":  "personality=x300,synthesiser_error=2442",
 	} {
 		t.Run(name, func(t *testing.T) {
-			if paced(t, device, "radio.frequency=2450MHz").fullDuplexShare() < 0.9 {
+			if paced(t, device, "radio.frequency=2450MHz", "sensing.floor=-63dBFS").fullDuplexShare() < 0.9 {
 				t.Error("the node left full duplex")
 			}
 		})
 	}
 	t.Run("left on", func(t *testing.T) {
-		if paced(t, "fault=fine_tune", "radio.frequency=2450MHz").fullDuplexShare() > 0.5 {
+		if paced(t, "fault=fine_tune", "radio.frequency=2450MHz", "sensing.floor=-63dBFS").fullDuplexShare() > 0.5 {
 			t.Error("the emulated oscillators do no harm, so the other cases show nothing")
 		}
 	})

@@ -127,11 +127,13 @@ public:
         setGain(direction, channel, db);
     }
 
-    Names listFrequencies(int, size_t) const override { return {"RF"}; }
+    Names listFrequencies(int, size_t) const override { return {"RF", "BB"}; }
     SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string &) const override {
         return {model_.frequencyHz};
     }
-    double getFrequency(int direction, size_t, const std::string &) const override { return of(direction).frequencyHz; }
+    double getFrequency(int direction, size_t, const std::string &name) const override {
+        return name == "BB" ? of(direction).mixerHz : of(direction).frequencyHz;
+    }
     // The ether is centred on the synthesiser, about which it mirrors the IQ image. An OFFSET would put
     // that image outside the ether's one channel, so it changes nothing here.
     void setFrequency(int direction, size_t, double hz, const Kwargs &args) override {
@@ -142,8 +144,13 @@ public:
         of(direction).frequencyHz = hz - errorHz + fineHz;
         streamer_.setFineTune(direction, fineHz);
     }
-    void setFrequency(int direction, size_t channel, const std::string &, double hz, const Kwargs &args) override {
-        setFrequency(direction, channel, hz, args);
+    void setFrequency(int direction, size_t channel, const std::string &name, double hz, const Kwargs &args) override {
+        if (name == "BB") of(direction).mixerHz = hz;
+        else setFrequency(direction, channel, hz, args);
+    }
+
+    void writeSetting(int, size_t, const std::string &key, const std::string &) override {
+        if (key == "CALIBRATE_TX") streamer_.calibrate();
     }
 
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {model_.rateHz}; }
@@ -173,7 +180,7 @@ public:
 private:
     struct Settings {
         std::string antenna;
-        double gainDb = 0, frequencyHz = 0, rateHz = 0, bandwidthHz = 56e6;
+        double gainDb = 0, frequencyHz = 0, mixerHz = 0, rateHz = 0, bandwidthHz = 56e6;
         bool agc = false, removesDc = true;
     };
 

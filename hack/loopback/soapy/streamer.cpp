@@ -59,12 +59,21 @@ void Streamer::activate(Stream &stream) {
     }
     if (wasStopped && wasJoined) restartCounter();
     if (&stream == &tx_) transmitter_.start(tx_.mtu);
-    if (tx_.open && !stream.skipsCalibration && !std::exchange(calibrated_, true) &&
-        board_.applies(Fault::Calibration)) {
-        antenna_.calibrate();
-        receiver_.startFrom(antenna_.freeFrom() + ether().step); // a device calibrates before it streams
-    }
+    if (tx_.open && !stream.skipsCalibration && !calibrated_) radiateCalibration();
+    if (&stream == &tx_ || !tx_.open) board_.arm();
     board_.note(&stream == &rx_ ? "rx_active" : "tx_active");
+}
+
+void Streamer::calibrate() {
+    Lock lock(mutex_);
+    radiateCalibration();
+}
+
+void Streamer::radiateCalibration() {
+    calibrated_ = true;
+    if (!board_.applies(Fault::Calibration)) return;
+    antenna_.calibrate();
+    receiver_.startFrom(antenna_.freeFrom() + ether().step); // a device calibrates before it streams
 }
 
 // lime counts from the start of streaming.
@@ -121,7 +130,6 @@ void Streamer::handle(const Header &header, const char *payload) {
         done_ = board_.now = header.time;
         if (!std::exchange(everJoined_, true)) restartCounter();
         joined_ = true;
-        board_.arm();
     } else if (header.type == Message::Late) {
         transmitter_.lateAtEther(header.time);
     } else if (header.type == Message::Rx && joined_ && header.bytes >= sizeof(Sample)) {

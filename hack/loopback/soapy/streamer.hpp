@@ -36,6 +36,7 @@ public:
     int write(const void *buffer, size_t count, int &flags, long long timeNs, long timeoutUs);
     int readStatus(const Stream &stream, int &flags, long long &timeNs, long timeoutUs);
 
+    void calibrate();
     long long timeNs();
     void setTimeNs(long long ns);
     void setTransmitGain(float amplitude);
@@ -49,6 +50,7 @@ private:
 
     void join(Lock &lock);
     void restartCounter();
+    void radiateCalibration();
     void listen();
     void handle(const Header &header, const char *payload);
     void step(Ticks time, const Sample *samples, size_t count);

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/realtime"
+	"github.com/fdmacd/fdmacd/internal/files/calibration"
 	"github.com/fdmacd/fdmacd/internal/run/ether"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
 	"github.com/fdmacd/fdmacd/mac"
@@ -27,6 +28,7 @@ const (
 	AsNode RadioUse = iota
 	AsPrimary
 	ForCalibration
+	ForListening
 )
 
 // Pump returns the settings for moving a radio's samples.
@@ -89,7 +91,8 @@ func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
 		Args: r.Args, FrequencyHz: float64(r.Frequency.Value), SampleRateHz: float64(r.SampleRate),
 		BandwidthHz: float64(r.Bandwidth.Value), TuneOffsetHz: float64(r.TuneOffset.Value),
 		TxAntenna: r.TxAntenna, RxAntenna: r.RxAntenna,
-		AllowUnlisted: r.AllowUnlisted, StartAtLowestGain: use == ForCalibration, Log: log,
+		AllowUnlisted: r.AllowUnlisted, StartAtLowestGain: use == ForCalibration || use == ForListening,
+		SkipTxCalibration: use == ForListening, NoiseDBFS: expectedNoiseDBFS(c, use), Log: log,
 	}
 	if gain, ok := r.TxGain.Get(); ok {
 		cfg.TxGainDB = new(float64(gain))
@@ -105,6 +108,21 @@ func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
 		cfg.TuneOffsetHz = 0.75 * cfg.SampleRateHz
 	}
 	return cfg
+}
+
+// expectedNoiseDBFS returns the floor that the settings state or were calibrated to, or 0.
+func expectedNoiseDBFS(c *config.Config, use RadioUse) float64 {
+	if c.Sensing.Floor.Kind == config.FloorStated {
+		return float64(c.Sensing.Floor.DBFS)
+	}
+	if use == ForCalibration || c.Sensing.Calibration == "" { // a new calibration does not rest on the old
+		return 0
+	}
+	file, err := calibration.Load(c.Sensing.Calibration)
+	if err != nil { // the commands that need the file report this
+		return 0
+	}
+	return file.NoiseDBFS
 }
 
 // DeviceAddress returns the address of a node on a radio of its own: mac.address, or one
