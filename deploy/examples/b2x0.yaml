@@ -9,6 +9,8 @@ radio:
   tx_antenna: TX/RX
   rx_antenna: RX2
   sample_rate: 6.25MHz
+  turnaround: 2ms         # allows for USB until calibrate has measured it; every node needs the same value
+  write_ahead: 5ms
   priority: 50            # needs CAP_SYS_NICE
   lock_memory: true       # needs CAP_IPC_LOCK
 sensing:

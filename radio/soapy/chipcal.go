@@ -11,12 +11,9 @@ import (
 
 const (
 	// The channel is heard in windows, for at least leastListening and at most mostListening.
-	listenWindow                  = 4 * time.Millisecond
+	listenWindow                  = 20 * time.Millisecond
 	leastListening, mostListening = 100 * time.Millisecond, 3 * time.Second
-	// It is clear after clearWindows in a row within clearMarginDB of the noise. The margin allows
-	// for a receiver that is not yet calibrated, and is what a signal 6 dB under the noise adds.
-	clearWindows  = 5
-	clearMarginDB = 1
+	usualWeakestSNR               = 0.1
 	// leastCalibrationHz is the narrowest bandwidth for which an LMS7002M calibrates.
 	leastCalibrationHz = 2.5e6
 )
@@ -26,12 +23,12 @@ const (
 // carrier and image, so a busy channel and a failure are only warnings.
 func (d *Device) calibrateChip(s *setup) error {
 	log, hz := s.cfg.logger(), max(s.spanHz(), leastCalibrationHz)
-	idle, err := d.listen(s.cfg.NoiseDBFS)
+	idle, err := d.listen(s.cfg.NoiseDBFS, cmp.Or(s.cfg.WeakestSNR, usualWeakestSNR))
 	if err != nil {
 		return err
 	}
 	if !idle {
-		log.Warn("the radio is not calibrated, because that radiates and the channel was not clear; its carrier and IQ image are uncorrected until a restart",
+		log.Warn("the radio is not calibrated, because that radiates and the channel was not clear, or the noise is above its stated or calibrated floor; its carrier and IQ image are uncorrected until a restart",
 			"listened", mostListening)
 		return nil
 	}
@@ -51,18 +48,19 @@ func (d *Device) calibrateChip(s *setup) error {
 }
 
 // listen runs the receive stream until the channel is clear, and says whether it became so.
+// A clear window exceeds the noise by less than half of the weakest signal.
 // With a noiseDBFS of 0, the quietest window stands for the noise.
-func (d *Device) listen(noiseDBFS float64) (idle bool, err error) {
+func (d *Device) listen(noiseDBFS, weakestSNR float64) (idle bool, err error) {
 	if err := d.in.activate(); err != nil {
 		return false, err
 	}
 	defer func() { err = cmp.Or(err, d.in.deactivate()) }()
-	noise, run := math.Inf(1), 0
+	noise := math.Inf(1)
 	if noiseDBFS != 0 {
 		noise = dsp.PowerRatio(noiseDBFS)
 	}
 	window := make([]complex64, max(d.samples(listenWindow), 1024))
-	for heard := int64(0); heard < d.samples(mostListening); heard += int64(len(window)) {
+	for heard := int64(len(window)); heard <= d.samples(mostListening); heard += int64(len(window)) {
 		if filled, err := d.in.fill(window); !filled {
 			return false, err
 		}
@@ -72,11 +70,7 @@ func (d *Device) listen(noiseDBFS float64) (idle bool, err error) {
 		if sensed && noiseDBFS == 0 {
 			noise = min(noise, power)
 		}
-		run++
-		if !sensed || power > noise*dsp.PowerRatio(clearMarginDB) {
-			run = 0
-		}
-		if run >= clearWindows && heard >= d.samples(leastListening) {
+		if sensed && power < noise*(1+weakestSNR/2) && heard >= d.samples(leastListening) {
 			return true, nil
 		}
 	}

@@ -68,11 +68,17 @@ func bind(files ...string) error {
 			continue
 		}
 		C.fd_log_start()
-		// Otherwise UHD writes a letter to standard error, from the sample threads, for each fault.
-		return os.Setenv("UHD_LOG_FASTPATH_DISABLE", "1")
+		return quietenUHD()
 	}
 	return fmt.Errorf("%w: cannot load libSoapySDR 0.8 (%s); install it and your radio's module "+
 		"(Debian: apt install libsoapysdr0.8, and soapysdr-module-uhd or soapysdr-module-lms7)", ErrUnavailable, printable(firstReason))
+}
+
+// quietenUHD keeps UHD from writing to standard error what it also sends to our log, and a letter for
+// each fault from the sample threads. Warnings stay, since those of discovery reach no other log.
+func quietenUHD() error {
+	const consoleLevel = "UHD_LOG_CONSOLE_LEVEL"
+	return errors.Join(os.Setenv("UHD_LOG_FASTPATH_DISABLE", "1"), os.Setenv(consoleLevel, cmp.Or(os.Getenv(consoleLevel), "warning")))
 }
 
 // loadModule also turns the library's automatic loading off.

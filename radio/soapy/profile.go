@@ -24,6 +24,8 @@ type profile struct {
 	flushes bool
 	// fineTunes says that the driver makes up its synthesiser's error with a digital oscillator, unless told not to.
 	fineTunes bool
+	// takesPacketSize says that the stream argument spp shortens the received packets.
+	takesPacketSize bool
 	// ignoresOffset says that the oscillator and the digital mixer must be tuned one by one.
 	ignoresOffset bool
 	// stampsAskedRate says that the driver converts times with the rate asked for, not the one it reads back.
@@ -33,7 +35,7 @@ type profile struct {
 }
 
 var (
-	usrp = profile{name: "USRP", rxAntenna: "RX2", txAntenna: "TX/RX", trueUnderflow: true, fineTunes: true}
+	usrp = profile{name: "USRP", rxAntenna: "RX2", txAntenna: "TX/RX", trueUnderflow: true, fineTunes: true, takesPacketSize: true}
 	lime = profile{
 		name: "LimeSDR",
 		// Otherwise packets wait to fill a batch, and activation calibrates and hides a failure.

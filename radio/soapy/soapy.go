@@ -69,6 +69,8 @@ type Config struct {
 	// NoiseDBFS, unless 0, is the power of the idle channel. Without it, the listening before that
 	// calibration cannot tell a steady signal from noise.
 	NoiseDBFS float64
+	// WeakestSNR is the weakest signal that this listening must notice, as a ratio to the noise. 0 means 0.1.
+	WeakestSNR float64
 	// Log, if not nil, takes the library's messages and ours.
 	Log *slog.Logger
 }

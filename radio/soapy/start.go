@@ -3,14 +3,21 @@ package soapy
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"math"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/fdmacd/fdmacd/radio"
 )
 
-const readSpan = 200 * time.Microsecond
+const (
+	readSpan = 200 * time.Microsecond
+	// A received packet is cut to packetSpan, about one block of the sensor, but to no less than leastPacketSamples.
+	packetSpan         = 100 * time.Microsecond
+	leastPacketSamples = 64
+)
 
 // start takes over drv, and releases it on failure.
 func start(drv driver, found kwargs, cfg Config) (*Device, error) {
@@ -89,15 +96,35 @@ func (d *Device) configure(s *setup, found kwargs) (err error) {
 	return nil
 }
 
-func (d *Device) startStreams(s *setup) (err error) {
+// setupReceiver makes the receive stream, and returns its packet size. No sample arrives before its packet
+// is full, which takes a B2x0 326 µs at 6.25 MS/s. Only a stream tells the most that its link can carry.
+func (d *Device) setupReceiver(s *setup) (mtu int, err error) {
 	if d.in.stream, err = s.setupStream(rx, s.profile.streamArgs); err != nil {
+		return 0, err
+	}
+	want := max(int(math.Round(packetSpan.Seconds()*d.rateHz)), leastPacketSamples)
+	if mtu, err = d.in.mtu(); err != nil || !s.profile.takesPacketSize || mtu <= want {
+		return mtu, err
+	}
+	err = d.in.close()
+	d.in.stream = nil
+	if err != nil {
+		return 0, err
+	}
+	args := kwargs{"spp": strconv.Itoa(want)}
+	maps.Copy(args, s.profile.streamArgs)
+	if d.in.stream, err = s.setupStream(rx, args); err != nil {
+		return 0, err
+	}
+	return d.in.mtu()
+}
+
+func (d *Device) startStreams(s *setup) error {
+	mtu, err := d.setupReceiver(s)
+	if err != nil {
 		return err
 	}
 	if d.out.stream, err = s.setupStream(tx, s.profile.streamArgs); err != nil {
-		return err
-	}
-	mtu, err := d.in.mtu()
-	if err != nil {
 		return err
 	}
 	// Whole packets, where they are short enough.

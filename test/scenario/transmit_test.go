@@ -163,10 +163,10 @@ func Test14StrayRadiation(t *testing.T) {
 		if db := d.loudestDB(at, end); db < 25 {
 			t.Errorf("the calibration was heard %.1f dB over the noise", db)
 		}
-		if listened := at - d.await("rx_active"); listened < d.samples(100*ms) {
+		if listened := at - d.await("rx_stream"); listened < d.samples(100*ms) {
 			t.Errorf("the calibration came after only %d samples of listening", listened)
 		}
-		d.await("lo_leak")
+		d.waitTo(max(d.await("lo_leak"), end) + d.samples(10*ms))
 		d.until("data", func() bool { return d.loudestDB(d.now-d.step, d.now) > 25 })
 		d.wantData()
 		d.stop() // only unmaking the device ends the carrier

@@ -26,6 +26,11 @@ public:
         if (model_.family == Family::Lime) settings_[SOAPY_SDR_RX].gainDb = 32;
         settings_[SOAPY_SDR_RX].agc = model_.family == Family::BladeRf;
         applyTransmitGain();
+        // UHD logs to the console as well as to SoapySDR, unless that is quietened.
+        const char *level = std::getenv("UHD_LOG_CONSOLE_LEVEL");
+        if (options_.has(Fault::Console) && (!level || level == std::string("info"))) std::fputs("[INFO] [fdloop] opened\n", stderr);
+        if (options_.has(Fault::Console) && (!level || level == std::string("info") || level == std::string("warning")))
+            std::fputs("[WARNING] [fdloop] an image is missing\n", stderr);
     }
 
     std::string getDriverKey() const override { return model_.driverKey; }
@@ -57,6 +62,8 @@ public:
         Stream stream{direction};
         stream.format = format == "CF32" ? Format{true, 1} : Format{false, side.fullScale == 2048 ? 2048.0f : 32768.0f};
         stream.mtu = model_.family == Family::Lime && says("latency", "0") ? side.mtu / 4 : side.mtu;
+        if (model_.family == Family::Uhd && direction == SOAPY_SDR_RX && args.count("spp"))
+            stream.mtu = std::clamp<size_t>(std::stoul(args.at("spp")), 1, side.mtu);
         stream.skipsCalibration = says("skipCal", "true");
         return reinterpret_cast<SoapySDR::Stream *>(streamer_.setup(stream));
     }

@@ -14,12 +14,17 @@ constexpr double patientBufferSeconds = 0.7;
 constexpr size_t datagramSamples = 357;
 constexpr int dcI = 655, dcQ = -328; // -33 dBFS
 
-void Receiver::restart(bool patient) {
+void Receiver::restart(bool patient, size_t mtu) {
     const Options &options = board_.options;
     double seconds = options.personality.rxBufferSeconds;
     if (patient || options.has(Fault::Stale)) seconds = std::max(seconds, patientBufferSeconds);
     capacity_ = board_.ether.ticks(seconds);
-    if (options.receiveFrames > 0) capacity_ = options.receiveFrames * options.personality.rx.mtu;
+    if (options.receiveFrames > 0) capacity_ = options.receiveFrames * mtu;
+    // A paced ether's step leaves no room in the turnaround for a packet to fill, so there it must be asked for.
+    const bool packets = board_.applies(Fault::Packets) || (board_.is(Family::Uhd) && !board_.ether.lockstep);
+    packetSamples_ = packets ? mtu : 1;
+    firstPacket_.reset();
+    board_.note("rx_packet", mtu);
     overflowed_ = hung_ = remainderNext_ = false;
     startFrom(lostUntil_);
 }
@@ -74,8 +79,16 @@ void Receiver::enqueue(Block block) {
         dropOldest();
         status_ = SOAPY_SDR_OVERFLOW;
     }
+    if (!firstPacket_) firstPacket_ = block.next();
     buffered_ += block.left();
     blocks_.push_back(std::move(block));
+}
+
+// The buffered samples, less those of a packet that is still filling.
+size_t Receiver::arrived() const {
+    if (blocks_.empty()) return 0;
+    const size_t filling = (blocks_.back().next() + blocks_.back().left() - *firstPacket_) % packetSamples_;
+    return buffered_ - std::min(buffered_, filling);
 }
 
 void Receiver::dropOldest() {
@@ -98,7 +111,7 @@ size_t Receiver::limit(size_t wanted, int flags, size_t mtu) {
 
 bool Receiver::ready(size_t count) const {
     if (overflowed_ && reportsOverflow()) return true;
-    return buffered_ >= std::min(count, capacity_ / 2) && !blocks_.empty() && released(blocks_.front());
+    return arrived() >= std::min(count, capacity_ / 2) && !blocks_.empty() && released(blocks_.front());
 }
 
 int Receiver::read(const Format &format, void *buffer, size_t count, int &flags, long long &timeNs) {
@@ -110,7 +123,8 @@ int Receiver::read(const Format &format, void *buffer, size_t count, int &flags,
         expected_.reset();
         return SOAPY_SDR_OVERFLOW;
     }
-    if (blocks_.empty() || !released(blocks_.front())) return SOAPY_SDR_TIMEOUT;
+    count = std::min(count, arrived());
+    if (count == 0 || !released(blocks_.front())) return SOAPY_SDR_TIMEOUT;
 
     const bool remainder = std::exchange(remainderNext_, false) && !jumps;
     if (!remainder && count > 1 && board_.applies(Fault::UntimedRemainder)) {
@@ -139,6 +153,7 @@ int Receiver::read(const Format &format, void *buffer, size_t count, int &flags,
         expected_ = block.next();
         if (block.left() == 0) dropOldest();
     }
+    if ((*expected_ - *firstPacket_) % packetSamples_ != 0 && !std::exchange(splitPacket_, true)) board_.note("split_packet");
     return static_cast<int>(done);
 }
 

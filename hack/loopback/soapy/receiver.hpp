@@ -13,7 +13,7 @@ public:
     explicit Receiver(Board &board) : board_(board) {}
 
     // Empties the buffer, and cures a stream that hung. A patient stream has a long buffer.
-    void restart(bool patient);
+    void restart(bool patient, size_t mtu);
     // Discards everything before the given time, with no report of a loss.
     void startFrom(Ticks time);
     // Takes one step from the ether.
@@ -42,6 +42,7 @@ private:
     void startFaults(Block &block);
     void distort(Block &block);
     void enqueue(Block block);
+    size_t arrived() const;
     void dropOldest();
     bool released(const Block &block) const;
     bool reportsOverflow() const;
@@ -49,11 +50,13 @@ private:
     Board &board_;
     std::deque<Block> blocks_; // when it is full, the oldest are dropped
     size_t buffered_ = 0, capacity_ = 0;
+    size_t packetSamples_ = 1;          // samples reach the host in whole packets
+    std::optional<Ticks> firstPacket_;  // the time at which it began
     std::optional<Ticks> expected_; // the time that follows the last read
     std::optional<Block> beforeGap_; // kept back, to share a read with what follows a silent gap
     Ticks lostUntil_ = 0, clippedUntil_ = 0, staleUntil_ = 0;
     Ticks silentGapEnd_ = -1;
-    bool overflowed_ = false, hung_ = false, remainderNext_ = false;
+    bool overflowed_ = false, hung_ = false, remainderNext_ = false, splitPacket_ = false;
     int status_ = 0;
     unsigned reads_ = 0;
 };

@@ -3,6 +3,8 @@
 #include <SoapySDR/Errors.h>
 #include <SoapySDR/Logger.hpp>
 
+#include <sched.h>
+
 #include <chrono>
 #include <stdexcept>
 #include <utility>
@@ -49,7 +51,7 @@ void Streamer::activate(Stream &stream) {
     if (stream.active) return;
     const bool wasStopped = !rx_.active && !tx_.active;
     // Set before joining, or the first steps would be thrown away.
-    if (&stream == &rx_) receiver_.restart(!tx_.open);
+    if (&stream == &rx_) receiver_.restart(!tx_.open, rx_.mtu);
     stream.active = true;
     const bool wasJoined = joined_;
     join(lock);
@@ -130,6 +132,9 @@ void Streamer::handle(const Header &header, const char *payload) {
         done_ = board_.now = header.time;
         if (!std::exchange(everJoined_, true)) restartCounter();
         joined_ = true;
+        sched_param scheduling{};
+        sched_getparam(0, &scheduling);
+        board_.note("thread_priority", scheduling.sched_priority);
     } else if (header.type == Message::Late) {
         transmitter_.lateAtEther(header.time);
     } else if (header.type == Message::Rx && joined_ && header.bytes >= sizeof(Sample)) {

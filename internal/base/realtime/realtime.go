@@ -47,13 +47,30 @@ func (t *Threads) Enter() {
 		}
 	}
 	if t.cfg.Priority > 0 {
-		if err := setPriority(t.cfg.Priority); err != nil {
+		if err := setPriority(t.cfg.Priority, false); err != nil {
 			t.priority.Do(func() {
 				t.log.Warn("the sample threads have no real-time priority; this needs CAP_SYS_NICE or a high enough rtprio (ulimit -r)",
 					"setting", "radio.priority", "cause", err)
 			})
 		}
 	}
+}
+
+// Bequeath runs f on a thread with a SCHED_FIFO priority, which the threads that a C library starts
+// meanwhile inherit. Go's own do not. With a priority of 0, or without permission, f runs as usual:
+// Enter warns of the latter.
+func Bequeath(priority int, f func()) {
+	if priority == 0 {
+		f()
+		return
+	}
+	var running sync.WaitGroup
+	running.Go(func() {
+		runtime.LockOSThread() // the thread ends with this goroutine
+		_ = setPriority(priority, true)
+		f()
+	})
+	running.Wait()
 }
 
 // ReserveProcs gives Go's scheduler a processor for each of n goroutines that mostly

@@ -51,8 +51,10 @@ func pin(cpus []int) error {
 	return unix.SchedSetaffinity(0, &set)
 }
 
-func setPriority(priority int) error {
-	return unix.SchedSetAttr(0, &unix.SchedAttr{
-		Size: unix.SizeofSchedAttr, Policy: unix.SCHED_FIFO, Priority: uint32(priority), Flags: unix.SCHED_FLAG_RESET_ON_FORK,
-	}, 0)
+func setPriority(priority int, inherited bool) error {
+	attr := unix.SchedAttr{Size: unix.SizeofSchedAttr, Policy: unix.SCHED_FIFO, Priority: uint32(priority)}
+	if !inherited {
+		attr.Flags = unix.SCHED_FLAG_RESET_ON_FORK
+	}
+	return unix.SchedSetAttr(0, &attr, 0)
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/realtime"
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
 	"github.com/fdmacd/fdmacd/internal/run/ether"
@@ -43,7 +44,10 @@ func Pump(c *config.Config, log *slog.Logger) pump.Config {
 // logged. Hardware that was found and then fails is always an error.
 func OpenRadio(c *config.Config, use RadioUse, log *slog.Logger) (radio.Device, error) {
 	if c.Radio.WantsHardware() {
-		device, err := soapy.Open(Soapy(c, use, log))
+		var device *soapy.Device
+		var err error
+		// Every sample also passes through threads of the driver, such as UHD's for USB events.
+		realtime.Bequeath(c.Radio.Priority, func() { device, err = soapy.Open(Soapy(c, use, log)) })
 		absent := errors.Is(err, soapy.ErrUnavailable) || errors.Is(err, soapy.ErrNotFound)
 		switch {
 		case err == nil:
@@ -92,7 +96,8 @@ func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
 		BandwidthHz: float64(r.Bandwidth.Value), TuneOffsetHz: float64(r.TuneOffset.Value),
 		TxAntenna: r.TxAntenna, RxAntenna: r.RxAntenna,
 		AllowUnlisted: r.AllowUnlisted, StartAtLowestGain: use == ForCalibration || use == ForListening,
-		SkipTxCalibration: use == ForListening, NoiseDBFS: expectedNoiseDBFS(c, use), Log: log,
+		SkipTxCalibration: use == ForListening, Log: log,
+		NoiseDBFS: expectedNoiseDBFS(c, use), WeakestSNR: dsp.PowerRatio(float64(c.Sensing.DesignSNR)),
 	}
 	if gain, ok := r.TxGain.Get(); ok {
 		cfg.TxGainDB = new(float64(gain))
