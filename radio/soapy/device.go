@@ -83,6 +83,9 @@ func (d *Device) TxGainRange() (lowDB, highDB float64) { return d.txGains.Min, d
 
 // SetTxGain refuses a gain outside TxGainRange, and takes the step below one that the device lacks.
 // The lowest setting is accepted even if it reads back up to 3 dB high.
+//
+// Some devices emit a spike when the gain changes in a burst. So it first ends the burst and waits for
+// that to leave the air, and a Write meanwhile is dropped as late.
 func (d *Device) SetTxGain(db float64) error {
 	const backOffDB = 0.25
 	// A LimeSDR's lowest gain is a small whole number of amplifier steps, which differs by board.
@@ -94,10 +97,17 @@ func (d *Device) SetTxGain(db float64) error {
 	if err := d.failed(); err != nil {
 		return err
 	}
+	if !lockWithin(&d.out.mu, writerPatience) {
+		return errors.New("the transmit gain cannot change while a write is stuck in the driver")
+	}
+	defer d.out.mu.Unlock()
 	d.control.Lock()
 	defer d.control.Unlock()
 	if err := d.failed(); err != nil {
 		return err
+	}
+	if err := d.drain(); err != nil {
+		return d.fail(err)
 	}
 	if r.Step > 0 {
 		db = r.Min + r.Step*math.Floor((db-r.Min+gainToleranceDB)/r.Step)
@@ -169,14 +179,10 @@ func (d *Device) Close() error {
 }
 
 func (d *Device) shutDown() error {
-	const longestDrain = 100 * time.Millisecond
 	var burstErr error
 	if lockWithin(&d.out.mu, writerPatience) {
-		burstErr = d.endBurst()
 		// Stopping the stream may cancel the closing zeros, and leave the last sample on the air.
-		if queued := d.out.end - d.received.Load(); queued > 0 {
-			time.Sleep(min(time.Duration(float64(queued)/d.rateHz*1e9)+retryPause, longestDrain))
-		}
+		burstErr = d.drain()
 		d.out.mu.Unlock()
 	}
 	// This does not wait for stuck calls: drivers take settings while they stream.
@@ -186,6 +192,15 @@ func (d *Device) shutDown() error {
 		defer mu.Unlock()
 	}
 	return errors.Join(burstErr, gainErr, d.release())
+}
+
+// drain ends the burst, and waits for what is queued to leave the air. The caller holds the transmitter's lock.
+func (d *Device) drain() error {
+	err := d.endBurst()
+	if queued := d.out.end - d.received.Load(); queued > 0 {
+		time.Sleep(min(time.Duration(float64(queued)/d.rateHz*1e9), maxLead) + retryPause)
+	}
+	return err
 }
 
 // release undoes as much of start as was done. Only unmaking stops a LimeSDR's carrier.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
+	"time"
 )
 
 // A profile holds the quirks of a family of devices.
@@ -32,6 +33,8 @@ type profile struct {
 	stampsAskedRate bool
 	// calibrates says that the chip must be told to calibrate itself, which radiates.
 	calibrates bool
+	// turnaround, unless 0, is what users have found such a device to need.
+	turnaround time.Duration
 }
 
 var (
@@ -42,6 +45,7 @@ var (
 		streamArgs:    kwargs{"latency": "0", "skipCal": "true"},
 		packetSamples: 1020, hidesGaps: true, falseFirstLate: true, flushes: true,
 		ignoresOffset: true, stampsAskedRate: true, calibrates: true,
+		turnaround: 3 * time.Millisecond, // 2.5 ms and jitter
 	}
 	unlisted = profile{hidesGaps: true}
 

@@ -44,6 +44,7 @@ type receiver struct {
 	lastEmpty time.Time
 	silence   time.Duration
 	restarted bool
+	cause     int // the first code since the last samples that was no time-out, or 0
 }
 
 func (r *receiver) init(fullScale float64) {
@@ -51,8 +52,8 @@ func (r *receiver) init(fullScale float64) {
 	r.buffers = [2][]int16{make([]int16, 2*maxTransfer), make([]int16, 2*maxTransfer)}
 }
 
-// Read is radio.Device's. A stream that stays silent for a second is restarted, and
-// fails after another.
+// Read is radio.Device's. A stream that stays silent for a second, or reports a time
+// error, is restarted, and fails after another second of silence.
 func (d *Device) Read(buf []complex64) (start int64, n int, err error) {
 	r := &d.in
 	if !r.mu.TryLock() {
@@ -107,6 +108,7 @@ func (d *Device) fetch(want int) (bool, error) {
 	d.received.Store(start + int64(o.code))
 	r.run += int64(o.code)
 	r.continues = o.flags&flagMoreFragments != 0
+	r.cause = 0
 	r.counted, r.restarted, r.lastEmpty, r.silence = false, false, time.Time{}, 0
 
 	r.ready = block{start, r.buffers[0][:2*o.code]}
@@ -169,7 +171,7 @@ func (d *Device) newEpoch(ns int64) (int64, error) {
 func (d *Device) cameEmpty(code int) error {
 	r := &d.in
 	if code != codeTimeout && code != 0 {
-		r.continues = false
+		r.continues, r.cause = false, cmp.Or(r.cause, code)
 	}
 	if code == codeOverflow || code == codeCorruption {
 		d.countLoss()
@@ -193,12 +195,13 @@ func (d *Device) cameEmpty(code int) error {
 		patience = lockStepPatience
 	}
 	switch {
+	case code == codeTimeError && !r.restarted: // the driver has dropped the command to stream
 	case r.silence < patience:
 		return nil
 	case r.restarted && code > 0:
 		return errors.New("the radio's samples carry no time")
 	case r.restarted:
-		return fmt.Errorf("the radio delivers no samples, even after a restart of its stream (%s)", codeName(cmp.Or(code, codeTimeout)))
+		return fmt.Errorf("the radio delivers no samples, even after a restart of its stream (%s)", codeName(cmp.Or(min(r.cause, 0), codeTimeout)))
 	}
 	r.restarted, r.continues, r.silence, r.held = true, false, 0, block{}
 	return cmp.Or(r.deactivate(), r.activate())

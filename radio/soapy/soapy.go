@@ -15,6 +15,7 @@ import (
 	"log/slog"
 	"maps"
 	"strings"
+	"time"
 )
 
 var (
@@ -71,6 +72,9 @@ type Config struct {
 	NoiseDBFS float64
 	// WeakestSNR is the weakest signal that this listening must notice, as a ratio to the noise. 0 means 0.1.
 	WeakestSNR float64
+	// Turnaround, unless 0, is how soon the caller means to answer what it receives. Open warns if that
+	// is sooner than such a device is known to manage.
+	Turnaround time.Duration
 	// Log, if not nil, takes the library's messages and ours.
 	Log *slog.Logger
 }

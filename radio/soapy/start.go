@@ -3,6 +3,7 @@ package soapy
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"strconv"
@@ -54,6 +55,11 @@ func (d *Device) configure(s *setup, found kwargs) (err error) {
 	if doubt != "" {
 		log.Warn("using an unlisted device: " + doubt)
 	}
+	if t := s.cfg.Turnaround; t != 0 && t < s.profile.turnaround {
+		log.Warn(fmt.Sprintf("a %s is unlikely to answer within %v, so its CTS and acknowledgements would be late; "+
+			"set radio.turnaround=%v on every node, or measure it with fdmacd calibrate", s.profile.name, t, s.profile.turnaround))
+	}
+	// A killed process may have left the carrier on, so this is the first setting.
 	// Tuning and a change of rate calibrate some devices, which can radiate.
 	if _, err = lowerTxGain(s); err != nil {
 		return err

@@ -165,3 +165,22 @@ func TestDeafLimeIsNotCalibrated(t *testing.T) {
 		t.Errorf("%q", f.journal)
 	}
 }
+
+func TestStreamThatStaysDeadNamesItsFirstError(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := newFake("b200")
+		d := f.open(t, testConfig())
+		f.journal = nil
+		f.deliver(outcome{code: codeTimeError})
+		_, _, err := d.Read(make([]complex64, 10))
+		if !slices.Contains(f.journal, "activate receive") {
+			t.Error("the stream was not restarted at once")
+		}
+		for i := 0; err == nil && i < 10000; i++ {
+			_, _, err = d.Read(make([]complex64, 10))
+		}
+		if err == nil || !strings.Contains(err.Error(), "time error") {
+			t.Error(err)
+		}
+	})
+}

@@ -19,7 +19,7 @@ const (
 )
 
 type transmitter struct {
-	mu sync.Mutex // held during Write, and by Read and Close when they end a burst
+	mu sync.Mutex // held during Write, and by Read, SetTxGain and Close when they end a burst
 	stream
 	scale float32
 	limit int16 // of I and Q
@@ -45,7 +45,7 @@ func (d *Device) Write(start int64, samples []complex64, endBurst bool) error {
 	if err := d.failed(); err != nil {
 		return err
 	}
-	// Whoever else holds the lock is ending the burst: after a loss, a new epoch or Close.
+	// Whoever else holds the lock is ending the burst: after a loss, a new epoch, a change of gain or Close.
 	if !d.out.mu.TryLock() {
 		if len(samples) > 0 {
 			d.lateWrites.Add(1)

@@ -3,7 +3,10 @@
 package instruments
 
 import (
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -33,6 +36,27 @@ func TestEmulatedRadiosDifferAndKeepTheirIdentity(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestGainDoesNotChangeInABurst(t *testing.T) {
+	l, journal := newLab(t), filepath.Join(t.TempDir(), "journal")
+	t.Setenv("FDMACD_SOAPY_MODULE", l.module)
+	d, err := soapy.Open(soapy.Config{
+		Args:        "driver=fdloop,fault=gain_spike,ether=" + l.socket + ",journal=" + journal,
+		FrequencyHz: 2.4e9, SampleRateHz: 6.25e6, TxGainDB: new(10.0),
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	samples := make([]complex64, 1000)
+	for n := 0; n == 0 && err == nil; {
+		_, n, err = d.Read(samples)
+	}
+	err = errors.Join(err, d.Write(100_000, samples, false), d.SetTxGain(5), d.Close())
+	text, readErr := os.ReadFile(journal)
+	if err != nil || readErr != nil || !strings.Contains(string(text), " bursts 1\n") || strings.Contains(string(text), "gain_spike") {
+		t.Errorf("%v, %v; want one burst and no spike:\n%s", err, readErr, text)
 	}
 }
 

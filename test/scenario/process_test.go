@@ -90,11 +90,11 @@ func paced(t *testing.T, device string, settings ...string) *daemon {
 }
 
 // strict is paced's twin on the strict clock, with timings that a loaded host can keep.
-func strict(t *testing.T, device string) *daemon {
+func strict(t *testing.T, device string, settings ...string) *daemon {
 	t.Helper()
 	t.Parallel()
 	return newBench(t, "channel.clock=strict", "radio.sample_rate=1MHz", "radio.turnaround=20ms", "radio.write_ahead=100ms",
-		"mac.fragment=200ms", "mac.hd_sensing=60ms", "mac.evacuation=600ms", "mac.window=2").start(device)
+		"mac.fragment=200ms", "mac.hd_sensing=60ms", "mac.evacuation=600ms", "mac.window=2").start(device, settings...)
 }
 
 type entry struct{ time, value int64 }

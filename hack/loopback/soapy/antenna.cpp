@@ -10,7 +10,7 @@ constexpr float calibrationAmplitude = 8231; // -12 dBFS
 constexpr double marginSeconds = 0.01;
 
 void Antenna::powerUp() {
-    leaks_ = board_.options.has(Fault::LoLeak) || board_.options.has(Fault::HoldLast);
+    leaks_ = board_.options.has(Fault::LoLeak) || board_.options.has(Fault::HoldLast) || board_.options.has(Fault::LeftOn);
     if (board_.applies(Fault::TxOffset)) offset_ = board_.options.personality.txOffsetSamples;
 }
 
@@ -62,7 +62,7 @@ void Antenna::idleUntil(Ticks time) {
     const Ticks from = std::max(posted_, board_.now);
     if (!leaks_ || from >= time) return;
     Sample level = board_.applies(Fault::HoldLast) ? last_ : Sample{};
-    if (board_.applies(Fault::LoLeak))
+    if (board_.applies(Fault::LoLeak) || board_.options.has(Fault::LeftOn))
         level.i = static_cast<int16_t>(std::min(level.i + gain * carrierAmplitude, 32767.0f));
     const Samples carrier(time - from, level);
     link_.postSamples(from, carrier.data(), carrier.size());

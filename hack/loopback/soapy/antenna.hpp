@@ -17,6 +17,8 @@ public:
     void powerUp();
     // Radiates the tone of the fault calibration.
     void calibrate();
+    // Radiates the pulse of the fault gain_spike.
+    void spike() { schedule(soonest(), Samples(64, Sample{32767, 0})); }
 
     // The earliest time at which more samples can go out.
     Ticks freeFrom() const { return std::max(end_, board_.now); }

@@ -15,10 +15,10 @@ Board::Board(const Options &options, const Ether &ether)
 }
 
 long long Board::toDeviceNs(Ticks etherTime) const {
-    return SoapySDR::ticksToTimeNs(etherTime + clockOffset, ether.rate);
+    return SoapySDR::ticksToTimeNs(etherTime + clockOffset, stampRateHz);
 }
 
-Ticks Board::fromDeviceNs(long long ns) const { return SoapySDR::timeNsToTicks(ns, ether.rate) - clockOffset; }
+Ticks Board::fromDeviceNs(long long ns) const { return SoapySDR::timeNsToTicks(ns, stampRateHz) - clockOffset; }
 
 void Board::arm() {
     if (!faultAt_) faultAt_ = now + ether.ticks(options.faultAtSeconds);

@@ -17,6 +17,7 @@ public:
     Ticks now;         // the ether's time: the end of the newest step heard of
     Ticks clockOffset; // the device's time less the ether's
     Ticks written = 0; // samples accepted for transmission
+    double stampRateHz = ether.rate;
     bool holdsClock = false;
     double txFineTuneHz = 0, rxFineTuneHz = 0; // the channel's centre less the synthesiser's frequency
 

@@ -24,6 +24,7 @@ public:
             settings_[direction].rateHz = streamer_.ether().rate;
         }
         if (model_.family == Family::Lime) settings_[SOAPY_SDR_RX].gainDb = 32;
+        if (streamer_.applies(Fault::LeftOn)) settings_[SOAPY_SDR_TX].gainDb = model_.tx.gainDb.maximum();
         settings_[SOAPY_SDR_RX].agc = model_.family == Family::BladeRf;
         applyTransmitGain();
         // UHD logs to the console as well as to SoapySDR, unless that is quietened.
@@ -127,6 +128,8 @@ public:
     double getGain(int direction, size_t) const override { return of(direction).gainDb; }
     double getGain(int direction, size_t, const std::string &) const override { return of(direction).gainDb; }
     void setGain(int direction, size_t, double db) override {
+        if (direction == SOAPY_SDR_TX && db <= model_.tx.gainDb.minimum() && options_.has(Fault::LeftOn))
+            streamer_.note("muted", tunings_);
         of(direction).gainDb = within(model_.side(direction).gainDb, db);
         applyTransmitGain();
     }
@@ -144,6 +147,7 @@ public:
     // The ether is centred on the synthesiser, about which it mirrors the IQ image. An OFFSET would put
     // that image outside the ether's one channel, so it changes nothing here.
     void setFrequency(int direction, size_t, double hz, const Kwargs &args) override {
+        tunings_++;
         hz = within(model_.frequencyHz, hz);
         const double errorHz = args.count("OFFSET") ? 0 : synthesiserErrorHz(hz);
         const bool fineTunes = !args.count("BB") || streamer_.applies(Fault::FineTune);
@@ -165,6 +169,8 @@ public:
     double getSampleRate(int direction, size_t) const override { return of(direction).rateHz; }
     void setSampleRate(int direction, size_t, double hz) override {
         constexpr double n210ClockHz = 100e6;
+        tunings_++;
+        if (streamer_.applies(Fault::WrongRate)) streamer_.stampAt(of(direction).rateHz = within(model_.rateHz, hz));
         if (streamer_.applies(Fault::RoundRate))
             of(direction).rateHz = n210ClockHz / std::round(n210ClockHz / within(model_.rateHz, hz));
         if (hz != of(direction).rateHz) streamer_.note("other_rate", std::llround(of(direction).rateHz));
@@ -214,6 +220,7 @@ private:
     mutable Streamer streamer_;
     const Serial serial_;
     Settings settings_[2];
+    int tunings_ = 0; // changes of rate or frequency
     std::string clockSource_ = "internal";
 };
 

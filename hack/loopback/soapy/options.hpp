@@ -13,7 +13,8 @@ enum class Fault {
     Short, DeepQueue, Late, SendLate, Underflow, EmptyWrite, Overflow, OverflowHang, SilentGap, Stale,
     IdleUnderflow, FalseLate, NoFinish, NoLate, HoldPartial, TimeReset, TimeJump, LoLeak, HoldLast,
     Calibration, RoundRate, ThrowGainMode, ThrowDuplex, TxOffset, Dc, Clip, Block, Vanish, LoseDatagram,
-    UntimedRemainder, FineTune, Packets, Console, Count
+    UntimedRemainder, FineTune, Packets, Console, LeftOn, TimeErrorHang, WrongRate, GainSpike, SlowLink,
+    Count
 };
 using Faults = std::bitset<static_cast<size_t>(Fault::Count)>;
 

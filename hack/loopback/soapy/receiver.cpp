@@ -53,6 +53,7 @@ void Receiver::startFaults(Block &block) {
         overflowed_ = true;
     }
     if (board_.strikes(Fault::OverflowHang)) overflowed_ = hung_ = true;
+    if (board_.strikes(Fault::TimeErrorHang)) timeError_ = hung_ = true;
     if (board_.strikes(Fault::SilentGap)) {
         beforeGap_ = block;
         beforeGap_->samples.resize(std::min<size_t>(block.samples.size(), 100));
@@ -110,12 +111,13 @@ size_t Receiver::limit(size_t wanted, int flags, size_t mtu) {
 }
 
 bool Receiver::ready(size_t count) const {
-    if (overflowed_ && reportsOverflow()) return true;
+    if (timeError_ || (overflowed_ && reportsOverflow())) return true;
     return arrived() >= std::min(count, capacity_ / 2) && !blocks_.empty() && released(blocks_.front());
 }
 
 int Receiver::read(const Format &format, void *buffer, size_t count, int &flags, long long &timeNs) {
     if (!board_.is(Family::Pluto)) flags = 0;
+    if (std::exchange(timeError_, false)) return SOAPY_SDR_TIME_ERROR;
     const bool jumps = !blocks_.empty() && expected_ && blocks_.front().next() != *expected_;
     const bool silent = jumps && blocks_.front().next() == silentGapEnd_;
     if (reportsOverflow() && ((jumps && !silent) || (overflowed_ && blocks_.empty()))) {

@@ -56,7 +56,7 @@ private:
     std::optional<Block> beforeGap_; // kept back, to share a read with what follows a silent gap
     Ticks lostUntil_ = 0, clippedUntil_ = 0, staleUntil_ = 0;
     Ticks silentGapEnd_ = -1;
-    bool overflowed_ = false, hung_ = false, remainderNext_ = false, splitPacket_ = false;
+    bool timeError_ = false, overflowed_ = false, hung_ = false, remainderNext_ = false, splitPacket_ = false;
     int status_ = 0;
     unsigned reads_ = 0;
 };

@@ -52,6 +52,7 @@ void Streamer::activate(Stream &stream) {
     const bool wasStopped = !rx_.active && !tx_.active;
     // Set before joining, or the first steps would be thrown away.
     if (&stream == &rx_) receiver_.restart(!tx_.open, rx_.mtu);
+    if (options_.has(Fault::LeftOn)) antenna_.powerUp();
     stream.active = true;
     const bool wasJoined = joined_;
     join(lock);
@@ -224,7 +225,13 @@ void Streamer::setTimeNs(long long ns) {
 
 void Streamer::setTransmitGain(float amplitude) {
     Lock lock(mutex_);
+    if (amplitude != antenna_.gain && transmitter_.inBurst() && board_.applies(Fault::GainSpike)) antenna_.spike();
     antenna_.gain = amplitude;
+}
+
+void Streamer::stampAt(double rateHz) {
+    Lock lock(mutex_);
+    board_.stampRateHz = rateHz;
 }
 
 void Streamer::setFineTune(int direction, double hz) {

@@ -40,6 +40,8 @@ public:
     long long timeNs();
     void setTimeNs(long long ns);
     void setTransmitGain(float amplitude);
+    // Has times converted with another rate than the ether's.
+    void stampAt(double rateHz);
     void setFineTune(int direction, double hz);
     // As Board's.
     bool applies(Fault fault);

@@ -123,11 +123,17 @@ void Transmitter::transfer() {
     }
 }
 
+// The round trip of slow_link is 2.5 to 2.8 ms, of which the wait for the ether's step is a part.
+Ticks Transmitter::linkDelay() {
+    if (!board_.applies(Fault::SlowLink)) return 0;
+    return board_.ether.ticks(0.0025 + 1e-6 * (totals_.writes * 389 % 300)) - board_.ether.step;
+}
+
 void Transmitter::play(Packet packet) {
     Ticks start;
     if (inBurst_ && (!packet.time || !board_.is(Family::Lime))) {
         start = antenna_.freeFrom(); // only lime looks at the times inside a burst
-    } else if (packet.time && *packet.time >= antenna_.freeFrom()) {
+    } else if (packet.time && *packet.time >= std::max(antenna_.freeFrom(), board_.now + linkDelay())) {
         start = *packet.time;
     } else if (!packet.time || board_.applies(Fault::SendLate) || board_.is(Family::BladeRf)) {
         start = antenna_.soonest();

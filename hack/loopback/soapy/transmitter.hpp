@@ -28,6 +28,8 @@ public:
     // The ether dropped samples that seemed to be in time.
     void lateAtEther(Ticks time);
 
+    // Whether the host has begun a burst and not ended it.
+    bool inBurst() const { return hostInBurst_; }
     bool hasStatus() const;
     Status takeStatus();
     // Writes the totals to the journal.
@@ -46,6 +48,7 @@ private:
     int writeEmpty(int flags);
     void closePacket(bool endsBurst);
     void transfer();
+    Ticks linkDelay();
     void play(Packet packet);
     void reportLate(Ticks time);
     void report(int code, int flags, Ticks time);

@@ -90,14 +90,20 @@ var emulated = regexp.MustCompile(`(^|,)\s*driver\s*=\s*fdloop\s*(,|$)`)
 
 // Soapy returns the settings of the hardware.
 func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
-	r := &c.Radio
+	r, file := &c.Radio, measured(c, use)
 	cfg := soapy.Config{
 		Args: r.Args, FrequencyHz: float64(r.Frequency.Value), SampleRateHz: float64(r.SampleRate),
 		BandwidthHz: float64(r.Bandwidth.Value), TuneOffsetHz: float64(r.TuneOffset.Value),
 		TxAntenna: r.TxAntenna, RxAntenna: r.RxAntenna,
 		AllowUnlisted: r.AllowUnlisted, StartAtLowestGain: use == ForCalibration || use == ForListening,
 		SkipTxCalibration: use == ForListening, Log: log,
-		NoiseDBFS: expectedNoiseDBFS(c, use), WeakestSNR: dsp.PowerRatio(float64(c.Sensing.DesignSNR)),
+		NoiseDBFS: file.NoiseDBFS, WeakestSNR: dsp.PowerRatio(float64(c.Sensing.DesignSNR)),
+	}
+	if c.Sensing.Floor.Kind == config.FloorStated {
+		cfg.NoiseDBFS = float64(c.Sensing.Floor.DBFS)
+	}
+	if use == AsNode && file.TurnaroundSeconds == nil { // a measured one has its own warning
+		cfg.Turnaround = r.Turnaround
 	}
 	if gain, ok := r.TxGain.Get(); ok {
 		cfg.TxGainDB = new(float64(gain))
@@ -115,19 +121,14 @@ func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
 	return cfg
 }
 
-// expectedNoiseDBFS returns the floor that the settings state or were calibrated to, or 0.
-func expectedNoiseDBFS(c *config.Config, use RadioUse) float64 {
-	if c.Sensing.Floor.Kind == config.FloorStated {
-		return float64(c.Sensing.Floor.DBFS)
+// measured returns the calibration file, or an empty one. The commands that need the file report its faults.
+func measured(c *config.Config, use RadioUse) *calibration.File {
+	if use != ForCalibration && c.Sensing.Calibration != "" { // a new calibration does not rest on the old
+		if file, err := calibration.Load(c.Sensing.Calibration); err == nil {
+			return file
+		}
 	}
-	if use == ForCalibration || c.Sensing.Calibration == "" { // a new calibration does not rest on the old
-		return 0
-	}
-	file, err := calibration.Load(c.Sensing.Calibration)
-	if err != nil { // the commands that need the file report this
-		return 0
-	}
-	return file.NoiseDBFS
+	return &calibration.File{}
 }
 
 // DeviceAddress returns the address of a node on a radio of its own: mac.address, or one

@@ -211,12 +211,16 @@ func (p *Pump) runLockStep(proc Processor) error {
 
 func (p *Pump) runReader(Processor) error {
 	defer p.received.Close()
+	rate := rateCheck{claimedHz: p.device.Info().SampleRateHz}
 	for losing := false; !p.stop.Load(); {
 		b, buf := p.received.Reserve(), p.spare
 		if b != nil {
 			buf = b.Samples
 		}
 		start, count, err := p.device.Read(buf)
+		if err == nil && count > 0 {
+			err = rate.observe(arrival{int64(p.age.clock()), p.age.ns(start + int64(count))})
+		}
 		switch {
 		case err != nil:
 			return fmt.Errorf("reading from the radio: %w", err)
