@@ -64,3 +64,9 @@ func Test28SlowLink(t *testing.T) {
 		}
 	})
 }
+
+func Test29ClippingAheadOfDCRemoval(t *testing.T) {
+	d := paced(t, "fault=early_clip,fault_for=0.1"+running)
+	d.wantBlindSilence(d.await("early_clip"), 130*ms)
+	d.wantData()
+}

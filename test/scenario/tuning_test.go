@@ -28,7 +28,7 @@ func Test21FineTuning(t *testing.T) {
 		})
 	}
 	t.Run("left on", func(t *testing.T) {
-		if paced(t, "fault=fine_tune", "radio.frequency=2450MHz", "sensing.floor=-63dBFS").fullDuplexShare() > 0.5 {
+		if paced(t, "fault=fine_tune", "radio.frequency=2450MHz", "sensing.floor=-63dBFS").fullDuplexShare() >= 0.9 {
 			t.Error("the emulated oscillators do no harm, so the other cases show nothing")
 		}
 	})

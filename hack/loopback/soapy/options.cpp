@@ -14,7 +14,8 @@ constexpr const char *faultNames[] = {
     "silent_gap", "stale", "idle_underflow", "false_late", "no_finish", "no_late", "hold_partial",
     "time_reset", "time_jump", "lo_leak", "hold_last", "calibration", "round_rate", "throw_gain_mode",
     "throw_duplex", "tx_offset", "dc", "clip", "block", "vanish", "lose_datagram", "untimed_remainder",
-    "fine_tune", "packets", "console", "left_on", "time_error_hang", "wrong_rate", "gain_spike", "slow_link"};
+    "fine_tune", "packets", "console", "left_on", "time_error_hang", "wrong_rate", "gain_spike", "slow_link",
+    "early_clip"};
 static_assert(std::size(faultNames) == static_cast<size_t>(Fault::Count));
 
 std::string textArgument(const SoapySDR::Kwargs &args, const char *key, const std::string &otherwise = "") {

@@ -14,7 +14,7 @@ enum class Fault {
     IdleUnderflow, FalseLate, NoFinish, NoLate, HoldPartial, TimeReset, TimeJump, LoLeak, HoldLast,
     Calibration, RoundRate, ThrowGainMode, ThrowDuplex, TxOffset, Dc, Clip, Block, Vanish, LoseDatagram,
     UntimedRemainder, FineTune, Packets, Console, LeftOn, TimeErrorHang, WrongRate, GainSpike, SlowLink,
-    Count
+    EarlyClip, Count
 };
 using Faults = std::bitset<static_cast<size_t>(Fault::Count)>;
 

@@ -54,7 +54,7 @@ private:
     std::optional<Ticks> firstPacket_;  // the time at which it began
     std::optional<Ticks> expected_; // the time that follows the last read
     std::optional<Block> beforeGap_; // kept back, to share a read with what follows a silent gap
-    Ticks lostUntil_ = 0, clippedUntil_ = 0, staleUntil_ = 0;
+    Ticks lostUntil_ = 0, clippedUntil_ = 0, compressedUntil_ = 0, staleUntil_ = 0;
     Ticks silentGapEnd_ = -1;
     bool timeError_ = false, overflowed_ = false, hung_ = false, remainderNext_ = false, splitPacket_ = false;
     int status_ = 0;
