@@ -187,7 +187,7 @@ func TestBoundariesAreAllowed(t *testing.T) {
 		"channel.clock=strict radio.turnaround=204.8us", "sensing.detector=fragment mac.fragment=18ms",
 		"mac.hd_sensing=1s", "primary.enabled=false primary.snr=-30", "http.listen=[::1]:0", "http.listen=", hardware,
 		"sensing.design_snr=-15", loud + "sensing.fallback=hd", loud + "sensing.fallback=silent", loud + "mac.mode=hd",
-		"channel.pairs=1000 radio.sample_rate=20M", hardware + "channel.pairs=1000 radio.sample_rate=61.44M",
+		"channel.pairs=1000 mac.window=2000 radio.sample_rate=20M", hardware + "channel.pairs=1000 radio.sample_rate=61.44M",
 		"channel.delay=71.68us", "channel.snr=51 primary.snr=51", "port.peer=02:fd:00:00:00:01", "port.peer=broadcast",
 		"phy.rate=6 mac.fragments=1 mac.fragment=6726.4us", // 400 + 513 symbols of 80 + 600 samples
 	} {
@@ -254,7 +254,7 @@ func TestRulesFollowTheUse(t *testing.T) {
 		{stranger + "radio.driver=soapy port.kind=tap", ChannelOnly, true},
 		{"radio.ether=e.sock channel.delay=120us", ChannelOnly, false},
 		{"channel.pairs=1000 radio.sample_rate=61.44M", ChannelOnly, false},
-		{"channel.pairs=1000 channel.clock=strict", VirtualTime, true},
+		{"channel.pairs=1000 mac.window=2000 channel.clock=strict", VirtualTime, true},
 		{"mac.fragment=10us mac.clearance=off radio.driver=soapy", SensingOnly, true},
 		{"mac.fragment=10us sensing.detector=fragment", SensingOnly, false},
 		{"sensing.alarm_level=100", SensingOnly, false},
