@@ -40,6 +40,7 @@ func (n *notices) update(s *network.Status) {
 	}
 	for i := range s.Nodes {
 		n.floors(i, &s.Nodes[i])
+		n.pauses(i, &s.Nodes[i])
 		n.mode(i, &s.Nodes[i])
 		n.silence(i, &s.Nodes[i], s.Seconds(s.Nodes[i].Now-s.Nodes[i].Sensor.ClearAt))
 	}
@@ -64,11 +65,6 @@ func (n *notices) floors(i int, s *network.NodeStatus) {
 		t.falls = r.FloorFalls
 		n.log.Warn("the noise floor has fallen: until now a signal passed for noise, or the receiver's gain has changed", "node", s.Number, "floor", floor)
 	}
-	if r.Pauses != t.pauses && !t.pausing {
-		n.log.Warn("the noise floor pauses, so it holds a signal, which was not protected until now; the node is silent until the pauses end, or one is long enough to learn from; state the true level with sensing.floor",
-			"node", s.Number, "floor", floor)
-	}
-	t.pauses, t.pausing = r.Pauses, r.Pausing
 	switch shortfall := dsp.Decibels(r.Design / r.Wanted); {
 	case shortfall > 0 && (t.shortfall == 0 || shortfall > t.shortfall+designStepDB):
 		t.shortfall = shortfall
@@ -78,6 +74,16 @@ func (n *notices) floors(i int, s *network.NodeStatus) {
 		t.shortfall = 0
 		n.log.Info("sensing reaches sensing.design_snr again", "node", s.Number)
 	}
+}
+
+// pauses warns once for each spell of them, even if the floor has since been dropped.
+func (n *notices) pauses(i int, s *network.NodeStatus) {
+	t, r := &n.told[i], &s.Sensor
+	if r.Pauses != t.pauses && !t.pausing {
+		n.log.Warn("the noise floor pauses, so it holds a signal, which was not protected until now; the node is silent until the pauses end, "+
+			"or one is long enough to learn from; state the true level with sensing.floor", "node", s.Number)
+	}
+	t.pauses, t.pausing = r.Pauses, r.Pausing
 }
 
 // silence warns once of a channel that has not been clear for long. Energy cannot tell a

@@ -46,8 +46,9 @@ func TestVariantsCarryData(t *testing.T) {
 	}
 }
 
+// A sender gives a peer up after about two seconds.
 func TestAbsentPeerIsCountedAsDrops(t *testing.T) {
-	r := simulate(t, Options{Duration: time.Second, Seed: 1}, noPrimary, "port.peer=02:00:00:00:00:99")
+	r := simulate(t, Options{Duration: 2500 * time.Millisecond, Seed: 1}, noPrimary, "port.peer=02:00:00:00:00:99")
 	if r.Packets.Delivered != 0 || r.Packets.Dropped == 0 {
 		t.Errorf("got %+v, want only drops", r.Packets)
 	}
