@@ -6,9 +6,9 @@ GOLANGCI := $(TOOLS)/golangci-lint
 NFPM := $(TOOLS)/nfpm
 
 # Packages in which goroutines share memory. The race detector slows the sample path
-# many times over, so these run their short tests under it.
-CONCURRENT := ./dsp ./radio/... \
-	$(addprefix ./internal/,base/lockfree stack/port stack/pump truth/primary files/record run/ether run/network watch/... daemon cli)
+# many times over, so these run their short tests under it. The slowest comes first.
+CONCURRENT := ./internal/cli ./dsp ./radio/... \
+	$(addprefix ./internal/,base/lockfree stack/port stack/pump truth/primary files/record run/ether run/network watch/... daemon)
 # All but test/, which starts a daemon that no build tag reaches.
 IN_PROCESS := ./config ./dsp ./internal/... ./mac ./radio/... ./sensing/...
 # make lint runs all of go vet, so the tests need not run part of it for every build.
