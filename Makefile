@@ -62,7 +62,7 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one
 	go test ./mac -count 1 -timeout 0 -v -run TestRandomTrouble -rapid.checks 100000 $(ARGS)
 
-mutants: ## break the gate, the clearance rule and the duplicate check, and see each caught
+mutants: ## break the gate, the clearance rule, the duplicate check and the floor's guards, and see each caught
 	hack/mutants.sh
 
 endurance: ## run daemons for 30 minutes, and see memory, goroutines and descriptors stay flat

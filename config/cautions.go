@@ -13,7 +13,8 @@ var cautions = []rule{
 	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, windowFitsSenders,
-	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, hardwareIsCalibrated, hardwareHasFallback,
+	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, noiseIsHeardFirst, linksAreAudible,
+	hardwareIsCalibrated, hardwareHasFallback,
 	bandwidthPassesSignal, tuningIsUsed, etherIsUsed, httpIsLocal,
 }
 
@@ -64,24 +65,6 @@ func hdFallbackFits(p plan) *finding {
 		p.MAC.Fragment, p.Radio.Turnaround).try("sensing.fallback", string(FallbackSilent))
 }
 
-func givenFloorIsSteady(p plan) *finding {
-	if !p.simulated || !p.floorIs(FloorGiven) || p.Channel.GainDrift == 0 {
-		return nil
-	}
-	return blame("sensing.floor", "does not follow channel.gain_drift (%v a minute): a falling gain hides the primary user, and a rising one silences the node", p.Channel.GainDrift).
-		try("sensing.floor", string(FloorAuto))
-}
-
-func driftIsFollowed(p plan) *finding {
-	drift := max(p.Channel.GainDrift, -p.Channel.GainDrift)
-	if !p.simulated || p.Sensing.Floor.Kind == FloorGiven || drift <= p.Sensing.MaxDrift {
-		return nil
-	}
-	return blame("channel.gain_drift", "faster than sensing.max_drift (%v a minute), so a rising gain is taken for a primary user", p.Sensing.MaxDrift).
-		try("sensing.max_drift", (2*drift).String()).
-		try("channel.gain_drift", (p.Sensing.MaxDrift / 2).String())
-}
-
 func writeAheadHasSlack(p plan) *finding {
 	if !p.wallClock || p.t.WriteAhead >= p.t.Turnaround+p.t.Block || writeAheadCoversTurnaround(p) != nil {
 		return nil
@@ -107,32 +90,6 @@ func leakageIsCancelled(p plan) *finding {
 		return nil
 	}
 	return blame("sensing.canceller", "the node's own signal can hide the primary user while it transmits").try("sensing.canceller", "true")
-}
-
-func statedFloorIsTrue(p plan) *finding {
-	const tolerance = 0.05 // dB; what a -10 dB design can bear
-	if !p.simulated || !p.floorIs(FloorStated) || math.Abs(float64(p.Sensing.Floor.DBFS-p.Channel.Noise)) <= tolerance {
-		return nil
-	}
-	noise := level().format(p.Channel.Noise)
-	return blame("sensing.floor", "differs from channel.noise (%s): a high floor misses the primary user, and a low one silences the node", noise).
-		try("sensing.floor", noise)
-}
-
-func floorIsLearntInSilence(p plan) *finding {
-	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || !p.floorIs(FloorAuto) || p.Sensing.Calibration != "" {
-		return nil
-	}
-	return blame("sensing.floor", "with primary.start_active the nodes learn the primary user as noise, and transmit over it").
-		try("sensing.floor", level().format(p.Channel.Noise))
-}
-
-func hardwareIsCalibrated(p plan) *finding {
-	if !p.hardware || !p.floorIs(FloorAuto) || p.Sensing.Calibration != "" {
-		return nil
-	}
-	return blame("sensing.calibration", "without it the floor is learnt, and a primary user that is on from the start is taken for noise").
-		try("sensing.calibration", "calibration.json")
 }
 
 func hardwareHasFallback(p plan) *finding {

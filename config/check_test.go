@@ -95,6 +95,9 @@ var warned = []violation{
 	{"channel.interference=leakage sensing.canceller=false", "sensing.canceller"},
 	{"sensing.floor=-60", "sensing.floor"},
 	{"primary.start_active=true", "sensing.floor"},
+	{"primary.idle_min=0 primary.idle_mean=5ms", "sensing.floor"},
+	{"channel.pairs=2 channel.links=0-2=-15dB", "channel.links"},
+	{"channel.pairs=3 channel.links=0-2=-18dB,0-4=-18dB", "channel.links"},
 	{"radio.tx_gain=30", "radio.args"},
 	{hardware + "sensing.calibration=", "sensing.calibration"},
 	{hardware + "sensing.fallback=none", "sensing.fallback"},
@@ -188,6 +191,7 @@ func TestBoundariesAreAllowed(t *testing.T) {
 		"mac.hd_sensing=1s", "primary.enabled=false primary.snr=-30", "http.listen=[::1]:0", "http.listen=", hardware,
 		"sensing.design_snr=-15", loud + "sensing.fallback=hd", loud + "sensing.fallback=silent", loud + "mac.mode=hd",
 		"channel.pairs=1000 mac.window=2000 radio.sample_rate=20M", hardware + "channel.pairs=1000 radio.sample_rate=61.44M",
+		"primary.idle_min=10ms primary.idle_mean=1ms", "primary.idle_min=0", "channel.pairs=2 channel.links=0-2=-10dB,0-3=-17dB,1-2=off",
 		"channel.delay=71.68us", "channel.snr=51 primary.snr=51", "port.peer=02:fd:00:00:00:01", "port.peer=broadcast",
 		"phy.rate=6 mac.fragments=1 mac.fragment=6726.4us", // 400 + 513 symbols of 80 + 600 samples
 	} {

@@ -1,26 +1,41 @@
 #!/usr/bin/env bash
 # Breaks one safeguard at a time, in an overlay that leaves the tree alone, and fails
-# unless the MAC's property test objects for the right reason.
+# unless the random tests object for the right reason.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 status=0
 
-property() { go test "$@" -vet off -count 1 ./mac -run '^TestRandomTrouble$' -rapid.shrinktime 0s >"$work/log" 2>&1; }
-
-# mutant NAME FILE OLD NEW COMPLAINT
-mutant() {
-	local name=$1 file=$2 old=$3 new=$4 complaint=$5 source
-	source=$(<"$file")
-	if [[ $source != *"$old"* ]]; then
-		echo "$name: $file no longer contains: $old" >&2
+# check PACKAGE TEST FLAGS... runs a test, which later mutants must make fail.
+check() {
+	test=("$@")
+	if ! property; then
+		cat "$work/log"
+		echo "the test fails without a mutant" >&2
 		exit 1
 	fi
-	printf '%s\n' "${source%%"$old"*}$new${source#*"$old"}" >"$work/mutant.go"
-	printf '{"Replace": {"%s": "%s"}}\n' "$file" "$work/mutant.go" >"$work/overlay.json"
-	if ! property -overlay "$work/overlay.json" && grep -qE "failed after [0-9]+ tests: .*($complaint)" "$work/log"; then
-		echo "caught $name: $(grep -m 1 -o 'failed after.*' "$work/log")"
+}
+
+property() { go test "$@" -vet off -count 1 "${test[0]}" -run "${test[@]:1}" >"$work/log" 2>&1; }
+
+# mutant NAME COMPLAINT [FILE OLD NEW]...
+mutant() {
+	local name=$1 complaint=$2 source replace=""
+	shift 2
+	while (($#)); do
+		source=$(<"$1")
+		if [[ $source != *"$2"* ]]; then
+			echo "$name: $1 no longer contains: $2" >&2
+			exit 1
+		fi
+		printf '%s\n' "${source%%"$2"*}$3${source#*"$2"}" >"$work/mutant$#.go"
+		replace+="${replace:+, }\"$1\": \"$work/mutant$#.go\""
+		shift 3
+	done
+	printf '{"Replace": {%s}}\n' "$replace" >"$work/overlay.json"
+	if ! property -overlay "$work/overlay.json" && grep -qE "$complaint" "$work/log"; then
+		echo "caught $name: $(grep -m 1 -oE "($complaint).*" "$work/log")"
 	else
 		echo "MISSED $name"
 		head -n 20 "$work/log"
@@ -28,16 +43,22 @@ mutant() {
 	fi
 }
 
-if ! property; then
-	cat "$work/log"
-	echo "the test fails without a mutant" >&2
-	exit 1
-fi
-mutant "the gate" radio/gate.go 'upTo + g.writeAhead' 'upTo + g.writeAhead + 1' 'radiated past the write-ahead'
-mutant "clearance to start" mac/contend.go 'm.sensing.Clearance == Clear' 'm.sensing.Clearance != Busy' 'while not clear'
-mutant "clearance to go on" mac/mac.go 'return m.sensing.Clearance != Clear' 'return m.sensing.Clearance == Busy' \
-	'radiated without clearance|while not clear'
-mutant "the duplicate check, unicast" mac/inbox.go 'case ahead >= seqCount/2:' 'case false:' 'delivered twice'
-mutant "the duplicate check, broadcast" mac/inbox.go 'f.Retry && ahead >= seqCount-windowFrames' 'false' 'delivered twice'
-mutant "the duplicate check, after a restart" mac/inbox.go 'if inDoubt {' 'if inDoubt && false {' 'delivered twice'
+check ./mac '^TestRandomTrouble$' -rapid.shrinktime 0s
+failed='failed after [0-9]+ tests: .*'
+mutant "the gate" "${failed}radiated past the write-ahead" radio/gate.go 'upTo + g.writeAhead' 'upTo + g.writeAhead + 1'
+mutant "clearance to start" "${failed}while not clear" mac/contend.go 'm.sensing.Clearance == Clear' 'm.sensing.Clearance != Busy'
+mutant "clearance to go on" "$failed(radiated without clearance|while not clear)" \
+	mac/mac.go 'return m.sensing.Clearance != Clear' 'return m.sensing.Clearance == Busy'
+twice="${failed}delivered twice"
+mutant "the duplicate check, unicast" "$twice" mac/inbox.go 'case ahead >= seqCount/2:' 'case false:'
+mutant "the duplicate check, broadcast" "$twice" mac/inbox.go 'f.Retry && ahead >= seqCount-windowFrames' 'false'
+mutant "the duplicate check, after a restart" "$twice" mac/inbox.go 'if inDoubt {' 'if inDoubt && false {'
+
+check ./internal/run/network '^TestLongRandomScenes' -tags long -timeout 0 -failfast
+unwarned='[0-9]+ misses have no warning'
+floor=internal/stack/sensor/floor
+mutant "the guard against faint neighbours" "$unwarned, with idle periods of 45ms" \
+	$floor/learn.go 'phase == tracking && t.cfg.Guarded' 'false' \
+	internal/stack/sensor/training.go 'f.rises < riseTrainings' 'false'
+mutant "the watch for pauses" "$unwarned, with idle periods of 0s" internal/stack/sensor/sensor.go 'if s.cfg.WatchPauses {' 'if false {'
 exit $status

@@ -23,7 +23,7 @@ func TestTheLogSaysWhySensingFallsShort(t *testing.T) {
 		"sensing.floor=-50dBFS":                      "too high, so the floor was learnt",
 		"sensing.floor=-63.5dBFS":                    "floor is too low\" node=0 level=-63.0dBFS",
 		"primary.enabled=true primary.start_active=true primary.active_min=2s primary.snr=70dB": "cannot sense\" node=0 cause=\"its receiver clips",
-		"primary.enabled=true primary.idle_min=0 primary.idle_mean=5ms":                         "the noise floor pauses, so it holds a signal",
+		"primary.enabled=true primary.idle_min=0 primary.idle_mean=5ms":                         "the level pauses, so until now a signal passed for noise",
 		"": "would pass for noise",
 	} {
 		c, err := config.Load("", strings.Fields("primary.enabled=false "+sets))

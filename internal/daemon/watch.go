@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/internal/watch/console"
+	"github.com/fdmacd/fdmacd/internal/watch/status"
 	"github.com/fdmacd/fdmacd/internal/watch/telemetry"
 )
 
@@ -23,17 +24,17 @@ func watch(source telemetry.Source, opt Options) (stop func()) {
 		defer opt.Console.Show()
 		line := console.StatusLine{Duration: opt.Duration, Arrivals: opt.Arrivals}
 		var lag lagAlarm
-		notices := notices{log: opt.Log}
+		notices := status.Notices{Log: opt.Log}
 		ticker := time.NewTicker(watchInterval)
 		defer ticker.Stop()
 		for {
 			select {
 			case <-done:
-				notices.update(new(source()))
+				notices.Update(new(source()))
 				return
 			case now := <-ticker.C:
 				s := source()
-				notices.update(&s)
+				notices.Update(&s)
 				opt.Console.Show(line.Update(&s)...)
 				if s.Loopback != nil && lag.due(now, s.Loopback.Lag) {
 					opt.Log.Warn("this host is not keeping up with real time; try fewer channel.pairs, a lower radio.sample_rate, or a faster disk if it records",

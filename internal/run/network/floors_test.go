@@ -2,9 +2,12 @@ package network
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/fdmacd/fdmacd/dsp"
 )
 
 // faintPairs returns the settings of pairs that hear each other only at the given level.
@@ -39,10 +42,33 @@ func TestLongFaintNeighboursHideNoPrimaryUser(t *testing.T) {
 	}
 }
 
-func TestAPrimaryUserWithShortPausesIsNotTakenForNoise(t *testing.T) {
+// A pause under a millisecond holds too few samples to tell it from chance, and is not counted.
+func TestLongAPrimaryUserWithShortPausesIsMissedAtMostUntilItsSecondPause(t *testing.T) {
 	skipShort(t)
-	n := build(t, Options{Arrivals: 20, Seed: 1}, "primary.idle_min=0 primary.idle_mean=5ms")
-	if r := finish(t, n); r.Primary.DeadlineMisses > 2 || n.Status().Nodes[0].Sensor.Pauses == 0 {
-		t.Errorf("missed %d of %d, with %+v", r.Primary.DeadlineMisses, r.Primary.Arrivals, n.Status().Nodes[0].Sensor)
+	for seed := uint64(1); seed <= scale[uint64](1, 10); seed++ {
+		s := NewScene(t, seed, "primary.idle_min=0 primary.idle_mean=5ms")
+		var now Status
+		var arrivals, pauses, allowed uint64
+		for at, idleSince := time.Duration(0), time.Duration(0); arrivals <= scale[uint64](20, 40); at += 100 * time.Microsecond {
+			wasActive := at > 0 && now.Loopback.PrimaryActive
+			now = s.RunTo(at)
+			switch active := now.Loopback.PrimaryActive; {
+			case wasActive && !active:
+				idleSince = at
+			case active && !wasActive:
+				if arrivals > 0 && at-idleSince >= time.Millisecond {
+					pauses++
+				}
+				if arrivals++; pauses < 2 {
+					allowed = arrivals
+				}
+			}
+		}
+		misses, sensor := now.Loopback.Evacuation.DeadlineMisses, now.Nodes[0].Sensor
+		t.Logf("seed %d: missed %d, with %d arrivals before the second pause", seed, misses, allowed)
+		warned := sensor.Pauses+sensor.FloorFalls > 0
+		if misses > allowed || misses > 0 && !warned || !(math.Abs(dsp.Decibels(sensor.Floors.Quiet.Power)+63) < 0.05) {
+			t.Errorf("seed %d: want no later miss, a warning of any, and the true floor in the end: %+v", seed, sensor)
+		}
 	}
 }

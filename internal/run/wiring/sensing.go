@@ -75,7 +75,8 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 		Drift: math.Log(c.Sensing.MaxDrift.Linear()) / 60 / float64(second),
 	}
 	own := quiet
-	own.ReadyEpochs, quiet.Guarded = ownReadyEpochs, true
+	own.ReadyEpochs = ownReadyEpochs
+	quiet.Guarded = true
 	switch f := c.Sensing.Floor; f.Kind {
 	case config.FloorGiven:
 		quiet.Power, quiet.Exact = known.Quiet, known.Quiet > 0

@@ -79,7 +79,7 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 		a.forget(float64(b.Samples()) / float64(forgetFragments*s.cfg.Fragment))
 		a.cleanSamples += b.Samples()
 		if a.cleanSamples > 2*s.cfg.Fragment {
-			d.trainings = 0
+			d.trainings, s.former = 0, former{}
 		}
 	case after == sensing.Clear && a.phase != noAlarm:
 		vanished := b.End-a.raisedAt < max(vanishClearings*s.cfg.Budget.Clear, 2*s.cfg.Fragment)
@@ -93,8 +93,15 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 func (s *Sensor) countAlarm() {
 	a, d := &s.alarms, &s.duplex
 	a.forget(forgetPerSecond * float64(s.now-max(a.countedAt, d.suspendedUntil)) / float64(s.cfg.Second))
+	// Neighbours that are too faint to decode raise such alarms too, since they stop when we do.
+	// The fallback would fare no better beside them.
+	crowded := s.signalAt > a.countedAt
 	a.count, a.countedAt = a.count+1, s.now
-	if a.count >= suspendAlarms {
+	switch {
+	case a.count < suspendAlarms:
+	case crowded:
+		a.forget(a.count)
+	default:
 		// The count stays high, so that two more alarms soon after the return suspend it again.
 		a.count, a.baseline, d.suspendedUntil = suspendAlarms-1, 0, s.now+s.cfg.Second
 	}

@@ -30,34 +30,12 @@ func (s *Sensor) followOwn(b sensing.Block, state sensing.State) {
 	restarts := s.own.Restarts
 	changed := s.own.Observe(s.lessInterference(b), state == sensing.Busy)
 	if s.own.Restarts != restarts {
-		s.pauses.forgetDip()
+		// A primary user may have come under the floor that was too high, and be in the new one.
+		s.provisional, s.hasProvisional = s.own, true
+		s.own.Reset()
+		s.ownFloorFell()
 	}
 	if changed {
-		s.refresh()
-	}
-}
-
-// measureOwn takes a block of the node's own that was not sensed. A primary user may have
-// come during it, so the floor that it shows is provisional.
-func (s *Sensor) measureOwn(b sensing.Block) {
-	if !s.quiet.Ready() {
-		return
-	}
-	if !s.hasProvisional {
-		s.provisional, s.hasProvisional = s.own, true
-	}
-	s.provisional.Observe(s.lessInterference(b), false)
-}
-
-// settleProvisional keeps or drops the provisional floor, once silence has shown whether a
-// primary user is there.
-func (s *Sensor) settleProvisional(state sensing.State) {
-	if !s.hasProvisional || state == sensing.Unsure && s.cfg.Clearance {
-		return
-	}
-	s.hasProvisional = false
-	if state != sensing.Busy {
-		s.own = s.provisional
 		s.refresh()
 	}
 }
@@ -74,12 +52,15 @@ func (s *Sensor) followQuiet(b sensing.Block, state sensing.State) {
 	if !changed {
 		return
 	}
+	if before == 0 && s.quiet.Ready() {
+		s.pauses.dip, s.pauses.doubtUntil = dip{}, 0
+	}
 	if s.mustListen() {
 		s.earlyFalls = s.quiet.Restarts
 	}
 	switch now := s.quiet.Floor(); {
 	case before > 0 && now.Power == 0:
-		s.forgetOwn() // it was learnt over the same signal
+		s.loseOwn()
 	case before > 0: // the receiver's gain has drifted, which moves both floors
 		s.own.Scale(now.Power / before)
 		s.provisional.Scale(now.Power / before)
@@ -98,30 +79,6 @@ func (s *Sensor) originOf(measured sensing.Floor) Origin {
 		return NearStated
 	}
 	return Stated
-}
-
-// Refitted reports that the canceller has a new model. It leaves the residual power, which
-// is less by the improvement than the old one left. A transmitting floor that is now too
-// high would hide the primary user, and is forgotten.
-func (s *Sensor) Refitted(residual, improvement float64) {
-	floors := &s.report.Floors
-	tolerance := s.report.Design * floors.Quiet.Power / 4
-	if !s.duplex.sensitive { // then the floor hides nothing, and fits of a high one scatter
-		tolerance = max(tolerance, floors.Own.Power/20)
-	}
-	// If the old model had only gone stale, the new one is back at the floor. That shows only
-	// where no primary user can be in the residual.
-	restored := s.State() == sensing.Clear && residual > floors.Own.Power-tolerance
-	if improvement > tolerance && (!restored || !s.duplex.sensitive) {
-		s.forgetOwn()
-		s.refresh()
-	}
-}
-
-func (s *Sensor) forgetOwn() {
-	s.own.Reset()
-	s.pauses.forgetDip()
-	s.hasProvisional = false
 }
 
 // refresh passes new floors to the detector, and works out what follows from them.

@@ -65,7 +65,7 @@ func (s *Sensor) Mode() mac.Mode {
 // phase follows from the evidence alone, so it cannot fall out of step with it.
 func (s *Sensor) phase() phase {
 	switch {
-	case s.NoiseFloor() == 0 || s.mustListen() || s.awaitsPause():
+	case s.NoiseFloor() == 0 || s.mustListen():
 		return listening
 	case s.cfg.HalfDuplex:
 		return halfDuplex

@@ -1,6 +1,7 @@
 package sensor
 
 import (
+	"math"
 	"testing"
 
 	"github.com/fdmacd/fdmacd/internal/stack/burst"
@@ -30,7 +31,7 @@ func TestAPauseSilencesTheNodeWhilePausesKeepComing(t *testing.T) {
 		}
 	}
 	r.feed(sensing.Quiet, 1.1, 18000*ms)
-	if r.want("long after the last", mac.FullDuplex); r.Report().Pauses != 3 {
+	if r.want("long after the last", mac.Train); r.Report().Pauses != 3 {
 		t.Errorf("%d pauses, want 3", r.Report().Pauses)
 	}
 }
@@ -51,7 +52,44 @@ func TestATransmittingFloorThatFallsIsNoPause(t *testing.T) {
 	r.SetLeaks(true)
 	r.feed(sensing.Own, 1.3, 50*ms)
 	r.feed(sensing.Own, 1.15, 100*ms)
-	if got := r.Report(); got.Pauses != 0 || got.Floors.Own.Power > 1.17 {
+	r.feed(sensing.Quiet, 1.1, 8*ms)
+	if got := r.Report(); got.Pauses != 0 || got.Floors.Own.Power == 0 || got.Floors.Own.Power > 1.17 {
 		t.Errorf("%+v", got)
+	}
+}
+
+func TestTheTrueFloorIsLearntFromShortPauses(t *testing.T) {
+	r := overASignal(t)
+	for range 12 {
+		r.feed(sensing.Quiet, 1, 3*ms)
+		if r.feed(sensing.Quiet, 1.1, 100*ms); r.State() == sensing.Clear {
+			t.Fatalf("the signal is not found: %+v", r.Report())
+		}
+	}
+	if got := r.Report(); math.Abs(r.NoiseFloor()-1) > 0.01 || got.FloorFalls != 1 || got.Pausing {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestAPauseDuringLearningKeepsTheSignalOutOfTheFloor(t *testing.T) {
+	r := newRig(t, mac.HalfDuplex, 0.1)
+	r.cfg.WatchPauses = true
+	r.feed(sensing.Quiet, 1.1, 10*ms)
+	r.feed(sensing.Quiet, 1, 2*ms)
+	r.feed(sensing.Quiet, 1.1, 500*ms)
+	if r.want("under the signal", mac.Silent); r.Report().Pauses != 0 {
+		t.Error("a floor that was never used is reported to have held a signal")
+	}
+}
+
+// The transmitting floor follows a pause of 12 ms, so only the signal's return shows what it was.
+func TestALongPauseWithinABurstIsNoticed(t *testing.T) {
+	r := overASignal(t)
+	r.SetLeaks(true)
+	r.feed(sensing.Own, 1.3, 300*ms)
+	r.feed(sensing.Own, 1.2, 20*ms)
+	r.feed(sensing.Own, 1.3, 5*ms)
+	if r.want("after the pause", mac.Silent); r.Report().Pauses != 1 {
+		t.Errorf("%+v", r.Report())
 	}
 }

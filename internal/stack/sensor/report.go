@@ -22,6 +22,9 @@ const (
 	Learnt
 )
 
+// longMaskedSeconds is about the time in which a falling gain can hide half of a faint neighbour.
+const longMaskedSeconds = 2
+
 // Report is what a Sensor knows. Powers are linear.
 type Report struct {
 	// Floors has a Power of 0 for a floor that is not known.
@@ -47,10 +50,12 @@ type Report struct {
 	// Retrains counts the times that the transmitting floor proved wrong, and FloorFalls
 	// those that the noise floor did.
 	Retrains, FloorFalls uint64
-	// Pauses counts the dips that showed a signal in the noise floor, and Pausing says that
-	// the last still keeps the node silent.
+	// Pauses counts the dips that showed a signal in a noise floor that was in use. Pausing says
+	// that the node is silent until it has learnt the floor from such dips.
 	Pauses  uint64
 	Pausing bool
+	// Masked says that faint signals have long kept the node from hearing the noise alone.
+	Masked bool
 }
 
 // Weakest returns the weakest primary user that the node could protect in its present mode.
@@ -66,7 +71,9 @@ func (s *Sensor) Report() Report {
 	r, phase := s.report, s.phase()
 	r.Mode, r.FallenBack = s.Mode(), phase == fallback || phase == suspended
 	r.Listening, r.FloorFalls = s.mustListen(), s.quiet.Restarts-s.earlyFalls
-	r.Pausing = s.awaitsPause()
+	r.Pausing = s.quiet.Doubting()
+	since := s.quiet.MaskedSince()
+	r.Masked = since > 0 && s.now > since+longMaskedSeconds*s.cfg.Second
 	return r
 }
 

@@ -16,8 +16,9 @@
 // cannot help. A silent fallback returns to training once a second. A node that loses its
 // noise floor, or hears it pause, goes back to listening, and one set to half duplex goes from there to halfDuplex.
 //
-// floors.go keeps the floors, mode.go derives the phase, alarms.go tells the node's own leakage
-// from a primary user, and pauses.go finds one that was learnt as noise.
+// floors.go follows the floors, training.go measures the transmitting one anew, mode.go derives
+// the phase, alarms.go tells the node's own leakage from a primary user, and pauses.go finds one
+// that was learnt as noise.
 package sensor
 
 import (
@@ -42,7 +43,7 @@ type Config struct {
 	// Listen is how long the node stays silent at first, unless it hears the floor that was
 	// stated. A primary user that is on at the start and leaves within it does no harm.
 	Listen int64
-	// WatchPauses keeps the node silent while dips show a signal in its noise floor.
+	// WatchPauses makes the node learn its noise floor again when dips show a signal in it.
 	WatchPauses bool
 
 	// HalfDuplex makes that the only mode. Otherwise Fallback is the mode while the node
@@ -65,9 +66,11 @@ type Sensor struct {
 	// while hasProvisional.
 	provisional    floor.Tracker
 	hasProvisional bool
+	former         former
 
 	started      bool
 	now, first   int64   // the end of the samples observed, and the start of the first quiet ones
+	signalAt     int64   // when silence last showed a signal come, or the noise masked; or 0
 	earlyFalls   uint64  // of the noise floor, while listening
 	levelSamples float64 // those in report.Level
 
@@ -104,10 +107,7 @@ func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose) {
 	}
 	s.Detector.Observe(weighed)
 	if s.cfg.WatchPauses {
-		s.watchPauses(weighed)
-	}
-	if s.awaitsPause() {
-		s.Doubt()
+		s.watchPauses(b, weighed.Label)
 	}
 	state := s.State()
 	if state == sensing.Clear {
@@ -116,6 +116,9 @@ func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose) {
 
 	if b.Label == sensing.Quiet && b.Start >= s.first+s.cfg.Start {
 		s.followQuiet(b, state)
+		if before != sensing.Busy && state == sensing.Busy || s.quiet.MaskedSince() > 0 {
+			s.signalAt = b.End
+		}
 	}
 	if s.own.Exact() {
 		return // there is nothing to measure, and no alarm can prove it wrong

@@ -32,7 +32,7 @@ type rig struct {
 func newRig(t *testing.T, fallback mac.Mode, design float64) *rig {
 	quiet := floor.Config{Epoch: 4 * ms, Block: block, ReadyEpochs: 5, Drift: 1e-9}
 	own := quiet
-	own.ReadyEpochs = 1
+	own.ReadyEpochs, quiet.Guarded = 1, true
 	return &rig{t: t, source: rand.NewPCG(1, 2), spread: 1, purpose: burst.Sensed, Sensor: New(Config{
 		Detector: sensing.NewCUSUM(design, sensing.Levels{Alarm: 8, Doubt: 8, Cap: 24}, sensing.Floors{}),
 		Design:   design, Budget: sensing.Budget{Detect: 36 * ms, Clear: 4 * ms},
@@ -44,7 +44,7 @@ func newRig(t *testing.T, fallback mac.Mode, design float64) *rig {
 func withStatedFloor(t *testing.T, power float64) *rig {
 	r := newRig(t, mac.HalfDuplex, 0.1)
 	cfg := r.cfg
-	cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Power: power, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
+	cfg.Listen, cfg.Quiet = 700*ms, floor.New(floor.Config{Guarded: true, Power: power, Epoch: 4 * ms, Block: block, ReadyEpochs: 5})
 	r.Sensor = New(cfg)
 	return r
 }

@@ -1,5 +1,5 @@
 // Package status describes a running daemon to people and programs: the document behind
-// /api/status and the status command, and the daemon's pulse.
+// /api/status and the status command, the notices in the log, and the daemon's pulse.
 package status
 
 import (

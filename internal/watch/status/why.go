@@ -19,13 +19,13 @@ func why(s *network.Status, n *network.NodeStatus) string {
 	switch {
 	case unclear > 1 && n.Deafness() != "":
 		return "It cannot sense, because " + n.Deafness() + "."
+	case r.Pausing:
+		return "The level pauses now and then, so it holds a signal. It is learning the true noise floor from the pauses."
 	case r.Floors.Quiet.Power == 0 && unclear > 1:
 		return fmt.Sprintf("It has heard no steady noise floor in %.0f s, only a level of %.1f dBFS: a primary user is on, or the stated or calibrated floor is too low.",
 			unclear, dsp.Decibels(r.Level))
 	case r.Floors.Quiet.Power == 0 || r.Listening:
 		return "It is listening to learn the noise floor."
-	case r.Pausing:
-		return "Its noise floor pauses now and then, so it holds a signal. It waits for a pause that is long enough to learn the true floor from."
 	case n.State == mac.Sending && r.Mode == mac.HalfDuplex && r.FallenBack:
 		return "It is transmitting, in half duplex because " + n.FallbackCause() + "."
 	case n.State == mac.Sending:

@@ -7,7 +7,8 @@ const (
 	// means. A young floor rests on little, and little is lost with it.
 	fallEpochs                  = 4
 	fallSigmas, youngFallSigmas = 6, 4
-	// A run that has proved nothing in longestFall epochs only hides a new one.
+	// A run that has proved nothing in longestFall epochs only hides a new one. One against
+	// a floor of a few epochs does so sooner.
 	longestFall = 32
 )
 
@@ -24,16 +25,19 @@ type fall struct {
 func (f *fall) add(t *Tracker, e *epoch, sigma float64) {
 	if f.epochs == 0 {
 		*f = fall{power: t.power, weight: t.weight, sigma: sigma}
+		if f.young() { // so is its spread
+			f.sigma = max(sigma, math.Sqrt(t.grain.spread()/e.samples))
+		}
 	}
 	least := max(t.signal/4, f.sigma)
 	if f.young() {
 		// A primary user that came during learning has swollen the spread, and with it
 		// the signal that is looked for.
-		least = f.sigma
+		least = max(t.leastSignal/4, f.sigma)
 	}
 	f.epochs++
 	f.deficit += min(1-e.mean()/f.power, lowSigmas*f.sigma) // a dropout is no lasting step
-	if !(f.deficit/f.epochs > least) || f.epochs > longestFall {
+	if !(f.deficit/f.epochs > least) || f.epochs > min(longestFall, fallEpochs*f.weight) {
 		f.epochs = 0
 	}
 }

@@ -5,26 +5,30 @@ import "math"
 // judge decides what a whole epoch says of the floor, and reports whether that has changed.
 func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 	phase := t.phase()
+	if phase != unknown && t.holdsEdge(e) {
+		return false
+	}
 	sigmas, spread := float64(acceptSigmas), t.spread.value()
 	if phase != tracking {
-		sigmas, spread = learnSigmas, max(spread, e.inflation())
+		sigmas, spread = learnSigmas, max(spread, e.cells[0].inflation())
 	}
 	sigma := math.Sqrt(spread / e.samples)
-	if phase == confirming {
-		t.confirm(e, sigma)
-		if e.samples == 0 {
-			return false
-		}
+	if phase == confirming && e.mean() > t.stated*(1+max(t.signal/2, acceptSigmas*sigma)) {
+		return false
 	}
 	if phase == unknown {
 		return t.begin(e, now)
 	}
 
 	if phase == tracking && t.cfg.Guarded {
-		wasMasked := t.rise.masked
-		t.watchRise(e, sigma, now)
+		// Rough noise wanders. If its high spells passed for signals, the floor and the spread
+		// would rest on the low ones.
+		wide, before := max(sigma, t.grain.deviation(e.samples)), t.power
+		t.watchTrough(e, wide)
+		t.watchRise(e, wide, now)
+		changed = t.power != before
 		if t.rise.masked {
-			return !wasMasked || t.acceptedAt == now
+			return changed
 		}
 	}
 
@@ -34,18 +38,18 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 		return t.stepDown(e, now)
 	case excess > max(t.signal/2, sigmas*sigma): // a signal
 		t.held, t.lowRun = epoch{}, 0
-		return false
+		return changed
 	case -excess > t.wellUnder(e, sigma):
 		t.lowRun++
 		if phase == tracking && t.lowRun < lowEpochs {
-			return false
+			return changed
 		}
 		return t.stepDown(e, now)
 	case phase == tracking:
 		t.lowRun = 0
 		*e, t.held = t.held, *e
 		if e.samples == 0 {
-			return false
+			return changed
 		}
 	}
 	t.accept(e, now)
@@ -56,7 +60,7 @@ func (t *Tracker) judge(e *epoch, now int64) (changed bool) {
 // must not be learnt again, so a guarded floor is confirmed as if a lower one had been stated.
 func (t *Tracker) stepDown(e *epoch, now int64) (changed bool) {
 	guarded, lower := t.cfg.Guarded && t.Ready(), max(e.mean(), t.power/(1+t.signal))
-	lower *= 1 + acceptSigmas*math.Sqrt(t.spread.value()/e.samples) // the epoch may be low by chance
+	lower *= 1 + acceptSigmas*math.Sqrt((t.spread.value()-1)/e.samples) // in rough noise it may be low by chance
 	t.restart()
 	if guarded {
 		t.stated = lower
@@ -66,12 +70,18 @@ func (t *Tracker) stepDown(e *epoch, now int64) (changed bool) {
 
 // begin takes the first epoch of a new floor, which is always a change.
 func (t *Tracker) begin(e *epoch, now int64) (changed bool) {
-	if e.ragged() {
+	if e.ragged() || t.holdsEdge(e) {
 		t.power = e.mean() // only to keep strong signals out of the next epoch
 	} else {
 		t.accept(e, now)
 	}
 	return true
+}
+
+// holdsEdge reports whether the level within an epoch is far less steady than the noise, as when
+// a signal comes or goes. Its mean is then neither the signal's nor the floor's.
+func (t *Tracker) holdsEdge(e *epoch) bool {
+	return e.cells[1].inflation() > edgeRatio*max(t.grain.spread(), t.spread.value())
 }
 
 // wellUnder returns the share by which an epoch must lie under the floor to count as low.
@@ -85,24 +95,8 @@ func (t *Tracker) wellUnder(e *epoch, sigma float64) float64 {
 	return share
 }
 
-// confirm guards the learning of a stated floor. That takes an unbroken run of epochs near
-// the stated level or under it, less the first and the last, which may hold the edge of a
-// signal. So confirm replaces e with the epoch before it, or empties it if that cannot be used.
-func (t *Tracker) confirm(e *epoch, sigma float64) {
-	switch {
-	case e.mean() > t.stated*(1+max(t.signal/2, acceptSigmas*sigma)):
-		drift := t.drift
-		t.restart()
-		*e, t.power, t.afterSignal, t.drift = epoch{}, t.stated, true, drift
-	case t.afterSignal:
-		*e, t.afterSignal = epoch{}, false
-	default:
-		*e, t.held = t.held, *e
-	}
-}
-
 func (t *Tracker) restart() {
-	stated := t.stated
+	stated, doubt := t.stated, t.doubt
 	if t.Ready() {
 		t.Restarts++
 		if stated > 0 {
@@ -110,7 +104,7 @@ func (t *Tracker) restart() {
 		}
 	}
 	t.Reset()
-	t.stated = stated
+	t.stated, t.doubt = stated, doubt
 }
 
 func (t *Tracker) accept(e *epoch, now int64) {
@@ -130,6 +124,7 @@ func (t *Tracker) accept(e *epoch, now int64) {
 		t.ceiling = min(t.ceiling, t.power*(1+learnSigmas*t.standardError()))
 	}
 	t.acceptedAt = now
+	t.endDoubt()
 	if now >= t.drift.maskedUntil {
 		t.drift = drift{anchor: t.power}
 	}

@@ -22,8 +22,9 @@ const (
 type rise struct {
 	evidence float64
 	masked   bool
-	// before is the floor when the evidence was last zero.
+	// before is the floor when the evidence was last zero, and began is that time.
 	before estimate
+	began  int64
 	// excess is the recent mean of the epochs over the floor, as a share of it.
 	excess, excessWeight float64
 	// The masked epochs' count, and the sums of their excess and its square.
@@ -38,11 +39,19 @@ func (t *Tracker) Interference() float64 {
 	return max(t.rise.excess, 0) * t.power
 }
 
+// MaskedSince returns when the noise was last heard alone, or 0 if it is not masked.
+func (t *Tracker) MaskedSince() int64 {
+	if !t.rise.masked {
+		return 0
+	}
+	return t.rise.began
+}
+
 // watchRise takes an epoch while tracking, whose standard deviation is sigma.
 func (t *Tracker) watchRise(e *epoch, sigma float64, now int64) {
 	r, excess := &t.rise, e.mean()/t.power-1
 	if r.evidence == 0 {
-		*r = rise{before: t.estimate}
+		*r = rise{before: t.estimate, began: now}
 	}
 	r.excessWeight = min(r.excessWeight+1, excessEpochs)
 	r.excess += (min(excess, t.signal) - r.excess) / r.excessWeight

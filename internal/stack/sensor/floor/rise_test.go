@@ -44,14 +44,29 @@ func TestASignalThatPausesIsNotLearntAgain(t *testing.T) {
 	b.run(1, steady(design))
 	// The first pause is long enough to disprove the floor, and none to learn a new one.
 	b.run(0.018, idle)
-	b.run(3, func(at float64) float64 {
+	o := b.run(3, func(at float64) float64 {
 		if math.Mod(at, 0.0613) > 0.055 {
 			return 0
 		}
 		return design
 	})
-	if b.Restarts != 1 || b.Ready() {
-		t.Errorf("%d restarts left %+v", b.Restarts, b.Floor())
+	if b.Restarts != 1 || !b.Ready() || o.worst > 0.04 {
+		t.Errorf("%d restarts left %+v, after %+v", b.Restarts, b.Floor(), o)
 	}
 	b.wantRecovery(t, 0.1)
+}
+
+func TestTheGapsOfFaintNeighboursBoundAFloorThatHoldsThem(t *testing.T) {
+	b := newBench(14, 0)
+	b.run(1, steady(0.04))
+	// No gap is long enough to show a step down.
+	b.run(2, func(at float64) float64 {
+		if math.Mod(at, 0.024) < 0.008 {
+			return 0
+		}
+		return 0.04
+	})
+	if got := b.Floor().Power; got > 1.02 || got < 0.995 || b.Restarts != 0 {
+		t.Errorf("a floor of %.3f after %d restarts; the mean level is 1.027", got, b.Restarts)
+	}
 }

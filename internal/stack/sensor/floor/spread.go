@@ -8,6 +8,10 @@ const scales = 3
 
 var cellsPerEpoch = [scales - 1]int64{32, 6}
 
+func (c *Config) cellSamples(scale int) float64 {
+	return float64(max(c.Block, c.Epoch/cellsPerEpoch[scale]))
+}
+
 // epoch holds the sums of the samples since the last one was judged.
 type epoch struct {
 	samples, energy float64
@@ -29,7 +33,7 @@ func (e *epoch) add(samples, energy float64, cfg *Config) {
 		c := &e.cells[i]
 		c.openSamples += samples
 		c.openEnergy += energy
-		if c.openSamples >= float64(max(cfg.Block, cfg.Epoch/cellsPerEpoch[i])) {
+		if c.openSamples >= cfg.cellSamples(i) {
 			c.close()
 		}
 	}
@@ -54,9 +58,8 @@ func (e *epoch) mean() float64 { return e.energy / e.samples }
 // ragged reports whether the epoch holds a burst, or the edge of a strong signal.
 func (e *epoch) ragged() bool { return e.cells[0].peak > strongRatio*e.mean() }
 
-// inflation returns the spread that the epoch shows within itself.
-func (e *epoch) inflation() float64 {
-	c := &e.cells[0]
+// inflation returns the spread that the cells show about their own mean.
+func (c *cells) inflation() float64 {
 	return c.scatter(c.energy/c.samples) / max(c.count-1, 1)
 }
 

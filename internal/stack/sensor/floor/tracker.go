@@ -11,20 +11,22 @@
 //	                          │    ▲                               │
 //	                          └────┴─────the level steps down──────┘
 //
-//	confirming ──an unbroken run of epochs near the stated floor, or under it──► tracking
-//	 │    ▲                                                                         │
-//	 └────┴──an epoch over it────────────────────the level steps down───────────────┘
+//	confirming ──ReadyEpochs accepted, near the stated floor or under it──► tracking
+//	 │    ▲                                                                    │
+//	 └────┴───────────────the level steps down, or dips (Doubt)────────────────┘
 //
 // The second line is that of a floor that was stated or calibrated, until Reset, and of a
-// Guarded one after a step down. A step down
-// shows that the floor was learnt with a signal on. Only while tracking is there a Floor.
+// Guarded one after a step down or a dip. Either shows that the floor was learnt with a signal
+// on. Only while tracking is there a Floor.
 //
-// tracker.go takes the blocks, learn.go judges the epochs, fall.go and rise.go find small steps
-// down and up, drift.go follows the gain under a signal, and spread.go measures the noise's
-// variance.
+// tracker.go takes the blocks, excise.go cuts signals out of them while learning, and learn.go
+// judges the epochs. fall.go and rise.go find small steps down and up, trough.go bounds the floor
+// by its lowest epochs, doubt.go sets it aside after a dip, and drift.go follows the gain under a
+// signal. spread.go measures the noise's variance, and grain.go guesses it without a floor.
 package floor
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/fdmacd/fdmacd/sensing"
@@ -45,7 +47,8 @@ type Config struct {
 	Block int64
 	// Drift is the fastest change that is followed, as a share of the floor a sample.
 	Drift float64
-	// Guarded keeps out of the floor even the steps up that are too small for the detector.
+	// Guarded keeps out of the floor even the steps up that are too small for the detector, and
+	// those that come while it is learnt.
 	Guarded bool
 }
 
@@ -59,6 +62,8 @@ const (
 	lowEpochs = 3
 	// strongRatio over the floor is the least that counts as a strong signal.
 	strongRatio = 2
+	// edgeRatio times the spread, within one epoch, shows an edge. Noise reaches it once in 1000.
+	edgeRatio = 4
 	// roughest is a spread beyond that of the receivers measured.
 	roughest = 64
 
@@ -86,13 +91,12 @@ type estimate struct {
 // Tracker follows the floor of one label. It is a plain value: a copy goes on by itself.
 type Tracker struct {
 	cfg Config
-	// signal is the power of the primary user looked for, over this floor.
-	signal float64
+	// signal is the power of the primary user looked for, over this floor, and leastSignal the
+	// lowest that it has been.
+	signal, leastSignal float64
 
-	// stated, unless 0, is the level that learning must stay near or under. afterSignal says
-	// that the last epoch did not, so the next may hold the end of a signal.
-	stated      float64
-	afterSignal bool
+	// stated, unless 0, is the level that learning must stay near or under.
+	stated float64
 
 	estimate
 
@@ -102,28 +106,32 @@ type Tracker struct {
 	lowRun      int  // epochs in a row that lay well under the floor
 	wasIdle     bool // the detector, at the last block
 
-	rise  rise
-	fall  fall
-	drift drift
+	grain    grain
+	excision excision
+	doubt    doubt
+	rise     rise
+	trough   trough
+	fall     fall
+	drift    drift
 	// Restarts counts the times that the floor fell by a step, and was learnt again.
 	Restarts uint64
 }
 
 // New returns a tracker.
 func New(cfg Config) Tracker {
-	return Tracker{cfg: cfg, stated: cfg.Power, estimate: estimate{power: cfg.Power}, drift: drift{anchor: cfg.Power}}
+	return Tracker{cfg: cfg, stated: cfg.Power, estimate: estimate{power: cfg.Power}, drift: drift{anchor: cfg.Power}, excision: excision{evidence: onLevel, on: cfg.Power > 0}}
 }
 
 // Reset forgets the floor, unless it is exact.
 func (t *Tracker) Reset() {
 	if !t.cfg.Exact {
-		*t = Tracker{cfg: t.cfg, signal: t.signal, Restarts: t.Restarts}
+		*t = Tracker{cfg: t.cfg, signal: t.signal, leastSignal: t.leastSignal, grain: t.grain, Restarts: t.Restarts}
 	}
 }
 
 // Resume returns a copy that knows the same floor, for samples on another clock.
 func (t *Tracker) Resume() Tracker {
-	return Tracker{cfg: t.cfg, stated: t.stated, estimate: estimate{power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread}, drift: drift{anchor: t.power}}
+	return Tracker{cfg: t.cfg, stated: t.stated, grain: t.grain, estimate: estimate{power: t.power, weight: t.weight, ceiling: t.ceiling, spread: t.spread}, drift: drift{anchor: t.power}}
 }
 
 // AcceptEarly makes the tracker Ready on what it has, if that is at least so many epochs. It is
@@ -180,7 +188,9 @@ func (t *Tracker) Floor() sensing.Floor {
 
 // SetSignal sets the power of the primary user looked for, over this floor. Levels more
 // than half of it up are never learnt.
-func (t *Tracker) SetSignal(relative float64) { t.signal = relative }
+func (t *Tracker) SetSignal(relative float64) {
+	t.signal, t.leastSignal = relative, min(relative, cmp.Or(t.leastSignal, relative))
+}
 
 // Scale multiplies the floor, because the receiver's gain is known to have changed.
 func (t *Tracker) Scale(factor float64) {
@@ -190,7 +200,19 @@ func (t *Tracker) Scale(factor float64) {
 		t.ceiling *= factor
 		t.rise.before.power *= factor
 		t.rise.before.ceiling *= factor
+		for i := range t.trough.means {
+			t.trough.means[i] *= float32(factor)
+		}
+		t.doubt.power *= factor
+		t.doubt.ceiling *= factor
+		t.doubt.stated *= factor
+		t.doubt.heard.Power *= factor
 	}
+}
+
+// Cap lowers the floor to the given power if it is higher, and lets it rise past that only by drift.
+func (t *Tracker) Cap(power float64) {
+	t.power, t.ceiling = min(t.power, power), min(t.ceiling, power)
 }
 
 func (t *Tracker) standardError() float64 {
@@ -213,15 +235,22 @@ func (t *Tracker) Observe(b sensing.Block, busy bool) (changed bool) {
 		t.epoch, t.held = epoch{}, epoch{}
 	}
 	t.wasIdle = !busy
-	if busy || strong {
-		return drifted
+	if !busy && !strong {
+		t.grain.add(n, b.Energy, &t.cfg)
 	}
-	t.epoch.add(n, b.Energy, &t.cfg)
+	switch {
+	case busy || strong:
+		return drifted
+	case t.cfg.Guarded && !t.Ready():
+		t.excise(b)
+	default:
+		t.epoch.add(n, b.Energy, &t.cfg)
+	}
 	if t.epoch.samples < float64(t.cfg.Epoch) {
 		return drifted
 	}
 	whole := t.epoch
-	t.epoch = epoch{}
+	t.epoch, t.excision = epoch{}, excision{}
 	learnt := t.judge(&whole, b.End)
 	return learnt || drifted
 }
