@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -73,6 +74,20 @@ func TestTheTemplateDiffersOnlyInItsPaths(t *testing.T) {
 	plain := strings.NewReplacer(" (%i)", "", "/%i.yaml", "/fdmacd.yaml", "/%i", "").Replace(read(t, dir, "fdmacd@.service"))
 	if diff := cmp.Diff(read(t, dir, "fdmacd.service"), plain); diff != "" {
 		t.Error(diff)
+	}
+}
+
+// UHD otherwise looks under the home directory, and the service's is not that of whoever ran uhd_cal_*.
+func TestTheServiceFindsUHDsCorrectionsWhereTheGuidePutsThem(t *testing.T) {
+	root := testrig.ModuleRoot(t)
+	exported := regexp.MustCompile(`(?m)^export (UHD_CAL_DATA_PATH=/var/lib/\S+)$`).FindStringSubmatch(read(t, root, "docs/guides/hardware.md"))
+	if exported == nil {
+		t.Fatal("the guide sets no UHD_CAL_DATA_PATH under /var/lib, which the units' sandbox leaves readable")
+	}
+	for _, name := range []string{"fdmacd.service", "fdmacd@.service"} {
+		if line := "Environment=" + exported[1]; !strings.Contains(read(t, root, "deploy/systemd", name), "\n"+line+"\n") {
+			t.Errorf("%s lacks %s", name, line)
+		}
 	}
 }
 
