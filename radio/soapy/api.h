@@ -24,6 +24,7 @@ typedef void (*fd_log_handler)(FD_LEVEL, const char *);
 // X(result, name without its "SoapySDR", parameters, arguments); V has no result.
 #define FD_API(X, V) \
   X(const char *, _getABIVersion, (void), ()) \
+  X(char **, _listModules, (size_t *n), (n)) \
   X(char *, _loadModule, (const char *path), (path)) \
   X(FD_KWARGS, _getLoaderResult, (const char *path), (path)) \
   V(void, _registerLogHandler, (fd_log_handler h), (h)) \

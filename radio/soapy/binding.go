@@ -23,6 +23,7 @@ var inUse sync.Map
 type cDevice struct{ handle *C.SoapySDRDevice }
 
 func makeDevice(args kwargs) (driver, error) {
+	stopUHDConsole(args["driver"])
 	handle, err := call("opening "+args.String(), func() *C.SoapySDRDevice { return C.fdDevice_makeStrArgs(cString(args.String())) })
 	if err != nil {
 		return nil, err

@@ -23,14 +23,17 @@ import (
 )
 
 const (
-	moduleVariable = "FDMACD_SOAPY_MODULE"
-	logPoll        = 100 * time.Millisecond
+	moduleVariable  = "FDMACD_SOAPY_MODULE"
+	consoleVariable = "UHD_LOG_CONSOLE_LEVEL"
+	logPoll         = 100 * time.Millisecond
 )
 
 var (
 	bindOnce = sync.OnceValue(func() error {
 		return bind("libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3", "libSoapySDR.so.0.8-2", "libSoapySDR.0.8.dylib")
 	})
+
+	userConsoleLevel string // consoleVariable, as it was before quietenUHD
 
 	modulesMu sync.Mutex
 	modules   = map[string]error{} // the outcome of loading each file
@@ -74,11 +77,27 @@ func bind(files ...string) error {
 		"(Debian: apt install libsoapysdr0.8, and soapysdr-module-uhd or soapysdr-module-lms7)", ErrUnavailable, printable(firstReason))
 }
 
-// quietenUHD keeps UHD from writing to standard error what it also sends to our log, and a letter for
-// each fault from the sample threads. Warnings stay, since those of discovery reach no other log.
+// quietenUHD keeps UHD from writing its notices to standard error, and a letter for each fault from
+// the sample threads. Warnings stay until stopUHDConsole, since those of discovery reach no other log.
 func quietenUHD() error {
-	const consoleLevel = "UHD_LOG_CONSOLE_LEVEL"
-	return errors.Join(os.Setenv("UHD_LOG_FASTPATH_DISABLE", "1"), os.Setenv(consoleLevel, cmp.Or(os.Getenv(consoleLevel), "warning")))
+	userConsoleLevel = os.Getenv(consoleVariable)
+	return errors.Join(os.Setenv("UHD_LOG_FASTPATH_DISABLE", "1"), os.Setenv(consoleVariable, cmp.Or(userConsoleLevel, "warning")))
+}
+
+// stopUHDConsole is called just before a driver opens a device. From then on UHD sends its messages to
+// our log too, so the console would repeat them. A level that the user chose is kept.
+func stopUHDConsole(driverName string) {
+	if userConsoleLevel != "" {
+		return
+	}
+	var n C.size_t
+	list := C.fd_listModules(&n)
+	defer C.fdStrings_clear(new(list), n)
+	for _, file := range append([]*C.char{cString(os.Getenv(moduleVariable))}, unsafe.Slice(list, n)...) {
+		if _, provides := takeKwargs(C.fd_getLoaderResult(file))[driverName]; provides {
+			C.fd_stop_uhd_console(file)
+		}
+	}
 }
 
 // loadModule also turns the library's automatic loading off.

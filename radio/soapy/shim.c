@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define POINTER(result, name, params, args) static result(*call##name) params;
 FD_API(POINTER, POINTER)
@@ -75,6 +76,19 @@ fd_outcome fd_status(fd_stream *s) {
   size_t channels = 0;
   o.code = callDevice_readStreamStatus(s->device, s->handle, &channels, &o.flags, &o.ns, 0);
   return finish(s, o);
+}
+
+// UHD's C interface lacks uhd::log::set_console_level, so it is found by its C++ name.
+void fd_stop_uhd_console(const char *file) {
+  enum { UHD_LOG_OFF = 6, UHD_LOG_DRAIN_US = 20000 };
+  void *module = dlopen(file, RTLD_LAZY | RTLD_NOLOAD);
+  if (!module) return;
+  void (*set_level)(int) = (void (*)(int))dlsym(module, "_ZN3uhd3log17set_console_levelENS0_14severity_levelE");
+  if (set_level) {
+    usleep(UHD_LOG_DRAIN_US); // a thread of UHD's may still be printing what discovery said
+    set_level(UHD_LOG_OFF);
+  }
+  dlclose(module);
 }
 
 // Any thread may log, the sample threads too. A writer claims a slot by advancing

@@ -28,6 +28,9 @@ fd_outcome fd_read(fd_stream *s, void *iq, size_t n, long timeout_us);
 fd_outcome fd_write(fd_stream *s, const void *iq, size_t n, int flags, long long ns, long timeout_us);
 fd_outcome fd_status(fd_stream *s);
 
+// fd_stop_uhd_console turns UHD's console log off, if the loaded module in file uses UHD.
+void fd_stop_uhd_console(const char *file);
+
 // fd_log_start sends the library's messages to a ring, which drops what it cannot hold.
 void fd_log_start(void);
 // fd_log_next takes the oldest message and returns its level, or 0 if there is none.

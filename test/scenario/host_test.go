@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"os"
 	"strings"
 	"testing"
 )
@@ -22,8 +23,16 @@ func Test22ReceivePackets(t *testing.T) {
 func Test23Console(t *testing.T) {
 	d := paced(t, "fault=console")
 	d.await("tx_active")
-	if log := d.Log(); strings.Contains(log, "[INFO]") || !strings.Contains(log, "[WARNING]") {
-		t.Error("want the driver's warning on the console, and not its notice")
+	d.must(d.Signal(os.Interrupt))
+	d.result()
+	// The first comes from discovery, which reaches only the console.
+	for _, text := range []string{"an image is missing", "SoapySDR: opened", "SoapySDR: the link is slow"} {
+		if n := strings.Count(d.Log(), text); n != 1 {
+			t.Errorf("%q shows %d times", text, n)
+		}
+	}
+	if n := strings.Count(d.Log(), "[fdloop]"); n != 1 {
+		t.Errorf("%d messages went to the console; want only that of discovery", n)
 	}
 }
 

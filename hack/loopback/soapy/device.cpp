@@ -1,4 +1,5 @@
 // The device as SoapySDR sees it: its answers, its settings, and its registration as driver=fdloop.
+#include "console.hpp"
 #include "oscillator.hpp"
 #include "serial.hpp"
 #include "streamer.hpp"
@@ -7,6 +8,7 @@
 #include <SoapySDR/Registry.hpp>
 
 #include <cmath>
+#include <mutex>
 
 namespace fdloop {
 
@@ -27,11 +29,10 @@ public:
         if (streamer_.applies(Fault::LeftOn)) settings_[SOAPY_SDR_TX].gainDb = model_.tx.gainDb.maximum();
         settings_[SOAPY_SDR_RX].agc = model_.family == Family::BladeRf;
         applyTransmitGain();
-        // UHD logs to the console as well as to SoapySDR, unless that is quietened.
-        const char *level = std::getenv("UHD_LOG_CONSOLE_LEVEL");
-        if (options_.has(Fault::Console) && (!level || level == std::string("info"))) std::fputs("[INFO] [fdloop] opened\n", stderr);
-        if (options_.has(Fault::Console) && (!level || level == std::string("info") || level == std::string("warning")))
-            std::fputs("[WARNING] [fdloop] an image is missing\n", stderr);
+        if (options_.has(Fault::Console)) {
+            logLikeUhd(uhd::log::info, "opened", true);
+            logLikeUhd(uhd::log::warning, "the link is slow", true);
+        }
     }
 
     std::string getDriverKey() const override { return model_.driverKey; }
@@ -235,6 +236,9 @@ static SoapySDR::KwargsList discover(const Kwargs &args) {
         return {};
     }
     if (const std::string serial = serialNumber(args); !serial.empty()) found["serial"] = serial;
+    static std::once_flag warned;
+    if (args.count("fault") && args.at("fault") == faultName(Fault::Console))
+        std::call_once(warned, logLikeUhd, uhd::log::warning, "an image is missing", false);
     found["label"] = "fdmacd ether at " + found["ether"];
     return {found};
 }
