@@ -86,7 +86,7 @@ func (r *receiver) fill(window []complex64) (filled bool, err error) {
 			return false, fmt.Errorf("listening before the calibration: %w", o.thrown)
 		case o.code > 0:
 			n := min(o.code, want)
-			restoreRail(r.buffers[0][:2*n], r.rail)
+			r.rails.restore(r.buffers[0][:2*n])
 			dsp.FromInt16(window[:n], r.buffers[0][:2*n], r.scale)
 			window, empty = window[n:], 0
 		case empty == int(silencePatience/callTimeout):

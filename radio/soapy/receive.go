@@ -32,7 +32,7 @@ type receiver struct {
 	mu sync.Mutex // held during Read, which never waits for it: it only keeps Close out
 	stream
 	scale   float32
-	rail    int16      // the highest value of I or Q
+	rails   rails
 	buffers [2][]int16 // the next read goes to the first
 
 	ready block
@@ -49,7 +49,7 @@ type receiver struct {
 }
 
 func (r *receiver) init(fullScale float64) {
-	r.scale, r.rail = float32(1/fullScale), int16(math.Ceil(fullScale)-1)
+	r.scale, r.rails.fullScale = float32(1/fullScale), int16(math.Ceil(fullScale)-1)
 	r.buffers = [2][]int16{make([]int16, 2*maxTransfer), make([]int16, 2*maxTransfer)}
 }
 
@@ -113,7 +113,7 @@ func (d *Device) fetch(want int) (bool, error) {
 	r.counted, r.restarted, r.lastEmpty, r.silence = false, false, time.Time{}, 0
 
 	r.ready = block{start, r.buffers[0][:2*o.code]}
-	restoreRail(r.ready.iq, r.rail)
+	r.rails.restore(r.ready.iq)
 	if d.profile.hidesGaps && !d.info.LockStep { // a lock-step clock forbids reading ahead
 		r.ready, r.held = r.held, r.ready
 		r.buffers[0], r.buffers[1] = r.buffers[1], r.buffers[0]

@@ -66,7 +66,16 @@ func Test28SlowLink(t *testing.T) {
 }
 
 func Test29ClippingAheadOfDCRemoval(t *testing.T) {
-	d := paced(t, "fault=early_clip,fault_for=0.1"+running)
-	d.wantBlindSilence(d.await("early_clip"), 130*ms)
-	d.wantData()
+	t.Parallel()
+	t.Run("pinned", func(t *testing.T) {
+		d := paced(t, "fault=early_clip,fault_for=0.1"+running)
+		d.wantBlindSilence(d.await("early_clip"), 130*ms)
+		d.wantData()
+	})
+	// The noise has a deviation of one step. Cut off there, it loses more than the primary user adds.
+	t.Run("in the noise", func(t *testing.T) {
+		d := paced(t, "fault=early_clip,headroom=1,fault_for=0.3"+running, "primary.snr=-10dB")
+		d.wantBlindSilence(d.await("early_clip"), 300*ms)
+		d.wantData()
+	})
 }

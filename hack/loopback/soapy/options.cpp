@@ -81,6 +81,7 @@ Options::Options(const SoapySDR::Kwargs &args)
       clockStartSeconds(numberArgument(args, "clock_start", 0, 0, 2000000000)),
       referenceGainDb(numberArgument(args, "reference_gain", 20, -100, 200)),
       receiveFrames(numberArgument(args, "num_recv_frames", 0, 1, 65536)),
+      headroomSteps(static_cast<int>(numberArgument(args, "headroom", -2048, -2048, 2047))),
       faults(parseFaults(textArgument(args, "fault"))),
       faultAtSeconds(numberArgument(args, "fault_at", 0, 0, 1000000)),
       faultAirtimeSeconds(numberArgument(args, "fault_airtime", 0, 0, 1000000)),

@@ -38,6 +38,7 @@ struct Options {
     double clockStartSeconds, referenceGainDb;
     double receiveFrames; // 0: the personality's buffer
     std::optional<double> synthesiserErrorHz; // unset: the personality's
+    int headroomSteps; // of a 12-bit converter, from the hidden DC to the rail
     Faults faults;
     double faultAtSeconds, faultAirtimeSeconds;
     double faultForSeconds; // 0: each fault's own length

@@ -72,9 +72,10 @@ void Receiver::distort(Block &block) {
             s = {static_cast<int16_t>(std::min(s.i + dcI, 32767)), static_cast<int16_t>(std::max(s.q + dcQ, -32768))};
     if (board_.strikes(Fault::Clip)) clippedUntil_ = block.time + board_.faultLength(0.05);
     if (board_.strikes(Fault::EarlyClip)) compressedUntil_ = block.time + board_.faultLength(0.05);
-    // A carrier holds I at its rail, and the DC removal behind the converter turns that into zero.
+    // DC brings I near its rail, or past it. The DC removal behind the converter then hides that.
+    const int rail = 16 * board_.options.headroomSteps;
     if (block.time < compressedUntil_)
-        for (Sample &s : block.samples) s.i = 0;
+        for (Sample &s : block.samples) s.i = static_cast<int16_t>(std::min<int>(s.i, rail) - std::min(rail, 0));
     // A converter stuck at its rail: with the mean removed, it looks quieter than an idle channel.
     if (block.time < clippedUntil_) std::fill(block.samples.begin(), block.samples.end(), Sample{32767, 32767});
 }
