@@ -8,6 +8,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/tools/offline/sense"
 )
 
 // recordingFlags say how to read a command's recordings. They are valid once RunE starts.
@@ -54,7 +55,8 @@ func oneRecording(_ *cobra.Command, args []string) error {
 // recording is the channel of an open file that the flags select.
 type recording struct {
 	iqfile.Source
-	file *iqfile.Reader
+	file   *iqfile.Reader
+	dither *sense.Dither // adds nothing unless the command has it choose a level
 }
 
 func (r *recording) Close() error { return r.file.Close() }
@@ -68,14 +70,16 @@ func (a *app) openRecording(path string, f recordingFlags) (*recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	channel, err := iqfile.Tune(file, f.Tuning)
+	// Only the file itself shows the converter's steps, so the dither comes before the tuning.
+	dither := &sense.Dither{Source: file}
+	channel, err := iqfile.Tune(dither, f.Tuning)
 	if err != nil {
 		return nil, usageError{errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())}
 	}
 	for _, warning := range channel.Info().Warnings {
 		a.logger.Warn(warning, "file", path)
 	}
-	return &recording{channel, file}, nil
+	return &recording{channel, file, dither}, nil
 }
 
 // openSent is openRecording for what a transmitter sent.

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/offline/sense"
 )
@@ -47,17 +46,12 @@ nodes' frames are left out.`,
 			tx = in
 		}
 
-		// Only the file itself shows the converter's steps, so the channel is picked again afterwards.
-		dithered, warnings, err := sense.Dither(cmd.Context(), c, rx.file)
+		warnings, err := rx.dither.Choose(cmd.Context(), c)
 		if err != nil {
 			return err
 		}
 		a.warn(warnings)
-		channel, err := iqfile.Tune(dithered, flags.Tuning)
-		if err != nil {
-			return err
-		}
-		scanner, err := sense.Learn(cmd.Context(), c, channel, tx)
+		scanner, err := sense.Learn(cmd.Context(), c, rx, tx)
 		if errors.Is(err, sense.ErrUsage) {
 			return usageError{err}
 		} else if err != nil {

@@ -77,7 +77,8 @@ func TestNoiseUnderTheConvertersStep(t *testing.T) {
 			in.x[i] += 3.0 / 128
 		}
 		dsp.Quantize(in.x, 8)
-		out, warnings, err := Dither(t.Context(), settings(t), in)
+		out := &Dither{Source: in}
+		warnings, err := out.Choose(t.Context(), settings(t))
 		if err != nil || (len(warnings) > 0) != c.dithered {
 			t.Fatalf("%s: %q, %v", name, warnings, err)
 		}
@@ -96,8 +97,60 @@ func TestGapsAreNotDithered(t *testing.T) {
 		in    *memory
 		floor string
 	}{"short": {withGap(20, 8), "auto"}, "in 16 bits": {withGap(100, 16), "auto"}, "in floats": {withGap(100, 24), "auto"}, "stated": {withGap(100, 8), "-30dBFS"}, "all": {silence(100), "auto"}} {
-		if out, warnings, err := Dither(t.Context(), settings(t, "sensing.floor="+c.floor), c.in); out != Source(c.in) || err != nil {
+		out := &Dither{Source: c.in}
+		warnings, err := out.Choose(t.Context(), settings(t, "sensing.floor="+c.floor))
+		warned := strings.Contains(strings.Join(warnings, ""), "taken for gaps")
+		if out.power != 0 || err != nil || warned != (name != "stated" && name != "all") {
 			t.Errorf("%s: %q, %v", name, warnings, err)
 		}
+	}
+}
+
+func TestConstantIdlePartsAreNotGaps(t *testing.T) {
+	for name, c := range map[string]struct {
+		burstDB float64
+		idle    complex64
+		bits    int
+	}{
+		"zero":              {burstDB: 30},
+		"constant":          {burstDB: 30, idle: 0.1 - 0.03i},
+		"tiny":              {burstDB: -60},
+		"beyond full scale": {burstDB: 80, idle: 127.5 + 127.5i},
+		"16 bits":           {burstDB: 30, idle: 0.01, bits: 16},
+	} {
+		t.Run(name, func(t *testing.T) {
+			in := silence(280).add(80, 110, c.burstDB).add(190, 220, c.burstDB-20)
+			for i := range in.x {
+				in.x[i] += c.idle
+			}
+			if c.bits > 0 {
+				dsp.Quantize(in.x, c.bits)
+			}
+			out := &Dither{Source: in}
+			if warnings, err := out.Choose(t.Context(), settings(t)); err != nil || !strings.Contains(strings.Join(warnings, ""), "taken for the idle channel") {
+				t.Fatalf("%q, %v", warnings, err)
+			}
+			spans, _ := scan(t, settings(t), out, nil)
+			wantSpans(t, spans, 8, [2]int64{80, 110}, [2]int64{190, 220})
+		})
+	}
+}
+
+type countedReadings struct {
+	*memory
+	samples int
+}
+
+func (c *countedReadings) Read(dst []complex64) (int, error) {
+	n, err := c.memory.Read(dst)
+	c.samples += n
+	return n, err
+}
+
+func TestChoosingTheDitherTakesOneReading(t *testing.T) {
+	in := &countedReadings{memory: noise(20)}
+	dsp.Quantize(in.x, 12)
+	if _, err := (&Dither{Source: in}).Choose(t.Context(), settings(t)); err != nil || in.samples != len(in.x) {
+		t.Errorf("read %d samples of %d: %v", in.samples, len(in.x), err)
 	}
 }

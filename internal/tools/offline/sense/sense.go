@@ -1,5 +1,6 @@
 // Package sense runs the daemon's front end and sensor over a recording, in constant
-// memory. One pass looks for changes of gain, one learns the noise, and one gives the verdicts.
+// memory. One pass chooses the dither, one looks for changes of gain, one learns the noise, and one
+// gives the verdicts. Each needs the result of the one before.
 package sense
 
 import (
