@@ -50,7 +50,7 @@ type Stats struct {
 	LabelSamples [LabelCount]uint64
 	// ClearanceSamples is the time spent in each sensing.State.
 	ClearanceSamples [ClearanceCount]uint64
-	// Evacuations holds the detector's estimates of the delay after each alarm.
+	// Evacuations holds the detector's estimates of the delay of each evacuation.
 	Evacuations Evacuations
 	// Verdicts are kept apart by whether the node was transmitting.
 	Transmitting, Silent Verdicts
@@ -84,10 +84,12 @@ var EvacuationShares = [...]float64{0, 0.025, 0.05, 0.125, 0.25, 0.375, 0.5, 0.7
 // Evacuations is a histogram of delays, with cumulative buckets.
 type Evacuations struct {
 	DeadlineSamples, SumSamples int64
+	Count                       uint64
 	Buckets                     [len(EvacuationShares)]uint64
 }
 
 func (e *Evacuations) add(delay int64) {
+	e.Count++
 	e.SumSamples += delay
 	for i, share := range EvacuationShares {
 		if float64(delay) <= share*float64(e.DeadlineSamples) {

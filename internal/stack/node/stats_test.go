@@ -16,3 +16,12 @@ func TestCountsCoverEveryNamedValue(t *testing.T) {
 		}
 	}
 }
+
+func TestEvacuationsCountWhatTheirBucketsHold(t *testing.T) {
+	e := Evacuations{DeadlineSamples: 100}
+	e.add(10)
+	e.add(1000)
+	if e.Count != 2 || e.Buckets[len(e.Buckets)-1] != 1 || e.SumSamples != 1010 {
+		t.Errorf("got %+v", e)
+	}
+}

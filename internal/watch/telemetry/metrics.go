@@ -148,7 +148,7 @@ var table = []section{
 		}),
 		perNode(counter, "sensing_alarms_total", "Times that the detector turned busy.",
 			func(v view) float64 { return float64(v.node.MAC.Alarms) }),
-		forEachNode(histogram("estimated_evacuation_seconds", "Time from the detector's estimate of an arrival until the node was off the air, for every alarm.", estimatedDelays)),
+		forEachNode(histogram("estimated_evacuation_seconds", "Time from the detector's estimate of an arrival until the node was off the air. An alarm that repeats the last one's times is left out.", estimatedDelays)),
 		perNode(counter, "estimated_deadline_misses_total", "Alarms after which, by the detector's own estimate, the node left the air too late.",
 			func(v view) float64 { return float64(v.node.MAC.LateEvacuations) }),
 	}},

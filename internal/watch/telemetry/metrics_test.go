@@ -31,6 +31,7 @@ func example() network.Status {
 	sender.State, sender.Clearance, sender.Rate = mac.Sending, sensing.Clear, 24
 	sender.StateSamples[mac.Sending], sender.MAC.Dropped.Retries = 7.5e6, 5
 	sender.Transmitting.Idle, sender.Transmitting.Busy = 90, 4
+	sender.MAC.Alarms, sender.Evacuations.Count = 3, 2 // one alarm repeated another
 	receiver.Number = 1
 	receiver.Address, receiver.Port.DeliveredBytes = mac.Address{2, 0, 0, 0, 0, 1}, 2.5e6
 	return s

@@ -21,7 +21,7 @@ func estimatedDelays(v view) (count uint64, sum float64, buckets map[float64]uin
 		bound := time.Duration(share * v.Seconds(e.DeadlineSamples) * float64(time.Second)).Round(time.Microsecond)
 		buckets[bound.Seconds()] = e.Buckets[i]
 	}
-	return v.node.MAC.Alarms, v.Seconds(e.SumSamples), buckets
+	return e.Count, v.Seconds(e.SumSamples), buckets
 }
 
 func blockTimes(v view) (count uint64, sum float64, buckets map[float64]uint64) {

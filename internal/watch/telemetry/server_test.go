@@ -78,6 +78,8 @@ func TestScrapeIsInBaseUnits(t *testing.T) {
 		`sensing_state{node="0",state="clear"} 1`,
 		`sensing_verdicts_total{mode="fd",node="0"} 94`,
 		`sensing_busy_verdicts_total{mode="fd",node="0"} 4`,
+		`sensing_alarms_total{node="0"} 3`,
+		`estimated_evacuation_seconds_count{node="0"} 2`,
 		`primary_deadline_misses_total 1`,
 		`primary_evacuation_seconds_bucket{le="0.005"} 1`,
 		`primary_evacuation_seconds_bucket{le="+Inf"} 3`,
