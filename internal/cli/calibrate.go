@@ -48,7 +48,7 @@ With --primary it only listens, and adds the primary user's SNR to the file.`,
 	}
 	var f calibrateFlags
 	flags := cmd.Flags()
-	flags.StringVar(&f.out, "out", "", "save to `FILE` (default sensing.calibration, else "+defaultCalibrationFile+")")
+	outputFlag(flags, &f.out, "out", "save to `FILE` (default sensing.calibration, else "+defaultCalibrationFile+")", calibrationInput)
 	flags.BoolVar(&f.primary, "primary", false, "measure the primary user's SNR, without transmitting")
 	flags.Func("duration", "listen for this time `D` (default 1s; 10s with --primary)", func(text string) (err error) {
 		f.listen, err = config.ParseDuration(text)

@@ -23,16 +23,17 @@ left out of both powers. Only samples in which the transmitter is active count.
 Each FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 		Example: "  fdmacd cancel --tx rec/node0-tx --rx rec/node0-rx --plot spectra.png",
 	}
-	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what was sent")
-	rxPath := cmd.Flags().String("rx", "", "the recording `FILE` of what was received")
-	plot := cmd.Flags().String("plot", "", "draw the spectra before and after in `FILE`, such as spectra.png")
+	txPath := recordingFlag(cmd.Flags(), "tx", "the recording `FILE` of what was sent")
+	rxPath := recordingFlag(cmd.Flags(), "rx", "the recording `FILE` of what was received")
+	var plot string
+	outputFlag(cmd.Flags(), &plot, "plot", "draw the spectra before and after in `FILE`, such as spectra.png")
 	flags := addRecordingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *txPath == "" || *rxPath == "" {
 			return usageError{errors.New("name both recordings, with --tx and --rx")}
 		}
-		if *plot != "" {
-			if err := chart.Check(*plot); err != nil {
+		if plot != "" {
+			if err := chart.Check(plot); err != nil {
 				return usageError{err}
 			}
 		}
@@ -48,7 +49,7 @@ Each FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 		if err != nil {
 			return errors.Join(err, tx.Close())
 		}
-		return errors.Join(a.measureCancellation(cmd.Context(), tx, rx, *plot), tx.Close(), rx.Close())
+		return errors.Join(a.measureCancellation(cmd.Context(), tx, rx, plot), tx.Close(), rx.Close())
 	}
 	return cmd
 }

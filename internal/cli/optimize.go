@@ -50,7 +50,8 @@ status is 1 if no setting is found to keep that limit.`,
 	})
 	flags.Uint64Var(&f.protection.Seed, "seed", 1, "seed the simulations of --max-miss with `N`")
 	flags.Float64Var(&f.protection.Effort, "effort", 1, "simulate `X` times as much for --max-miss; 1 is about half a minute on two cores")
-	flags.StringVar(&f.file, "write", "", "keep to settings that run accepts, and save the best to `FILE`")
+	// All the settings are saved again, so that may be done in place.
+	outputFlag(flags, &f.file, "write", "keep to settings that run accepts, and save the best to `FILE`", settingsInput)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := f.validate(flags.Changed); err != nil {
 			return usageError{err}

@@ -6,38 +6,54 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
 )
 
-// outputFlags name a file to write, in every command that has them.
-var outputFlags = []string{"pcap", "events", "csv", "plot", "out", "write"}
+// Annotations of a flag that names a file. The values of outputKey are the inputs that it may replace.
+const recordingKey, outputKey = "fdmacd_recording", "fdmacd_output"
+
+// The inputs that are named elsewhere than by a command's own flag.
+const settingsInput, calibrationInput = "-c", "sensing.calibration"
+
+// recordingFlag adds a flag that names a recording to read.
+func recordingFlag(flags *pflag.FlagSet, name, usage string) *string {
+	path := flags.String(name, "", usage)
+	flags.Lookup(name).Annotations = map[string][]string{recordingKey: nil}
+	return path
+}
+
+// outputFlag adds a flag that names a file to write. That may be none of the command's inputs but mayReplace.
+func outputFlag(flags *pflag.FlagSet, path *string, name, usage string, mayReplace ...string) {
+	flags.StringVar(path, name, "", usage)
+	flags.Lookup(name).Annotations = map[string][]string{outputKey: mayReplace}
+}
 
 // A namedFile is a path, with the flag or the setting that gave it.
 type namedFile struct{ source, path string }
 
-// flagText returns the value of a flag of the running command, or "" if it has no such flag.
-func (a *app) flagText(name string) string {
-	if flag := a.command.Flags().Lookup(name); flag != nil {
-		return flag.Value.String()
-	}
-	return ""
+// annotated returns the flags of the running command that have an annotation and a value.
+func (a *app) annotated(key string) (flags []*pflag.Flag) {
+	a.command.Flags().Visit(func(flag *pflag.Flag) {
+		if _, has := flag.Annotations[key]; has && flag.Value.String() != "" {
+			flags = append(flags, flag)
+		}
+	})
+	return flags
 }
 
 // inputs returns the files that the command line and the settings name for reading.
 func (a *app) inputs(c *config.Config) []namedFile {
-	var files []namedFile
-	if a.command.Name() != "optimize" { // which saves all the settings again, so it may do so in place
-		files = append(files, namedFile{"-c", a.configFile})
-	}
-	if a.command.Name() != "calibrate" { // whose job is to replace that file
-		files = append(files, namedFile{"sensing.calibration", c.Sensing.Calibration})
-	}
+	files := []namedFile{{settingsInput, a.configFile}, {calibrationInput, c.Sensing.Calibration}}
 	if c.Primary.Waveform.IsRecording() {
 		files = append(files, recordingFiles("primary.waveform", string(c.Primary.Waveform))...)
 	}
-	return slices.Concat(files, recordingFiles("--tx", a.flagText("tx")), recordingFiles("--rx", a.flagText("rx")),
-		recordingFiles("the command", a.command.Flags().Arg(0)))
+	for _, flag := range a.annotated(recordingKey) {
+		files = append(files, recordingFiles("--"+flag.Name, flag.Value.String())...)
+	}
+	return append(files, recordingFiles("the command", a.command.Flags().Arg(0))...)
 }
 
 // recordingFiles returns all that the name of a recording can stand for.
@@ -52,23 +68,21 @@ func recordingFiles(source, name string) []namedFile {
 	return []namedFile{{source, name}, {source, stem + ".sigmf"}, {source, stem + ".sigmf-meta"}, {source, stem + ".sigmf-data"}}
 }
 
-// checkOutputs refuses an output that would overwrite an input, or another output.
+// checkOutputs refuses an output that would overwrite an input, or share a file, a pipe or a device with another output.
 func (a *app) checkOutputs(c *config.Config) error {
-	inputs := a.inputs(c)
-	var outputs []namedFile
-	for _, flag := range outputFlags {
-		out := namedFile{"--" + flag, a.flagText(flag)}
-		if out.path == "" {
-			continue
+	inputs, outputs := a.inputs(c), a.annotated(outputKey)
+	for i, out := range outputs {
+		path := out.Value.String()
+		for _, in := range inputs {
+			if in.path != "" && outfile.Same(in.path, path) && !slices.Contains(out.Annotations[outputKey], in.source) {
+				return usageError{fmt.Errorf("--%s %s would overwrite the file given to %s; choose another name", out.Name, path, in.source)}
+			}
 		}
-		same := func(f namedFile) bool { return f.path != "" && outfile.Same(f.path, out.path) }
-		if i := slices.IndexFunc(inputs, same); i >= 0 {
-			return usageError{fmt.Errorf("%s %s would overwrite the file given to %s; choose another name", out.source, out.path, inputs[i].source)}
+		for _, earlier := range outputs[:i] {
+			if other := earlier.Value.String(); outfile.Same(other, path) || filepath.Clean(other) == filepath.Clean(path) {
+				return usageError{fmt.Errorf("--%s and --%s need a file each", earlier.Name, out.Name)}
+			}
 		}
-		if i := slices.IndexFunc(outputs, same); i >= 0 {
-			return usageError{fmt.Errorf("%s and %s need a file each", outputs[i].source, out.source)}
-		}
-		outputs = append(outputs, out)
 	}
 	return nil
 }

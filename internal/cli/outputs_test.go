@@ -5,6 +5,9 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 func TestNoOutputOverwritesAnInput(t *testing.T) {
@@ -31,6 +34,7 @@ func TestNoOutputOverwritesAnInput(t *testing.T) {
 		"calibrate -c c.yaml --out c.yaml":                                        "given to -c",
 		"sense in.png --plot in.png":                                              "given to the command",
 		"cancel --tx pu --rx in.png --plot in.png":                                "given to --rx",
+		"sim --pcap /dev/null --events /dev/null" + brief:                         "a file each",
 		"sim --pcap new --events here/new" + brief:                                "a file each",
 	} {
 		if status, _, stderr := invoke(t, strings.Fields(line)...); status != 2 || !strings.Contains(stderr, want) {
@@ -55,4 +59,21 @@ func TestOptimizeMayUpdateItsOwnSettings(t *testing.T) {
 	if got, err := os.ReadFile("c.yaml"); !strings.Contains(string(got), "retries: 9") || !strings.Contains(string(got), "fragment:") {
 		t.Errorf("%v: %s", err, got)
 	}
+}
+
+func TestEveryFileFlagSaysWhetherItIsReadOrWritten(t *testing.T) {
+	var check func(*cobra.Command)
+	check = func(cmd *cobra.Command) {
+		cmd.LocalNonPersistentFlags().VisitAll(func(flag *pflag.Flag) {
+			_, read := flag.Annotations[recordingKey]
+			_, written := flag.Annotations[outputKey]
+			if kind, _ := pflag.UnquoteUsage(flag); kind == "FILE" && read == written {
+				t.Errorf("%s --%s: add it with recordingFlag or outputFlag", cmd.CommandPath(), flag.Name)
+			}
+		})
+		for _, sub := range cmd.Commands() {
+			check(sub)
+		}
+	}
+	check(newRootCommand(&app{}))
 }

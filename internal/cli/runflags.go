@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -47,9 +46,9 @@ func addRunFlags(cmd *cobra.Command, seed uint64, seedUsage string) *runFlags {
 	}
 	flags.StringVar(&f.options.RecordDir, "record", "", "write SigMF recordings into `DIR`")
 	flags.StringSliceVar(&f.options.RecordOnly, "record-only", nil, "record only these `KINDS`: tx, rx, primary")
-	flags.StringVar(&f.pcapPath, "pcap", "", "write the frames to `FILE` for Wireshark; it may be a named pipe")
+	outputFlag(flags, &f.pcapPath, "pcap", "write the frames to `FILE` for Wireshark; it may be a named pipe")
 	if cmd.Name() != "ether" { // which has no MAC to report any
-		flags.StringVar(&f.eventsPath, "events", "", "write a JSON line for each verdict, reservation and evacuation to `FILE`")
+		outputFlag(flags, &f.eventsPath, "events", "write a JSON line for each verdict, reservation and evacuation to `FILE`")
 	}
 	return f
 }
@@ -77,8 +76,6 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 		return opt, usageError{fmt.Errorf("--duration %v is shorter than one sample", opt.Duration)}
 	case len(opt.RecordOnly) > 0 && opt.RecordDir == "":
 		return opt, usageError{errors.New("--record-only needs --record DIR")}
-	case f.pcapPath != "" && f.eventsPath != "" && filepath.Clean(f.pcapPath) == filepath.Clean(f.eventsPath):
-		return opt, usageError{errors.New("--pcap and --events need a file each")}
 	}
 	if err := cmp.Or(record.ValidateOnly(opt.RecordOnly), f.each(empty, require.Requirement.Validate)); err != nil {
 		return opt, usageError{err}

@@ -23,11 +23,12 @@ nodes' frames are left out.`,
 	}
 	flags := addRecordingFlags(cmd)
 	flags.MarkClipped = true
-	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what the node sent, on the same clock")
-	plot := cmd.Flags().String("plot", "", "draw energy, threshold and verdicts over time into `FILE`")
+	txPath := recordingFlag(cmd.Flags(), "tx", "the recording `FILE` of what the node sent, on the same clock")
+	var plot string
+	outputFlag(cmd.Flags(), &plot, "plot", "draw energy, threshold and verdicts over time into `FILE`")
 	cmd.RunE = a.withConfig(func(cmd *cobra.Command, c *config.Config) (err error) {
 		if cmd.Flags().Changed("plot") {
-			if err := chart.Check(*plot); err != nil {
+			if err := chart.Check(plot); err != nil {
 				return usageError{err}
 			}
 		}
@@ -62,10 +63,10 @@ nodes' frames are left out.`,
 		if a.json {
 			write = scanner.WriteJSON
 		}
-		if err := write(cmd.Context(), a.stdout); err != nil || *plot == "" {
+		if err := write(cmd.Context(), a.stdout); err != nil || plot == "" {
 			return err
 		}
-		return scanner.Plot(*plot)
+		return scanner.Plot(plot)
 	})
 	return cmd
 }

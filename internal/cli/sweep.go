@@ -84,8 +84,9 @@ func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Sou
 	if use != config.RealTime {
 		flags.IntVar(&plan.Jobs, "jobs", 0, "work on at most `N` runs at once (default and limit: one for each core)")
 	}
-	csvFile := flags.String("csv", "", "write the rows to `FILE`, in base units")
-	plotFile := flags.String("plot", "", "draw the results into `FILE`: .png, .svg or .pdf")
+	var csvFile, plotFile string
+	outputFlag(flags, &csvFile, "csv", "write the rows to `FILE`, in base units")
+	outputFlag(flags, &plotFile, "plot", "draw the results into `FILE`: .png, .svg or .pdf")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if plan.Base, err = a.loadConfig(); err != nil {
@@ -94,7 +95,7 @@ func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Sou
 		if plan.Source, err = source(a.daemonOptions(plan.Base, use, limits)); err != nil {
 			return usageError{err}
 		}
-		if err := checkSweep(plan, *csvFile, *plotFile); err != nil {
+		if err := checkSweep(plan, csvFile, plotFile); err != nil {
 			return usageError{err}
 		}
 		if err := a.checkVariedInputs(plan); err != nil {
@@ -106,7 +107,7 @@ func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Sou
 		if err != nil {
 			return usageError{err}
 		}
-		return finishSweep(a, table, *csvFile, *plotFile)
+		return finishSweep(a, table, csvFile, plotFile)
 	}
 	return cmd
 }
@@ -123,8 +124,6 @@ func checkSweep(plan *sweep.Plan, csvFile, plotFile string) error {
 	switch {
 	case plotFile == "":
 		return nil
-	case filepath.Clean(csvFile) == filepath.Clean(plotFile):
-		return errors.New("--csv and --plot need a file each")
 	case plan.Curves() > chart.MaxSeries:
 		return fmt.Errorf("--plot can tell %d curves apart, and each --vary after the first makes more: %d in all", chart.MaxSeries, plan.Curves())
 	}
