@@ -42,6 +42,21 @@ func TestRestartWithTheSameSeedLosesNothing(t *testing.T) {
 	}
 }
 
+func TestEveryTrialOfASweepIsDelivered(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes over a second")
+	}
+	ether, join := startEther(t)
+	receiver := fdmacd(t, "run --json --set radio.node=1"+join)
+	ether.AwaitLog("joined node=1")
+	// Each trial makes about 20 packets, and both have the same seed.
+	fdmacd(t, "sweep run --vary mac.window=8,16 --duration 500ms --set radio.node=0 --set port.rate=40"+join).Output()
+	must(t, receiver.Signal(syscall.SIGTERM))
+	if got := resultOf(t, receiver).Packets; got.Delivered < 30 {
+		t.Errorf("the receiver counts %+v", got)
+	}
+}
+
 func TestGateFailsWhenTheEtherEndsFirst(t *testing.T) {
 	for _, command := range []string{"run", "primary"} {
 		ether, join := startEther(t)
