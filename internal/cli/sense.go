@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/offline/sense"
 )
@@ -24,11 +23,12 @@ nodes' frames are left out.`,
 	}
 	flags := addRecordingFlags(cmd)
 	flags.MarkClipped = true
-	txPath := cmd.Flags().String("tx", "", "the recording `FILE` of what the node sent, on the same clock")
-	plot := cmd.Flags().String("plot", "", "draw energy, threshold and verdicts over time into `FILE`")
+	txPath := recordingFlag(cmd.Flags(), "tx", "the recording `FILE` of what the node sent, on the same clock")
+	var plot string
+	outputFlag(cmd.Flags(), &plot, "plot", "draw energy, threshold and verdicts over time into `FILE`")
 	cmd.RunE = a.withConfig(func(cmd *cobra.Command, c *config.Config) (err error) {
 		if cmd.Flags().Changed("plot") {
-			if err := chart.Check(*plot); err != nil {
+			if err := chart.Check(plot); err != nil {
 				return usageError{err}
 			}
 		}
@@ -47,17 +47,12 @@ nodes' frames are left out.`,
 			tx = in
 		}
 
-		// Only the file itself shows the converter's steps, so the channel is picked again afterwards.
-		dithered, warnings, err := sense.Dither(cmd.Context(), c, rx.file)
+		warnings, err := rx.dither.Choose(cmd.Context(), c)
 		if err != nil {
 			return err
 		}
 		a.warn(warnings)
-		channel, err := iqfile.Tune(dithered, flags.Tuning)
-		if err != nil {
-			return err
-		}
-		scanner, err := sense.Learn(cmd.Context(), c, channel, tx)
+		scanner, err := sense.Learn(cmd.Context(), c, rx, tx)
 		if errors.Is(err, sense.ErrUsage) {
 			return usageError{err}
 		} else if err != nil {
@@ -68,10 +63,10 @@ nodes' frames are left out.`,
 		if a.json {
 			write = scanner.WriteJSON
 		}
-		if err := write(cmd.Context(), a.stdout); err != nil || *plot == "" {
+		if err := write(cmd.Context(), a.stdout); err != nil || plot == "" {
 			return err
 		}
-		return scanner.Plot(*plot)
+		return scanner.Plot(plot)
 	})
 	return cmd
 }
