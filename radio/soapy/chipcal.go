@@ -64,8 +64,7 @@ func (d *Device) listen(noiseDBFS, weakestSNR float64) (idle bool, err error) {
 		if filled, err := d.in.fill(window); !filled {
 			return false, err
 		}
-		n, sum := float64(len(window)), complex128(dsp.Sum(window))
-		power := (float64(dsp.Energy(window)) - (real(sum)*real(sum)+imag(sum)*imag(sum))/n) / n // without DC
+		power := dsp.Variance(window)
 		sensed := power > 0 && dsp.Peak(window) < dsp.ClipLevel
 		if sensed && noiseDBFS == 0 {
 			noise = min(noise, power)

@@ -131,6 +131,9 @@ func TestLongRandomScenesMissNothingWithoutAWarning(t *testing.T) {
 				}
 			})
 			t.Logf("missed %d of %d, %d excused; delivered %d; the last pair starts at %v; %s", misses, arrivals, excused, delivered, s.joinAt, s.sets)
+			if s.idleMin > 0 && delivered < 100 { // short pauses may leave no room for data
+				t.Error("silence protects nobody's data")
+			}
 			if misses > excused {
 				t.Errorf("%d misses have no warning, with idle periods of %v or more:\n%s", misses-excused, s.idleMin, log)
 			}

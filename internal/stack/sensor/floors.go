@@ -33,7 +33,6 @@ func (s *Sensor) followOwn(b sensing.Block, state sensing.State) {
 		// A primary user may have come under the floor that was too high, and be in the new one.
 		s.provisional, s.hasProvisional = s.own, true
 		s.own.Reset()
-		s.ownFloorFell()
 	}
 	if changed {
 		s.refresh()
@@ -53,7 +52,7 @@ func (s *Sensor) followQuiet(b sensing.Block, state sensing.State) {
 		return
 	}
 	if before == 0 && s.quiet.Ready() {
-		s.pauses.dip, s.pauses.doubtUntil = dip{}, 0
+		s.pauses.quiet, s.pauses.doubtUntil = dip{}, 0
 	}
 	if s.mustListen() {
 		s.earlyFalls = s.quiet.Restarts

@@ -1,6 +1,10 @@
 package sensor
 
-import "github.com/fdmacd/fdmacd/sensing"
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/sensing"
+)
 
 // Noise does not pause. If the level dips under the floor by about the power of the primary
 // user, the floor was learnt with a signal on. The node sets that floor aside, and pieces the true
@@ -12,6 +16,8 @@ const (
 	// the pause before, if that is at most pauseMemorySeconds.
 	pauseIntervals     = 8
 	pauseMemorySeconds = 10
+	// After an unbroken dip of lastingEpochs, the old floor is never taken back.
+	lastingEpochs = 2
 )
 
 type pausePhase uint8
@@ -25,38 +31,33 @@ const (
 type dip struct {
 	phase    pausePhase
 	evidence float64
+	// from is the floor as it was when the evidence was last zero, since a floor may sink with the
+	// dip. depth is the share of it by which a dip lies under it.
+	from  sensing.Floor
+	depth float64
+	// beganAt is that time, and samples counts those weighed since.
+	beganAt, samples int64
 }
 
-// add takes a block, and the share of the floor by which a dip lies under it. It reports
-// whether a dip has just ended.
+// add takes a block and the present floor. It reports whether a dip has just ended.
 func (d *dip) add(b sensing.Block, floor sensing.Floor, depth float64) (ended bool) {
-	if floor.Power == 0 {
-		*d = dip{}
+	if d.evidence == 0 {
+		*d = dip{from: floor, depth: depth, beganAt: b.Start}
+	}
+	if d.from.Power == 0 {
 		return false
 	}
-	ratio := depth * (float64(b.Samples())*(1-floor.Error-depth/2) - b.Energy/floor.Power) / max(floor.Spread, 1)
+	d.samples += b.Samples()
+	ratio := d.depth * (float64(b.Samples())*(1-d.from.Error-d.depth/2) - b.Energy/d.from.Power) / max(d.from.Spread, 1)
 	d.evidence = min(max(d.evidence+ratio, 0), pauseLevel)
-	switch {
-	case d.evidence == pauseLevel:
+	if d.evidence == pauseLevel {
 		d.phase = dipped
-	case d.phase == dipped && d.evidence == 0:
-		d.phase = atFloor
-		return true
 	}
-	return false
+	return d.phase == dipped && d.evidence == 0
 }
 
 type pauses struct {
-	// dip is shared by both labels, since a pause may begin in one and end in the other.
-	dip
-	// level and depth are those of the noise floor when the dip began. A young one sinks with it.
-	level sensing.Floor
-	depth float64
-	// fallen is a dip under the transmitting floor as it was, which may still end.
-	fallen      dip
-	fallenFrom  sensing.Floor
-	fallenUntil int64
-
+	quiet, own dip
 	lastAt     int64
 	doubtUntil int64
 	// used says that the node was free to transmit on the floor that is in doubt.
@@ -69,55 +70,54 @@ func (s *Sensor) SetLeaks(leaks bool) { s.leaks = leaks }
 
 // watchPauses takes a block as it was heard, and the label under which the detector saw it.
 func (s *Sensor) watchPauses(b sensing.Block, weighed sensing.Label) {
-	p, own := &s.pauses, s.report.Floors.Own
-	if p.evidence == 0 || s.quiet.Doubting() {
-		p.level, p.depth = s.quiet.Level()
-	}
-	level, depth := p.level, p.depth
-	var ended bool
 	switch {
 	case !(b.Energy > 0) || weighed == sensing.Skipped:
 	case b.Label == sensing.Quiet && b.Start >= s.first+s.cfg.Start:
-		ended = p.add(b, level, depth)
-		if p.evidence == pauseLevel {
-			s.doubtFloor()
-		}
-	case b.Label != sensing.Own || !s.leaks || s.own.Exact():
-	case s.now < p.fallenUntil:
-		// A transmitting floor may fall for good, so its dips count only once they have ended.
-		ended = p.fallen.add(b, p.fallenFrom, depth*level.Power/p.fallenFrom.Power)
-	case own.Power > 0:
-		ended = p.add(b, own, depth*level.Power/own.Power)
+		s.watchSilence(b)
+	case b.Label == sensing.Own && s.leaks && !s.own.Exact():
+		s.watchBurst(b)
 	}
-	if ended {
-		s.doubtFloor()
+	if s.quiet.Doubting() && s.now >= s.pauses.doubtUntil && s.quiet.Restore() {
+		s.report.Restores++
+		s.refresh()
+	}
+}
+
+func (s *Sensor) watchSilence(b sensing.Block) {
+	d := &s.pauses.quiet
+	level, depth := s.quiet.Level()
+	switch ended := d.add(b, level, depth); {
+	case ended:
+		s.countPause()
+	case d.evidence == pauseLevel:
+		s.doubtFloor(d.from, d.depth)
+		if d.samples >= lastingEpochs*s.quiet.Epoch() {
+			s.pauses.doubtUntil = math.MaxInt64
+		}
+	}
+}
+
+// watchBurst counts a dip only if it ends within a second, since a transmitting floor may fall for good.
+func (s *Sensor) watchBurst(b sensing.Block) {
+	d, own := &s.pauses.own, s.report.Floors.Own
+	if s.now > d.beganAt+s.cfg.Second {
+		*d = dip{}
+	}
+	level, depth := s.quiet.Level()
+	if d.add(b, own, depth*level.Power/own.Power) {
+		s.doubtFloor(level, depth)
 		s.countPause()
 	}
-	if s.quiet.Doubting() && s.now >= p.doubtUntil {
-		s.quiet.Restore()
-		if s.quiet.Ready() {
-			s.refresh()
-		}
-	}
 }
 
-// ownFloorFell keeps watching a dip that the transmitting floor has followed.
-func (s *Sensor) ownFloorFell() {
+func (s *Sensor) doubtFloor(level sensing.Floor, depth float64) {
 	p := &s.pauses
-	if p.phase == dipped {
-		p.fallen, p.fallenFrom, p.fallenUntil = p.dip, s.report.Floors.Own, s.now+s.cfg.Second
-	}
-	p.dip = dip{}
-}
-
-func (s *Sensor) doubtFloor() {
-	p := &s.pauses
-	p.doubtUntil, p.fallenUntil = max(p.doubtUntil, s.now+s.cfg.Second), 0
+	p.doubtUntil = max(p.doubtUntil, s.now+s.cfg.Second)
 	if s.quiet.Doubting() {
 		return
 	}
 	p.used = s.quiet.Ready() && !s.mustListen()
-	s.quiet.Doubt(p.level, p.depth)
+	s.quiet.Doubt(level, depth)
 	s.loseOwn()
 	s.refresh()
 }

@@ -93,3 +93,36 @@ func TestALongPauseWithinABurstIsNoticed(t *testing.T) {
 		t.Errorf("%+v", r.Report())
 	}
 }
+
+func TestOneLongPauseDisprovesTheFloorForGood(t *testing.T) {
+	for pause, want := range map[int64]mac.Mode{6 * ms: mac.Train, 9 * ms: mac.Silent, 12 * ms: mac.Silent} {
+		r := overASignal(t)
+		r.feed(sensing.Quiet, 1, pause)
+		r.feed(sensing.Quiet, 1.1, 3000*ms)
+		if r.want("after one pause", want); (r.Report().Restores == 1) != (want == mac.Train) {
+			t.Errorf("%+v", r.Report())
+		}
+	}
+}
+
+func TestAFewBriefFaultsSilenceTheNodeOnlyForAWhile(t *testing.T) {
+	r := overASignal(t)
+	for range 4 {
+		r.feed(sensing.Quiet, 0.55, 5*ms)
+		r.feed(sensing.Quiet, 1.1, 500*ms)
+	}
+	r.feed(sensing.Quiet, 1.1, 4000*ms)
+	r.want("after them", mac.Train)
+}
+
+func TestATransmittingFloorThatFallsInAShortBurstIsNoPause(t *testing.T) {
+	r := overASignal(t)
+	r.SetLeaks(true)
+	r.feed(sensing.Own, 1.3, 200*ms)
+	for range 200 {
+		r.burst(burst.Sensed, 1.15, 1.1)
+	}
+	if got := r.Report(); got.Pauses != 0 || got.Mode != mac.FullDuplex {
+		t.Errorf("%+v", got)
+	}
+}

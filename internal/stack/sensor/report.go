@@ -54,6 +54,8 @@ type Report struct {
 	// that the node is silent until it has learnt the floor from such dips.
 	Pauses  uint64
 	Pausing bool
+	// Restores counts the times that no more dips came, and the floor in doubt was taken back.
+	Restores uint64
 	// Masked says that faint signals have long kept the node from hearing the noise alone.
 	Masked bool
 }

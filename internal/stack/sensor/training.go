@@ -70,7 +70,7 @@ func (s *Sensor) Refitted(residual, improvement float64) {
 	// where no primary user can be in the residual.
 	restored := s.State() == sensing.Clear && residual > floors.Own.Power-tolerance
 	if improvement > tolerance && (!restored || !s.duplex.sensitive) {
-		s.pauses.fallenUntil = 0
+		s.pauses.own = dip{} // a better model is no pause
 		s.forgetOwn()
 		s.refresh()
 	}
@@ -81,12 +81,11 @@ func (s *Sensor) forgetOwn() {
 		s.former.ratio = floors.Own.Power / floors.Quiet.Power
 	}
 	s.own.Reset()
-	s.pauses.dip = dip{}
 	s.hasProvisional = false
 }
 
 // loseOwn forgets a transmitting floor that was learnt over the same signal as the noise floor.
 func (s *Sensor) loseOwn() {
 	s.own.Reset()
-	s.hasProvisional, s.former = false, former{}
+	s.hasProvisional, s.former, s.pauses.own = false, former{}, dip{}
 }

@@ -28,7 +28,8 @@ type told struct {
 	floor     bool
 	falls     uint64
 	pauses    uint64
-	pausing   bool
+	pausing   bool // the present spell has been warned of
+	restores  uint64
 	masked    bool
 	silent    bool
 	fallback  bool
@@ -84,10 +85,15 @@ func (n *Notices) floors(i int, s *network.NodeStatus) {
 func (n *Notices) signals(i int, s *network.NodeStatus) {
 	t, r := &n.told[i], &s.Sensor
 	if r.Pauses != t.pauses && !t.pausing {
+		t.pausing = true
 		n.Log.Warn("the level pauses, so until now a signal passed for noise; the node is silent while it learns the true floor from the pauses, "+
 			"which sensing.floor can spare it", "node", s.Number)
 	}
-	t.pauses, t.pausing = r.Pauses, r.Pausing
+	t.pauses, t.pausing = r.Pauses, t.pausing && r.Pausing
+	if r.Restores != t.restores {
+		t.restores = r.Restores
+		n.Log.Warn("the level dipped, and has not since: the node goes on with its old noise floor, which may hold a signal that seldom pauses", "node", s.Number)
+	}
 	if r.Masked && !t.masked {
 		t.masked = true
 		n.Log.Warn("faint signals mask the noise, such as nodes that are too weak to decode; the floor is held meanwhile, "+

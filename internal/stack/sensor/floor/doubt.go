@@ -45,14 +45,16 @@ func (t *Tracker) Doubt(level sensing.Floor, depth float64) {
 	t.power, t.drift.anchor, t.excision.evidence = t.stated, t.stated, onLevel
 }
 
-// Restore takes back the floor that is in doubt, unless the dips have added up to a step down.
-func (t *Tracker) Restore() {
+// Restore takes back the floor that is in doubt, and reports whether it has. One that was not yet
+// known gives way to a single epoch at the lower level.
+func (t *Tracker) Restore() bool {
 	before := t.doubt
-	if !t.Doubting() || t.weight >= lowEpochs || t.weight > 0 && !before.ready {
-		return
+	if !t.Doubting() || t.weight > 0 && !before.ready {
+		return false
 	}
 	t.Reset()
 	t.estimate, t.stated, t.drift.anchor = before.estimate, before.stated, before.power
+	return true
 }
 
 // endDoubt forgets the floor in doubt once another is known.

@@ -82,7 +82,7 @@ func (t *Tracker) followGain(b sensing.Block) (changed bool) {
 		// Their level wanders with their traffic, so it may only keep the floor from absorbing
 		// them as the gain falls.
 		d.steady = 0
-		t.Scale(min(d.trend.floor, d.anchor) / t.power)
+		t.Scale(min(d.trend.floor, d.anchor, t.power) / t.power)
 		return true
 	}
 	if before == 0 || math.Abs(level/before-1) > reach+scatter { // not steady

@@ -46,21 +46,19 @@ func TestAnEpochWithAnEdgeIsLeftOut(t *testing.T) {
 	}
 }
 
-func TestAFloorInDoubtIsRestoredUnlessTheDipsLasted(t *testing.T) {
-	for seconds, restored := range map[float64]bool{0.002: true, 0.009: true, 0.015: false} {
-		b := newBench(4, 0)
-		b.run(1, steady(design))
-		before := b.Floor()
-		b.Doubt(b.Level())
-		b.run(seconds, idle)
-		if b.run(0.2, steady(design)); b.Ready() {
-			t.Errorf("%g s: ready while in doubt", seconds)
-		}
-		if b.Restore(); (b.Floor() == before) != restored {
-			t.Errorf("%g s: %+v became %+v", seconds, before, b.Floor())
-		}
-		if b.wantRecovery(t, 0.1); b.Restarts != 1 || b.Doubting() {
-			t.Errorf("%g s: %d restarts", seconds, b.Restarts)
-		}
+func TestAFloorInDoubtIsRestoredAsItWas(t *testing.T) {
+	b := newBench(4, 0)
+	b.run(1, steady(design))
+	before := b.Floor()
+	b.Doubt(b.Level())
+	b.run(0.006, idle)
+	if b.run(0.2, steady(design)); b.Ready() {
+		t.Error("ready while in doubt")
+	}
+	if !b.Restore() || b.Floor() != before {
+		t.Errorf("%+v became %+v", before, b.Floor())
+	}
+	if b.wantRecovery(t, 0.1); b.Restarts != 1 || b.Doubting() {
+		t.Errorf("%d restarts", b.Restarts)
 	}
 }

@@ -70,3 +70,15 @@ func TestTheGapsOfFaintNeighboursBoundAFloorThatHoldsThem(t *testing.T) {
 		t.Errorf("a floor of %.3f after %d restarts; the mean level is 1.027", got, b.Restarts)
 	}
 }
+
+func TestAMaskedFloorNeverRises(t *testing.T) {
+	b := newBench(15, 0)
+	b.run(1, steady(0.02))
+	for i := range 1000 {
+		before, wasMasked := b.Floor().Power, b.rise.masked
+		b.run(0.004, func(float64) float64 { return 0.06 * float64(min(i%5, 1)) })
+		if wasMasked && b.rise.masked && b.Floor().Power > before {
+			t.Fatalf("epoch %d: from %.4f to %.4f", i, before, b.Floor().Power)
+		}
+	}
+}

@@ -190,7 +190,7 @@ func (r *ramp) measureAt(db float64) (step, error) {
 			if !st.model.Trained || st.model.Fits+st.model.Rejected < trainingFits {
 				continue
 			}
-			b := sensing.Block{Start: s.start + at, End: s.start + at + front.Block, Label: sensing.Own, Energy: energyLessDC(raw)}
+			b := sensing.Block{Start: s.start + at, End: s.start + at + front.Block, Label: sensing.Own, Energy: dsp.Variance(raw) * float64(len(raw))}
 			st.leakage, measured = st.leakage+b.Energy, measured+front.Block
 			if front.Cancel {
 				b.Energy = float64(dsp.Energy(clean))
@@ -204,12 +204,6 @@ func (r *ramp) measureAt(db float64) (step, error) {
 		return st, nil
 	}
 	return r.hold(st, model)
-}
-
-// energyLessDC returns the energy of x about its mean, without the bias of estimating that.
-func energyLessDC(x []complex64) float64 {
-	n, sum := float64(len(x)), complex128(dsp.Sum(x))
-	return (n*float64(dsp.Energy(x)) - real(sum)*real(sum) - imag(sum)*imag(sum)) / (n - 1)
 }
 
 func (r *ramp) record(st step) {

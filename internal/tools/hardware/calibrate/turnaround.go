@@ -71,7 +71,7 @@ func (r *ramp) keeps(probe []complex64, lead int64, st step) (bool, error) {
 		}
 		for at := max(-delay, 0); at+pieceSamples <= probeSamples; at += pieceSamples {
 			expected := coupling * float64(dsp.Energy(probe[at:at+pieceSamples]))
-			if energyLessDC(s.echo[at+delay:][:pieceSamples]) < expected/3 {
+			if pieceSamples*dsp.Variance(s.echo[at+delay:][:pieceSamples]) < expected/3 {
 				return false, nil
 			}
 		}

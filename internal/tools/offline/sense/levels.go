@@ -82,6 +82,5 @@ func variance(x []complex64) float64 {
 	for i := range x {
 		x[i] -= first
 	}
-	n, sum := float64(len(x)), complex128(dsp.Sum(x))
-	return max(float64(dsp.Energy(x))-(real(sum)*real(sum)+imag(sum)*imag(sum))/n, 0) / (n - 1)
+	return dsp.Variance(x)
 }
