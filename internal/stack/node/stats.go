@@ -125,8 +125,10 @@ func (s *Stats) FallbackCause() string {
 		return fmt.Sprintf("even in silence it senses only down to %.1f dB", dsp.Decibels(r.WeakestQuiet))
 	case own == 0 && s.ClippedSamples > 0:
 		return "its own signal clips the receiver; lower the transmit gain or improve the isolation"
+	case r.Masked:
+		return "faint signals, such as nodes that are too weak to decode, spoil the measurement of its own"
 	case own == 0 || r.WeakestOwn <= r.Wanted:
-		return "what is left of its own signal keeps changing"
+		return "what is left of its own signal keeps changing, or faint signals come and go"
 	default:
 		return fmt.Sprintf("its own signal leaves a floor %.1f dB over the noise, through which it senses only down to %.1f dB",
 			dsp.Decibels(own/quiet), dsp.Decibels(r.WeakestOwn))

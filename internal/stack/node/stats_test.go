@@ -25,3 +25,11 @@ func TestEvacuationsCountWhatTheirBucketsHold(t *testing.T) {
 		t.Errorf("got %+v", e)
 	}
 }
+
+func TestAFallbackUnderFaintSignalsDoesNotBlameTheLeakage(t *testing.T) {
+	var s Stats
+	s.Sensor.Masked = true
+	if got := s.FallbackCause(); !strings.HasPrefix(got, "faint signals") {
+		t.Error(got)
+	}
+}
