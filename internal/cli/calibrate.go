@@ -88,6 +88,10 @@ func decibelFlag(dst *config.Optional[config.Decibels]) func(string) error {
 
 func (f *calibrateFlags) run(ctx context.Context, a *app, c *config.Config) error {
 	path := cmp.Or(f.out, c.Sensing.Calibration, defaultCalibrationFile)
+	// The flag has been checked, but not the names that stand in for it.
+	if err := a.checkOverwrite(c, namedFile{"the calibration", path}, calibrationInput); err != nil {
+		return err
+	}
 	c.Sensing.Calibration = path
 	if err := calibration.Writable(path); err != nil {
 		return usageError{err}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
+	"github.com/fdmacd/fdmacd/internal/files/record"
 )
 
 // Annotations of a flag that names a file. The values of outputKey are the inputs that it may replace.
@@ -70,13 +72,11 @@ func recordingFiles(source, name string) []namedFile {
 
 // checkOutputs refuses an output that would overwrite an input, or share a file, a pipe or a device with another output.
 func (a *app) checkOutputs(c *config.Config) error {
-	inputs, outputs := a.inputs(c), a.annotated(outputKey)
+	outputs := a.annotated(outputKey)
 	for i, out := range outputs {
 		path := out.Value.String()
-		for _, in := range inputs {
-			if in.path != "" && outfile.Same(in.path, path) && !slices.Contains(out.Annotations[outputKey], in.source) {
-				return usageError{fmt.Errorf("--%s %s would overwrite the file given to %s; choose another name", out.Name, path, in.source)}
-			}
+		if err := cmp.Or(a.checkOverwrite(c, namedFile{"--" + out.Name, path}, out.Annotations[outputKey]...), a.checkNotRecorded(out)); err != nil {
+			return err
 		}
 		for _, earlier := range outputs[:i] {
 			if other := earlier.Value.String(); outfile.Same(other, path) || filepath.Clean(other) == filepath.Clean(path) {
@@ -85,4 +85,23 @@ func (a *app) checkOutputs(c *config.Config) error {
 		}
 	}
 	return nil
+}
+
+// checkOverwrite refuses an output that is one of the command's inputs, other than mayReplace.
+func (a *app) checkOverwrite(c *config.Config, out namedFile, mayReplace ...string) error {
+	for _, in := range a.inputs(c) {
+		if in.path != "" && outfile.Same(in.path, out.path) && !slices.Contains(mayReplace, in.source) {
+			return usageError{fmt.Errorf("%s %s would overwrite the file given to %s; choose another name", out.source, out.path, in.source)}
+		}
+	}
+	return nil
+}
+
+// checkNotRecorded refuses an output that --record may write too.
+func (a *app) checkNotRecorded(out *pflag.Flag) error {
+	dir := a.command.Flags().Lookup("record")
+	if dir == nil || dir.Value.String() == "" || !record.Owns(dir.Value.String(), out.Value.String()) {
+		return nil
+	}
+	return usageError{fmt.Errorf("--%s %s would overwrite a recording of --record %s; choose another name", out.Name, out.Value, dir.Value)}
 }

@@ -13,13 +13,14 @@ import (
 func TestNoOutputOverwritesAnInput(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const text = "mac.window: 16\n"
-	inputs := []string{"c.yaml", "pu.sigmf-data", "in.png"}
+	inputs := []string{"c.yaml", "pu.sigmf-data", "in.png", "calibration.json", "evacuation.csv"}
 	for _, name := range inputs {
 		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if err := errors.Join(os.Symlink("c.yaml", "soft"), os.Link("c.yaml", "hard"), os.Symlink(".", "here")); err != nil {
+	if err := errors.Join(os.Symlink("c.yaml", "soft"), os.Link("c.yaml", "hard"), os.Symlink(".", "here"),
+		os.Symlink("r/primary.sigmf-data", "ahead"), os.Symlink("loop", "loop")); err != nil {
 		t.Fatal(err)
 	}
 	const brief = " --duration 1ms"
@@ -32,6 +33,15 @@ func TestNoOutputOverwritesAnInput(t *testing.T) {
 		"sweep sim --vary primary.waveform=qpsk,./pu --csv pu.sigmf-data" + brief: "given to primary.waveform",
 		"sweep model -c c.yaml --vary mac.window=8 --csv c.yaml":                  "given to -c",
 		"calibrate -c c.yaml --out c.yaml":                                        "given to -c",
+		"calibrate -c c.yaml --set sensing.calibration=soft":                      "given to -c",
+		"calibrate -c calibration.json":                                           "given to -c",
+		"figures -c evacuation.csv --out here --quick":                            "given to -c",
+		"sim --record r --pcap r/node0-rx.sigmf-data" + brief:                     "a recording of --record",
+		"sim --record here/r/s --events r/s/node1-tx.sigmf-meta" + brief:          "a recording of --record",
+		"run --record . --events node0-tx.sigmf-meta.tmp" + brief:                 "a recording of --record",
+		"ether --socket s --record r --pcap ahead" + brief:                        "a recording of --record",
+		"sim --pcap ahead --events r/primary.sigmf-data" + brief:                  "a file each",
+		"sim --pcap loop --events here/loop" + brief:                              "a file each",
 		"sense in.png --plot in.png":                                              "given to the command",
 		"cancel --tx pu --rx in.png --plot in.png":                                "given to --rx",
 		"sim --pcap /dev/null --events /dev/null" + brief:                         "a file each",
@@ -45,6 +55,13 @@ func TestNoOutputOverwritesAnInput(t *testing.T) {
 				t.Fatalf("%s has overwritten %s: %v", line, name, err)
 			}
 		}
+	}
+}
+
+func TestOutputsMayShareTheRecordingsDirectory(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if status, _, stderr := invoke(t, strings.Fields("sim --duration 1ms --record r --pcap r/node0-rx.pcap --events node0-rx.sigmf-data")...); status != 0 {
+		t.Errorf("status %d, %s", status, stderr)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 
 	"github.com/google/renameio/v2"
@@ -122,7 +123,40 @@ func Same(a, b string) bool {
 	if errA == nil || errB == nil {
 		return errA == nil && errB == nil && infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
 	}
+	a, b = Resolve(a), Resolve(b)
 	dirA, errA := os.Stat(filepath.Dir(a))
 	dirB, errB := os.Stat(filepath.Dir(b))
-	return errA == nil && errB == nil && os.SameFile(dirA, dirB) && filepath.Base(a) == filepath.Base(b)
+	return a == b || errA == nil && errB == nil && os.SameFile(dirA, dirB) && filepath.Base(a) == filepath.Base(b)
+}
+
+// maxLinks ends a loop of symbolic links where Linux does.
+const maxLinks = 40
+
+// Resolve returns the absolute path, free of symbolic links, of the file that writing to path
+// would reach. Neither that file nor its directories need exist yet.
+func Resolve(path string) string {
+	const separator = string(filepath.Separator)
+	done := separator
+	if !filepath.IsAbs(path) {
+		here, err := os.Getwd()
+		if err != nil {
+			return path
+		}
+		path = here + separator + path // not Join, which would take "link/.." for "."
+	}
+	for links := 0; path != ""; {
+		var name string
+		name, path, _ = strings.Cut(path, separator)
+		next := filepath.Join(done, name)
+		target, err := os.Readlink(next)
+		if err != nil || links == maxLinks {
+			done = next
+			continue
+		}
+		if filepath.IsAbs(target) {
+			done = separator
+		}
+		path, links = target+separator+path, links+1
+	}
+	return done
 }

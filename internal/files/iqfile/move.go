@@ -35,7 +35,7 @@ func Finished(stem string) error {
 
 // Move puts the files of a recording into a directory, as many of them as a crash has left.
 func Move(stem, dir string) error {
-	for _, ext := range []string{dataExt, metaExt, metaExt + tempExt} {
+	for _, ext := range []string{dataExt, metaExt, metaExt + TempExt} {
 		if err := os.Rename(stem+ext, filepath.Join(dir, filepath.Base(stem)+ext)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}

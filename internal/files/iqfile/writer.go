@@ -14,8 +14,8 @@ import (
 
 const (
 	writtenSampleBytes = 8 // cf32_le
-	// tempExt marks metadata that is still being written.
-	tempExt = ".tmp"
+	// TempExt marks metadata that is still being written.
+	TempExt = ".tmp"
 )
 
 // Metadata describes a recording to be written. Zero values are left out.
@@ -135,7 +135,7 @@ func (w *Writer) save(least Rank) error {
 	if err != nil {
 		return err
 	}
-	temp := w.stem + metaExt + tempExt
+	temp := w.stem + metaExt + TempExt
 	if err = os.WriteFile(temp, text, 0o666); err == nil {
 		err = os.Rename(temp, w.stem+metaExt)
 	}

@@ -8,13 +8,22 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"syscall"
 
+	"github.com/fdmacd/fdmacd/internal/base/outfile"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 )
 
 // trackFile matches the files of a run's tracks, and captures the track's name.
 var trackFile = regexp.MustCompile(`^(primary|node\d+-[rt]x)\.sigmf-(data|meta)$`)
+
+// Owns reports whether path leads to a file that a recording into dir may write. Neither need exist yet.
+func Owns(dir, path string) bool {
+	name := filepath.Base(outfile.Resolve(path))
+	// Metadata is written under a temporary name first.
+	return trackFile.MatchString(strings.TrimSuffix(name, iqfile.TempExt)) && outfile.Same(filepath.Join(dir, name), path)
+}
 
 // createBeside starts a track's files. If an earlier run's are in the way, all of that
 // run's tracks first move into a new directory: nothing is lost, a restart needs no

@@ -111,6 +111,13 @@ func (o Options) paths(f figure) (picture, table string) {
 	return filepath.Join(o.Dir, f.name+"."+o.Format), filepath.Join(o.Dir, f.name+".csv")
 }
 
+func (o Options) checkSparesSettings(path string) error {
+	if o.ConfigFile == "" || !outfile.Same(o.ConfigFile, path) {
+		return nil
+	}
+	return &config.Error{Problems: []config.Problem{{Cause: path + " would overwrite the file given to -c; choose another directory"}}}
+}
+
 // Write draws every figure into a directory, which it creates, each with its CSV. It saves
 // none until all are computed, so that an interruption leaves an earlier set whole. With an
 // error, the Result lists what was saved.
@@ -126,7 +133,7 @@ func Write(ctx context.Context, o Options) (*Result, error) {
 	d := &drawing{Options: o}
 	for _, f := range all {
 		picture, table := o.paths(f)
-		if err := cmp.Or(chart.Check(picture), outfile.Check(table)); err != nil {
+		if err := cmp.Or(o.checkSparesSettings(picture), o.checkSparesSettings(table), chart.Check(picture), outfile.Check(table)); err != nil {
 			return r, err
 		}
 		d.total += f.curves
