@@ -176,6 +176,10 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 	return nil
 }
 
+// portSettling is how long the end of a run waits for a port to read what the kernel holds.
+// A full socket takes some tens of milliseconds.
+const portSettling = 250 * time.Millisecond
+
 // Run implements Engine.
 func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 	run := n.runLockStep
@@ -187,7 +191,7 @@ func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 	began := time.Now()
 	err := run(ctx)
 	if n.host != nil && err == nil {
-		n.host.CountKernelDrops()
+		n.host.Settle(portSettling)
 		n.members[0].Publish()
 	}
 	status := n.Status()

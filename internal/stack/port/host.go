@@ -6,7 +6,10 @@ import (
 	"log/slog"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 	"github.com/fdmacd/fdmacd/mac"
@@ -35,6 +38,8 @@ type endpoint interface {
 	// kernelDrops returns the kernel's running count of the packets that it dropped before
 	// read could take them. The count may wrap, and need not start at 0.
 	kernelDrops() (uint32, error)
+	// backlogged reports whether the kernel holds a packet that read has yet to take.
+	backlogged() bool
 	io.Closer
 }
 
@@ -114,16 +119,38 @@ func (h *Host) pollAll() {
 	for {
 		select {
 		case <-h.poll.C:
-			h.CountKernelDrops()
+			h.countKernelDrops()
 		case <-h.done:
 			return
 		}
 	}
 }
 
-// CountKernelDrops brings Counters up to date with the kernel, which otherwise happens once
-// a second. It makes system calls, so it is not for the sample path.
-func (h *Host) CountKernelDrops() {
+// Settle brings Counters up to date at the end of a run. After a stall, the kernel may hold many
+// times what the ring has room for, and that excess is counted only as it is read. So Settle waits
+// for the reader to catch up, but no longer than limit. It is not for the sample path.
+func (h *Host) Settle(limit time.Duration) {
+	for end := time.Now().Add(limit); h.endpoint.backlogged() && time.Now().Before(end); {
+		time.Sleep(time.Millisecond)
+	}
+	h.countKernelDrops()
+}
+
+// readable reports whether a read of conn would find something, and takes nothing.
+func readable(conn syscall.Conn) bool {
+	raw, err := conn.SyscallConn()
+	if err != nil {
+		return false
+	}
+	polled := []unix.PollFd{{Events: unix.POLLIN}}
+	_ = raw.Control(func(fd uintptr) { // a closed descriptor has nothing to read
+		polled[0].Fd = int32(fd)
+		_, err = unix.Poll(polled, 0)
+	})
+	return errors.Is(err, unix.EINTR) || polled[0].Revents&unix.POLLIN != 0
+}
+
+func (h *Host) countKernelDrops() {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	total, err := h.endpoint.kernelDrops()

@@ -152,6 +152,7 @@ func (s *stuck) read() (mac.Packet, error) {
 }
 
 func (s *stuck) write(mac.Packet) bool      { <-s.closed; return true }
+func (*stuck) backlogged() bool             { return false }
 func (*stuck) kernelDrops() (uint32, error) { return 0, nil }
 func (s *stuck) Close() error               { close(s.closed); return nil }
 

@@ -30,6 +30,7 @@ type TAPConfig struct {
 type tapDevice interface {
 	io.ReadWriteCloser
 	kernelDrops() (uint32, error)
+	backlogged() bool
 }
 
 // tap translates between Ethernet frames and packets.

@@ -66,6 +66,8 @@ func (t *linuxTAP) kernelDrops() (uint32, error) {
 	return drops, err
 }
 
+func (t *linuxTAP) backlogged() bool { return readable(t.File) }
+
 func (t *linuxTAP) Close() error {
 	t.kernel.Close()
 	return t.File.Close()

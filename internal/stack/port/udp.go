@@ -116,6 +116,8 @@ func (u *udp) kernelDrops() (uint32, error) {
 	return socketDrops(u.listen)
 }
 
+func (u *udp) backlogged() bool { return u.listen != nil && readable(u.listen) }
+
 func (u *udp) Close() error {
 	close(u.closed)
 	var err error
