@@ -15,7 +15,7 @@ var cautions = []rule{
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, windowFitsSenders,
 	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, noiseIsHeardFirst, linksAreAudible,
 	hardwareIsCalibrated, hardwareHasFallback,
-	bandwidthPassesSignal, tuningIsUsed, etherIsUsed, httpIsLocal,
+	bandwidthPassesSignal, tuneOffsetLeavesChannel, tuningIsUsed, etherIsUsed, httpIsLocal,
 }
 
 func twoFragmentsWithinEvacuation(p plan) *finding {

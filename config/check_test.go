@@ -102,6 +102,8 @@ var warned = []violation{
 	{hardware + "sensing.calibration=", "sensing.calibration"},
 	{hardware + "sensing.fallback=none", "sensing.fallback"},
 	{hardware + "radio.bandwidth=2M", "radio.bandwidth"},
+	{hardware + "radio.tune_offset=100kHz", "radio.tune_offset"},
+	{hardware + "radio.tune_offset=-3.125MHz", "radio.tune_offset"},
 	{hardware + "radio.ether=e.sock", "radio.ether"},
 	{"http.listen=:9477", "http.listen"},
 }

@@ -93,3 +93,12 @@ func bandwidthPassesSignal(p plan) *finding {
 	}
 	return blame("radio.bandwidth", "narrower than the signal (%v)", occupied).try("radio.bandwidth", p.Radio.SampleRate.String())
 }
+
+func tuneOffsetLeavesChannel(p plan) *finding {
+	offset, edge := p.Radio.TuneOffset.Or(0), p.Radio.SampleRate/2
+	if !p.hardware || offset == 0 || max(offset, -offset) > edge {
+		return nil
+	}
+	return blame("radio.tune_offset", "not over half the sample rate (%v), so the oscillator's carrier and the IQ image stay in the channel, where they can hide a primary user", edge).
+		try("radio.tune_offset", (p.Radio.SampleRate * 3 / 4).String())
+}

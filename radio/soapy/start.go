@@ -79,6 +79,7 @@ func (d *Device) configure(s *setup, found kwargs) (err error) {
 			return err
 		}
 	}
+	s.warnOfShift()
 	rxGainDB, err := s.setRxGain()
 	if err != nil {
 		return err

@@ -11,6 +11,8 @@ const (
 	// synthesiserTolerance is the relative error accepted of a synthesiser without fine tuning.
 	// An 802.11a receiver allows each end 20 ppm, most of which is left for the crystal.
 	synthesiserTolerance = 5e-6
+	// leastShiftHz is the smallest digital shift that is told from a driver's rounding.
+	leastShiftHz = 1e-3
 )
 
 func hertzArg(hz float64) string { return strconv.FormatFloat(hz, 'f', -1, 64) }
@@ -37,6 +39,27 @@ func (s *setup) tune(dir direction) error {
 		err = refuse(dir, frequency, hz, got, fmt.Sprintf("the device tunes to %s to %s", frequency.format(got), dir))
 	}
 	return err
+}
+
+// warnOfShift warns of a digital shift that was not asked for, and that leaves an oscillator inside the channel.
+// A receiver's DC offset arises ahead of the digital mixer, so the shift makes it a tone that DC removal misses.
+func (s *setup) warnOfShift() {
+	edgeHz := s.cfg.SampleRateHz / 2
+	if askedHz := math.Abs(s.cfg.TuneOffsetHz); 0 < askedHz && askedHz <= edgeHz {
+		return // the check of the settings has warned of it
+	}
+	harms := [...]string{
+		rx: "the receiver's DC offset becomes a tone, which can pass for a primary user, or raise the noise floor and hide one",
+		tx: "the IQ image turns against the rest of the leakage, which can end full duplex",
+	}
+	for _, dir := range []direction{rx, tx} {
+		// A driver that has no digital mixer may refuse the question.
+		if hz, err := s.get(dir, mixer); err == nil && leastShiftHz <= math.Abs(hz) && math.Abs(hz) <= edgeHz {
+			s.cfg.logger().Warn(fmt.Sprintf("the device's %s fine tuning shifts by %.2f Hz, which was not asked for: %s; "+
+				"choose a radio.frequency that the synthesiser makes exactly, or a radio.tune_offset over %s that the device can make",
+				dir, math.Abs(hz), harms[dir], frequency.format(edgeHz)))
+		}
+	}
 }
 
 // tuneInParts puts the oscillator at the offset, and has the digital mixer come back to the channel.

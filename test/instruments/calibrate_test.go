@@ -69,3 +69,14 @@ func TestCalibrateSeesTheImageTurn(t *testing.T) {
 		}
 	}
 }
+
+// The receiver's DC arises ahead of its oscillator, so at 1.19 Hz it passes for a signal.
+func TestCalibrateNamesFineTuningThatStaysOn(t *testing.T) {
+	l := newLab(t)
+	out, err := l.command("calibrate", "--out", filepath.Join(t.TempDir(), "c.json"), "--duration=100ms",
+		"--set=radio.frequency=2450MHz", "--set=radio.args=driver=fdloop,reference_gain=60,fault=fine_tune+dc,ether="+l.socket).CombinedOutput()
+	l.stop()
+	if err == nil || !strings.Contains(string(out), "in use") || !strings.Contains(string(out), "receive fine tuning shifts by 1.19 Hz") {
+		t.Errorf("%v: %s", err, out)
+	}
+}

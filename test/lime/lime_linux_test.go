@@ -123,6 +123,9 @@ func TestRunCalibratesTheChipAtItsGain(t *testing.T) {
 		if got := result[summary.Result](p); got.Driver != "soapy" || strings.Contains(p.Log(), failedCalibration) {
 			t.Errorf("ran on %q, or the chip's calibration failed", got.Driver)
 		}
+		if strings.Contains(p.Log(), "fine tuning") {
+			t.Error("it warns of a digital shift, where LimeSuite makes none")
+		}
 	})
 }
 

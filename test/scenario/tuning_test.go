@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"os"
+	"strings"
 	"testing"
 )
 
@@ -22,14 +23,22 @@ func Test21FineTuning(t *testing.T) {
 		"UBX at 2442 Hz":  "personality=x300,synthesiser_error=2442",
 	} {
 		t.Run(name, func(t *testing.T) {
-			if paced(t, device, "radio.frequency=2450MHz", "sensing.floor=-63dBFS").fullDuplexShare() < 0.9 {
+			d := paced(t, device, "radio.frequency=2450MHz", "sensing.floor=-63dBFS")
+			if d.fullDuplexShare() < 0.9 {
 				t.Error("the node left full duplex")
+			}
+			if strings.Contains(d.Log(), "fine tuning") {
+				t.Error("it warns of fine tuning that is off")
 			}
 		})
 	}
 	t.Run("left on", func(t *testing.T) {
-		if paced(t, "fault=fine_tune", "radio.frequency=2450MHz", "sensing.floor=-63dBFS").fullDuplexShare() >= 0.9 {
+		d := paced(t, "fault=fine_tune", "radio.frequency=2450MHz", "sensing.floor=-63dBFS")
+		if d.fullDuplexShare() >= 0.9 {
 			t.Error("the emulated oscillators do no harm, so the other cases show nothing")
+		}
+		if !strings.Contains(d.Log(), "receive fine tuning shifts by 1.19 Hz") {
+			t.Error("no warning names the cause")
 		}
 	})
 	t.Run("too far off", func(t *testing.T) {

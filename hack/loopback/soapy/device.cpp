@@ -153,7 +153,8 @@ public:
         const double errorHz = args.count("OFFSET") ? 0 : synthesiserErrorHz(hz);
         const bool fineTunes = !args.count("BB") || streamer_.applies(Fault::FineTune);
         const double fineHz = fineTunes ? errorHz : std::stod(args.at("BB"));
-        of(direction).frequencyHz = hz - errorHz + fineHz;
+        of(direction).frequencyHz = hz - errorHz;
+        of(direction).mixerHz = fineHz; // SoapySDR adds the two parts up
         streamer_.setFineTune(direction, fineHz);
     }
     void setFrequency(int direction, size_t channel, const std::string &name, double hz, const Kwargs &args) override {

@@ -66,7 +66,6 @@ void Receiver::startFaults(Block &block) {
 }
 
 void Receiver::distort(Block &block) {
-    shift(block.samples, -board_.rxFineTuneHz / board_.ether.rate, block.time);
     if (board_.applies(Fault::Dc))
         for (Sample &s : block.samples)
             s = {static_cast<int16_t>(std::min(s.i + dcI, 32767)), static_cast<int16_t>(std::max(s.q + dcQ, -32768))};
@@ -78,6 +77,8 @@ void Receiver::distort(Block &block) {
         for (Sample &s : block.samples) s.i = static_cast<int16_t>(std::min<int>(s.i, rail) - std::min(rail, 0));
     // A converter stuck at its rail: with the mean removed, it looks quieter than an idle channel.
     if (block.time < clippedUntil_) std::fill(block.samples.begin(), block.samples.end(), Sample{32767, 32767});
+    // The converter and its DC correction come ahead of the oscillator, so the DC that they leave turns.
+    shift(block.samples, -board_.rxFineTuneHz / board_.ether.rate, block.time);
 }
 
 void Receiver::enqueue(Block block) {
