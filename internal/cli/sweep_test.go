@@ -127,3 +127,12 @@ func TestSweepWarnsOfASettingThatChangesNothing(t *testing.T) {
 		t.Errorf("status %d\n%s", status, stderr)
 	}
 }
+
+func TestWallTimeDoesNotHideASettingThatChangesNothing(t *testing.T) {
+	for results, warns := range map[string]bool{"wall_s,goodput_bps": true, "wall_s": false} {
+		status, _, stderr := invoke(t, strings.Fields("sweep sim --engine events --seeds 1 --duration 300ms --vary radio.tx_gain=10,20 --result "+results)...)
+		if status != 0 || strings.Contains(stderr, "varying radio.tx_gain changed none") != warns {
+			t.Errorf("%s: status %d\n%s", results, status, stderr)
+		}
+	}
+}

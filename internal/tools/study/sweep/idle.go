@@ -5,8 +5,11 @@ import (
 	"slices"
 )
 
+// wallClockResults differ from run to run whatever the settings are.
+var wallClockResults = []string{"wall_s", "lag_s"}
+
 // IdleKeys returns the varied settings that changed no result at any point. Rows that
-// failed are left out of the comparison.
+// failed, and results that depend on the wall clock, are left out of the comparison.
 func (t *Table) IdleKeys() (keys []string) {
 	for i, a := range t.Axes {
 		if t.idle(i) {
@@ -21,11 +24,12 @@ func (t *Table) IdleKeys() (keys []string) {
 func (t *Table) idle(axis int) bool {
 	seen, compared := map[string]string{}, false
 	for _, r := range t.Rows {
-		if r.Error != "" {
+		estimates := t.repeatable(r)
+		if r.Error != "" || len(estimates) == 0 {
 			continue
 		}
 		others := fmt.Sprintf("%q", slices.Delete(slices.Clone(r.Values), axis, axis+1))
-		results := fmt.Sprint(r.Estimates)
+		results := fmt.Sprint(estimates)
 		if earlier, ok := seen[others]; ok {
 			if earlier != results {
 				return false
@@ -35,4 +39,14 @@ func (t *Table) idle(axis int) bool {
 		seen[others] = results
 	}
 	return compared
+}
+
+// repeatable returns a row's estimates, less those that depend on the wall clock.
+func (t *Table) repeatable(r Row) (estimates []Estimate) {
+	for i, e := range r.Estimates {
+		if !slices.Contains(wallClockResults, t.Results[i]) {
+			estimates = append(estimates, e)
+		}
+	}
+	return estimates
 }
