@@ -68,16 +68,21 @@ func alignAndMeasure(tx, rx *track, spectra bool) (*Result, error) {
 
 func measure(p *pair, spectra bool) (*Result, error) {
 	all := p.overlap()
-	active, _ := p.countActive(all, math.MaxInt64)
+	active, _ := p.countUsable(all, math.MaxInt64)
+	dropped := p.findGaps(all)
+	// A receiver that stops for good has not merely dropped samples.
+	if unheard := p.findGaps(span{max(all.from, p.rx.end), all.to}); 10*unheard.samples > active+dropped.samples {
+		return nil, fmt.Errorf("the rx recording is silent from sample %d on, where it would be scored", p.rx.end)
+	}
 	if active < minSamples {
 		return nil, fmt.Errorf("too short: tx is active for %d of the samples that rx covers, and at least %d are needed", active, minSamples)
 	}
-	fitted, split := p.countActive(all, active*9/10)
+	fitted, split := p.countUsable(all, active*9/10)
 	c, err := canceller.Fit(&training{pair: p, within: span{all.from, split}})
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{FittedSamples: fitted, ScoredSamples: active - fitted, SilentSamples: all.to - all.from - active}
+	r := &Result{FittedSamples: fitted, ScoredSamples: active - fitted, SilentSamples: all.to - all.from - active - dropped.samples, dropped: dropped}
 	for _, m := range []*meter{&r.before, &r.static, &r.after} {
 		*m = newMeter(p.rx.unit, spectra)
 	}
@@ -95,7 +100,7 @@ func measure(p *pair, spectra bool) (*Result, error) {
 }
 
 // score drives c as the daemon does, from no earlier than first, and meters the
-// active samples of scored.
+// usable samples of scored.
 func (r *Result) score(p *pair, c *canceller.Canceller, scored span, first int64) {
 	var (
 		x                 [canceller.SegmentSamples]complex64
@@ -109,7 +114,12 @@ func (r *Result) score(p *pair, c *canceller.Canceller, scored span, first int64
 		for s := p.nextActive(&unsent); s.len() > 0; s = p.nextActive(&unsent) {
 			c.Sent(s.from, p.readTx(x[:s.len()], s.from))
 		}
-		c.Process(at, after[:n], p.readRx(rx[:n], at))
+		// A gap's zeros would spoil the estimates of gain and DC.
+		p.readRx(rx[:n], at)
+		block := span{at, at + n}
+		for s := p.rx.nextRun(&block, 0); s.len() > 0; s = p.rx.nextRun(&block, 0) {
+			c.Process(s.from, after[s.from-at:s.to-at], rx[s.from-at:s.to-at])
+		}
 		if at < scored.from {
 			continue
 		}
@@ -118,10 +128,11 @@ func (r *Result) score(p *pair, c *canceller.Canceller, scored span, first int64
 			static[i] = rx[i] - static[i]
 		}
 		rest := span{at, at + n}
-		for s := p.nextActive(&rest); s.len() > 0; s = p.nextActive(&rest) {
+		for s := p.nextUsable(&rest); s.len() > 0; s = p.nextUsable(&rest) {
 			r.before.add(rx[s.from-at : s.to-at])
 			r.static.add(static[s.from-at : s.to-at])
 			r.after.add(after[s.from-at : s.to-at])
+			r.cells.add(after[s.from-at:s.to-at], s.from)
 		}
 	}
 }

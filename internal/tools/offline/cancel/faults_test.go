@@ -23,10 +23,12 @@ func TestLostSamples(t *testing.T) {
 		delay   float64
 		warning string
 	}{
-		"early in rx":     {tx, without(rx, 20000, 363), 20000, 13.3 - 363, "by -363 samples"},
-		"among the score": {tx, without(rx, 57000, 363), 57000, 13.3, "by -363 samples"},
-		"in tx":           {without(tx, 40000, 5000), rx, 40000, 13.3, "by +5000 samples"},
-		"twice":           {tx, without(without(rx, 50000, 100), 10000, 100), 10000, 13.3 - 100, "2 times"},
+		"early in rx":               {tx, without(rx, 20000, 363), 20000, 13.3 - 363, "by -363 samples"},
+		"among the score":           {tx, without(rx, 57000, 363), 57000, 13.3, "by -363 samples"},
+		"in the last piece but one": {tx, without(rx, 58100, 363), 58100, 13.3, "by -363 samples"},
+		"in the last piece":         {tx, without(rx, 58500, 363), 58500, 13.3, "by -363 samples"},
+		"in tx":                     {without(tx, 40000, 5000), rx, 40000, 13.3, "by +5000 samples"},
+		"twice":                     {tx, without(without(rx, 50000, 100), 10000, 100), 10000, 13.3 - 100, "2 times"},
 	} {
 		r := mustMeasure(t, c.tx, c.rx)
 		warnings := r.Warnings()
@@ -38,6 +40,35 @@ func TestLostSamples(t *testing.T) {
 	for want, rx := range map[string][]complex64{"not found again": without(rx, 30000, 9000), "by -2 samples": without(rx, 30000, 2)} {
 		if warnings := strings.Join(mustMeasure(t, tx, rx).Warnings(), "\n"); !strings.Contains(warnings, want) {
 			t.Errorf("got %q, want %q", warnings, want)
+		}
+	}
+}
+
+func TestLossesFilledWithZeros(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits many times")
+	}
+	tx := halfBandOFDM(1, 40000)
+	for name, lost := range map[string]span{"fitted": {5000, 15000}, "scored": {38000, 38363}, "shortest": {39000, 39016}, "last": {37000, 40000}} {
+		rx := twin(tx)
+		clear(rx[lost.from:lost.to])
+		r := mustMeasure(t, tx, rx)
+		warnings := r.Warnings()
+		if r.CancellationDB < 44.5 || r.SilentSamples != 0 || r.dropped.firstAt != lost.from || math.Abs(float64(r.dropped.samples)-float64(lost.len())) > edgeSamples ||
+			len(warnings) != 1 || !strings.Contains(warnings[0], "only zeros") {
+			t.Errorf("%s: %.2f dB, %d silent, %q", name, r.CancellationDB, r.SilentSamples, warnings)
+		}
+	}
+}
+
+func TestLossesTooShortToFollowAreNamed(t *testing.T) {
+	tx := halfBandOFDM(1, 20000)
+	cut, zeroed := slices.Delete(twin(tx), 19537, 19900), twin(tx)
+	clear(zeroed[19550:19558])
+	for name, rx := range map[string][]complex64{"at the very end": cut, "a few zeros": zeroed} {
+		r := mustMeasure(t, tx, rx)
+		if warnings := strings.Join(r.Warnings(), "\n"); !strings.Contains(warnings, "samples were lost there") || math.Abs(float64(r.cells.highestAt-19550)) > cellSamples {
+			t.Errorf("%s: %.2f dB, %q", name, r.CancellationDB, warnings)
 		}
 	}
 }

@@ -59,12 +59,22 @@ type follower struct {
 func follow(tx, rx *track) alignment {
 	f := &follower{search: newCorrelator(tx, rx)}
 	f.current = stretch{span: span{0, tx.length}, offset: f.search.overall()}
-	pieces, rest := &pair{tx: tx}, span{0, tx.length}
-	for s := pieces.nextActive(&rest); s.len() > 0; s = pieces.nextActive(&rest) {
-		if s.len() >= minPiece && s.from+f.current.offset >= 0 && s.to+f.current.offset <= rx.length {
-			f.check(s)
+	var run, last span // the latest unbroken run of pieces, and the end of the latest that is long enough
+	rest := span{0, tx.length}
+	for s := tx.nextRun(&rest, 0); s.len() > 0; s = tx.nextRun(&rest, 0) {
+		piece := f.heard(s)
+		if piece.len() >= minPiece {
+			f.check(piece)
+		}
+		if piece.from != run.to {
+			run.from = piece.from
+		}
+		run.to = piece.to
+		if run.len() >= minPiece {
+			last = span{run.to - minPiece, run.to}
 		}
 	}
+	f.checkLast(last)
 	if f.typical > 0 && f.misses >= lostPieces {
 		f.lostAt = f.matched.to + f.current.offset
 	}
@@ -72,8 +82,19 @@ func follow(tx, rx *track) alignment {
 	return f.alignment
 }
 
+// heard returns the longest part of a piece of tx for which rx has samples, and no gap.
+func (f *follower) heard(piece span) (longest span) {
+	rx, offset := f.search.rx, -f.current.offset
+	for s := rx.nextRun(&piece, offset); s.len() > 0; s = rx.nextRun(&piece, offset) {
+		if s.len() > longest.len() {
+			longest = s
+		}
+	}
+	return longest
+}
+
 func (f *follower) check(piece span) {
-	match, enough := f.match(piece, f.current.offset), max(minMatch, f.typical/2)
+	match, enough := f.match(piece, f.current.offset), f.enough()
 	if f.hasCandidate && f.match(piece, f.candidate) >= max(enough, 2*match) {
 		// The piece that suggested the offset may have straddled the change, so this one settles it.
 		f.move(piece, f.search.near(piece, f.candidate))
@@ -96,6 +117,21 @@ func (f *follower) check(piece span) {
 		f.candidate, f.hasCandidate = f.search.near(piece, f.current.offset), true
 	}
 }
+
+// checkLast looks for a change of the offset at the very end, where no later piece can confirm one.
+func (f *follower) checkLast(piece span) {
+	match, enough := f.match(piece, f.current.offset), f.enough()
+	if f.typical == 0 || match >= enough {
+		return
+	}
+	if offset := f.search.near(piece, f.current.offset); f.match(piece, offset) >= max(enough, 2*match) {
+		f.move(piece, offset)
+		f.misses = 0
+	}
+}
+
+// enough is the least match of a piece that is aligned.
+func (f *follower) enough() float64 { return max(minMatch, f.typical/2) }
 
 // move adopts a new offset from a piece on.
 func (f *follower) move(piece span, offset int64) {

@@ -26,7 +26,6 @@ type pair struct {
 	offset  int64      // what is added to tx's times
 	aligned span       // the times of tx for which that holds
 	mixer   *dsp.Mixer // undoes a carrier offset in rx; nil without one
-	scratch [canceller.SegmentSamples + 2*silenceSamples]complex64
 }
 
 func (p *pair) readTx(dst []complex64, at int64) []complex64 { return p.tx.read(dst, at-p.offset) }
@@ -45,46 +44,10 @@ func (p *pair) overlap() span {
 	return span{max(0, p.offset+p.aligned.from+edgeSamples), min(p.rx.length, p.offset+p.aligned.to-edgeSamples)}
 }
 
-// nextActive takes the first stretch in which tx is active, or the first
-// SegmentSamples of it, off rest. It is empty if there is none.
-func (p *pair) nextActive(rest *span) span {
-	for rest.from < rest.to {
-		n := min(rest.len(), canceller.SegmentSamples)
-		x := p.readTx(p.scratch[:n+2*silenceSamples], rest.from-silenceSamples)
-		length, active := leadingRun(x)
-		run := span{rest.from, rest.from + int64(length)}
-		rest.from = run.to
-		if active {
-			return run
-		}
-	}
-	return span{}
-}
-
-// leadingRun returns the length of the activity or pause that x starts with.
-// It has silenceSamples of context at each end, which do not count.
-func leadingRun(x []complex64) (length int, active bool) {
-	n, zeros := len(x)-2*silenceSamples, 0
-	for i, v := range x {
-		if v != 0 {
-			if zeros >= silenceSamples && i > silenceSamples {
-				return min(i-silenceSamples, n), false
-			}
-			zeros = 0
-			continue
-		}
-		zeros++
-		if start := i + 1 - zeros - silenceSamples; zeros == silenceSamples && start > 0 {
-			return min(start, n), true
-		}
-	}
-	return n, zeros < silenceSamples
-}
-
-// countActive counts the active samples of within, up to limit, and returns the
+// countUsable counts the usable samples of within, up to limit, and returns the
 // time at which it stopped.
-func (p *pair) countActive(within span, limit int64) (count, end int64) {
-	for s := p.nextActive(&within); s.len() > 0; s = p.nextActive(&within) {
+func (p *pair) countUsable(within span, limit int64) (count, end int64) {
+	for s := p.nextUsable(&within); s.len() > 0; s = p.nextUsable(&within) {
 		if left := limit - count; int64(s.len()) >= left {
 			return limit, s.from + left
 		}
@@ -93,7 +56,7 @@ func (p *pair) countActive(within span, limit int64) (count, end int64) {
 	return count, within.to
 }
 
-// training is the canceller.Recording of a pair's active samples within a span.
+// training is the canceller.Recording of a pair's usable samples within a span.
 type training struct {
 	pair         *pair
 	within, rest span
@@ -104,7 +67,7 @@ type training struct {
 func (t *training) Rewind() { t.rest = t.within }
 
 func (t *training) Next() (tx, rx []complex64) {
-	for s := t.pair.nextActive(&t.rest); s.len() > 0; s = t.pair.nextActive(&t.rest) {
+	for s := t.pair.nextUsable(&t.rest); s.len() > 0; s = t.pair.nextUsable(&t.rest) {
 		if s.len() >= minSegment {
 			tx = t.pair.readTx(t.tx[:canceller.MarginBefore+s.len()+canceller.MarginAfter], s.from-canceller.MarginBefore)
 			return tx, t.pair.readRx(t.rx[:s.len()], s.from)

@@ -23,6 +23,8 @@ type Result struct {
 	CarrierOffsetHz float64 `json:"carrier_offset_hz,omitempty"`
 
 	alignment
+	dropped               gaps
+	cells                 cellLevels
 	measured              span    // of rx
 	cyclesPerSample       float64 // the carrier offset
 	before, static, after meter
@@ -33,7 +35,7 @@ type Result struct {
 func (r *Result) CountInFile(info iqfile.Info) {
 	r.CarrierOffsetHz = r.cyclesPerSample * info.SampleRateHz
 	r.DelaySamples = info.FileSamples(r.DelaySamples)
-	for _, n := range []*int64{&r.FittedSamples, &r.ScoredSamples, &r.SilentSamples, &r.first.at, &r.first.by, &r.lostAt, &r.measured.from, &r.measured.to} {
+	for _, n := range []*int64{&r.FittedSamples, &r.ScoredSamples, &r.SilentSamples, &r.first.at, &r.first.by, &r.lostAt, &r.measured.from, &r.measured.to, &r.dropped.samples, &r.dropped.firstAt, &r.cells.highestAt} {
 		*n = info.FileSample(*n)
 	}
 }
@@ -51,6 +53,13 @@ func (r *Result) Warnings() (list []string) {
 	}
 	if r.lostAt > 0 {
 		warn("the alignment breaks near sample %d of --rx, and --tx is not found again: over %d samples were lost there, or another signal covers the rest; cut the recordings before it", r.lostAt, maxOffsetSamples)
+	}
+	if r.dropped.samples > 0 {
+		warn("--rx holds only zeros for %d samples while --tx is active, first at sample %d, as when a recorder fills in for dropped samples; they were left out", r.dropped.samples, r.dropped.firstAt)
+	}
+	if excess := r.cells.excessDB(); excess >= outburstDB && r.LeakageFound && r.lostAt == 0 {
+		warn("most of the residual comes from a short part of the scored samples, worst near sample %d of --rx: samples were lost there, or another signal covers it; elsewhere the cancellation is about %.0f dB",
+			r.cells.highestAt, r.CancellationDB+excess)
 	}
 	if r.cyclesPerSample != 0 {
 		offset := fmt.Sprintf("%.3g cycles a sample", r.cyclesPerSample)

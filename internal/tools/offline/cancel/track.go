@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+
+	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
 
 // trackSamples is the size of a track's buffer. No request is for over half.
@@ -25,11 +27,13 @@ type track struct {
 	err    error // the first; samples read as zeros after it
 
 	length int64
-	unit   float64 // the file's value of a sample of 1
-	mean   complex64
+	unit   float64   // the file's value of a sample of 1
+	mean   complex64 // without the pauses
+	end    int64     // the time after the last sample that is not zero
 
-	buffer []complex64
-	start  int64 // time of buffer[0]
+	buffer  []complex64
+	start   int64 // time of buffer[0]
+	scratch [canceller.SegmentSamples + 2*silenceSamples]complex64
 }
 
 // newTrack reads the whole source once. Its errors call it by name.
@@ -40,6 +44,7 @@ func newTrack(ctx context.Context, name string, source Source) (*track, error) {
 		peak   float64
 		first  complex64
 		varies bool
+		paused int64
 	)
 	t.rewind()
 	for {
@@ -56,6 +61,13 @@ func newTrack(ctx context.Context, name string, source Source) (*track, error) {
 				return nil, fmt.Errorf("sample %d of the %s recording is not a finite number; is the format right?", t.length+int64(i), name)
 			}
 			sum, peak, varies = sum+complex128(v), max(peak, size), varies || v != first
+			if v != 0 {
+				at := t.length + int64(i)
+				if at-t.end >= silenceSamples {
+					paused += at - t.end
+				}
+				t.end = at + 1
+			}
 		}
 		t.length += int64(len(x))
 	}
@@ -68,7 +80,7 @@ func newTrack(ctx context.Context, name string, source Source) (*track, error) {
 		return nil, fmt.Errorf("the %s recording is silent: all its samples are the same", name)
 	}
 	t.unit = peak
-	t.mean = complex64(sum / complex(float64(t.length)*peak, 0))
+	t.mean = complex64(sum / complex(float64(t.end-paused)*peak, 0))
 	t.rewind()
 	return t, t.err
 }
