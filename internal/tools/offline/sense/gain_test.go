@@ -1,6 +1,7 @@
 package sense
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -20,6 +21,8 @@ func (m *memory) amplify(from, to int, db func(millis float64) float64) *memory 
 
 func sixLow(float64) float64 { return -6 }
 
+func lowBy(db float64) func(float64) float64 { return func(float64) float64 { return -db } }
+
 func TestChangesOfGain(t *testing.T) {
 	if testing.Short() {
 		t.Skip("scans many recordings")
@@ -31,15 +34,20 @@ func TestChangesOfGain(t *testing.T) {
 		spans        [][2]int64
 		floorDB      float64
 	}{
-		"set at 10 ms":          {in: twoBursts().amplify(0, 10, sixLow), spans: both, warning: "taken for gain"},
-		"set at 20 ms":          {in: twoBursts().amplify(0, 20, sixLow), spans: both, warning: "if it is a signal, give --set sensing.floor=-56.0dBFS"},
-		"a signal, by the user": {in: twoBursts().amplify(0, 20, sixLow), set: "-56dBFS", spans: [][2]int64{{20, 280}}, floorDB: -6},
-		"set at 60 ms":          {in: twoBursts().amplify(0, 60, sixLow), spans: [][2]int64{{60, 280}}, floorDB: -6, warning: "if it is gain, give --set sensing.floor=-50.0dBFS"},
-		"gain, by the user":     {in: twoBursts().amplify(0, 60, sixLow), set: "-50dBFS", spans: both, warning: "set late"},
-		"a signal that stays":   {in: noise(280).add(10, 280, 5), spans: [][2]int64{{10, 280}}, warning: "taken for a signal"},
-		"a signal with pauses":  {in: noise(280).add(20, 100, 5).add(80, 100, 15).add(130, 280, 5), spans: [][2]int64{{20, 100}, {130, 280}}},
-		"straight recovery":     {in: twoBursts().amplify(110, 130, func(t float64) float64 { return -6 + 0.3*t }), spans: both, warning: "automatic gain"},
-		"slow recovery":         {in: twoBursts().amplify(110, 280, func(t float64) float64 { return -6 * math.Exp(-t/20) }), spans: both, warning: "automatic gain"},
+		"set at 10 ms":               {in: twoBursts().amplify(0, 10, sixLow), spans: both, warning: "taken for gain"},
+		"set at 20 ms":               {in: twoBursts().amplify(0, 20, sixLow), spans: both, warning: "if it is a signal, give --set sensing.floor=-56.0dBFS"},
+		"a signal, by the user":      {in: twoBursts().amplify(0, 20, sixLow), set: "-56dBFS", spans: [][2]int64{{20, 280}}, floorDB: -6},
+		"set at 60 ms":               {in: twoBursts().amplify(0, 60, sixLow), spans: [][2]int64{{60, 280}}, floorDB: -6, warning: "if it is gain, give --set sensing.floor=-50.0dBFS"},
+		"gain, by the user":          {in: twoBursts().amplify(0, 60, sixLow), set: "-50dBFS", spans: both, warning: "set late"},
+		"a signal that stays":        {in: noise(280).add(10, 280, 5), spans: [][2]int64{{10, 280}}, warning: "taken for a signal"},
+		"a signal with pauses":       {in: noise(280).add(20, 100, 5).add(80, 100, 15).add(130, 280, 5), spans: [][2]int64{{20, 100}, {130, 280}}},
+		"1.5 dB low":                 {in: twoBursts().amplify(0, 20, lowBy(1.5)), spans: both, warning: "taken for gain"},
+		"0.3 dB low":                 {in: twoBursts().amplify(0, 20, lowBy(0.3)), spans: both, warning: "taken for gain"},
+		"a weak signal, by the user": {in: twoBursts().amplify(0, 20, lowBy(0.45)), set: "-50.45dBFS", spans: [][2]int64{{20, 280}}, floorDB: -0.45},
+		"1 dB low for long":          {in: twoBursts().amplify(0, 60, lowBy(1)), spans: [][2]int64{{60, 280}}, floorDB: -1, warning: "taken for a signal"},
+		"low beyond a burst":         {in: twoBursts().amplify(0, 130, sixLow), spans: [][2]int64{{80, 110}, {130, 280}}, floorDB: -6, warning: "taken for a signal"},
+		"straight recovery":          {in: twoBursts().amplify(110, 130, func(t float64) float64 { return -6 + 0.3*t }), spans: both, warning: "automatic gain"},
+		"slow recovery":              {in: twoBursts().amplify(110, 280, func(t float64) float64 { return -6 * math.Exp(-t/20) }), spans: both, warning: "automatic gain"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			cfg := settings(t)
@@ -152,5 +160,50 @@ func TestChoosingTheDitherTakesOneReading(t *testing.T) {
 	dsp.Quantize(in.x, 12)
 	if _, err := (&Dither{Source: in}).Choose(t.Context(), settings(t)); err != nil || in.samples != len(in.x) {
 		t.Errorf("read %d samples of %d: %v", in.samples, len(in.x), err)
+	}
+}
+
+// A gain control that is slower than the gaps between bursts shows its full gain only at the start.
+func TestDipsOfAnyDepthAndSpeed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("scans many recordings")
+	}
+	for _, c := range []struct{ depthDB, tauMillis float64 }{{1, 25}, {1, 50}, {3, 100}, {6, 25}, {6, 300}, {12, 50}} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			dip := func(t float64) float64 { return -c.depthDB * math.Exp(-t/c.tauMillis) }
+			spans, summary := scan(t, settings(t), twoBursts().amplify(110, 190, dip).amplify(220, 280, dip), nil)
+			wantSpans(t, spans, 5, [2]int64{80, 110}, [2]int64{190, 220})
+			if math.Abs(summary.NoiseDBFS-noiseDBFS) > 0.1 {
+				t.Errorf("got %+v", summary)
+			}
+		})
+	}
+}
+
+func TestNoiseAndDriftAreNoChangeOfGain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("scans many recordings")
+	}
+	for name, in := range map[string]*memory{
+		"steady":                    twoBursts(),
+		"drift":                     noise(2000).amplify(0, 2000, func(t float64) float64 { return t / 4000 }),
+		"a weak signal that pauses": noise(280).add(20, 100, -5).add(80, 100, 15).add(130, 280, -5),
+		"a signal that ends":        twoBursts().add(0, 110, 0),
+	} {
+		s, err := Learn(t.Context(), settings(t), in, nil)
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if strings.Contains(strings.Join(s.Warnings, ""), "gain") {
+			t.Errorf("%s: %q", name, s.Warnings)
+		}
+	}
+}
+
+func TestGainThatIsNeverSteadyForLong(t *testing.T) {
+	in := noise(120).add(13, 40, 10).amplify(40, 120, func(t float64) float64 { return -6 * math.Exp(-t/50) })
+	spans, summary := scan(t, settings(t), in, nil)
+	if wantSpans(t, spans, 5, [2]int64{13, 40}); math.Abs(summary.NoiseDBFS-noiseDBFS) > 0.15 {
+		t.Errorf("got %+v", summary)
 	}
 }

@@ -19,7 +19,10 @@ type levels struct {
 	// dBFS holds each epoch's power without DC, or NaN if it is constant or not finite.
 	dBFS []float64
 	// opening is the number of first epochs that lie under all the rest, if any do.
-	opening int
+	opening     int
+	openingDBFS float64
+	// scatterDB is the standard deviation of an epoch at a steady level.
+	scatterDB float64
 }
 
 func readLevels(ctx context.Context, in Source, epoch, block int64) (*levels, error) {
@@ -36,7 +39,30 @@ func readLevels(ctx context.Context, in Source, epoch, block int64) (*levels, er
 		}
 		return len(l.dBFS) < maxEpochs
 	})
+	l.scatterDB = max(scatter(l.dBFS), dsp.Decibels(1+1/math.Sqrt(float64(epoch))))
 	return l, err
+}
+
+// scatter estimates the levels' standard deviation from the median difference between
+// neighbours, which bursts and steps hardly move. For Gaussian scatter that is 0.954 deviations.
+func scatter(dBFS []float64) float64 {
+	steps := make([]float64, 0, len(dBFS))
+	for i := 1; i < len(dBFS); i++ {
+		steps = append(steps, math.Abs(dBFS[i]-dBFS[i-1]))
+	}
+	if step := median(steps); step > 0 {
+		return step / 0.954
+	}
+	return 0
+}
+
+// median returns the lower median of the usable levels, or NaN.
+func median(dBFS []float64) float64 {
+	usable := sortedLevels(dBFS)
+	if len(usable) == 0 {
+		return math.NaN()
+	}
+	return usable[(len(usable)-1)/2]
 }
 
 // sorted returns the usable levels from an epoch on, the lowest first.
@@ -46,12 +72,6 @@ func sortedLevels(dBFS []float64) []float64 {
 	usable := slices.DeleteFunc(slices.Clone(dBFS), math.IsNaN)
 	slices.Sort(usable)
 	return usable
-}
-
-// openingPower is the lower median of the opening, whose last epoch may hold the step.
-func (l *levels) openingPower() float64 {
-	usable := sortedLevels(l.dBFS[:l.opening])
-	return dsp.PowerRatio(usable[(len(usable)-1)/2])
 }
 
 // eachRun reads a recording from its start, and passes it on in runs of a length until

@@ -107,13 +107,13 @@ func (p *pass) weigh(limit int64, visit visitor) error {
 		if b.Label == sensing.Own && p.ownAsQuiet && !p.front.Untrained() {
 			b.Label = sensing.Quiet
 		}
-		if b.Label == sensing.Quiet && p.lowGain.holds(b.Start) {
-			// Such noise must neither be learnt, nor pull down the floor that was.
-			if p.learning {
-				b.Label, b.Energy = sensing.Skipped, 0
-			} else {
-				b.Energy = max(b.Energy, p.lowGain.floor*float64(b.Samples()))
-			}
+		// Noise at a low gain must neither be learnt, nor pull down the floor that was.
+		switch {
+		case b.Label != sensing.Quiet:
+		case p.learning && holds(p.lowGain.unsettled, b.Start):
+			b.Label, b.Energy = sensing.Skipped, 0
+		case holds(p.lowGain.spans, b.Start):
+			b.Energy = max(b.Energy, p.lowGain.floor*float64(b.Samples()))
 		}
 		p.listener.Observe(b)
 		if err := visit(b.Block, b.Cause == frontend.Lost); err != nil {

@@ -80,8 +80,11 @@ func Learn(ctx context.Context, c *config.Config, rx, tx Source) (*Scanner, erro
 		s.quiet = floor.New(floor.Config{Power: stated.DBFS.Linear(), Exact: true})
 		s.warn("the recording is never at the stated floor for long, so the noise is taken to be white")
 	case !known && levels.opening > 0:
-		s.quiet = floor.New(floor.Config{Power: levels.openingPower(), Exact: true})
+		s.quiet = floor.New(floor.Config{Power: dsp.PowerRatio(levels.openingDBFS), Exact: true})
 		s.warn("the floor rests on the recording's first few milliseconds, so the noise is taken to be white")
+	case !known && len(s.lowGain.spans) > 0:
+		s.quiet = floor.New(floor.Config{Power: s.lowGain.floor, Exact: true})
+		s.warn("the gain is never steady for long, so the noise is taken to be white")
 	case !known:
 		return nil, s.noFloor(levels)
 	case stated.Kind != config.FloorStated:
