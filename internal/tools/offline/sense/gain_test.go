@@ -201,9 +201,9 @@ func TestNoiseAndDriftAreNoChangeOfGain(t *testing.T) {
 }
 
 func TestGainThatIsNeverSteadyForLong(t *testing.T) {
-	in := noise(120).add(13, 40, 10).amplify(40, 120, func(t float64) float64 { return -6 * math.Exp(-t/50) })
+	in := noise(120).add(11, 40, 10).amplify(40, 120, func(t float64) float64 { return -6 * math.Exp(-t/50) })
 	spans, summary := scan(t, settings(t), in, nil)
-	if wantSpans(t, spans, 5, [2]int64{13, 40}); math.Abs(summary.NoiseDBFS-noiseDBFS) > 0.15 {
+	if wantSpans(t, spans, 5, [2]int64{11, 40}); math.Abs(summary.NoiseDBFS-noiseDBFS) > 0.15 {
 		t.Errorf("got %+v", summary)
 	}
 }
