@@ -62,6 +62,9 @@ func TestLongHardCases(t *testing.T) {
 			opt := Options{Arrivals: scale[uint64](12, 300), Seed: 5}
 			r := simulate(t, opt, sets, shortIdle)
 			protects(t, r, opt.Arrivals, 40*time.Millisecond)
+			if r.Packets.Dropped > 0 {
+				t.Errorf("%d packets were dropped: a node has stayed silent", r.Packets.Dropped)
+			}
 			logFloors(t, r)
 			free := simulate(t, Options{Duration: scale(2*time.Second, 30*time.Second), Seed: 5}, sets, fastLink, noPrimary)
 			t.Logf("free channel: %.2f Mb/s, full duplex %.2f, false alarms cost %.2f%%", free.GoodputBps/1e6, free.FDShare, 100*free.Sensing.FalseAlarmShare)

@@ -80,9 +80,9 @@ func (t *Tracker) followGain(b sensing.Block) (changed bool) {
 	d.trend.add(level, reach, step)
 	if b.End < d.maskedUntil {
 		// Their level wanders with their traffic, so it may only keep the floor from absorbing
-		// them as the gain falls.
+		// them as the gain falls. Nor may it sink the floor until the lowest epochs look like a signal.
 		d.steady = 0
-		t.Scale(min(d.trend.floor, d.anchor, t.power) / t.power)
+		t.Scale(min(max(d.trend.floor, t.trough.level/(1+t.signal/3)), d.anchor) / t.power)
 		return true
 	}
 	if before == 0 || math.Abs(level/before-1) > reach+scatter { // not steady

@@ -7,6 +7,9 @@ const (
 	riseSigmas      = 5
 	riseCapSigmas   = 15
 
+	// A young floor may be low by chance. An excess of up to youngSigmas of its standard errors is
+	// put down to that.
+	youngSigmas = 3
 	// excessEpochs is the memory of the mean excess.
 	excessEpochs = 32
 	// A masking level is noise after all if, over calmEpochs, its variance is under calmRatio
@@ -76,10 +79,15 @@ func (t *Tracker) watchRise(e *epoch, sigma float64, now int64) {
 func (t *Tracker) watchCalm(excess, sigma float64, now int64) {
 	r := &t.rise
 	r.epochs, r.sum, r.squares = r.epochs+1, r.sum+excess, r.squares+excess*excess
+	mean := r.sum / r.epochs
+	if r.epochs == leastWeight && t.weight < leastWeight && mean < youngSigmas*t.standardError() {
+		t.power, t.weight = t.power*(1+mean), leastWeight
+		t.acceptedAt, t.drift, *r = now, drift{anchor: t.power}, rise{}
+		return
+	}
 	if r.epochs < calmEpochs {
 		return
 	}
-	mean := r.sum / r.epochs
 	variance := r.squares/r.epochs - mean*mean
 	r.epochs, r.sum, r.squares = 0, 0, 0
 	if variance < calmRatio*sigma*sigma && mean < t.signal/2 {

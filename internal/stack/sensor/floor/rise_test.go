@@ -71,14 +71,33 @@ func TestTheGapsOfFaintNeighboursBoundAFloorThatHoldsThem(t *testing.T) {
 	}
 }
 
-func TestAMaskedFloorNeverRises(t *testing.T) {
+func TestAMaskedFloorStaysUnderTheBoundThatItsTroughHasSet(t *testing.T) {
 	b := newBench(15, 0)
 	b.run(1, steady(0.02))
+	bound := math.Inf(1)
 	for i := range 1000 {
-		before, wasMasked := b.Floor().Power, b.rise.masked
 		b.run(0.004, func(float64) float64 { return 0.06 * float64(min(i%5, 1)) })
-		if wasMasked && b.rise.masked && b.Floor().Power > before {
-			t.Fatalf("epoch %d: from %.4f to %.4f", i, before, b.Floor().Power)
+		if i == 100 {
+			bound = b.Floor().Power
+		}
+		if b.Floor().Power > bound+0.002 {
+			t.Fatalf("epoch %d: a floor of %.4f, after a bound of %.4f", i, b.Floor().Power, bound)
+		}
+	}
+	if bound > 1.018 {
+		t.Errorf("a bound of %.4f", bound)
+	}
+}
+
+func TestAYoungFloorThatIsLowByChanceIsNotHeldThere(t *testing.T) {
+	for seed := range uint64(12) {
+		b := newBench(seed, 0)
+		for !b.Ready() {
+			b.run(0.004, idle)
+		}
+		b.Scale(0.994 / b.Floor().Power) // two standard errors
+		if b.run(0.6, idle); math.Abs(b.Floor().Power-1) > 0.003 {
+			t.Errorf("seed %d: %+v", seed, b.Floor())
 		}
 	}
 }

@@ -5,8 +5,9 @@ import "slices"
 const (
 	// troughEpochs are the latest that are kept, and the lowest quarter of them is the trough.
 	troughEpochs = 32
-	// In noise alone the trough lies 1.27 deviations of an epoch under the floor, give or take 0.25.
-	troughSigmas = 2
+	// In noise alone the trough lies troughSigmas deviations of an epoch under the floor, and
+	// marginSigmas is three times its scatter.
+	troughSigmas, marginSigmas = 1.27, 0.73
 )
 
 // trough bounds the floor by the lowest of the recent epochs. Faint signals that are on for most
@@ -15,6 +16,7 @@ const (
 type trough struct {
 	means [troughEpochs]float32
 	count int
+	level float64 // the floor that they would give if the trough were noise alone, or 0
 }
 
 // watchTrough takes an epoch while tracking, whose standard deviation is sigma.
@@ -31,6 +33,7 @@ func (t *Tracker) watchTrough(e *epoch, sigma float64) {
 	for _, mean := range sorted[:troughEpochs/4] {
 		sum += float64(mean)
 	}
-	bound := sum / (troughEpochs / 4) * (1 + troughSigmas*sigma)
-	t.power, t.rise.before.power = min(t.power, bound), min(t.rise.before.power, bound)
+	r.level = sum / (troughEpochs / 4) * (1 + troughSigmas*sigma)
+	bound := r.level * (1 + marginSigmas*sigma)
+	t.power, t.rise.before.power, t.drift.anchor = min(t.power, bound), min(t.rise.before.power, bound), min(t.drift.anchor, bound)
 }
