@@ -1,8 +1,11 @@
 package network
 
 import (
+	"fmt"
 	"testing"
 	"time"
+
+	"github.com/fdmacd/fdmacd/config"
 )
 
 // A Scene is a built-in network that a test steps, and whose nodes may start late.
@@ -17,6 +20,12 @@ type Scene struct {
 func NewScene(tb testing.TB, seed uint64, words string) *Scene {
 	tb.Helper()
 	return &Scene{Network: build(tb, Options{Seed: seed}, words), tb: tb, StartAt: map[int]time.Duration{}}
+}
+
+// Cautions returns what `config check` says of the scene's settings.
+func (s *Scene) Cautions() string {
+	warnings, _ := s.cfg.Check(config.VirtualTime) // NewScene has seen to the error
+	return fmt.Sprintln(warnings)
 }
 
 // RunTo steps the scene up to a time, and returns its status.

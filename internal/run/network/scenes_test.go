@@ -75,18 +75,19 @@ func drawScene(seed uint64) scene {
 }
 
 // play runs a scene, and calls back with each status and with the warnings that the daemon would
-// have logged since the last.
+// have logged since the last. Those about the settings come first.
 func (s *scene) play(t *testing.T, seed uint64, length time.Duration, each func(at time.Duration, now *network.Status, warnings string)) {
 	t.Helper()
 	n := network.NewScene(t, seed, strings.Join(s.sets, " "))
 	n.StartAt[2*s.pairs-2], n.StartAt[2*s.pairs-1] = s.joinAt, s.joinAt
 	var logged strings.Builder
+	logged.WriteString(n.Cautions())
 	notices := status.Notices{Log: slog.New(slog.NewTextHandler(&logged, &slog.HandlerOptions{Level: slog.LevelWarn}))}
 	for at := time.Duration(0); at <= length; at += pollEvery {
 		now := n.RunTo(at)
-		logged.Reset()
 		notices.Update(&now)
 		each(at, &now, logged.String())
+		logged.Reset()
 	}
 }
 
@@ -94,7 +95,7 @@ func (s *scene) play(t *testing.T, seed uint64, length time.Duration, each func(
 // and that a node's floor held one.
 var (
 	unprotected    = regexp.MustCompile(`(is|are) not protected|pass for noise`)
-	masked         = regexp.MustCompile(`under a falling gain they could hide`)
+	masked         = regexp.MustCompile(`under a falling gain they (can|could) hide`)
 	wasUnprotected = regexp.MustCompile(`until now.* node=(\d+)`)
 )
 
