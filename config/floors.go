@@ -7,6 +7,9 @@ import (
 
 // These cautions are about what a node may learn as its noise floor.
 
+// floorIsLearnt reports whether the node has neither a stated floor nor a calibration to check its own against.
+func (p plan) floorIsLearnt() bool { return p.floorIs(FloorAuto) && p.Sensing.Calibration == "" }
+
 func givenFloorIsSteady(p plan) *finding {
 	if !p.simulated || !p.floorIs(FloorGiven) || p.Channel.GainDrift == 0 {
 		return nil
@@ -36,7 +39,7 @@ func statedFloorIsTrue(p plan) *finding {
 }
 
 func floorIsLearntInSilence(p plan) *finding {
-	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || !p.floorIs(FloorAuto) || p.Sensing.Calibration != "" {
+	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || !p.floorIsLearnt() {
 		return nil
 	}
 	return blame("sensing.floor", "with primary.start_active the nodes learn the primary user as noise, and transmit over it").
@@ -44,7 +47,7 @@ func floorIsLearntInSilence(p plan) *finding {
 }
 
 func hardwareIsCalibrated(p plan) *finding {
-	if !p.hardware || !p.floorIs(FloorAuto) || p.Sensing.Calibration != "" {
+	if !p.hardware || !p.floorIsLearnt() {
 		return nil
 	}
 	return blame("sensing.calibration", "without it the floor is learnt, and a primary user that is on from the start is taken for noise").
@@ -58,7 +61,7 @@ func noiseIsHeardFirst(p plan) *finding {
 	)
 	u := &p.Primary
 	risk := 1 - math.Exp(-(glimpse-u.IdleMin).Seconds()/u.IdleMean.Seconds())
-	if !p.simulated || !u.Enabled || u.StartActive || !p.floorIs(FloorAuto) || p.Sensing.Calibration != "" || risk < mostRisk {
+	if !p.simulated || !u.Enabled || u.StartActive || !p.floorIsLearnt() || risk < mostRisk {
 		return nil
 	}
 	return blame("sensing.floor", "with primary.idle_min (%v) and primary.idle_mean (%v) the primary user can arrive before the nodes have heard the noise; "+

@@ -1,12 +1,10 @@
 package unattended
 
 import (
-	"encoding/json"
 	"strings"
 	"syscall"
 	"testing"
 
-	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -34,10 +32,8 @@ func TestRestartWithTheSameSeedLosesNothing(t *testing.T) {
 		sent += resultOf(t, fdmacd(t, "run --json --seed 1 --duration 500ms --set radio.node=0 --set port.rate=40"+join)).Packets.Sent
 	}
 	must(t, receiver.Signal(syscall.SIGTERM))
-	var r summary.Result
-	must(t, json.Unmarshal(receiver.Output(), &r))
 	// The end of each life may overtake its last packet.
-	if got := r.Packets; sent < 20 || got.Delivered+2 < sent || got.Duplicate+got.OutOfOrder > 0 {
+	if got := resultOf(t, receiver).Packets; sent < 20 || got.Delivered+2 < sent || got.Duplicate+got.OutOfOrder > 0 {
 		t.Errorf("%d were sent, and the receiver counts %+v", sent, got)
 	}
 }

@@ -123,8 +123,10 @@ func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
 
 // measured returns the calibration file, or an empty one. The commands that need the file report its faults.
 func measured(c *config.Config, use RadioUse) *calibration.File {
-	if file, _ := Calibration(c); file != nil && use != ForCalibration { // a new calibration does not rest on the old
-		return file
+	if use != ForCalibration { // a new calibration does not rest on the old
+		if file, _ := Calibration(c); file != nil {
+			return file
+		}
 	}
 	return &calibration.File{}
 }

@@ -9,8 +9,8 @@ import (
 const (
 	// In nats: the evidence at which a signal is on, and the most that is kept to be worked off.
 	onLevel, onCap = 10, 20
-	// A step is looked for only if it is so many deviations of an epoch, and only against a
-	// mean that is known as well as that.
+	// The step looked for is at least stepSigmas standard deviations of an epoch's mean. The level
+	// heard so far serves as a reference once the step is as many of its own standard errors.
 	stepSigmas = 4
 	// staleEpochs is the time in which an epoch must fill. Over a longer one, chance would fill
 	// it with the lowest moments of a signal.

@@ -7,8 +7,8 @@ const (
 	// means. A young floor rests on little, and little is lost with it.
 	fallEpochs                  = 4
 	fallSigmas, youngFallSigmas = 6, 4
-	// A run that has proved nothing in longestFall epochs only hides a new one. One against
-	// a floor of a few epochs does so sooner.
+	// A run of low epochs that has proved nothing is given up, so that it cannot hide a new one:
+	// after longestFall epochs, or fallEpochs for each one that the floor rests on if that is fewer.
 	longestFall = 32
 )
 
@@ -25,7 +25,7 @@ type fall struct {
 func (f *fall) add(t *Tracker, e *epoch, sigma float64) {
 	if f.epochs == 0 {
 		*f = fall{power: t.power, weight: t.weight, sigma: sigma}
-		if f.young() { // so is its spread
+		if f.young() { // a spread measured on so few epochs may be too low
 			f.sigma = max(sigma, math.Sqrt(t.grain.spread()/e.samples))
 		}
 	}

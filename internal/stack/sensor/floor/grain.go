@@ -49,8 +49,8 @@ func (g *grain) spread() float64 {
 	return cells * min(cells, grainGrowth)
 }
 
-// deviation bounds that of the mean of so many samples, as a share of it. What rough noise adds
-// to it is only a guess, and counts double.
+// deviation returns a cautious standard deviation for the mean power of so many samples, as a
+// share of that mean. The part that rough noise adds is only a guess, so it is doubled.
 func (g *grain) deviation(samples float64) float64 {
 	return math.Sqrt((1 + 4*(g.spread()-1)) / samples)
 }

@@ -235,15 +235,13 @@ func (t *Tracker) Observe(b sensing.Block, busy bool) (changed bool) {
 		t.epoch, t.held = epoch{}, epoch{}
 	}
 	t.wasIdle = !busy
-	if !busy && !strong {
-		t.grain.add(n, b.Energy, &t.cfg)
-	}
-	switch {
-	case busy || strong:
+	if busy || strong {
 		return drifted
-	case t.cfg.Guarded && !t.Ready():
+	}
+	t.grain.add(n, b.Energy, &t.cfg)
+	if t.cfg.Guarded && !t.Ready() {
 		t.excise(b)
-	default:
+	} else {
 		t.epoch.add(n, b.Energy, &t.cfg)
 	}
 	if t.epoch.samples < float64(t.cfg.Epoch) {
