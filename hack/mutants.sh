@@ -55,10 +55,10 @@ mutant "the duplicate check, broadcast" "$twice" mac/inbox.go 'f.Retry && ahead 
 mutant "the duplicate check, after a restart" "$twice" mac/inbox.go 'if inDoubt {' 'if inDoubt && false {'
 
 check ./internal/run/network '^TestLongRandomScenes' -tags long -timeout 0 -failfast
-unwarned='[0-9]+ misses have no warning'
+unexcused='[0-9]+ misses have no excuse'
 floor=internal/stack/sensor/floor
-mutant "the guard against faint neighbours" "$unwarned, with idle periods of 45ms" \
+mutant "the guard against faint neighbours" "$unexcused, with idle periods of 45ms" \
 	$floor/learn.go 'phase == tracking && t.cfg.Guarded' 'false' \
 	internal/stack/sensor/training.go 'f.rises < riseTrainings' 'false'
-mutant "the watch for pauses" "$unwarned, with idle periods of 0s" internal/stack/sensor/sensor.go 'if s.cfg.WatchPauses {' 'if false {'
+mutant "the watch for pauses" "$unexcused, with idle periods of 0s" internal/stack/sensor/sensor.go 'if s.cfg.WatchPauses {' 'if false {'
 exit $status

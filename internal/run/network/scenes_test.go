@@ -120,6 +120,10 @@ func TestLongRandomScenesMissNothingWithoutAWarning(t *testing.T) {
 						delivered += n.Port.Delivered
 					}
 				}
+				log += warnings
+				if s.idleMin > 0 { // the nodes have heard the noise alone, so no warning excuses a miss
+					return
+				}
 				// Such a warning excuses the past, but only up to the second pause that a node hears.
 				for _, match := range wasUnprotected.FindAllStringSubmatch(warnings, -1) {
 					warned[match[1]]++
@@ -127,7 +131,7 @@ func TestLongRandomScenesMissNothingWithoutAWarning(t *testing.T) {
 						excused = e.DeadlineMisses
 					}
 				}
-				if log += warnings; unprotected.MatchString(log) || s.driftDB < 0 && masked.MatchString(log) {
+				if unprotected.MatchString(log) || s.driftDB < 0 && masked.MatchString(log) {
 					excused = e.DeadlineMisses
 				}
 			})
@@ -136,7 +140,7 @@ func TestLongRandomScenesMissNothingWithoutAWarning(t *testing.T) {
 				t.Error("silence protects nobody's data")
 			}
 			if misses > excused {
-				t.Errorf("%d misses have no warning, with idle periods of %v or more:\n%s", misses-excused, s.idleMin, log)
+				t.Errorf("%d misses have no excuse, with idle periods of %v or more:\n%s", misses-excused, s.idleMin, log)
 			}
 		})
 	}
