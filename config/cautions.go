@@ -9,10 +9,10 @@ import (
 
 // cautions are the rules without which the promises, or the link, are weaker.
 var cautions = []rule{
-	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
+	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, primaryIsHeardEverywhere, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
 	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
-	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, windowFitsSenders,
+	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, flowsAreUsed, patternHasRate, windowFitsSenders,
 	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, noiseIsHeardFirst, linksAreAudible,
 	hardwareIsCalibrated, hardwareHasFallback,
 	bandwidthPassesSignal, tuneOffsetLeavesChannel, tuningIsUsed, etherIsUsed, httpIsLocal,
@@ -34,6 +34,16 @@ func clearanceIsOn(p plan) *finding {
 		return nil
 	}
 	return blame("mac.clearance", "each new winner starts without having sensed the primary user, so deadlines will be missed").try("mac.clearance", "true")
+}
+
+func primaryIsHeardEverywhere(p plan) *finding {
+	for _, l := range p.Channel.Links.FromPrimary() {
+		if p.simulated && p.Primary.Enabled && l.SNR < p.Sensing.DesignSNR {
+			return blame("channel.links", "node %d hears the primary user below sensing.design_snr (%v), so it does not protect it", l.To, p.Sensing.DesignSNR).
+				try("channel.links", "")
+		}
+	}
+	return nil
 }
 
 func primaryIsAudible(p plan) *finding {
@@ -85,7 +95,7 @@ func slotCoversDelay(p plan) *finding {
 }
 
 func leakageIsCancelled(p plan) *finding {
-	leaks := p.hardware || p.simulated && p.Channel.Interference == InterferenceLeakage && p.Channel.Leakage > 0
+	leaks := p.hardware || p.simulated && p.Channel.Interference == InterferenceLeakage && p.Channel.LeakageLevel() > 0
 	if !leaks || p.MAC.Mode != ModeFD || p.Sensing.Canceller {
 		return nil
 	}

@@ -24,6 +24,13 @@ const hardware = "radio.driver=soapy radio.frequency=915M radio.tx_gain=10 sensi
 type violation struct{ sets, key string }
 
 var refused = []violation{
+	{"primary.duty=0.9", "primary.duty"},
+	{"channel.fading=epa channel.pairs=65 mac.window=256", "channel.pairs"},
+	{"channel.clock_offset=200ppm mac.fragments=64", "channel.clock_offset"},
+	{"channel.fading=eva channel.delay=70.8us", "channel.fading"},
+	{"channel.flows=0>2", "channel.flows"},
+	{"channel.links=pu>2=0dB", "channel.links"},
+	{"channel.flows=0>1 port.peer=broadcast", "port.peer"},
 	{"mac.fragment=36.001ms", "mac.fragment"},
 	{"radio.write_ahead=50ms", "mac.fragment"},
 	{"radio.sample_rate=400k radio.turnaround=1us sensing.design_snr=-5 primary.snr=0", "radio.turnaround"},
@@ -64,6 +71,12 @@ var refused = []violation{
 }
 
 var warned = []violation{
+	{"channel.links=pu>0=off", "channel.links"},
+	{"channel.flows=0>1 port.kind=none", "channel.flows"},
+	{hardware + "channel.flows=0>1", "channel.flows"},
+	{"port.pattern=poisson", "port.pattern"},
+	{"channel.tx_power=10dB", "channel.leakage"},
+	{"channel.tx_power=-29dB", "channel.snr"},
 	{"sensing.detector=fragment mac.fragment=18.001ms", "mac.fragment"},
 	{"mac.clearance=off", "mac.clearance"},
 	{"primary.snr=-11", "primary.snr"},

@@ -1,12 +1,9 @@
 package config
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/agnivade/levenshtein"
 
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
@@ -59,31 +56,4 @@ func floor() codec[Floor] {
 		}
 		return string(f.Kind)
 	}}
-}
-
-func waveform() codec[Waveform] {
-	return codec[Waveform]{syntax{accepts: "qpsk, gaussian or the path of a recording"}, func(s string) (Waveform, error) {
-		if w := Waveform(fold(s)); !w.IsRecording() {
-			return w, nil
-		}
-		path, err := text(maxPathBytes).parse(s)
-		if w, ok := nearWaveform(path); ok {
-			err = fmt.Errorf("unknown waveform; the nearest is %s (for a recording of this name, write ./%s)", w, path)
-		}
-		return Waveform(path), err
-	}, func(w Waveform) string { return string(w) }}
-}
-
-// nearWaveform returns the built-in waveform that a bare name misspells or abbreviates.
-func nearWaveform(name string) (Waveform, bool) {
-	name = fold(name)
-	if len(name) < 3 || strings.ContainsAny(name, `./\`) {
-		return "", false
-	}
-	for _, w := range []Waveform{WaveformQPSK, WaveformGaussian} {
-		if strings.HasPrefix(string(w), name) || levenshtein.ComputeDistance(name, string(w)) <= 2 {
-			return w, true
-		}
-	}
-	return "", false
 }

@@ -104,6 +104,7 @@ type Port struct {
 	Peer    Optional[Address]
 	Size    int               // bytes
 	Rate    Optional[float64] // packets a second
+	Pattern Pattern
 	Name    string
 	Address Optional[netip.Prefix]
 	Listen  string
@@ -115,8 +116,13 @@ type Port struct {
 type Channel struct {
 	Clock           Clock
 	Pairs           int
-	SNR             Decibels
+	Flows           Flows
+	SNR             Decibels // before TxPower, like Links and Leakage: read it through LinkSNR
 	Links           Links
+	TxPower         Decibels
+	Fading          Fading
+	Doppler         Hertz
+	ClockOffset     PartsPerMillion
 	Noise           Decibels // dBFS
 	FrequencyOffset Hertz
 	Delay           time.Duration
@@ -150,9 +156,15 @@ type Primary struct {
 	Enabled     bool
 	SNR         Decibels
 	Waveform    Waveform
+	Speaker     Speaker
+	Offset      Offset
+	Resample    bool
+	Fading      Fading
+	Doppler     Hertz
+	Duty        Optional[float64]
 	IdleMin     time.Duration
-	IdleMean    time.Duration
-	ActiveMin   time.Duration
+	IdleMean    time.Duration // unless Duty is set: read it through MeanIdle
+	ActiveMin   time.Duration // a radar may need more: read it through ShortestActive
 	ActiveMean  time.Duration
 	StartActive bool
 }
@@ -183,6 +195,17 @@ func (c *Config) Equal(other *Config) bool {
 	return slices.EqualFunc(c.settings(), other.settings(), func(a, b setting) bool {
 		return a.format() == b.format()
 	})
+}
+
+// Changes returns a key=value for each key that differs from its default in the profile.
+func (c *Config) Changes() (sets []string) {
+	usual := defaults(c.Profile).settings()
+	for i, s := range c.settings() {
+		if s.format() != usual[i].format() {
+			sets = append(sets, s.key+"="+s.format())
+		}
+	}
+	return sets
 }
 
 // WantsHardware reports whether the settings ask for a real radio.

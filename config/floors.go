@@ -60,12 +60,12 @@ func noiseIsHeardFirst(p plan) *finding {
 		mostRisk = 0.05
 	)
 	u := &p.Primary
-	risk := 1 - math.Exp(-(glimpse-u.IdleMin).Seconds()/u.IdleMean.Seconds())
+	risk := 1 - math.Exp(-(glimpse-u.IdleMin).Seconds()/u.MeanIdle().Seconds())
 	if !p.simulated || !u.Enabled || u.StartActive || !p.floorIsLearnt() || risk < mostRisk {
 		return nil
 	}
 	return blame("sensing.floor", "with primary.idle_min (%v) and primary.idle_mean (%v) the primary user can arrive before the nodes have heard the noise; "+
-		"they then take it for noise, and transmit over it until they notice a pause", u.IdleMin, u.IdleMean).
+		"they then take it for noise, and transmit over it until they notice a pause", u.IdleMin, u.MeanIdle()).
 		try("sensing.floor", level().format(p.Channel.Noise))
 }
 
@@ -75,7 +75,7 @@ func linksAreAudible(p plan) *finding {
 		return nil
 	}
 	faint := map[int]float64{}
-	for _, l := range p.Channel.Links.List() {
+	for _, l := range p.Channel.NodeLinks() {
 		if l.SNR < p.Sensing.DesignSNR {
 			faint[l.To] += l.SNR.Linear()
 		}

@@ -64,14 +64,14 @@ func linkCarriesRate(p plan) *finding {
 	const marginDB = 2 // over where one frame in ten is lost
 	for i, rate := range phy.Rates {
 		need := Decibels(math.Ceil(2*(rate.SensitivityDB()+marginDB)) / 2)
-		if int(rate) != p.rateOr(slowestRate()) || p.Channel.SNR >= need {
+		if int(rate) != p.rateOr(slowestRate()) || p.Channel.LinkSNR() >= need {
 			continue
 		}
 		f := blame("channel.snr", "rate %d needs about %v, or frames will be lost", rate, need)
 		for slower := i - 1; slower >= 0; slower-- {
 			f.try("phy.rate", strconv.Itoa(int(phy.Rates[slower])))
 		}
-		return f.try("channel.snr", need.String())
+		return f.try("channel.snr", (need - p.Channel.TxPower).String())
 	}
 	return nil
 }

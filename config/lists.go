@@ -21,7 +21,7 @@ func (c CPUs) List() []int {
 	return list
 }
 
-// Links is the value of channel.links, such as "0-2=off, 1>3=12dB".
+// Links is the value of channel.links, such as "0-2=off, 1>3=12dB, pu>0=off".
 type Links string
 
 // Link is the level at which node To hears node From.
@@ -30,15 +30,27 @@ type Link struct {
 	SNR      Decibels // -Inf where From is hidden from To
 }
 
-// List returns one Link for each direction that is given.
+// FromPrimary is the From of a Link from the primary user.
+const FromPrimary = -1
+
+// List returns one Link for each direction between two nodes that is given.
 func (l Links) List() []Link {
+	return slices.DeleteFunc(l.all(), func(link Link) bool { return link.From == FromPrimary })
+}
+
+// FromPrimary returns the links from the primary user.
+func (l Links) FromPrimary() []Link {
+	return slices.DeleteFunc(l.all(), func(link Link) bool { return link.From != FromPrimary })
+}
+
+func (l Links) all() []Link {
 	list, _ := parseLinks(string(l)) // a Config holds only what parses
 	return list
 }
 
 // Nodes returns one more than the highest node number that is named, or 0.
 func (l Links) Nodes() (n int) {
-	for _, link := range l.List() {
+	for _, link := range l.all() {
 		n = max(n, link.From+1, link.To+1)
 	}
 	return n
@@ -57,7 +69,9 @@ func list[T ~string, E any](accepts string, parse func(string) ([]E, error)) cod
 
 func cpus() codec[CPUs] { return list[CPUs]("numbers or ranges such as 2,3 or 2-3", parseCPUs) }
 
-func links() codec[Links] { return list[Links]("a list such as 0-2=off, 1>3=12dB", parseLinks) }
+func links() codec[Links] {
+	return list[Links]("a list such as 0-2=off, 1>3=12dB, pu>0=off", parseLinks)
+}
 
 // items splits a list at its commas.
 func items(text string) []string {
@@ -69,7 +83,7 @@ func items(text string) []string {
 
 var (
 	cpuSyntax  = regexp.MustCompile(`^ *(\d{1,9})(?: *- *(\d{1,9}))? *$`)
-	linkSyntax = regexp.MustCompile(`^ *(\d{1,9}) *([->]) *(\d{1,9}) *=(.+)$`)
+	linkSyntax = regexp.MustCompile(`^ *(\d{1,9}|(?i:pu)) *([->]) *(\d{1,9}) *=(.+)$`)
 )
 
 func parseCPUs(text string) (list []int, err error) {
@@ -100,6 +114,9 @@ func parseLinks(text string) (list []Link, err error) {
 		}
 		from, _ := strconv.Atoi(m[1])
 		to, _ := strconv.Atoi(m[3])
+		if fold(m[1]) == "pu" {
+			from = FromPrimary
+		}
 		if from == to || max(from, to) > maxNode {
 			return nil, fmt.Errorf("%s: a link joins two different nodes of 0 to %d", excerpt(strings.TrimSpace(item)), maxNode)
 		}
@@ -108,15 +125,22 @@ func parseLinks(text string) (list []Link, err error) {
 			return nil, errors.New(excerpt(strings.TrimSpace(item)) + ": want a level that is " + level.accepts)
 		}
 		directions := []Link{{from, to, snr}}
-		if m[2] == "-" {
+		if m[2] == "-" && from != FromPrimary {
 			directions = append(directions, Link{to, from, snr})
 		}
 		for _, d := range directions {
 			if slices.ContainsFunc(list, func(l Link) bool { return l.From == d.From && l.To == d.To }) {
-				return nil, fmt.Errorf("the link from node %d to node %d is given twice", d.From, d.To)
+				return nil, fmt.Errorf("the link from %s to node %d is given twice", nodeName(d.From), d.To)
 			}
 			list = append(list, d)
 		}
 	}
 	return list, nil
+}
+
+func nodeName(number int) string {
+	if number == FromPrimary {
+		return "the primary user"
+	}
+	return "node " + strconv.Itoa(number)
 }

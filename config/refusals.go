@@ -18,6 +18,7 @@ var refusals = []rule{
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
 	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,
+	dutyFitsPeriods, varyingLinksFit, filtersLeaveTimeToReply, flowsJoinNodes, flowsHaveOneSource,
 	buffersFitInMemory, cyclesFitInMemory, snapshotFits,
 }
 

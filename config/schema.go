@@ -12,6 +12,8 @@ const (
 	maxPairs       = 1000
 	maxNode        = 2*maxPairs - 1
 	minPacketBytes = 16
+
+	minIdleMean, maxIdleMean = time.Microsecond, 24 * time.Hour
 )
 
 // A setting is one key, bound to its field in one Config.
@@ -85,7 +87,8 @@ func (c *Config) settings() []setting {
 		{"port.kind", "generator", bind(&p.Kind, oneOf(PortGenerator, PortTAP, PortUDP, PortNone)), "Source and sink of packets; generator is verified test traffic"},
 		{"port.peer", "", optional(&p.Peer, peerAddress()), "Where generator and udp packets go"},
 		{"port.size", "1500", bind(&p.Size, integer(minPacketBytes, mac.MaxPayloadBytes)), "Payload bytes of a generated packet"},
-		{"port.rate", "", optional(&p.Rate, number(0.001, 1e6)), "Generated packets a second; empty for saturation"},
+		{"port.rate", "", optional(&p.Rate, packetRate()), "Generated packets a second, in each flow; empty for saturation"},
+		{"port.pattern", "constant", bind(&p.Pattern, oneOf(PatternConstant, PatternPoisson)), "Generated packets come at even intervals, or at random as a Poisson process"},
 		{"port.name", "fdmac0", bind(&p.Name, interfaceName()), "Name of the tap interface"},
 		{"port.address", "", optional(&p.Address, ipPrefix()), "Address of the tap interface, which also brings it up"},
 		{"port.listen", "", bind(&p.Listen, hostPort()), "Where udp takes datagrams to send"},
@@ -93,9 +96,14 @@ func (c *Config) settings() []setting {
 		{"port.queue", "512", bind(&p.Queue, integer(16, 8192)), "Packets that tap and udp may hold for sending"},
 
 		{"channel.clock", "paced", bind(&ch.Clock, oneOf(ClockPaced, ClockStrict)), "On a slow host paced slows the run; strict loses samples, as hardware does"},
-		{"channel.pairs", "1", bind(&ch.Pairs, integer(1, maxPairs)), "n; nodes count from 0, and each even one sends to the next"},
+		{"channel.pairs", "1", bind(&ch.Pairs, integer(1, maxPairs)), "n; there are twice as many nodes, which count from 0"},
+		{"channel.flows", "", bind(&ch.Flows, flows()), "Who sends to whom: a>b is one way, a-b both, and =N is packets a second; empty for each even node to the next"},
 		{"channel.snr", "30dB", bind(&ch.SNR, decibels(-60, 100)), "Ps, a node's signal over the noise at its peer"},
-		{"channel.links", "", bind(&ch.Links, links()), "Links that differ from snr, by node number: a-b is both directions, and a>b is how b hears a"},
+		{"channel.links", "", bind(&ch.Links, links()), "Links that differ from snr, by node number: a-b is both directions, a>b is how b hears a, and pu>b how it hears the primary user"},
+		{"channel.tx_power", "0dB", bind(&ch.TxPower, decibels(-40, 40)), "Added to snr, to the links between nodes and to leakage, as a transmit gain would be"},
+		{"channel.fading", "none", bind(&ch.Fading, oneOf(FadingNone, FadingRayleigh, FadingEPA, FadingEVA)), "Fading of each link between nodes: flat, or 3GPP's pedestrian or vehicular multipath"},
+		{"channel.doppler", "5Hz", bind(&ch.Doppler, hertz(0.01, 1000)), "Largest Doppler shift of that fading"},
+		{"channel.clock_offset", "0ppm", bind(&ch.ClockOffset, partsPerMillion(0, 200)), "Largest difference between the sample clocks of two radios"},
 		{"channel.noise", "-63dBFS", bind(&ch.Noise, levelWithin(-66, -20)), "Noise power at every receiver"},
 		{"channel.frequency_offset", "0Hz", bind(&ch.FrequencyOffset, hertz(0, 1e6)), "Largest carrier offset between two radios"},
 		{"channel.delay", "0s", bind(&ch.Delay, duration(0, 10*ms)), "Propagation time between two radios"},
@@ -116,11 +124,17 @@ func (c *Config) settings() []setting {
 		{"channel.transient", "off", bind(&ch.Transient, decibelsOrOff(-100, -6)), "Gain and phase error at the start of a burst, relative to the signal; it decays in 10us"},
 
 		{"primary.enabled", "true", bind(&pu.Enabled, boolean()), "Simulate a primary user"},
-		{"primary.snr", "-10dB", bind(&pu.SNR, decibels(-60, 100)), "Its power over the noise at the nodes"},
-		{"primary.waveform", "qpsk", bind(&pu.Waveform, waveform()), "A recording is played sample for sample, looped, and scaled to snr"},
+		{"primary.snr", "-10dB", bind(&pu.SNR, decibels(-60, 100)), "Its mean power over the noise at the nodes; of a radar, that of a pulse"},
+		{"primary.waveform", "qpsk", bind(&pu.Waveform, waveform()), "What it sends; a recording is looped, and scaled to snr"},
+		{"primary.speaker", "soft", bind(&pu.Speaker, oneOf(SpeakerSilent, SpeakerSoft, SpeakerLoud)), "What a microphone hears, which sets its tone and deviation"},
+		{"primary.offset", "0Hz", bind(&pu.Offset, offset()), "Its distance from the channel's centre; random draws one for each arrival"},
+		{"primary.resample", "false", bind(&pu.Resample, boolean()), "Play a recording at its own rate, and not sample for sample"},
+		{"primary.fading", "none", bind(&pu.Fading, oneOf(FadingNone, FadingRayleigh)), "Flat fading of its signal, independent at each node"},
+		{"primary.doppler", "5Hz", bind(&pu.Doppler, hertz(0.01, 1000)), "Largest Doppler shift of that fading"},
+		{"primary.duty", "", optional(&pu.Duty, probability()), "Share of the time that it is active, which then sets idle_mean; empty to go by idle_mean"},
 		{"primary.idle_min", "45ms", bind(&pu.IdleMin, duration(0, 24*hour)), "Shortest idle period"},
-		{"primary.idle_mean", "1s", bind(&pu.IdleMean, duration(us, 24*hour)), "Mean of the exponential time added to idle_min"},
-		{"primary.active_min", "40ms", bind(&pu.ActiveMin, duration(0, 24*hour)), "Shortest active period"},
+		{"primary.idle_mean", "1s", bind(&pu.IdleMean, duration(minIdleMean, maxIdleMean)), "Mean of the exponential time added to idle_min"},
+		{"primary.active_min", "40ms", bind(&pu.ActiveMin, duration(0, 24*hour)), "Shortest active period; a radar's is at least its longest trial"},
 		{"primary.active_mean", "100ms", bind(&pu.ActiveMean, duration(us, 24*hour)), "Mean of the exponential time added to active_min"},
 		{"primary.start_active", "false", bind(&pu.StartActive, boolean()), "Begin the run with an active period"},
 

@@ -22,7 +22,7 @@ func (p plan) residual() float64 {
 	if !p.simulated || p.Channel.Interference != InterferenceResidual {
 		return 0
 	}
-	return p.Channel.Zeta * math.Pow(p.Channel.SNR.Linear(), p.Channel.Xi)
+	return p.Channel.Zeta * math.Pow(p.Channel.LinkSNR().Linear(), p.Channel.Xi)
 }
 
 // sensedFloor returns the floor to judge sensing by, over the noise. A node with a
@@ -89,7 +89,7 @@ func (p plan) windowPd(design Decibels) float64 {
 		return test.Busy(test.FalseAlarmThreshold(p.Sensing.TargetPf), 1)
 	}
 	activity := sensing.Activity{
-		IdleMean:   float64(max(p.Samples(p.Primary.IdleMean), 1)),
+		IdleMean:   float64(max(p.Samples(p.Primary.MeanIdle()), 1)),
 		ActiveMean: float64(max(p.Samples(p.Primary.ActiveMean), 1)),
 	}
 	return test.Busy(test.DetectionThreshold(p.Sensing.TargetPd, activity), 1)

@@ -57,7 +57,7 @@ func buffersFitInMemory(p plan) *finding {
 
 func cyclesFitInMemory(p plan) *finding {
 	pu := &p.Primary
-	cycle := pu.IdleMin + pu.IdleMean + pu.ActiveMin + pu.ActiveMean
+	cycle := pu.MeanCycle()
 	reservation := time.Duration(p.MAC.Fragments) * p.MAC.Fragment
 	if !p.simulated || !pu.Enabled || reservation/maxCycles <= cycle {
 		return nil
@@ -75,11 +75,11 @@ func offsetWithinBand(p plan) *finding {
 }
 
 func idleLastsASample(p plan) *finding {
-	return p.periodLastsASample("primary.idle_mean", p.Primary.IdleMin, p.Primary.IdleMean)
+	return p.periodLastsASample("primary.idle_mean", p.Primary.IdleMin, p.Primary.MeanIdle())
 }
 
 func activeLastsASample(p plan) *finding {
-	return p.periodLastsASample("primary.active_mean", p.Primary.ActiveMin, p.Primary.ActiveMean)
+	return p.periodLastsASample("primary.active_mean", p.Primary.ShortestActive(), p.Primary.ActiveMean)
 }
 
 func (p plan) periodLastsASample(key string, least, mean time.Duration) *finding {
@@ -89,9 +89,14 @@ func (p plan) periodLastsASample(key string, least, mean time.Duration) *finding
 	return blame(key, "less than one sample at %v, and so is the period's minimum", p.Radio.SampleRate).tryTime(key, p.atLeast(1))
 }
 
-func repliesArriveInTime(p plan) *finding {
+// roundTrip returns the most samples that the way to a peer and back may take.
+func (p plan) roundTrip() int64 {
 	wait := min(replyWait, p.t.DIFS-p.t.Turnaround)
-	roundTrip := max(min(wait-replyLatency, p.t.SIFS-p.t.Turnaround), 0)
+	return max(min(wait-replyLatency, p.t.SIFS-p.t.Turnaround), 0)
+}
+
+func repliesArriveInTime(p plan) *finding {
+	roundTrip := p.roundTrip()
 	if !p.simulated || 2*p.Samples(p.Channel.Delay) <= roundTrip {
 		return nil
 	}
@@ -99,29 +104,32 @@ func repliesArriveInTime(p plan) *finding {
 		tryTime("channel.delay", p.atMost(roundTrip/2))
 }
 
-func linkIsUnclipped(p plan) *finding { return p.unclipped("channel.snr", p.Channel.SNR) }
+func linkIsUnclipped(p plan) *finding {
+	return p.unclipped("channel.snr", p.Channel.SNR, p.Channel.TxPower)
+}
 
 func primaryIsUnclipped(p plan) *finding {
 	if !p.Primary.Enabled {
 		return nil
 	}
-	return p.unclipped("primary.snr", p.Primary.SNR)
+	return p.unclipped("primary.snr", p.Primary.SNR, 0)
 }
 
 func leakageIsUnclipped(p plan) *finding {
 	if p.Channel.Interference != InterferenceLeakage {
 		return nil
 	}
-	return p.unclipped("channel.leakage", p.Channel.Leakage)
+	return p.unclipped("channel.leakage", p.Channel.Leakage, p.Channel.TxPower)
 }
 
-func (p plan) unclipped(key string, overNoise Decibels) *finding {
+func (p plan) unclipped(key string, value, gain Decibels) *finding {
+	overNoise := value + gain
 	if !p.simulated || p.Channel.Noise+overNoise <= clipLevel {
 		return nil
 	}
 	return blame(key, "with channel.noise this signal is at %.1fdBFS; above %vFS the converter clips, which spoils frames and sensing", float64(p.Channel.Noise+overNoise), clipLevel).
 		try("channel.noise", level().format(Decibels(math.Floor(float64(clipLevel-overNoise))))).
-		try(key, Decibels(math.Floor(float64(clipLevel-p.Channel.Noise))).String())
+		try(key, Decibels(math.Floor(float64(clipLevel-p.Channel.Noise-gain))).String())
 }
 
 // nodeAddress returns the address of node i of the built-in network.
@@ -146,11 +154,13 @@ func peerExists(p plan) *finding {
 		try("port.peer", p.nodeAddress(1).String())
 }
 
-func linksJoinNodes(p plan) *finding {
-	nodes := p.Channel.Links.Nodes()
+func linksJoinNodes(p plan) *finding { return p.namesNodes("channel.links", p.Channel.Links.Nodes()) }
+
+// namesNodes refuses a key that names more nodes than there are.
+func (p plan) namesNodes(key string, nodes int) *finding {
 	if !p.builtIn || nodes <= 2*p.Channel.Pairs {
 		return nil
 	}
-	return blame("channel.links", "names node %d, and the built-in network's last is %d", nodes-1, 2*p.Channel.Pairs-1).
+	return blame(key, "names node %d, and the built-in network's last is %d", nodes-1, 2*p.Channel.Pairs-1).
 		try("channel.pairs", strconv.Itoa((nodes+1)/2))
 }

@@ -15,6 +15,9 @@ type Decibels float64
 // Linear returns the ratio of powers.
 func (d Decibels) Linear() float64 { return dsp.PowerRatio(float64(d)) }
 
+// PartsPerMillion is a relative difference between two rates.
+type PartsPerMillion float64
+
 // Optional is the value of a key that may be unset. The zero value is unset.
 type Optional[T any] struct {
 	Value T
@@ -137,14 +140,22 @@ const (
 	InterferenceResidual Interference = "residual"
 )
 
-// Waveform is the value of primary.waveform: a built-in one, or the path of a recording.
-type Waveform string
+// Pattern is the value of port.pattern.
+type Pattern string
 
-// The built-in waveforms.
+// The values of port.pattern.
 const (
-	WaveformQPSK     Waveform = "qpsk"
-	WaveformGaussian Waveform = "gaussian"
+	PatternConstant Pattern = "constant"
+	PatternPoisson  Pattern = "poisson"
 )
 
-// IsRecording reports whether w is a path.
-func (w Waveform) IsRecording() bool { return w != WaveformQPSK && w != WaveformGaussian }
+// Fading is the value of channel.fading and of primary.fading.
+type Fading string
+
+// The values of channel.fading. primary.fading takes the first two.
+const (
+	FadingNone     Fading = "none"
+	FadingRayleigh Fading = "rayleigh"
+	FadingEPA      Fading = "epa"
+	FadingEVA      Fading = "eva"
+)

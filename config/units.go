@@ -23,6 +23,7 @@ var (
 	sampleUnits = units{"": 0, "sample": 0, "samples": 0}
 	turnUnits   = units{"": 0, "deg": 0, "deg/s": 0, "degrees/s": 0}
 	driftUnits  = units{"": 0, "db": 0, "db/min": 0, "db/minute": 0}
+	ppmUnits    = units{"": 0, "ppm": 0}
 	noUnits     = units{"": 0}
 )
 

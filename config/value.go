@@ -130,6 +130,13 @@ func numberOf(u units, lo, hi float64) codec[float64] {
 	return c
 }
 
+func partsPerMillion(lo, hi PartsPerMillion) codec[PartsPerMillion] {
+	return ranged(lo, hi, func(text string) (PartsPerMillion, error) {
+		v, err := ppmUnits.parse(text)
+		return PartsPerMillion(v), err
+	}, func(v PartsPerMillion) string { return formatNumber(float64(v)) + "ppm" })
+}
+
 func probability() codec[float64] {
 	return codec[float64]{syntax{accepts: "above 0 and below 1", literal: true}, func(text string) (float64, error) {
 		v, err := shareUnits.parse(text)

@@ -46,6 +46,10 @@ func (c *Config) effective(s setting) string {
 		if fitted := c.Timing().HDSensing; fitted != c.Samples(c.MAC.HDSensing) {
 			return formatDuration(c.atLeast(fitted))
 		}
+	case "primary.idle_mean":
+		return formatDuration(c.Primary.MeanIdle())
+	case "primary.active_min":
+		return formatDuration(c.Primary.ShortestActive())
 	case "channel.dc":
 		return formatOrOff(c.Channel.DCOffset())
 	}

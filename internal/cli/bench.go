@@ -24,7 +24,7 @@ and write-ahead to set. It opens no radio.`,
 			if err != nil {
 				return err
 			}
-			return a.print(r)
+			return a.report(r)
 		}),
 	}
 }

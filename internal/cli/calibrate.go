@@ -117,7 +117,7 @@ func (f *calibrateFlags) run(ctx context.Context, a *app, c *config.Config) erro
 	if err := r.Save(path); err != nil {
 		return err
 	}
-	return a.print(r)
+	return a.report(r)
 }
 
 func (f *calibrateFlags) measure(ctx context.Context, a *app, c *config.Config, device radio.Device) (*calibrate.Result, error) {

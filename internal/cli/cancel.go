@@ -65,7 +65,7 @@ func (a *app) measureCancellation(ctx context.Context, tx, rx iqfile.Source, plo
 	}
 	result.CountInFile(rx.Info())
 	a.warn(result.Warnings())
-	if err := a.print(result); err != nil || plot == "" {
+	if err := a.report(result); err != nil || plot == "" {
 		return err
 	}
 	return result.Plot(plot, cmp.Or(rxHz, txHz))

@@ -41,7 +41,7 @@ The settings start from the paper profile, and --set applies on top.`,
 		if len(r.Files) == 0 {
 			return err
 		}
-		return errors.Join(err, a.print(r))
+		return errors.Join(err, a.report(r))
 	}
 	return cmd
 }

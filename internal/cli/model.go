@@ -21,7 +21,7 @@ takes settings that run would refuse.`,
 			if err != nil {
 				return err
 			}
-			return a.print(model.Evaluate(p))
+			return a.report(model.Evaluate(p))
 		}),
 	}
 }

@@ -33,7 +33,15 @@ func TestModelMatchesVectors(t *testing.T) {
 			if status != 0 {
 				t.Fatalf("%s: status %d: %s", v.Name, status, stderr)
 			}
-			v.Compare(t, []byte(stdout))
+			var result map[string]json.RawMessage
+			if err := json.Unmarshal([]byte(stdout), &result); err != nil {
+				t.Fatal(err)
+			}
+			for _, key := range originKeys {
+				delete(result, key)
+			}
+			numbers, _ := json.Marshal(result)
+			v.Compare(t, numbers)
 		}
 	}
 }

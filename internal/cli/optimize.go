@@ -110,5 +110,5 @@ func (f *optimizeFlags) run(ctx context.Context, a *app) error {
 			a.logger.Warn(w.String())
 		}
 	}
-	return errors.Join(err, a.print(r))
+	return errors.Join(err, a.report(r))
 }

@@ -22,9 +22,11 @@ func TestOptimizeWritesWhatItReports(t *testing.T) {
 	if status, _, stderr := invoke(t, "config", "check", "-c", path); status != 0 {
 		t.Errorf("config check: %s", stderr)
 	}
-	var analysis map[string]float64
+	var analysis struct {
+		NT float64 `json:"nt_fd_bps_per_hz"`
+	}
 	_, stdout, _ = invoke(t, "model", "--json", "-c", path)
-	if err := json.Unmarshal([]byte(stdout), &analysis); err != nil || analysis["nt_fd_bps_per_hz"] != best.NT {
+	if err := json.Unmarshal([]byte(stdout), &analysis); err != nil || analysis.NT != best.NT {
 		t.Errorf("reported %v, but the file gives %s", best.NT, stdout)
 	}
 }

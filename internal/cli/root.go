@@ -39,6 +39,7 @@ type app struct {
 	command    *cobra.Command // the one that runs
 	configFile string
 	sets       []string
+	settings   *config.Config // once they are loaded
 	logLevel   slog.LevelVar
 	started    bool // a RunE was reached, so the command line was well formed
 }
@@ -50,6 +51,7 @@ func (a *app) loadConfig() (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	a.settings = c
 	return c, a.checkOutputs(c)
 }
 

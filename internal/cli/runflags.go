@@ -77,7 +77,7 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 	case len(opt.RecordOnly) > 0 && opt.RecordDir == "":
 		return opt, usageError{errors.New("--record-only needs --record DIR")}
 	}
-	if err := cmp.Or(record.ValidateOnly(opt.RecordOnly), f.each(empty, require.Requirement.Validate)); err != nil {
+	if err := cmp.Or(record.ValidateOnly(opt.RecordOnly), f.each(a.stamp(empty), require.Requirement.Validate)); err != nil {
 		return opt, usageError{err}
 	}
 	if f.pcapPath != "" {
@@ -115,7 +115,7 @@ func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.U
 // finish prints the result of a run and checks the requirements on it. endedEarly says
 // that the radio or the ether stopped before the run's limit.
 func (f *runFlags) finish(a *app, r result, endedEarly bool, runErr error) error {
-	return errors.Join(runErr, a.print(r), f.cutShort(endedEarly), f.each(r, require.Requirement.Check))
+	return errors.Join(runErr, a.report(r), f.cutShort(endedEarly), f.each(a.stamp(r), require.Requirement.Check))
 }
 
 // cutShort fails a gated run that ended before its limit.

@@ -29,8 +29,14 @@ func resultOf(t *testing.T, line string, more ...string) map[string]any {
 	if err := json.Unmarshal([]byte(stdout), &object); err != nil || status != 0 {
 		t.Fatalf("%s: status %d, %v\n%s%s", line, status, err, stdout, stderr)
 	}
+	for _, key := range originKeys {
+		delete(object, key)
+	}
 	return flatten(object)
 }
+
+// originKeys are what every result has. resultOf leaves them out.
+var originKeys = []string{"version", "seed", "settings"}
 
 func flatten(object map[string]any) map[string]any {
 	flat := map[string]any{}

@@ -180,7 +180,7 @@ func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
 	return errors.Join(
 		save(csvFile, func(path string) error { return sweep.SaveCSV(path, t.Records()) }),
 		save(plotFile, func(path string) error { return chart.Save(path, t.Panels()...) }),
-		a.print(t), failure)
+		a.report(t), failure)
 }
 
 // spareName returns the first of a.csv, a.partial1.csv, a.partial2.csv and so on that is no

@@ -141,6 +141,8 @@ type Primary struct {
 	// a loop, which pauses while the primary user is idle. The ether reads the slice
 	// for as long as it runs.
 	Samples []complex64
+	// NewSource, if not nil, replaces both Waveform and Samples. It is called once, with a seed.
+	NewSource func(seed uint64) Source
 	// Radio makes the last radio a primary user too, whether or not Enabled is set.
 	// The others hear it at SNRdB, and what it radiates counts as activity.
 	Radio bool

@@ -163,6 +163,10 @@ func (e *Ether) Lag() time.Duration { return time.Duration(e.pacer.lag.Load()) }
 // Evacuation returns the measurements up to Now. It allocates.
 func (e *Ether) Evacuation() Evacuation { return e.primary.meter.Snapshot() }
 
+// Delays returns the evacuation delay of each arrival that has left, in samples and in their
+// order, up to the first 65,536. It allocates.
+func (e *Ether) Delays() []int64 { return e.primary.meter.Delays() }
+
 // Arrivals returns how many times the primary user has come and left. It is
 // cheap enough to call at every step.
 func (e *Ether) Arrivals() uint64 { return e.primary.meter.Arrivals() }

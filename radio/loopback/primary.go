@@ -15,7 +15,7 @@ const truthSeconds = 10
 type primaryUser struct {
 	schedule    primary.Schedule
 	next        Span // the first arrival that has not left
-	waveform    primary.Waveform
+	source      Source
 	power       float32
 	tap         func(start int64, samples []complex64)
 	activityTap func(Span)
@@ -45,7 +45,7 @@ func newPrimaryUser(cfg *Config) (*primaryUser, error) {
 			return nil, err
 		}
 		p.schedule = *schedule
-		if p.waveform, err = newWaveform(cfg); err != nil {
+		if p.source, err = cfg.Primary.Source(cfg.seed(forWaveform, 0)); err != nil {
 			return nil, err
 		}
 	}
@@ -63,17 +63,6 @@ func newSchedule(cfg *Config) (*primary.Schedule, error) {
 		return primary.NewScript(script)
 	}
 	return primary.NewSchedule(primary.Periods(cfg.Primary.Periods), cfg.seed(forSchedule, 0), cfg.Primary.StartActive)
-}
-
-func newWaveform(cfg *Config) (primary.Waveform, error) {
-	switch seed := cfg.seed(forWaveform, 0); {
-	case cfg.Primary.Samples != nil:
-		return primary.NewRecording(cfg.Primary.Samples)
-	case cfg.Primary.Waveform == Gaussian:
-		return primary.NewGaussian(seed), nil
-	default:
-		return primary.NewQPSK(seed), nil
-	}
 }
 
 // departure returns when arrival number count, from 1, leaves, or primary.Never
@@ -99,7 +88,10 @@ func (p *primaryUser) transmit(step Span) []complex64 {
 	for p.next.Start < step.End {
 		p.arrivals = append(p.arrivals, p.next)
 		part := p.next.cutTo(step)
-		p.waveform.Fill(signal[part.Start-step.Start:part.End-step.Start], p.power)
+		if part.Start == p.next.Start {
+			p.source.Begin()
+		}
+		p.source.Fill(signal[part.Start-step.Start:part.End-step.Start], p.power)
 		if p.next.End > step.End {
 			break
 		}

@@ -65,7 +65,7 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 			sampleRateHz: float64(c.Radio.SampleRate), deadline: c.MAC.Evacuation, stop: never, arrivals: opt.Arrivals,
 			payloadBytes: c.Port.Size, airtime: airtime(c),
 			noise:         c.Channel.Noise.Linear(),
-			channel:       score.Channel{Signal: c.Channel.SNR.Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: wiring.SelfInterference(c)},
+			channel:       score.Channel{Signal: c.Channel.LinkSNR().Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: wiring.SelfInterference(c)},
 			steadyPrimary: c.Primary.Waveform == config.WaveformQPSK,
 			clips:         wiring.LeakageClips(c),
 			tick:          never, written: t.WriteAhead - t.Step, clearance: c.MAC.Clearance,

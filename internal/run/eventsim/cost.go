@@ -24,8 +24,7 @@ func SecondCostS(c *config.Config) float64 {
 
 // ArrivalCostS is the part of CostS for each arrival of the primary user.
 func ArrivalCostS(c *config.Config) float64 {
-	pu := &c.Primary
-	return SecondCostS(c) * (pu.IdleMin + pu.IdleMean + pu.ActiveMin + pu.ActiveMean).Seconds()
+	return SecondCostS(c) * c.Primary.MeanCycle().Seconds()
 }
 
 // MaxCostS is the most work that a command starts when it, and not the user, chooses how

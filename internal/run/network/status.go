@@ -76,6 +76,9 @@ func (n *Network) Status() Status {
 	return s
 }
 
+// Delays returns the evacuation delays on the built-in channel, as loopback.Ether.Delays does.
+func (n *Network) Delays() []int64 { return n.ether.Delays() }
+
 // Processed returns how many samples the slowest node has worked through. Any goroutine
 // may call it.
 func (n *Network) Processed() int64 {

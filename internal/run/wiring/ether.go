@@ -27,7 +27,7 @@ func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger
 	return loopback.Config{
 		SampleRateHz: float64(c.Radio.SampleRate), Clock: clock, StepSamples: int(etherStep(t, clock)),
 		WriteAheadSamples: t.WriteAhead, EvacuationSamples: t.Evacuation, Seed: seed,
-		NoiseDBFS: float64(c.Channel.Noise), LinkSNRdB: float64(c.Channel.SNR),
+		NoiseDBFS: float64(c.Channel.Noise), LinkSNRdB: float64(c.Channel.LinkSNR()),
 		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
 		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
 		Leakage:  leakage(c), Impairments: impairments(&c.Channel),
@@ -55,7 +55,7 @@ func EtherServer(c *config.Config, seed uint64, log *slog.Logger) (ether.ServerC
 }
 
 func links(c *config.Config) (links []loopback.Link) {
-	for _, l := range c.Channel.Links.List() {
+	for _, l := range c.Channel.NodeLinks() {
 		links = append(links, loopback.Link{From: l.From, To: l.To, SNRdB: float64(l.SNR), DelaySamples: int(c.Samples(c.Channel.Delay))})
 	}
 	return links
@@ -66,7 +66,7 @@ func links(c *config.Config) (links []loopback.Link) {
 func LeakageClips(c *config.Config) bool {
 	// On samples a node keeps full duplex with its leakage at -10 dBFS, and loses it at -9.
 	const clipsDBFS = -9.5
-	return c.Channel.Interference == config.InterferenceLeakage && c.Channel.Noise+c.Channel.Leakage > clipsDBFS
+	return c.Channel.Interference == config.InterferenceLeakage && c.Channel.Noise+c.Channel.LeakageLevel() > clipsDBFS
 }
 
 // SelfInterference returns what a node's own signal adds to its noise, over that noise,
@@ -74,11 +74,11 @@ func LeakageClips(c *config.Config) bool {
 func SelfInterference(c *config.Config) float64 {
 	switch ch := &c.Channel; {
 	case ch.Interference == config.InterferenceResidual:
-		return ch.Zeta * math.Pow(ch.SNR.Linear(), ch.Xi)
+		return ch.Zeta * math.Pow(ch.LinkSNR().Linear(), ch.Xi)
 	case !c.Sensing.Canceller || LeakageClips(c):
-		return ch.Leakage.Linear()
+		return ch.LeakageLevel().Linear()
 	default:
-		return ch.Leakage.Linear() * ch.TxNoise.Linear()
+		return ch.LeakageLevel().Linear() * ch.TxNoise.Linear()
 	}
 }
 
@@ -89,7 +89,7 @@ func leakage(c *config.Config) *loopback.Leakage {
 		return nil
 	}
 	l := &loopback.Leakage{
-		LevelDB: float64(ch.Leakage), DistortionDB: float64(ch.Distortion), ImageDB: float64(ch.Image), TxNoiseDB: float64(ch.TxNoise),
+		LevelDB: float64(ch.LeakageLevel()), DistortionDB: float64(ch.Distortion), ImageDB: float64(ch.Image), TxNoiseDB: float64(ch.TxNoise),
 		DelaySamples: ch.EchoDelay, DriftDegreesPerSecond: ch.Drift,
 	}
 	if at, ok := ch.PathChange.Get(); ok {

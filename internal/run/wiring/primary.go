@@ -20,8 +20,8 @@ const maxWaveformSamples = 1 << 26
 func Periods(c *config.Config) primary.Periods {
 	p := &c.Primary
 	return primary.Periods{
-		IdleMin: c.Samples(p.IdleMin), IdleMean: c.Samples(p.IdleMean),
-		ActiveMin: c.Samples(p.ActiveMin), ActiveMean: c.Samples(p.ActiveMean),
+		IdleMin: c.Samples(p.IdleMin), IdleMean: c.Samples(p.MeanIdle()),
+		ActiveMin: c.Samples(p.ShortestActive()), ActiveMean: c.Samples(p.ActiveMean),
 	}
 }
 

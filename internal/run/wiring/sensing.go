@@ -117,7 +117,7 @@ var detectors = map[config.Detector]func(*config.Config) sensing.Detector{
 		if c.Sensing.Threshold == config.ThresholdDetection {
 			// The threshold's formula divides by these means, so neither may be under one sample.
 			samples := func(d time.Duration) float64 { return max(d.Seconds()*float64(c.Radio.SampleRate), 1) }
-			activity := sensing.Activity{IdleMean: samples(c.Primary.IdleMean), ActiveMean: samples(c.Primary.ActiveMean)}
+			activity := sensing.Activity{IdleMean: samples(c.Primary.MeanIdle()), ActiveMean: samples(c.Primary.ActiveMean)}
 			target = sensing.Target{Detection: c.Sensing.TargetPd, Activity: activity}
 		}
 		return sensing.NewFragment(c.Sensing.DesignSNR.Linear(), c.Timing().Fragment, target, sensing.Floors{})

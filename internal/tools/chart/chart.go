@@ -94,8 +94,17 @@ func Save(path string, panels ...Panel) error {
 	if err := checkFormat(path); err != nil {
 		return err
 	}
+	file, err := Render(extension(path), panels...)
+	if err != nil {
+		return fmt.Errorf("plot %q: %w", path, err)
+	}
+	return outfile.Write(path, file)
+}
+
+// Render returns what Save would write to a file with an extension such as ".svg".
+func Render(ext string, panels ...Panel) ([]byte, error) {
 	if len(panels) == 0 {
-		return errors.New("a plot needs at least one panel")
+		return nil, errors.New("a plot needs at least one panel")
 	}
 	plots := make([][]*plot.Plot, len(panels))
 	legends := make([]plot.Legend, len(panels))
@@ -103,14 +112,14 @@ func Save(path string, panels ...Panel) error {
 	for i, panel := range panels {
 		p, legend, err := panel.build()
 		if err != nil {
-			return fmt.Errorf("plot %q: %w", path, err)
+			return nil, err
 		}
 		plots[i], legends[i] = []*plot.Plot{p}, legend
 		size := legend.Rectangle(draw.Canvas{}).Size()
 		legendWidth, legendHeight = max(legendWidth, size.X), max(legendHeight, size.Y)
 	}
 	rows := vg.Length(len(panels))
-	canvas := newCanvas(extension(path),
+	canvas := newCanvas(ext,
 		max(leastWidth, leastDataWidth+legendWidth), max(rows*leastPanelHeight+extraHeight, rows*(legendHeight+axisHeight)))
 	page := draw.Crop(draw.New(canvas), margin, -margin, margin, -margin)
 
@@ -126,10 +135,8 @@ func Save(path string, panels ...Panel) error {
 	}
 
 	var file bytes.Buffer
-	if _, err := canvas.WriteTo(&file); err != nil {
-		return fmt.Errorf("plot %q: %w", path, err)
-	}
-	return outfile.Write(path, file.Bytes())
+	_, err := canvas.WriteTo(&file)
+	return file.Bytes(), err
 }
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }

@@ -96,6 +96,7 @@ func Run(ctx context.Context, c *config.Config, log *slog.Logger) (*Result, erro
 func (r *Result) measureWork(ctx context.Context, c *config.Config) error {
 	c = c.Clone()
 	c.Channel.Pairs, c.Channel.Links, c.Channel.SNR, c.Primary.Enabled = 1, "", 35, false
+	c.Channel.Flows, c.Channel.TxPower, c.Channel.Fading, c.Channel.ClockOffset = "", 0, config.FadingNone, 0
 	c.Port.Kind, c.Port.Peer, c.Port.Rate = config.PortGenerator, config.Optional[config.Address]{}, config.Optional[float64]{}
 	if c.PHY.Rate == config.RateAuto {
 		c.PHY.Rate = 54

@@ -20,7 +20,7 @@ func printedPowers() (curves [][]string) {
 }
 
 func xiAndPower(c *config.Config) string {
-	return fmt.Sprintf("ξ = %g, Ps = %g dB", c.Channel.Xi, float64(c.Channel.SNR))
+	return fmt.Sprintf("ξ = %g, Ps = %g dB", c.Channel.Xi, float64(c.Channel.LinkSNR()))
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
@@ -55,7 +55,7 @@ func powerFigure(o Options) (figure, error) {
 		frame: chart.Panel{XLabel: "fragment length T (ms)"},
 		key:   "mac.fragment", analysed: "2ms:40ms:1ms", simulated: "5ms:35ms:6ms",
 		curves: each("channel.snr", "5dB", "11dB", "25dB"),
-		label:  func(c *config.Config) string { return fmt.Sprintf("Ps = %g dB", float64(c.Channel.SNR)) },
+		label:  func(c *config.Config) string { return fmt.Sprintf("Ps = %g dB", float64(c.Channel.LinkSNR())) },
 	})
 }
 

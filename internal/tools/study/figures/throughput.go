@@ -87,7 +87,7 @@ func conditions(c *config.Config, p plot) (notes []string) {
 	for line := range slices.Chunk(fixed, 3) {
 		notes = append(notes, strings.Join(line, ", "))
 	}
-	return append(notes, primaryLevel(c), fmt.Sprintf("idle mean %g ms", milliseconds(c.Primary.IdleMean)))
+	return append(notes, primaryLevel(c), fmt.Sprintf("idle mean %g ms", milliseconds(c.Primary.MeanIdle())))
 }
 
 func primaryLevel(c *config.Config) string {

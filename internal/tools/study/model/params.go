@@ -44,9 +44,9 @@ func FromConfig(c *config.Config) (Params, error) {
 	slot, sifs, difs := c.Spacing()
 	p := Params{
 		FragmentS: c.MAC.Fragment.Seconds(), Fragments: c.MAC.Fragments, Window: c.MAC.Window, Pairs: c.Channel.Pairs,
-		TxPowerDB: float64(c.Channel.SNR), PrimarySNRDB: float64(c.Primary.SNR), Zeta: c.Channel.Zeta, Xi: c.Channel.Xi,
+		TxPowerDB: float64(c.Channel.LinkSNR()), PrimarySNRDB: float64(c.Primary.SNR), Zeta: c.Channel.Zeta, Xi: c.Channel.Xi,
 		TargetPd: c.Sensing.TargetPd, SampleRateHz: float64(c.Radio.SampleRate),
-		IdleMinS: c.Primary.IdleMin.Seconds(), IdleMeanS: c.Primary.IdleMean.Seconds(),
+		IdleMinS: c.Primary.IdleMin.Seconds(), IdleMeanS: c.Primary.MeanIdle().Seconds(),
 		ActiveMinS: c.Primary.ActiveMin.Seconds(), ActiveMeanS: c.Primary.ActiveMean.Seconds(),
 		SlotS: slot.Seconds(), SIFSS: sifs.Seconds(), DIFSS: difs.Seconds(),
 		RTSS: c.Model.RTS.Seconds(), CTSS: c.Model.CTS.Seconds(), HDSensingS: c.MAC.HDSensing.Seconds(),

@@ -75,6 +75,9 @@ type space struct {
 
 // newSpace works out the bounds. forAnalysis adds those of the equations.
 func newSpace(c *config.Config, opt Options, forAnalysis bool) (*space, error) {
+	if c.Channel.TxPower != 0 {
+		return nil, wiring.Refuse("channel.tx_power", c.Channel.TxPower.String(), "optimize searches the power itself, as channel.snr", "channel.tx_power=0dB")
+	}
 	s := &space{
 		base: c.Clone(), halfDuplex: c.MAC.Mode == config.ModeHD, maxWindow: opt.MaxWindow,
 		fragment:     interval[time.Duration]{shortestFragment, c.MAC.Evacuation, "the least that mac.fragment takes", "mac.evacuation"},

@@ -50,7 +50,7 @@ func (s *simulator) hurried() config.Primary {
 	const idleMean = 200 * time.Millisecond
 	pu := s.base.Primary
 	if s.base.Sensing.Detector.Traits().EveryBlock || s.base.Sensing.Threshold != config.ThresholdDetection {
-		pu.IdleMean = min(pu.IdleMean, idleMean)
+		pu.IdleMean, pu.Duty = min(pu.MeanIdle(), idleMean), config.Optional[float64]{}
 	}
 	return pu
 }
@@ -59,7 +59,7 @@ func (s *simulator) hurried() config.Primary {
 func (s *simulator) scene(x setting, pu config.Primary) *config.Config {
 	c := s.apply(x)
 	c.Primary = pu
-	c.Port.Kind, c.Port.Rate = config.PortGenerator, config.Optional[float64]{}
+	c.Port.Kind, c.Port.Rate, c.Channel.Flows = config.PortGenerator, config.Optional[float64]{}, ""
 	if s.gainOverPowerDB != nil {
 		c.Channel.Interference = config.InterferenceResidual
 	}
