@@ -63,7 +63,8 @@ func cyclesFitInMemory(p plan) *finding {
 		return nil
 	}
 	return blame("primary.idle_mean", "the primary user would come and go every %v, over %d times in a reservation (%v)", cycle, maxCycles, reservation).
-		tryTime("primary.idle_mean", reservation/maxCycles)
+		tryTime("primary.idle_mean", reservation/maxCycles).
+		tryTime("primary.active_mean", reservation/maxCycles)
 }
 
 func offsetWithinBand(p plan) *finding {
@@ -86,7 +87,9 @@ func (p plan) periodLastsASample(key string, least, mean time.Duration) *finding
 	if !p.simulated || !p.Primary.Enabled || p.Samples(least)+p.Samples(mean) > 0 {
 		return nil
 	}
-	return blame(key, "less than one sample at %v, and so is the period's minimum", p.Radio.SampleRate).tryTime(key, p.atLeast(1))
+	return blame(key, "less than one sample at %v, and so is the period's minimum", p.Radio.SampleRate).
+		tryTime(key, p.atLeast(1)).
+		try("primary.duty", "")
 }
 
 // roundTrip returns the most samples that the way to a peer and back may take.

@@ -1,7 +1,6 @@
 package loopback
 
 import (
-	"math"
 	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
@@ -23,7 +22,7 @@ func (c *Config) thermalPower() float32 {
 //
 // It sums all transmitters once, as heard over the default link. A receiver then
 // takes out itself and the links that are overridden, so the cost is linear in
-// stations plus overrides.
+// stations plus overrides. With fading or clock offsets every link is overridden.
 //
 // A skipped silent transmitter would have added exact zeros, and the rest are
 // always summed in the same order. That is why no sample depends on the step size.
@@ -31,6 +30,7 @@ type channel struct {
 	stations     []*station
 	licensed     *station // the primary user's radio, or nil
 	delay        int
+	varying      bool // every link is a path
 	thermalPower float32
 	gain         gainDrift
 	ones         []complex64 // one step of them
@@ -47,16 +47,10 @@ type channel struct {
 	sumBuf, commonBuf []complex64
 }
 
-// path is an overridden link, kept by its receiver.
-type path struct {
-	from  *station
-	gain  complex64 // over the default link's
-	delay int
-}
-
 func newChannel(cfg *Config, radios int) *channel {
 	c := &channel{
 		delay:        cfg.DelaySamples,
+		varying:      cfg.linksVary(),
 		thermalPower: cfg.thermalPower(),
 		gain:         newGainDrift(cfg),
 		ones:         slices.Repeat([]complex64{1}, cfg.StepSamples),
@@ -70,16 +64,12 @@ func newChannel(cfg *Config, radios int) *channel {
 	}
 	frontEnd := frontEnds(cfg)
 	for i, delay := range longestDelay {
-		c.stations = append(c.stations, newStation(cfg, i, max(delay, cfg.DelaySamples), cfg.heardAt(i, radios), frontEnd(i)))
+		c.stations = append(c.stations, newStation(cfg, i, max(delay, cfg.DelaySamples)+cfg.filterReach(), cfg.heardAt(i, radios), frontEnd(i)))
 	}
 	if cfg.Primary.Radio {
 		c.licensed = c.stations[radios-1]
 	}
-	for _, l := range cfg.Links {
-		gain := float32(math.Sqrt(dsp.PowerRatio(l.SNRdB - cfg.heardAt(l.From, radios))))
-		to := c.stations[l.To]
-		to.paths = append(to.paths, path{c.stations[l.From], complex(gain, 0), l.DelaySamples})
-	}
+	c.connect(cfg)
 	return c
 }
 
@@ -159,24 +149,32 @@ func (c *channel) receive(s *station, dst []complex64, at int64) {
 // it may leave dst alone, and returns false.
 func (c *channel) hear(s *station, dst []complex64, offset int) bool {
 	own := s.line.delayed(c.delay)
-	overridden := slices.ContainsFunc(s.paths, func(p path) bool { return p.from.line.live })
+	overridden := slices.ContainsFunc(s.paths, func(p path) bool { return p.from.line.live }) || s.primary != nil && c.primary != nil
 	switch {
 	case !overridden && own == nil:
 		return load(dst, c.common, offset)
 	case !overridden && c.audible == 1:
 		return load(dst, c.primary, offset)
 	}
-	if !load(dst, c.sum, offset) {
+	fromSum := !c.varying && load(dst, c.sum, offset)
+	if fromSum {
+		accumulate(dst, own, offset, -1)
+	} else {
 		clear(dst)
 	}
-	accumulate(dst, own, offset, -1)
-	for _, p := range s.paths {
-		accumulate(dst, p.from.line.delayed(c.delay), offset, -1)
-		if p.gain != 0 {
-			accumulate(dst, p.from.line.delayed(p.delay), offset, p.gain)
+	at := c.start + int64(offset)
+	for i := range s.paths {
+		p := &s.paths[i]
+		if fromSum {
+			accumulate(dst, p.from.line.delayed(c.delay), offset, -1)
 		}
+		p.add(dst, offset, at)
 	}
-	accumulate(dst, c.primary, offset, 1)
+	if s.primary == nil {
+		accumulate(dst, c.primary, offset, 1)
+	} else if c.primary != nil {
+		s.primary.scale(dst, c.primary[offset:], at)
+	}
 	return true
 }
 

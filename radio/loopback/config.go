@@ -65,6 +65,10 @@ type Config struct {
 	// FrequencyOffsetHz is the distance between the oscillators of radios 0 and
 	// 1. The others lie between those two.
 	FrequencyOffsetHz float64
+	// Fading, if not nil, applies to every link, and to each direction by itself.
+	Fading *Fading
+	// Clocks, if not nil, gives each radio a sample clock of its own.
+	Clocks *Clocks
 	// Leakage, if not nil, is the self-interference, and Residual is ignored.
 	Leakage     *Leakage
 	Residual    Residual
@@ -126,12 +130,16 @@ type Periods struct {
 	ActiveMin, ActiveMean int64
 }
 
-// Primary describes the primary user, whom every radio hears alike.
+// Primary describes the primary user.
 type Primary struct {
 	Enabled bool
 	// SNRdB is its power over the noise while it is active.
-	SNRdB   float64
-	Periods Periods
+	SNRdB float64
+	// SNRsdB replaces SNRdB for the first radios, by their numbers. It is -Inf where one hears nothing.
+	SNRsdB []float64
+	// DopplerHz, if not 0, makes its signal fade, flat and independently at each radio.
+	DopplerHz float64
+	Periods   Periods
 	// StartActive begins the run with an active period instead of an idle one.
 	StartActive bool
 	// Script, if not nil, lists the active spans, in time order, in place of Periods and StartActive.
@@ -168,6 +176,8 @@ func (c *Config) validate(radios int) error {
 		c.validateInterference(),
 		c.Impairments.validate(),
 		c.validateLinks(radios),
+		c.Fading.validate(c.SampleRateHz),
+		c.Clocks.validate(),
 		c.validatePrimary(),
 	)
 }
@@ -210,8 +220,14 @@ func (c *Config) validatePrimary() error {
 	case p.Script != nil && c.StopAfterArrivals > uint64(len(p.Script)):
 		return fmt.Errorf("the run is to stop after %d arrivals, but the script has %d", c.StopAfterArrivals, len(p.Script))
 	}
+	for _, level := range p.SNRsdB {
+		if err := within("an element of Primary.SNRsdB", level, math.Inf(-1), maxSNRdB); err != nil {
+			return err
+		}
+	}
 	return errors.Join(
 		within("Primary.SNRdB", p.SNRdB, -maxSNRdB, maxSNRdB),
+		within("Primary.DopplerHz", p.DopplerHz, 0, maxDopplerShare*c.SampleRateHz),
 		within("Primary.Waveform", p.Waveform, QPSK, Gaussian),
 	)
 }

@@ -21,6 +21,8 @@ const (
 	forDC
 	forIdleCarrier
 	forTransient
+	forFading
+	forPrimaryFading
 )
 
 func (c *Config) random(p purpose, index int) *rand.Rand {

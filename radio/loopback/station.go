@@ -18,9 +18,11 @@ type station struct {
 	carrier   complex64   // the default link's gain, at this transmitter's phase
 	upMixer   *dsp.Mixer  // nil without a frequency offset, as is downMixer
 	line      delayLine   // the signal as others hear it over the default link
+	bursts    bursts      // of that signal, if the clocks differ
 	leak      []complex64 // self-interference in the latest step, or nil
 
 	paths     []path
+	primary   *filter // nil if the primary user arrives as it was sent
 	downMixer *dsp.Mixer
 	noise     *dsp.Noise
 	coloured  *colouredNoise // nil if the noise is white
@@ -42,6 +44,9 @@ func newStation(cfg *Config, index, longestDelay int, snrDB float64, front front
 	}
 	if depth := cfg.Impairments.NoiseColourDB; depth > 0 {
 		s.coloured = newColouredNoise(s.noise, depth, cfg.thermalPower())
+	}
+	if cfg.Clocks != nil {
+		s.bursts = newBursts(longestDelay, cfg.StepSamples)
 	}
 	if cfg.FrequencyOffsetHz != 0 {
 		cycles := oscillatorPlace(cfg, index) * cfg.FrequencyOffsetHz / cfg.SampleRateHz
@@ -69,6 +74,7 @@ func (s *station) transmit(step Span) []complex64 {
 	s.transient.apply(written, step.Start)
 	var air []complex64
 	air, s.leak = s.frontEnd.transmit(step, written)
+	s.bursts.note(step.Start, air)
 	if air == nil {
 		s.line.pushSilence(n)
 		return nil

@@ -56,10 +56,10 @@ func (n *Network) buildLoopback() error {
 		}
 	}
 	n.traffic = wiring.NewTraffic(c, wiring.PairFlows(c, 2*c.Channel.Pairs))
-	for i := range 2 * c.Channel.Pairs {
+	for i, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
 		m := &member{number: i, address: wiring.Address(c, i), device: n.ether.Radio(i)}
 		m.scorer = score.New(n.ether.PrimaryActive, score.Channel{
-			Signal: c.Channel.LinkSNR().Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: transmitting/quiet - 1,
+			Signal: c.Channel.LinkSNR().Linear(), Primary: primarySNR.Linear(), SelfInterference: transmitting/quiet - 1,
 		})
 		if err := n.join(m, known, wiring.Seed(opt.Seed, i)); err != nil {
 			return err

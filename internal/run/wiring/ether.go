@@ -24,6 +24,12 @@ const (
 func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger) (loopback.Config, error) {
 	t := c.Timing()
 	user, err := Primary(c, log)
+	for _, level := range c.PrimarySNRs(c.Channel.Links.Nodes()) {
+		user.SNRsdB = append(user.SNRsdB, float64(level))
+	}
+	if c.Primary.Fading != config.FadingNone {
+		user.DopplerHz = float64(c.Primary.Doppler)
+	}
 	return loopback.Config{
 		SampleRateHz: float64(c.Radio.SampleRate), Clock: clock, StepSamples: int(etherStep(t, clock)),
 		WriteAheadSamples: t.WriteAhead, EvacuationSamples: t.Evacuation, Seed: seed,
@@ -31,7 +37,7 @@ func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger
 		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
 		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
 		Leakage:  leakage(c), Impairments: impairments(&c.Channel),
-		Links: links(c), Primary: user,
+		Links: links(c), Fading: fading(&c.Channel), Clocks: clocks(c), Primary: user,
 	}, err
 }
 
@@ -59,6 +65,24 @@ func links(c *config.Config) (links []loopback.Link) {
 		links = append(links, loopback.Link{From: l.From, To: l.To, SNRdB: float64(l.SNR), DelaySamples: int(c.Samples(c.Channel.Delay))})
 	}
 	return links
+}
+
+var fadingPaths = map[config.Fading]func() []loopback.Path{
+	config.FadingRayleigh: loopback.Flat, config.FadingEPA: loopback.EPA, config.FadingEVA: loopback.EVA,
+}
+
+func fading(ch *config.Channel) *loopback.Fading {
+	if ch.Fading == config.FadingNone {
+		return nil
+	}
+	return &loopback.Fading{DopplerHz: float64(ch.Doppler), Paths: fadingPaths[ch.Fading]()}
+}
+
+func clocks(c *config.Config) *loopback.Clocks {
+	if c.Channel.ClockOffset == 0 {
+		return nil
+	}
+	return &loopback.Clocks{OffsetPPM: float64(c.Channel.ClockOffset), LongestBurstSamples: c.LongestBurst()}
 }
 
 // LeakageClips reports whether a node's own signal clips its converter so often that it

@@ -6,7 +6,9 @@ import "github.com/fdmacd/fdmacd/dsp"
 const LatencySamples = 7
 
 // Path is one of a link's ways from antenna to antenna. Each fades by itself.
-type Path struct {
+//
+// Having no name of its own, it is also the type loopback.Path.
+type Path = struct {
 	DelayS float64
 	// Power is its mean share of the link's.
 	Power float64
