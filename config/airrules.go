@@ -36,30 +36,36 @@ func varyingLinksFit(p plan) *finding {
 		try("channel.links", "")
 }
 
-// filterLatency returns the most samples that fading and clock offsets add to a link's delay.
-func (p plan) filterLatency() int64 {
-	if !p.linksVary() {
-		return 0
-	}
-	return fading.LatencySamples + int64(math.Ceil(1e-6*float64(p.Channel.ClockOffset)*float64(p.LongestBurst())))
+// spareForClocks returns the samples that a reply has to spare, once it has crossed a varying link both ways.
+func (p plan) spareForClocks() int64 {
+	return p.roundTrip() - 2*(p.Samples(p.Channel.Delay)+fading.LatencySamples)
 }
 
 func filtersLeaveTimeToReply(p plan) *finding {
-	room := p.roundTrip() - 2*p.Samples(p.Channel.Delay)
-	// Clocks delay only one of the two directions at a time.
-	need := p.filterLatency() + fading.LatencySamples
-	if !p.simulated || !p.linksVary() || need <= room || repliesArriveInTime(p) != nil {
+	short := -p.spareForClocks()
+	if !p.simulated || !p.linksVary() || short <= 0 || repliesArriveInTime(p) != nil {
 		return nil
 	}
 	key := "channel.fading"
-	if p.Channel.ClockOffset > 0 {
+	if p.Channel.Fading == FadingNone {
 		key = "channel.clock_offset"
 	}
-	return blame(key, "simulating it adds %d samples to the way to a peer and back, and replies have only %d to spare", need, room).
-		tryTime("mac.sifs", p.atLeast(p.t.SIFS+need-room)).
-		try("mac.fragments", "1").
-		try("channel.clock_offset", "0ppm").
-		try("channel.fading", string(FadingNone))
+	return blame(key, "simulating it makes each link %d samples longer, and replies would then come too late", fading.LatencySamples).
+		tryTime("mac.sifs", p.atLeast(p.t.SIFS+short)).
+		tryTime("channel.delay", p.atMost(max(p.roundTrip()/2-fading.LatencySamples, 0))).
+		try("channel.fading", string(FadingNone)).
+		try("channel.clock_offset", "0ppm")
+}
+
+func clocksLeaveTimeToReply(p plan) *finding {
+	// The clocks delay only one of the two directions.
+	slip, spare := int64(math.Ceil(1e-6*float64(p.Channel.ClockOffset)*float64(p.LongestBurst()))), p.spareForClocks()
+	if !p.simulated || spare < 0 || slip <= spare {
+		return nil
+	}
+	return blame("channel.clock_offset", "the clocks slip by %d samples in a reservation, and replies have only %d to spare", slip, spare).
+		tryTime("mac.sifs", p.atLeast(p.t.SIFS+slip-spare)).
+		try("channel.clock_offset", PartsPerMillion(math.Floor(1e6*float64(spare)/float64(p.LongestBurst()))).String())
 }
 
 func flowsJoinNodes(p plan) *finding { return p.namesNodes("channel.flows", p.Channel.Flows.Nodes()) }

@@ -18,7 +18,7 @@ var refusals = []rule{
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
 	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,
-	dutyFitsPeriods, varyingLinksFit, filtersLeaveTimeToReply, flowsJoinNodes, flowsHaveOneSource,
+	dutyFitsPeriods, varyingLinksFit, filtersLeaveTimeToReply, clocksLeaveTimeToReply, flowsJoinNodes, flowsHaveOneSource,
 	buffersFitInMemory, cyclesFitInMemory, snapshotFits,
 }
 

@@ -18,6 +18,8 @@ func (d Decibels) Linear() float64 { return dsp.PowerRatio(float64(d)) }
 // PartsPerMillion is a relative difference between two rates.
 type PartsPerMillion float64
 
+func (p PartsPerMillion) String() string { return formatNumber(float64(p)) + "ppm" }
+
 // Optional is the value of a key that may be unset. The zero value is unset.
 type Optional[T any] struct {
 	Value T

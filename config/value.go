@@ -134,7 +134,7 @@ func partsPerMillion(lo, hi PartsPerMillion) codec[PartsPerMillion] {
 	return ranged(lo, hi, func(text string) (PartsPerMillion, error) {
 		v, err := ppmUnits.parse(text)
 		return PartsPerMillion(v), err
-	}, func(v PartsPerMillion) string { return formatNumber(float64(v)) + "ppm" })
+	}, PartsPerMillion.String)
 }
 
 func probability() codec[float64] {

@@ -118,7 +118,7 @@ func TestWants(t *testing.T) {
 func TestRateControl(t *testing.T) {
 	var c rateControl
 	for snrDB, want := range map[float32]Rate{-3: 6, 6.4: 6, 6.5: 9, 15: 24, 22.4: 48, 60: 54} {
-		if got := c.choose(snrDB); got != want {
+		if got := new(rateControl).choose(snrDB); got != want {
 			t.Errorf("%v dB: rate %d, want %d", snrDB, got, want)
 		}
 	}

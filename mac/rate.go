@@ -6,6 +6,9 @@ type Rate uint8
 // controlRate carries every frame but unicast data, so that all can hear it.
 const controlRate Rate = 6
 
+// rateMarginDB is about how far the SNRs below lie over those at which half the frames are lost.
+const rateMarginDB = 4
+
 // rates lists each rate with the SNR at which it loses few full-size frames in white
 // noise: about 2 dB over where it loses one in ten.
 var rates = [...]struct {
@@ -35,11 +38,13 @@ const (
 
 // rateControl picks a peer's rate from the SNR of its CTS. That is measured at the
 // wrong end of the link and says nothing of multipath or interference, so a margin
-// learnt from the acknowledgements corrects it: quickly down, slowly up.
+// learnt from the acknowledgements corrects it: quickly down, slowly up. A link that
+// fades has a rule of its own.
 type rateControl struct {
 	marginDB float32
 	last     Rate
 	spareDB  float32 // by which the last SNR passed what the fastest rate needs
+	fading   fadingLink
 }
 
 func (c *rateControl) choose(snrDB float32) Rate {
@@ -49,13 +54,22 @@ func (c *rateControl) choose(snrDB float32) Rate {
 			c.last = entry.rate
 		}
 	}
+	c.fading.hear(snrDB)
+	if c.fading.fades {
+		c.last = c.fading.best()
+	}
 	return c.last
 }
 
 // update takes the number of frames that an acknowledgement judged, and the number
 // of them that were lost. The margin stops where it could change nothing.
 func (c *rateControl) update(judged, lost int) {
+	if judged > 0 {
+		c.fading.note(c.last, 1-float32(lost)/float32(judged))
+	}
 	switch {
+	case c.fading.fades:
+		c.marginDB = 0
 	case lost*5 > judged && c.last != controlRate:
 		// SNR to spare is no help against clipping or echoes: give it all up at once.
 		c.marginDB = min(max(c.marginDB, c.spareDB-1)+backOffDB, maxMarginDB)

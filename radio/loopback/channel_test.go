@@ -131,6 +131,12 @@ func roughen(c *Config) {
 	c.Impairments = Impairments{DC: 10, IdleCarrier: 3, NoiseColourDB: 18, GainDriftDBPerMinute: -100, Transient: 0.01}
 }
 
+// fade makes every link vary, fast enough to show in a short run.
+func fade(c *Config) {
+	c.Fading, c.Clocks = &Fading{DopplerHz: 100, Paths: EVA()}, &Clocks{OffsetPPM: 500, LongestBurstSamples: 5500}
+	c.Primary.DopplerHz, c.Primary.SNRsdB = 70, []float64{math.Inf(-1), 9}
+}
+
 func TestSamplesDependOnlyOnTheSeed(t *testing.T) {
 	bursts := []burst{
 		{0, 5, signal(1, 3000)}, {1, 2500, signal(2, 1111)}, {2, 2999, signal(3, 2)},
@@ -144,6 +150,9 @@ func TestSamplesDependOnlyOnTheSeed(t *testing.T) {
 		"leakage":    roughen,
 		"short echo": func(c *Config) { roughen(c); c.Leakage.DelaySamples = 0.4 },
 		"long echo":  func(c *Config) { roughen(c); c.Leakage.DelaySamples = 400 },
+		"flat":       func(c *Config) { fade(c); c.Fading.Paths, c.Clocks = Flat(), nil },
+		"clocks":     func(c *Config) { fade(c); c.Fading = nil },
+		"multipath":  func(c *Config) { fade(c); roughen(c) },
 		"impaired":   func(c *Config) { roughen(c); c.Leakage = nil },
 	} {
 		run := func(seed uint64, step, cut int) ([]complex64, string) {

@@ -134,6 +134,8 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	t.Run("residual", func(t *testing.T) { wantNoAllocations(t, cfg) })
 	roughen(&cfg)
 	t.Run("leakage", func(t *testing.T) { wantNoAllocations(t, cfg) })
+	fade(&cfg)
+	t.Run("fading", func(t *testing.T) { wantNoAllocations(t, cfg) })
 }
 
 func wantNoAllocations(t *testing.T, cfg Config) {
@@ -161,6 +163,11 @@ func wantNoAllocations(t *testing.T, cfg Config) {
 func TestBadConfigsAreRefused(t *testing.T) {
 	for want, change := range map[string]func(*Config){
 		"SampleRateHz":         func(c *Config) { c.SampleRateHz = math.NaN() },
+		"Fading.Paths":         func(c *Config) { c.Fading = &Fading{} },
+		"Fading.DopplerHz":     func(c *Config) { c.Fading = &Fading{DopplerHz: math.NaN(), Paths: Flat()} },
+		"DelayS of path 0":     func(c *Config) { c.Fading = &Fading{Paths: []Path{{DelayS: 1, Power: 1}}} },
+		"LongestBurstSamples":  func(c *Config) { c.Clocks = &Clocks{OffsetPPM: 1} },
+		"Primary.SNRsdB":       func(c *Config) { c.Primary = Primary{Radio: true, SNRsdB: []float64{math.NaN()}} },
 		"Clock":                func(c *Config) { c.Clock = 3 },
 		"StepSamples":          func(c *Config) { c.StepSamples = 0 },
 		"WriteAheadSamples":    func(c *Config) { c.WriteAheadSamples = 1 << 40 },

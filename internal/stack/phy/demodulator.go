@@ -54,14 +54,19 @@ type demodulator struct {
 	equaliser equaliser
 	mod       *modulation
 	symbols   int // done so far, SIGNAL included
+	watch     watch
+	follower  follower
+	// moving says that the channel is to be followed, even before the watch has seen it move.
+	moving bool
 
 	period, spectrum symbol
 	soft             softBits
 }
 
 // reset prepares for the SIGNAL symbol of a frame.
-func (d *demodulator) reset(l *lock) {
+func (d *demodulator) reset(l *lock, moving bool) {
 	d.dc, d.rotation, d.symbols = l.dc, l.rotation, 0
+	d.watch, d.follower, d.moving = watch{}, follower{}, moving
 	d.channel.estimate(l)
 	d.tracker.reset(l, &d.channel)
 	d.mod = nil
@@ -99,7 +104,21 @@ func (d *demodulator) demodulate(window *symbol, m *modulation) int {
 	turn, slope := d.tracker.observe(&d.spectrum, d.symbols)
 	demap(&d.soft, &d.spectrum, &d.equaliser, m, turn, slope)
 	d.symbols++
+	d.watch.observe(&d.tracker.heard, &d.channel)
+	if d.moving || d.watch.moved {
+		d.follow(turn, slope)
+	}
 	return d.tracker.next()
+}
+
+// follow learns the channel from the symbol just demodulated.
+func (d *demodulator) follow(turn complex64, slope float32) {
+	d.follower.observe(&d.spectrum, &d.tracker.heard, &d.equaliser, d.mod, turn, slope)
+	if d.follower.symbols == followSymbols {
+		d.follower.update(&d.channel)
+		d.equaliser.tune(&d.channel, d.mod)
+		d.tracker.tune(&d.channel)
+	}
 }
 
 // derotateGo sets dst to (src - dc) times rotation. dst may be src.

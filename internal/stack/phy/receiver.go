@@ -48,6 +48,7 @@ type Receiver struct {
 	// A new preamble is tried on the spare, so that a false one harms no frame.
 	demodulator, spare *demodulator
 	signal, data       viterbi
+	motion             int // a score of how much the channel has moved in recent frames
 
 	frame         Frame
 	mode          *mode
@@ -143,7 +144,7 @@ func (r *Receiver) tryPreamble(x *recent, origin int64) {
 		return
 	}
 	l := &r.acquirer.lock
-	r.spare.reset(l)
+	r.spare.reset(l, r.motion >= followScore)
 	if !r.spare.isShortTraining((*symbol)(x[l.window-shortLead:])) {
 		return
 	}
@@ -225,6 +226,7 @@ func descramble(data []byte) []byte {
 }
 
 func (r *Receiver) finish() {
+	r.motion = r.demodulator.watch.score(r.motion)
 	if f := &r.frame; f.Status == Decoded {
 		data := r.bytes[:serviceBytes+f.Length]
 		r.data.terminated(data)

@@ -54,10 +54,12 @@ type tracker struct {
 	// These weigh the pilots' errors into least-squares errors of phase and slope.
 	phaseWeight  float32
 	slopeWeights [4]float32
+	// heard holds the latest symbol's pilots, with their polarity and the predicted turn undone.
+	heard [4]complex64
 }
 
-// reset prepares for the SIGNAL symbol.
-func (t *tracker) reset(l *lock, c *channel) {
+// tune takes the pilots' gains from the channel.
+func (t *tracker) tune(c *channel) {
 	var power, centre, spread float32
 	var weights [4]float32
 	for i, k := range pilotCarriers {
@@ -73,8 +75,12 @@ func (t *tracker) reset(l *lock, c *channel) {
 	for i, k := range pilotCarriers {
 		t.slopeWeights[i] = (float32(k) - centre) / spread
 	}
-	t.phaseWeight, t.offset, t.slips = 1/power, l.offset, 0
+	t.phaseWeight, t.phase.noiseVar, t.slope.noiseVar = 1/power, c.noise/(2*power), c.noise/(2*spread)
+}
 
+// reset prepares for the SIGNAL symbol.
+func (t *tracker) reset(l *lock, c *channel) {
+	t.offset, t.slips = l.offset, 0
 	const (
 		stretch   = float32(symbolSamples) / fftSize
 		clockRate = clockSpread * symbolSamples * slopePerSample
@@ -86,9 +92,9 @@ func (t *tracker) reset(l *lock, c *channel) {
 		value:    l.offset * (fftSize + symbolSamples),
 		valueVar: inverseSNR / (4 * fftSize),
 		rateVar:  stretch * stretch * inverseSNR * (1 + inverseSNR/2) / fftSize,
-		noiseVar: c.noise / (2 * power),
 	}
-	t.slope = drift{rateVar: clockRate * clockRate, noiseVar: c.noise / (2 * spread)}
+	t.slope = drift{rateVar: clockRate * clockRate}
+	t.tune(c)
 	t.phase.predict(lead, phaseWander, frequencyWander)
 	t.slope.predict(lead, slopeWander, 0)
 }
@@ -103,7 +109,8 @@ func (t *tracker) observe(spectrum *symbol, n int) (turn complex64, slope float3
 	undo := [4]complex64{by21, by7, conj(by7), conj(by21)}
 	var phaseErr, slopeErr float32
 	for i, k := range &pilotCarriers {
-		err := imag(mul(mulConj(spectrum[bin(k)], t.pilots[i]), mul(signed, undo[i])))
+		t.heard[i] = mul(spectrum[bin(k)], mul(signed, undo[i]))
+		err := imag(mulConj(t.heard[i], t.pilots[i]))
 		phaseErr += err
 		slopeErr += err * t.slopeWeights[i]
 	}

@@ -1,0 +1,121 @@
+package phy
+
+// A channel that fades changes within a frame: at a Doppler shift of 70 Hz, by -13 dB in 0.7 ms.
+// Following it costs time and a little sensitivity, so the receiver does so only once the pilots
+// show that it moves.
+const (
+	// watchSymbols are averaged, and compared with the frame's first so many.
+	watchSymbols = 8
+	// The squared change of their size counts if it is over a symbol's noise, which is 8 times what
+	// chance gives, and over watchShare of the signal, which no rate would notice.
+	watchShare = 5e-4
+
+	// A frame in which the channel moved adds movedScore to the receiver's score, up to mostScore,
+	// and one in which it held still takes 1 off. From followScore on, frames are followed from their start.
+	movedScore, followScore, mostScore = 4, 8, 32
+
+	// Every followSymbols, each carrier's gain goes followStep of the way to what those symbols showed.
+	followSymbols = 4
+	followStep    = 0.6
+	// speedStep of that correction is added to the speed with which the gain is predicted to go on.
+	speedStep = 0.15
+)
+
+// watch looks for a change in the pilots' sizes. Their phases also change with the radios' oscillators.
+type watch struct {
+	symbols      int
+	sums, first  [4]complex64
+	squares      [4]float32
+	still, moved bool // there has been a comparison, and one has found a change
+}
+
+// observe takes a symbol's pilots, with their signs, phase and slope undone.
+func (w *watch) observe(pilots *[4]complex64, c *channel) {
+	for i, p := range pilots {
+		w.sums[i] += p
+		w.squares[i] += norm(p)
+	}
+	w.symbols++
+	if w.symbols%watchSymbols != 0 {
+		return
+	}
+	if w.symbols == watchSymbols {
+		w.first = w.sums
+	} else {
+		w.compare(c)
+	}
+	w.sums, w.squares = [4]complex64{}, [4]float32{}
+}
+
+func (w *watch) compare(c *channel) {
+	const n = watchSymbols
+	var change, signal, scatter float32
+	for i, k := range pilotCarriers {
+		trust := c.trust[bin(k)]
+		grown := sqrt(norm(w.sums[i])) - sqrt(norm(w.first[i]))
+		change += trust * grown * grown / (n * n)
+		signal += trust * norm(w.first[i]) / (n * n)
+		scatter += trust * (w.squares[i] - norm(w.sums[i])/n) / (n - 1)
+	}
+	w.moved = w.moved || change > max(scatter, 4*c.noise, watchShare*signal)
+	w.still = !w.moved
+}
+
+// score returns a receiver's score after this frame.
+func (w *watch) score(before int) int {
+	switch {
+	case w.moved:
+		return min(before+movedScore, mostScore)
+	case w.still:
+		return max(before-1, 0)
+	}
+	return before
+}
+
+// follower measures each carrier's gain against the nearest points of the constellation.
+type follower struct {
+	symbols int
+	// The sums of what arrived times the conjugate of what was sent, and of the latter's power.
+	products symbol
+	powers   [fftSize]float32
+	// speed is the change of each gain from one update to the next.
+	speed symbol
+}
+
+// observe takes a symbol as demap does, and its pilots as a watch does.
+func (f *follower) observe(spectrum *symbol, pilots *[4]complex64, e *equaliser, m *modulation, turn complex64, slope float32) {
+	edge, unit := float32(int(1)<<m.axisBits-1), 1/sqrt(m.power)
+	for slot, k := range &slotCarrier {
+		got := mul(mul(spectrum[bin(k)], turn), nearPhasor(slope*e.carrier[slot]))
+		z := mul(got, complex(e.re[slot], e.im[slot]))
+		sent := complex(unit*nearestOdd(real(z), edge), unit*float32(m.axes-1)*nearestOdd(imag(z), edge))
+		f.products[bin(k)] += mulConj(got, sent)
+		f.powers[bin(k)] += norm(sent)
+	}
+	for i, k := range pilotCarriers {
+		f.products[bin(k)] += scale(pilots[i], pilotValues[i])
+		f.powers[bin(k)]++
+	}
+	f.symbols++
+}
+
+// nearestOdd returns the odd number within ±edge that is nearest to v.
+func nearestOdd(v, edge float32) float32 {
+	return float32(int(limit(v, edge)+edge+1)&^1) - edge
+}
+
+// update moves the channel's gains to where the next symbols should find them. Smoothing them keeps a carrier that
+// passes through a null, where its decisions fail, in step with its neighbours.
+func (f *follower) update(c *channel) {
+	for i, gain := range c.gain {
+		step := scale(f.products[i]-scale(gain, f.powers[i]), followStep*c.trust[i]/max(f.powers[i], followSymbols))
+		c.raw[i] = mul(gain+step, c.delay[i])
+	}
+	predicted := c.gain
+	c.smooth()
+	for i, gain := range c.gain {
+		f.speed[i] += scale(gain-predicted[i], speedStep)
+		c.gain[i] += f.speed[i]
+	}
+	*f = follower{speed: f.speed}
+}
