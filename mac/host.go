@@ -21,6 +21,24 @@ type Packet struct {
 	To, From  Address
 	EtherType uint16
 	Payload   []byte
+	// Since is when a packet to send came to the port. It is not sent, and comes back in the Outcome.
+	Since int64
+}
+
+// Accountant is a Host that also wants to know what becomes of each packet that it has queued.
+type Accountant interface {
+	Settled(o Outcome)
+}
+
+// Outcome is the end of a packet at its sender.
+type Outcome struct {
+	To           Address
+	PayloadBytes int
+	// Dropped says that it was given up. Otherwise its peer has acknowledged it, or it has been broadcast.
+	Dropped bool
+	// Since is the Packet's. Arrived, unless it was dropped, is when both it and all that the peer must
+	// deliver before it had been sent for the last time, which is when the peer could pass it on.
+	Since, Arrived int64
 }
 
 // Clearance is what the detector believes of the primary user.

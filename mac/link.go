@@ -46,7 +46,8 @@ type link struct {
 	failures int   // attempts in a row without a reply
 	failedAt int64 // the end of the first of them
 	rate     rateControl
-	inUse    bool // an attempt is under way
+	arrived  int64 // the Arrived of the latest Outcome
+	inUse    bool  // an attempt is under way
 
 	queue queue
 	// The frames numbered from first up to next are in the window.

@@ -87,6 +87,7 @@ func New(cfg Config, host Host) (*MAC, error) {
 	m.random = rand.New(rand.NewPCG(cfg.Seed, address))
 	m.medium.eifs = cfg.SIFS + m.timing.cts
 	m.outbox = newOutbox(&m.cfg, m.random, &m.counters)
+	m.outbox.accountant, _ = host.(Accountant)
 	m.inbox = newInbox(&m.cfg, m.random, &m.counters, host)
 	m.drawBackoff()
 	return m, nil

@@ -17,6 +17,8 @@ type outbox struct {
 	links    []link
 	turn     int // the link served last
 	queued   int
+	// accountant is nil unless the host is one.
+	accountant Accountant
 }
 
 func newOutbox(cfg *Config, random *rand.Rand, counters *Counters) outbox {
@@ -138,10 +140,10 @@ func (o *outbox) send(l *link, frame *Frame, end int64) {
 // discard drops the packet that peek shows, which is too long to send.
 func (o *outbox) discard(l *link) {
 	if l.missing > 0 {
-		o.settle(l, l.at(l.oldestMissing()))
+		o.abandon(l, l.at(l.oldestMissing()))
 		o.slide(l)
 	} else {
-		o.pool.release(l.queue.pop(o.pool))
+		o.release(l.queue.pop(o.pool), Outcome{Dropped: true})
 		o.queued--
 	}
 	o.counters.Dropped.TooLong++
@@ -163,12 +165,28 @@ func (o *outbox) unsend(l *link, offAir int64) {
 	}
 }
 
-// settle frees a frame that needs no more sending.
+// settle frees a frame that has arrived. Those of a link are settled in order.
 func (o *outbox) settle(l *link, f *sentFrame) {
-	if f.fate != done {
-		o.pool.release(f.packet)
-		l.setFate(f, done)
+	l.arrived = max(l.arrived, f.end)
+	o.release(f.packet, Outcome{Arrived: l.arrived})
+	l.setFate(f, done)
+}
+
+// abandon frees a frame that is given up, and that has held up those after it until its last try.
+func (o *outbox) abandon(l *link, f *sentFrame) {
+	l.arrived = max(l.arrived, f.end)
+	o.release(f.packet, Outcome{Dropped: true})
+	l.setFate(f, done)
+}
+
+// release frees a packet, and completes and reports its outcome.
+func (o *outbox) release(h handle, outcome Outcome) {
+	if o.accountant != nil {
+		p := o.pool.get(h)
+		outcome.To, outcome.PayloadBytes, outcome.Since = p.To, len(p.Payload), p.Since
+		o.accountant.Settled(outcome)
 	}
+	o.pool.release(h)
 }
 
 func (o *outbox) slide(l *link) {
@@ -219,11 +237,11 @@ func (o *outbox) acknowledge(l *link, ack *Frame) bool {
 		case f.fate == missing:
 		case forgot:
 			o.counters.Dropped.PeerRestart++
-			o.settle(l, f)
+			o.abandon(l, f)
 		case int(f.losses) >= o.cfg.Retries:
 			lost++
 			o.counters.Dropped.Retries++
-			o.settle(l, f)
+			o.abandon(l, f)
 		default:
 			lost++
 			f.losses++
@@ -248,12 +266,12 @@ func (o *outbox) fail(l *link, now int64) (gaveUp bool) {
 	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {
 		if f := l.at(seq); f.fate != done {
 			o.counters.Dropped.Unreachable++
-			o.settle(l, f)
+			o.abandon(l, f)
 		}
 	}
 	for l.queue.length > 0 {
 		o.counters.Dropped.Unreachable++
-		o.pool.release(l.queue.pop(o.pool))
+		o.release(l.queue.pop(o.pool), Outcome{Dropped: true})
 		o.queued--
 	}
 	*l = link{peer: l.peer, session: drawName(o.random, o.cfg.Nonce)}

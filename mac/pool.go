@@ -15,6 +15,7 @@ type pool struct {
 	bytes  []byte
 	stride int // the largest payload
 	slots  [poolPackets + 1]struct {
+		since     int64
 		to        Address
 		etherType uint16
 		length    uint16
@@ -47,13 +48,14 @@ func (p *pool) put(packet Packet) handle {
 	}
 	s := &p.slots[h]
 	s.to, s.etherType, s.length, s.next = packet.To, packet.EtherType, uint16(len(packet.Payload)), 0
+	s.since = packet.Since
 	copy(p.get(h).Payload, packet.Payload)
 	return h
 }
 
 func (p *pool) get(h handle) Packet {
 	s := &p.slots[h]
-	return Packet{To: s.to, EtherType: s.etherType, Payload: p.bytes[int(h-1)*p.stride:][:s.length]}
+	return Packet{To: s.to, EtherType: s.etherType, Payload: p.bytes[int(h-1)*p.stride:][:s.length], Since: s.since}
 }
 
 func (p *pool) release(h handle) {

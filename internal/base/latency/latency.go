@@ -46,6 +46,16 @@ func (h *Of[T]) Add(delay T) {
 	h.sum.Add(d)
 }
 
+// Merge adds all the delays of another histogram.
+func (h *Of[T]) Merge(other *Of[T]) {
+	longest := other.max.Load()
+	h.max.Store(max(h.max.Load(), longest))
+	for i := range bucket(longest) + 1 {
+		h.counts[i].Add(other.counts[i].Load())
+	}
+	h.sum.Add(other.sum.Load())
+}
+
 // Sum returns the total of the delays.
 func (h *Of[T]) Sum() T { return T(h.sum.Load()) }
 

@@ -38,7 +38,7 @@ type Faults struct {
 func (s *Server) Result(wall time.Duration) *Result {
 	r := &Result{
 		DurationS: s.seconds(s.Now()), WallS: wall.Seconds(), LagS: time.Duration(s.lag.Load()).Seconds(),
-		Primary: summary.NewPrimary(s.Evacuation(), s.cfg.Channel.SampleRateHz), Nodes: []NodeResult{},
+		Primary: summary.NewPrimary(s.Evacuation(), s.Now(), s.cfg.Channel.SampleRateHz), Nodes: []NodeResult{},
 		deadline: s.duration(s.cfg.Channel.EvacuationSamples).Round(time.Microsecond),
 	}
 	for _, p := range s.places[Node] {

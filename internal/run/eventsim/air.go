@@ -3,14 +3,13 @@ package eventsim
 import (
 	"slices"
 
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/burst"
-	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
 // flight is a frame that is planned, or on the air.
 type flight struct {
+	serial     int64 // from 1
 	from       *node
 	start, end int64
 	rate       mac.Rate
@@ -19,17 +18,18 @@ type flight struct {
 	payload    [tokenBytes]byte
 
 	onAir bool
-	// recognised says that its header was heard, and damaged that the rest was not.
-	recognised, damaged bool
+	// cut says that its end was not sent.
+	cut bool
 	// follows says that it began as the frame before it ended.
 	follows bool
 }
 
 // air holds the flights, those of one node in time order.
 type air struct {
-	flights                  []flight
-	transmitters, recognised int // among the flights on the air
-	measured                 int64
+	flights      []flight
+	transmitters int   // the flights on the air
+	serial       int64 // of the newest flight
+	measured     int64
 }
 
 func (a *air) nextEdge() int64 {
@@ -51,7 +51,7 @@ func (a *air) cut(n *node, at int64) (offAir int64, abandoned bool) {
 	for i := range a.flights {
 		if f := &a.flights[i]; f.from == n {
 			if f.end > at {
-				f.end, f.damaged, abandoned = at, true, true
+				f.end, f.cut, abandoned = at, true, true
 			}
 			offAir = f.end
 		}
@@ -59,14 +59,12 @@ func (a *air) cut(n *node, at int64) (offAir int64, abandoned bool) {
 	return offAir, abandoned || len(a.flights) < planned
 }
 
-// sinrDB returns a lone frame's power over the noise and the primary user.
-func (e *Engine) sinrDB() float64 { return dsp.Decibels(e.channel.Signal / (1 + e.primaryPower())) }
-
-func (e *Engine) decodable(rate mac.Rate) bool { return e.sinrDB() >= phy.Rate(rate).SensitivityDB() }
-
 // continueBurst handles the one change that other nodes cannot tell from none: a lone
 // node's frame ends, and its next begins. It reports whether that is what is due.
 func (e *Engine) continueBurst() bool {
+	if !e.shared() {
+		return false
+	}
 	ends, starts := -1, -1
 	for i := range e.air.flights {
 		switch f := &e.air.flights[i]; {
@@ -81,58 +79,75 @@ func (e *Engine) continueBurst() bool {
 	if e.air.transmitters != 1 || starts < 0 {
 		return false
 	}
-	old, next := &e.air.flights[ends], &e.air.flights[starts]
-	if old.end != e.now || old.from != next.from || old.recognised != e.decodable(mac.Rate(phy.Rates[0])) {
+	old, next, h := &e.air.flights[ends], &e.air.flights[starts], &e.ears[0]
+	recognised := h.locked != 0
+	if old.end != e.now || old.from != next.from || recognised != h.decodes(e.channel.Signal, headerRate) {
 		return false
 	}
-	next.onAir, next.follows, next.recognised, next.from.purpose = true, true, old.recognised, next.purpose
-	next.damaged = next.damaged || !e.decodable(next.rate)
-	e.land(ends)
+	next.onAir, next.follows, next.from.purpose = true, true, next.purpose
+	whole := !h.damaged
+	if recognised {
+		h.locked, h.damaged = next.serial, !h.decodes(e.channel.Signal, next.rate)
+	}
+	if f := e.land(ends); recognised && whole {
+		e.deliver(f, h)
+	}
 	return true
 }
 
 func (e *Engine) landFrames() {
 	for i := 0; i < len(e.air.flights); i++ {
-		if f := &e.air.flights[i]; f.onAir && f.end == e.now {
-			f.from.onAir = false
-			e.air.transmitters--
-			if f.recognised {
-				e.air.recognised--
+		if f := &e.air.flights[i]; !f.onAir || f.end != e.now {
+			continue
+		}
+		f := e.land(i)
+		f.from.onAir = false
+		e.air.transmitters--
+		i--
+		for k := range e.ears {
+			h := &e.ears[k]
+			if h.locked != f.serial {
+				continue
 			}
-			e.land(i)
-			i--
+			h.locked = 0
+			if !h.damaged {
+				e.deliver(f, h)
+			}
 		}
 	}
 }
 
-// land takes a flight off the air, and gives its frame to those that would decode it.
-// After the first data frame of a burst, only its receiver does.
-func (e *Engine) land(i int) {
-	f := &e.landed
-	*f = e.air.flights[i]
+// land takes a flight off the air. The result is valid until the next call.
+func (e *Engine) land(i int) *flight {
+	e.landed = e.air.flights[i]
 	e.air.flights = slices.Delete(e.air.flights, i, i+1)
-	if f.damaged || !f.recognised {
+	return &e.landed
+}
+
+// deliver gives a frame to the nodes of an ear that has heard all of it. After the first data
+// frame of a burst, only its receiver decodes it.
+func (e *Engine) deliver(f *flight, h *ear) {
+	if f.cut {
 		return
 	}
 	if f.frame.Kind == mac.Data {
 		f.frame.Payload = f.payload[:]
 	}
-	reception := mac.Reception{End: e.now, SNRdB: float32(e.sinrDB())}
+	reception := mac.Reception{End: e.now, SNRdB: float32(h.sinrDB(h.signal, 0))}
 	if f.frame.Kind == mac.Data && f.follows && !f.frame.To.IsGroup() {
 		if n := e.byAddress[f.frame.To]; n != nil && n != f.from {
 			n.Receive(e.now, &f.frame, reception)
 		}
 		return
 	}
-	for _, n := range e.nodes {
+	for _, n := range h.nodes {
 		if n != f.from {
 			n.Receive(e.now, &f.frame, reception)
 		}
 	}
 }
 
-// launchFrames starts the frames that are due. All arrive equally strong, so any
-// overlap destroys every frame in it, and hides the header of one that starts in it.
+// launchFrames starts the frames that are due, and lets every ear hear what is then on the air.
 func (e *Engine) launchFrames() {
 	a := &e.air
 	for i := range a.flights {
@@ -141,15 +156,7 @@ func (e *Engine) launchFrames() {
 			a.transmitters++
 		}
 	}
-	for i := range a.flights {
-		f := &a.flights[i]
-		if !f.onAir {
-			continue
-		}
-		if f.start == e.now && !f.recognised && a.transmitters == 1 && e.decodable(mac.Rate(phy.Rates[0])) {
-			f.recognised = true
-			a.recognised++
-		}
-		f.damaged = f.damaged || a.transmitters > 1 || !e.decodable(f.rate)
+	for i := range e.ears {
+		e.hearFrames(&e.ears[i])
 	}
 }

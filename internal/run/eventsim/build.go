@@ -97,24 +97,43 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 
 	given := c.Clone()
 	given.Sensing.Floor, given.Port.Size = config.Floor{Kind: config.FloorGiven}, tokenBytes
-	e.traffic = wiring.NewTraffic(given, wiring.PairFlows(c, 2*c.Channel.Pairs))
-	for i := range 2 * c.Channel.Pairs {
-		if err := e.join(given, i, wiring.Seed(opt.Seed, i)); err != nil {
+	e.traffic = wiring.NewTraffic(given, wiring.Flows(c, 2*c.Channel.Pairs))
+	for i, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
+		if err := e.join(given, i, primarySNR.Linear(), wiring.Seed(opt.Seed, i)); err != nil {
 			return nil, err
 		}
 	}
+	e.giveEars(newLinks(c, wiring.Seed(opt.Seed, -2)))
 	return e, nil
+}
+
+func (e *Engine) giveEars(l *links) {
+	e.links, e.nextFade, e.ears = l, never, []ear{{nodes: e.nodes, own: e.channel.Signal}}
+	if l != nil {
+		e.nextFade, e.ears = l.stepSamples, make([]ear, len(e.nodes))
+		for i := range e.ears {
+			e.ears[i].nodes = e.nodes[i : i+1]
+		}
+	}
+	for i := range e.ears {
+		for _, n := range e.ears[i].nodes {
+			n.ear = &e.ears[i]
+		}
+	}
 }
 
 // Check refuses, as New does, what only samples can show.
 func Check(c *config.Config) error {
+	const noSamples = "the event engine has no samples for it; --engine samples takes it"
 	switch {
-	case c.Primary.Enabled && c.Primary.Waveform.IsRecording():
-		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), "the event engine has no samples to play a recording in", "primary.waveform=gaussian")
+	case c.Primary.Enabled && !c.Primary.Waveform.IsWhite():
+		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), noSamples, "primary.waveform=gaussian")
 	case c.Sensing.Detector.Traits().NeedsSamples:
-		return wiring.Refuse("sensing.detector", string(c.Sensing.Detector), "the event engine has no samples for it; --engine samples takes it", "")
-	case len(c.Channel.Links.List()) > 0:
-		return wiring.Refuse("channel.links", string(c.Channel.Links), "in the event engine all nodes hear each other alike; --engine samples takes it", "channel.links=")
+		return wiring.Refuse("sensing.detector", string(c.Sensing.Detector), noSamples, "")
+	case c.Channel.Fading == config.FadingEPA || c.Channel.Fading == config.FadingEVA:
+		return wiring.Refuse("channel.fading", string(c.Channel.Fading), noSamples, "channel.fading=rayleigh")
+	case c.Channel.ClockOffset != 0:
+		return wiring.Refuse("channel.clock_offset", c.Channel.ClockOffset.String(), noSamples, "channel.clock_offset=0ppm")
 	}
 	return nil
 }
@@ -136,13 +155,15 @@ func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 	}
 }
 
-func (e *Engine) join(c *config.Config, i int, seed uint64) (err error) {
+func (e *Engine) join(c *config.Config, i int, primarySNR float64, seed uint64) (err error) {
 	cfg := wiring.Station(c, wiring.Address(c, i), seed, wiring.Known{Quiet: e.noise, Own: e.noise * (1 + e.channel.SelfInterference)})
 	cfg.MAC.Step, cfg.MAC.Airtime, cfg.MAC.PayloadBytes = 1, e.airtime, tokenBytes
 	cfg.MAC.Peers = min(cfg.MAC.Peers, max(e.traffic.Peers(cfg.MAC.Address), 1))
+	heard := e.channel
+	heard.Primary = primarySNR
 	n := &node{
 		engine: e, index: i, dormant: !e.clearance,
-		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.PrimaryActive, e.channel),
+		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.PrimaryActive, heard),
 	}
 	taps, err := network.Watch(e.observers, network.Watched{Number: i, Address: cfg.MAC.Address, LockStep: true, Truth: e})
 	if err != nil {

@@ -2,8 +2,9 @@
 // stations. Frames cross the channel whole, and a detector's energies are drawn from
 // their exact distribution, once for each stretch in which nothing changes.
 //
-// All nodes hear each other alike, so the channel has one state. The cost of a change
-// of that state is linear in the nodes, and the frames of one burst are no change.
+// The cost of a change on the channel is linear in the nodes. Where they all hear each other
+// alike they share one view of it, an ear, and the frames of one burst are no change. Otherwise each
+// has an ear of its own, and every frame and every step of fading is a change.
 package eventsim
 
 import (
@@ -37,15 +38,17 @@ type Engine struct {
 	observers []network.Observer
 	draws     draws
 
-	now       int64
-	published atomic.Int64
-	nextTick  int64
+	now                int64
+	published          atomic.Int64
+	nextTick, nextFade int64
 	// wakes holds each node's next time to act. soonest is the least of them, or a
 	// time before it that has gone stale.
 	wakes   []int64
 	soonest int64
 
 	air     air
+	ears    []ear
+	links   *links // nil if all nodes share one ear
 	landed  flight // scratch for the frame being delivered
 	primary primaryUser
 	meter   *primary.Meter
@@ -110,16 +113,20 @@ func (e *Engine) measure() {
 // step goes to the next time at which anything happens.
 func (e *Engine) step() {
 	airEdge, primaryEdge := e.air.nextEdge(), e.primary.nextEdge()
-	e.now = min(airEdge, primaryEdge, e.soonest, e.nextTick, e.stop)
+	e.now = min(airEdge, primaryEdge, e.soonest, e.nextTick, e.nextFade, e.stop)
 	e.primary.log.Advance(e.now)
 	if e.now == e.nextTick {
 		e.nextTick += e.tick
 		e.senseTick()
 	}
+	fades := e.now == e.nextFade
+	if fades {
+		e.nextFade += e.links.stepSamples
+	}
 	switch {
 	case e.now == primaryEdge:
 		e.change(true)
-	case e.now == airEdge && !e.continueBurst():
+	case fades, e.now == airEdge && !e.continueBurst():
 		e.change(false)
 	}
 	if e.now == e.soonest {
@@ -129,7 +136,7 @@ func (e *Engine) step() {
 
 // senseTick gives a block to each detector that can hear anything.
 func (e *Engine) senseTick() {
-	if e.air.recognised == 0 {
+	if !e.shared() || e.ears[0].locked == 0 {
 		for _, n := range e.nodes {
 			n.senseAndReact()
 		}
@@ -156,6 +163,7 @@ func (e *Engine) change(primaryToo bool) {
 	if primaryToo {
 		e.switchPrimary()
 	}
+	e.hearPrimary()
 	e.landFrames()
 	e.launchFrames()
 	for _, n := range e.senders {
@@ -178,9 +186,7 @@ func (e *Engine) wakeDue() {
 func (e *Engine) result(wall time.Duration) *summary.Result {
 	status := e.Status()
 	run := status.Summary(wall, e.deadline)
-	for _, tokens := range e.traffic.DeliveredBytes() {
-		run.FlowBytes = append(run.FlowBytes, tokens/tokenBytes*uint64(e.payloadBytes))
-	}
+	run.Flows = e.traffic.Counts(e.payloadBytes)
 	for _, n := range e.nodes {
 		counters := n.traffic.Counters()
 		counters.DeliveredBytes = counters.Delivered * uint64(e.payloadBytes)
@@ -188,7 +194,7 @@ func (e *Engine) result(wall time.Duration) *summary.Result {
 		if e.clips {
 			report.Floors.Own.Power = 0
 		}
-		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Sensor: report})
+		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Ledger: n.traffic.Ledger(), Sensor: report})
 		run.Truth.Score.Add(n.scorer.Score)
 	}
 	return summary.New(run)

@@ -173,7 +173,7 @@ func TestLimitsAndSeeds(t *testing.T) {
 		r.WallS = 0
 		return r
 	}
-	exported := cmp.FilterPath(func(p cmp.Path) bool { return p.String() == "deadline" || p.String() == "flows" }, cmp.Ignore())
+	exported := cmp.FilterPath(func(p cmp.Path) bool { return p.String() == "deadline" }, cmp.Ignore())
 	first := run(1)
 	if first.Primary.Arrivals != 20 || first.Primary.DeadlineMisses != 0 || !cmp.Equal(first, run(1), exported) || cmp.Equal(first, run(2), exported) {
 		t.Errorf("want 20 arrivals, and a run that depends on its seed alone: %+v", first.Primary)
@@ -181,7 +181,7 @@ func TestLimitsAndSeeds(t *testing.T) {
 }
 
 func TestRefusesWhatNeedsSamples(t *testing.T) {
-	for _, set := range []string{"primary.waveform=./lte.cu8", "channel.links=0-1=off"} {
+	for _, set := range []string{"primary.waveform=./lte.cu8", "primary.waveform=atsc", "channel.fading=epa", "channel.fading=eva", "channel.clock_offset=1ppm"} {
 		key, _, _ := strings.Cut(set, "=")
 		if _, err := New(settings(t, set), Options{}); err == nil || !strings.Contains(err.Error(), key) {
 			t.Errorf("%s: %v", set, err)

@@ -17,6 +17,7 @@ type node struct {
 	*station.Station
 	engine  *Engine
 	index   int
+	ear     *ear
 	traffic *port.Generator
 	scorer  *score.Scorer
 	tap     func(mac.Event) // or nil
@@ -40,14 +41,14 @@ func (n *node) sense() {
 		return
 	}
 	var b frontend.Block
-	gaussian := 1 + float64(e.air.transmitters)*e.channel.Signal
+	gaussian := 1 + n.ear.frames
 	switch {
 	case n.onAir && n.SensesThrough(n.purpose):
 		b.Label, b.Cause, b.Purpose = sensing.Own, frontend.Own, n.purpose
-		gaussian = gaussian - e.channel.Signal + e.channel.SelfInterference
+		gaussian = gaussian - n.ear.own + e.channel.SelfInterference
 	case n.onAir: // with given floors its energy is of no use, and need not be drawn
 		b.Label, b.Cause = sensing.Unsensed, frontend.Own
-	case e.air.recognised > 0:
+	case n.ear.locked != 0:
 		b.Label, b.Cause = sensing.Unsensed, frontend.Neighbour
 	default:
 		b.Label = sensing.Quiet
@@ -55,7 +56,7 @@ func (n *node) sense() {
 	for n.sensed < e.now {
 		b.Start, b.End = n.sensed, min(e.now, n.NextEdge())
 		if b.Label != sensing.Unsensed {
-			b.Energy = e.noise * e.energy(float64(b.Samples()), gaussian)
+			b.Energy = e.noise * e.energy(float64(b.Samples()), gaussian, n.ear.primary)
 		}
 		n.sensed = b.End
 		n.Observe(e.now, b)
@@ -63,11 +64,11 @@ func (n *node) sense() {
 }
 
 // energy draws that of some samples of Gaussian power, and of the primary user.
-func (e *Engine) energy(samples, gaussian float64) float64 {
+func (e *Engine) energy(samples, gaussian, primary float64) float64 {
 	if e.steadyPrimary && e.primary.active {
-		return gaussian * e.draws.withCarrier(samples, e.channel.Primary/gaussian)
+		return gaussian * e.draws.withCarrier(samples, primary/gaussian)
 	}
-	return (gaussian + e.primaryPower()) * e.draws.gamma(samples)
+	return (gaussian + primary) * e.draws.gamma(samples)
 }
 
 func (n *node) senseAndReact() {
@@ -80,8 +81,8 @@ func (n *node) senseAndReact() {
 
 func (n *node) hearCarrier() {
 	e := n.engine
-	power := 1 + float64(e.air.transmitters)*e.channel.Signal + e.primaryPower()
-	if busy := !n.onAir && (e.air.recognised > 0 || power >= sensing.CarrierRatio); busy != n.carrier {
+	power := 1 + n.ear.frames + n.ear.primary
+	if busy := !n.onAir && (n.ear.locked != 0 || power >= sensing.CarrierRatio); busy != n.carrier {
 		n.carrier = busy
 		n.Carrier(e.now, busy, e.now)
 	}
@@ -101,7 +102,8 @@ func (n *node) advance() {
 // Transmit implements station.Host.
 func (n *node) Transmit(start int64, rate mac.Rate, frame *mac.Frame, purpose burst.Purpose) {
 	e := n.engine
-	f := flight{from: n, start: start, end: start + e.airtime(frame.Kind, rate, frame.Len()), rate: rate, frame: *frame, purpose: purpose}
+	e.air.serial++
+	f := flight{serial: e.air.serial, from: n, start: start, end: start + e.airtime(frame.Kind, rate, frame.Len()), rate: rate, frame: *frame, purpose: purpose}
 	copy(f.payload[:], frame.Payload)
 	e.air.flights = append(e.air.flights, f)
 }
@@ -115,6 +117,12 @@ func (n *node) Cut() (offAir int64, abandoned bool) {
 
 // Deliver implements station.Host.
 func (n *node) Deliver(p mac.Packet) { n.traffic.Deliver(p) }
+
+// Settled implements station.Host.
+func (n *node) Settled(o mac.Outcome) {
+	o.PayloadBytes = n.engine.payloadBytes
+	n.traffic.Ledger().Settled(o)
+}
 
 // Notify implements station.Host.
 func (n *node) Notify(event mac.Event) {

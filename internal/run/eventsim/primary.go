@@ -18,13 +18,6 @@ func (p *primaryUser) nextEdge() int64 {
 	return p.span.Start
 }
 
-func (e *Engine) primaryPower() float64 {
-	if e.primary.active {
-		return e.channel.Primary
-	}
-	return 0
-}
-
 func (e *Engine) switchPrimary() {
 	p := &e.primary
 	p.active = !p.active

@@ -55,7 +55,7 @@ func (n *Network) buildLoopback() error {
 			return err
 		}
 	}
-	n.traffic = wiring.NewTraffic(c, wiring.PairFlows(c, 2*c.Channel.Pairs))
+	n.traffic = wiring.NewTraffic(c, wiring.Flows(c, 2*c.Channel.Pairs))
 	for i, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
 		m := &member{number: i, address: wiring.Address(c, i), device: n.ether.Radio(i)}
 		m.scorer = score.New(n.ether.PrimaryActive, score.Channel{

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/internal/base/latency"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
+	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
 	"github.com/fdmacd/fdmacd/internal/truth/score"
 	"github.com/fdmacd/fdmacd/mac"
@@ -22,6 +23,7 @@ type member struct {
 	// other has a pump.
 	gate   *radio.Gate
 	pump   *pump.Pump
+	ledger port.Ledger
 	scorer *score.Scorer // nil without the built-in channel
 
 	// blockTimes, unless nil, gets the wall time that each tick's worth of samples takes.

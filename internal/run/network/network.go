@@ -152,7 +152,7 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 		}
 	}
 	cfg := node.Config{Config: wiring.Station(c, m.address, seed, known), FrontEnd: wiring.FrontEnd(c), Port: traffic}
-	cfg.MAC.Nonce = n.nonce
+	cfg.MAC.Nonce, m.ledger = n.nonce, traffic.Ledger()
 	if cfg.Taps, err = n.taps(m); err != nil {
 		return err
 	}
@@ -196,7 +196,7 @@ func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 	}
 	status := n.Status()
 	counts := status.Summary(time.Since(began), n.cfg.MAC.Evacuation)
-	counts.FlowBytes = n.traffic.DeliveredBytes()
+	counts.Flows = n.traffic.Counts(n.cfg.Port.Size)
 	for _, m := range n.members {
 		if m.scorer != nil {
 			counts.Truth.Score.Add(m.scorer.Score)

@@ -10,6 +10,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/files/record"
 	"github.com/fdmacd/fdmacd/internal/run/ether"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
 	"github.com/fdmacd/fdmacd/mac"
@@ -37,9 +38,10 @@ func (n *Network) buildSolo(device radio.Device) error {
 	}
 	m := &member{address: wiring.DeviceAddress(c, device), device: device}
 	known := wiring.Known{Joining: true}
+	self := summary.End{Address: m.address}
 	client, onEther := device.(*ether.Client)
 	if onEther {
-		m.number = client.Node()
+		m.number, self.Number = client.Node(), &m.number
 		known.Quiet, known.Own = client.Floors()
 	}
 	var err error
@@ -53,9 +55,9 @@ func (n *Network) buildSolo(device radio.Device) error {
 	var flows []wiring.Flow
 	switch peer, named := c.Port.Peer.Get(); {
 	case named:
-		flows = []wiring.Flow{{From: m.address, To: mac.Address(peer)}}
+		flows = []wiring.Flow{{From: self, To: summary.End{Address: mac.Address(peer)}, Rate: c.Port.Rate}}
 	case onEther && !c.MAC.Address.IsSet:
-		flows = slices.DeleteFunc(wiring.PairFlows(c, m.number+1), func(f wiring.Flow) bool { return f.From != m.address })
+		flows = slices.DeleteFunc(wiring.Flows(c, m.number+1), func(f wiring.Flow) bool { return f.From.Address != m.address })
 	case c.Port.Kind == config.PortGenerator:
 		opt.Log.Info("without port.peer the generator only receives; set it to a peer's address, or to broadcast")
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/latency"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
+	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
 	"github.com/fdmacd/fdmacd/radio/loopback"
@@ -36,6 +37,8 @@ type NodeStatus struct {
 	Number  int
 	Address mac.Address
 	Faults  radio.Faults
+	// Ledger goes on filling, as BlockTimes does.
+	Ledger port.Ledger
 	// GateRefused counts samples that the transmit gate held back.
 	GateRefused uint64
 	// RingFill is the share of the receive ring that waits for the node.
@@ -65,7 +68,7 @@ func (n *Network) Status() Status {
 		s.Loopback = &LoopbackStatus{PrimaryActive: active, Evacuation: n.ether.Evacuation(), Lag: n.ether.Lag()}
 	}
 	for _, m := range n.members {
-		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address, BlockTimes: m.blockTimes, RefitTime: time.Duration(m.refitTime.Load())}
+		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address, Ledger: m.ledger, BlockTimes: m.blockTimes, RefitTime: time.Duration(m.refitTime.Load())}
 		if m.pump != nil {
 			status.Faults, status.GateRefused, status.RingFill = m.pump.Faults(), m.pump.Refused(), m.pump.Fill()
 		} else {
@@ -103,7 +106,7 @@ func (s *Status) Summary(wall, deadline time.Duration) summary.Run {
 		run.Truth = &summary.Truth{Evacuation: l.Evacuation, Lag: l.Lag}
 	}
 	for _, n := range s.Nodes {
-		run.Nodes = append(run.Nodes, summary.Node{MAC: n.MAC, Port: n.Port, Faults: n.Faults, Sensor: n.Sensor, Cancellation: n.Cancellation()})
+		run.Nodes = append(run.Nodes, summary.Node{MAC: n.MAC, Port: n.Port, Ledger: n.Ledger, Faults: n.Faults, Sensor: n.Sensor, Cancellation: n.Cancellation()})
 	}
 	return run
 }

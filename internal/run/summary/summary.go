@@ -24,8 +24,7 @@ type Run struct {
 	Driver, Kernels string
 	FellBack        bool
 	Nodes           []Node
-	// FlowBytes is the payload that each flow delivered.
-	FlowBytes []uint64
+	Flows           []FlowCounts
 	// Truth is nil unless the channel was simulated in this process.
 	Truth *Truth
 }
@@ -34,6 +33,7 @@ type Run struct {
 type Node struct {
 	MAC    mac.Counters
 	Port   port.Counters
+	Ledger port.Ledger
 	Faults radio.Faults
 	Sensor sensor.Report
 	// Cancellation is the leakage over what the canceller leaves, or 0.
@@ -49,23 +49,25 @@ type Truth struct {
 
 // Result is the outcome of `run` and `sim`. docs/reference/run.md defines its keys.
 type Result struct {
-	DurationS  float64    `json:"duration_s"`
-	WallS      float64    `json:"wall_s"`
-	Driver     string     `json:"driver"`
-	Kernels    string     `json:"kernels"`
-	GoodputBps float64    `json:"goodput_bps"`
-	Packets    Packets    `json:"packets"`
-	Radio      Radio      `json:"radio"`
-	FDShare    float64    `json:"fd_share"`
-	Fairness   float64    `json:"fairness"`
-	MAC        Contention `json:"mac"`
-	Floors     Floors     `json:"floors"`
+	DurationS       float64    `json:"duration_s"`
+	WallS           float64    `json:"wall_s"`
+	Driver          string     `json:"driver"`
+	Kernels         string     `json:"kernels"`
+	GoodputBps      float64    `json:"goodput_bps"`
+	AcknowledgedBps float64    `json:"acknowledged_bps"`
+	LatencyS        Latency    `json:"latency_s"`
+	Flows           []Flow     `json:"flows"`
+	Packets         Packets    `json:"packets"`
+	Radio           Radio      `json:"radio"`
+	FDShare         float64    `json:"fd_share"`
+	Fairness        float64    `json:"fairness"`
+	MAC             Contention `json:"mac"`
+	Floors          Floors     `json:"floors"`
 	*Simulated
 	// CutShort says that a node on its own radio stopped before its duration was up.
 	CutShort bool `json:"-"`
 
 	deadline time.Duration
-	flows    int
 }
 
 // Packets counts the packets of all nodes.
@@ -135,11 +137,13 @@ type Primary struct {
 		Max float64 `json:"max"`
 	} `json:"evacuation_s"`
 	InterferedShare float64 `json:"interfered_share"`
+	ActiveShare     float64 `json:"active_share"`
 }
 
-// NewPrimary converts a meter's reading.
-func NewPrimary(e primary.Evacuation, sampleRateHz float64) Primary {
+// NewPrimary converts a meter's reading after so many samples.
+func NewPrimary(e primary.Evacuation, samples int64, sampleRateHz float64) Primary {
 	p := Primary{Arrivals: e.Arrivals, DeadlineMisses: e.DeadlineMisses, InterferedShare: e.InterferedShare}
+	p.ActiveShare = ratio(float64(e.ActiveSamples), float64(samples))
 	p.EvacuationS.P50 = ratio(float64(e.P50Samples), sampleRateHz)
 	p.EvacuationS.P99 = ratio(float64(e.P99Samples), sampleRateHz)
 	p.EvacuationS.Max = ratio(float64(e.MaxSamples), sampleRateHz)
@@ -168,11 +172,11 @@ func New(run Run) *Result {
 		halfDuplex += n.MAC.HalfDuplexSamples
 		missedCTS += n.MAC.MissedCTS
 	}
-	r.GoodputBps = ratio(8*float64(bytes), r.DurationS)
+	r.GoodputBps = r.bitRate(bytes)
 	r.FDShare = ratio(float64(fullDuplex), float64(fullDuplex+halfDuplex))
 	r.MAC.CollisionProbability = ratio(float64(missedCTS), float64(r.MAC.Attempts))
 	r.MAC.DataShare = ratio(float64(fullDuplex+halfDuplex), samples)
-	r.Fairness, r.flows = jain(run.FlowBytes), len(run.FlowBytes)
+	r.addTraffic(&run)
 	if t := run.Truth; t != nil {
 		r.Simulated = &Simulated{
 			NTBpsPerHz: ratio(t.Score.BitSamples, samples), LagS: t.Lag.Seconds(),
@@ -180,7 +184,7 @@ func New(run Run) *Result {
 				FD: newVerdicts(t.Score.Transmitting), HD: newVerdicts(t.Score.Silent),
 				FalseAlarmShare: ratio(float64(t.Score.FalseAlarmSamples), samples),
 			},
-			Primary: NewPrimary(t.Evacuation, run.SampleRateHz),
+			Primary: NewPrimary(t.Evacuation, run.Samples, run.SampleRateHz),
 		}
 	}
 	return r

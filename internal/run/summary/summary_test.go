@@ -24,7 +24,7 @@ func example() Run {
 			{Port: port.Counters{Delivered: 300, DeliveredBytes: 3e5, Undelivered: 4, Corrupt: 1, Duplicate: 2}},
 			{Port: port.Counters{Delivered: 100, DeliveredBytes: 1e5, OutOfOrder: 3}, Faults: radio.Faults{Overflows: 1, LateWrites: 5}},
 		},
-		FlowBytes: []uint64{3e5, 1e5},
+		Flows: []FlowCounts{{DeliveredBytes: 3e5, Account: new(port.Account)}, {DeliveredBytes: 1e5, Account: new(port.Account)}},
 		Truth: &Truth{
 			Evacuation: primary.Evacuation{Arrivals: 9, DeadlineMisses: 1, P50Samples: 1000, P99Samples: 20000, MaxSamples: 50000, InterferedShare: 0.125},
 			Score: score.Score{

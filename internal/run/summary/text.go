@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// listedFlows is the most flows that get a line each.
+const listedFlows = 8
+
 // WriteText writes the result for a reader who is new to the protocol.
 func (r *Result) WriteText(w io.Writer) {
 	row := func(topic, format string, args ...any) {
@@ -20,15 +23,24 @@ func (r *Result) WriteText(w io.Writer) {
 	p := r.Packets
 	row("Data", "%s of payload: %s delivered, %d dropped, %d sent again", BitRate(r.GoodputBps), count(p.Delivered, "packet"), p.Dropped, p.Resent)
 	if r.Simulated == nil {
-		row("", "that is what this node received; it sent %s", count(p.Sent, "packet"))
+		row("", "that is what this node received; it sent %s, and had %s acknowledged", count(p.Sent, "packet"), BitRate(r.AcknowledgedBps))
 	}
 	if p.Corrupt+p.Duplicate+p.OutOfOrder > 0 {
 		row("", "FAULTY: %d corrupt, %d duplicated, %d out of order", p.Corrupt, p.Duplicate, p.OutOfOrder)
 	} else if p.Delivered > 0 {
 		row("", "none corrupt, duplicated or out of order")
 	}
-	if r.flows > 1 {
-		row("", "fairness among %d flows %.3f (1 is equal shares)", r.flows, r.Fairness)
+	if r.LatencyS.P50 != nil {
+		row("", "latency from port to port: %v", r.LatencyS)
+	}
+	if len(r.Flows) > 1 {
+		row("Flows", "fairness among %d flows %.3f (1 is equal shares)", len(r.Flows), r.Fairness)
+		for _, f := range r.Flows[:min(len(r.Flows), listedFlows)] {
+			row("", "%v", f)
+		}
+	}
+	if len(r.Flows) > listedFlows {
+		row("", "--json lists the other %d", len(r.Flows)-listedFlows)
 	}
 
 	row("Channel", "won %s in %s; data filled %.0f%% of the time", count(r.MAC.Reservations, "time"), count(r.MAC.Attempts, "attempt"), 100*r.MAC.DataShare)

@@ -4,78 +4,127 @@ import (
 	"sync/atomic"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
-// Flow is the packets from one node to one address, which may be a group's.
-type Flow struct{ From, To mac.Address }
+// Flow is the test packets from one node to one address, which may be a group's.
+type Flow struct {
+	From, To summary.End
+	// Rate is in packets a second, and unset for saturation.
+	Rate config.Optional[float64]
+}
 
-// PairFlows returns the flows among so many nodes of a loopback: each even node sends to the
-// next. A port.peer holds for node 0, and if it is the broadcast address for every sender.
-func PairFlows(c *config.Config, nodes int) (flows []Flow) {
-	for i := 0; i < nodes && (i == 0 || c.Port.Kind == config.PortGenerator); i += 2 {
-		flow := Flow{Address(c, i), Address(c, i+1)}
-		if given, ok := c.Port.Peer.Get(); ok && (i == 0 || given.IsBroadcast()) {
-			flow.To = mac.Address(given)
+// Numbered returns node i of a loopback as the end of a flow.
+func Numbered(c *config.Config, i int) summary.End {
+	return summary.End{Number: &i, Address: Address(c, i)}
+}
+
+// Flows returns the flows from so many nodes of a loopback, which channel.flows lists. Without
+// that, each even node sends to the next; a port.peer holds for node 0, and if it is the broadcast
+// address for every sender.
+func Flows(c *config.Config, nodes int) (flows []Flow) {
+	listed := c.Channel.Flows.List()
+	for i := 0; c.Channel.Flows == "" && i < nodes; i += 2 {
+		listed = append(listed, config.Flow{From: i, To: i + 1})
+	}
+	for _, l := range listed {
+		f := Flow{Numbered(c, l.From), Numbered(c, l.To), c.Port.Rate}
+		if l.Rate.IsSet {
+			f.Rate = l.Rate
 		}
-		flows = append(flows, flow)
+		if l.To == config.ToAll {
+			f.To = summary.End{Address: mac.Broadcast()}
+		}
+		if given, ok := c.Port.Peer.Get(); ok && (l.From == 0 || given.IsBroadcast()) {
+			f.To = endAt(c, mac.Address(given), nodes)
+		}
+		flows = append(flows, f)
 	}
 	return flows
 }
 
-// Traffic makes the test traffic of some flows, and counts what each has delivered.
+// endAt returns the end that has an address, with its number if it is one of so many nodes.
+func endAt(c *config.Config, address mac.Address, nodes int) summary.End {
+	for i := range nodes {
+		if Address(c, i) == address {
+			return Numbered(c, i)
+		}
+	}
+	return summary.End{Address: address}
+}
+
+// Traffic makes the test traffic of some flows, and keeps count of each.
 type Traffic struct {
 	cfg   *config.Config
 	flows []Flow
+	// accounts are the senders', once they have been made.
+	accounts []*port.Account
 	// Each receiver of a broadcast adds to its flow, and may have a goroutine of its own.
-	deliveredBytes map[Flow]*atomic.Uint64
+	delivered map[[2]mac.Address]*atomic.Uint64
 }
 
-// NewTraffic takes at most one flow from each node.
+// NewTraffic returns the traffic of flows that differ in their ends. It has none unless
+// port.kind is generator.
 func NewTraffic(c *config.Config, flows []Flow) *Traffic {
-	t := &Traffic{cfg: c, flows: flows, deliveredBytes: map[Flow]*atomic.Uint64{}}
+	if c.Port.Kind != config.PortGenerator {
+		flows = nil
+	}
+	t := &Traffic{cfg: c, flows: flows, accounts: make([]*port.Account, len(flows)), delivered: map[[2]mac.Address]*atomic.Uint64{}}
 	for _, f := range flows {
-		t.deliveredBytes[f] = new(atomic.Uint64)
+		t.delivered[f.addresses()] = new(atomic.Uint64)
 	}
 	return t
 }
 
-// Generator returns a node's port, which sends its flow if it has one.
+func (f Flow) addresses() [2]mac.Address { return [2]mac.Address{f.From.Address, f.To.Address} }
+
+// Generator returns a node's port, which sends its flows.
 func (t *Traffic) Generator(self mac.Address, seed uint64) *port.Generator {
 	c := t.cfg
-	g := port.GeneratorConfig{SizeBytes: c.Port.Size, Flow: seed, Delivered: t.count}
-	for _, f := range t.flows {
-		if f.From == self {
-			g.Send, g.Peer = c.Port.Kind == config.PortGenerator, f.To
+	cfg := port.GeneratorConfig{SizeBytes: c.Port.Size, Delivered: t.count}
+	var own []int
+	for i, f := range t.flows {
+		if f.From.Address != self {
+			continue
 		}
+		source := port.Source{Peer: f.To.Address, Flow: seed}
+		if rate, ok := f.Rate.Get(); ok {
+			source.IntervalSamples, source.Poisson = float64(c.Radio.SampleRate)/rate, c.Port.Pattern == config.PatternPoisson
+		}
+		cfg.Sources, own, seed = append(cfg.Sources, source), append(own, i), Seed(seed, i)
 	}
-	if rate, ok := c.Port.Rate.Get(); ok {
-		g.IntervalSamples = float64(c.Radio.SampleRate) / rate
+	g := port.NewGenerator(cfg)
+	for k, i := range own {
+		t.accounts[i] = &g.Ledger().Accounts[k]
 	}
-	return port.NewGenerator(g)
+	return g
 }
 
 func (t *Traffic) count(p mac.Packet) {
-	if total := t.deliveredBytes[Flow{p.From, p.To}]; total != nil {
-		total.Add(uint64(len(p.Payload)))
+	if packets := t.delivered[[2]mac.Address{p.From, p.To}]; packets != nil {
+		packets.Add(1)
 	}
 }
 
 // Peers returns the number of flows that a node sends or receives.
 func (t *Traffic) Peers(self mac.Address) (count int) {
 	for _, f := range t.flows {
-		if f.From == self || f.To == self || f.To.IsGroup() {
+		if f.From.Address == self || f.To.Address == self || f.To.Address.IsGroup() {
 			count++
 		}
 	}
 	return count
 }
 
-// DeliveredBytes returns the payload that each flow has delivered to this process's generators.
-func (t *Traffic) DeliveredBytes() (bytes []uint64) {
-	for _, f := range t.flows {
-		bytes = append(bytes, t.deliveredBytes[f].Load())
+// Counts returns those of each flow, whose packets had so many bytes of payload. Call it once every
+// sender has its Generator.
+func (t *Traffic) Counts(payloadBytes int) (counts []summary.FlowCounts) {
+	for i, f := range t.flows {
+		counts = append(counts, summary.FlowCounts{
+			From: f.From, To: f.To, Account: t.accounts[i], DeliveredBytes: t.delivered[f.addresses()].Load() * uint64(payloadBytes),
+		})
 	}
-	return bytes
+	return counts
 }

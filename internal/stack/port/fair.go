@@ -194,6 +194,7 @@ func (f *fairQueue) next(now int64, p *peer) mac.Packet {
 				continue
 			}
 			l.deficit -= frameBytes(w.packet)
+			w.packet.Since = w.since
 			return w.packet
 		}
 	}

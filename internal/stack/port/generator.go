@@ -20,15 +20,10 @@ const (
 
 // GeneratorConfig describes test traffic.
 type GeneratorConfig struct {
-	// Send is false for a node that only receives.
-	Send bool
-	Peer mac.Address
+	// Sources is empty for a node that only receives.
+	Sources []Source
 	// SizeBytes is the payload's length, 16 or more.
 	SizeBytes int
-	// IntervalSamples is the time between packets, or 0 to keep the queue full.
-	IntervalSamples float64
-	// Flow names this run of packets. Senders, and a sender's restarts, must differ in it.
-	Flow uint64
 	// Delivered, unless nil, gets each received packet that passes its check.
 	Delivered func(p mac.Packet)
 }
@@ -39,11 +34,12 @@ type Generator struct {
 	cfg      GeneratorConfig
 	payload  []byte
 	expected []byte
-	number   uint64
-	due      float64 // the time of the next packet, or NaN before the first Offer
+	sources  []source
+	turn     int // the source that is offered room next
 	flows    []flow
 	evict    int
 	counters Counters
+	ledger   Ledger
 }
 
 type flow struct {
@@ -54,59 +50,66 @@ type flow struct {
 
 // NewGenerator returns a generator.
 func NewGenerator(cfg GeneratorConfig) *Generator {
-	return &Generator{
-		cfg: cfg, due: math.NaN(), flows: make([]flow, 0, maxFlows),
+	g := &Generator{
+		cfg: cfg, flows: make([]flow, 0, maxFlows), ledger: Ledger{Accounts: make([]Account, len(cfg.Sources))},
 		payload: make([]byte, cfg.SizeBytes), expected: make([]byte, mac.MaxPayloadBytes),
 	}
+	for i, s := range cfg.Sources {
+		g.sources = append(g.sources, source{Source: s})
+		g.ledger.Accounts[i].To = s.Peer
+	}
+	return g
 }
 
 // Counters implements Port.
 func (g *Generator) Counters() Counters { return g.counters }
 
-// Offer implements Port.
+// Ledger implements Port. Its accounts are in the order of the sources.
+func (g *Generator) Ledger() Ledger { return g.ledger }
+
+// Offer implements Port. The sources take turns, so that none can fill the MAC's store by itself.
 func (g *Generator) Offer(now int64, q Queue) {
-	switch {
-	case !g.cfg.Send:
-	case g.cfg.IntervalSamples == 0:
-		for g.send(q) {
+	for idle := 0; idle < len(g.sources); g.turn = (g.turn + 1) % len(g.sources) {
+		idle++
+		if g.send(&g.sources[g.turn], now, q) {
+			idle = 0
 		}
-	default:
-		if math.IsNaN(g.due) { // each flow has its own phase
-			g.due = float64(now) + g.cfg.IntervalSamples*float64(mix(g.cfg.Flow)>>11)/(1<<53)
-		}
-		for g.due <= float64(now) && g.send(q) {
-			g.due += g.cfg.IntervalSamples
-		}
-		if late := float64(now) - g.due; late >= 0 {
-			n := math.Floor(late/g.cfg.IntervalSamples) + 1
-			g.counters.Refused += uint64(n)
-			g.due += n * g.cfg.IntervalSamples
+	}
+	for i := range g.sources {
+		if refused := g.sources[i].skipTo(now); refused > 0 {
+			g.counters.Refused += refused
+			g.ledger.Accounts[i].Dropped.Add(refused)
 		}
 	}
 }
 
 // Sends reports whether the generator has anything to send, ever.
-func (g *Generator) Sends() bool { return g.cfg.Send }
+func (g *Generator) Sends() bool { return len(g.sources) > 0 }
 
 // NextDue returns when Offer will next have a packet that only time brings, or
 // math.MaxInt64. It holds after an Offer.
 func (g *Generator) NextDue() int64 {
-	if !g.cfg.Send || g.cfg.IntervalSamples == 0 {
-		return math.MaxInt64
+	next := int64(math.MaxInt64)
+	for i := range g.sources {
+		if s := &g.sources[i]; s.IntervalSamples > 0 {
+			next = min(next, int64(math.Ceil(s.due)))
+		}
 	}
-	return int64(math.Ceil(g.due))
+	return next
 }
 
-// send reports whether the queue took the next packet.
-func (g *Generator) send(q Queue) bool {
-	if !q.Room(g.cfg.Peer) {
+// send reports whether the source had a packet, and the queue took it.
+func (g *Generator) send(s *source, now int64, q Queue) bool {
+	since := s.nextSince(now)
+	if since > now || !q.Room(s.Peer) {
 		return false
 	}
-	fill(g.payload, g.cfg.Flow, g.number)
-	if !q.Enqueue(mac.Packet{To: g.cfg.Peer, EtherType: testEtherType, Payload: g.payload}) {
+	fill(g.payload, s.Flow, s.number)
+	if !q.Enqueue(mac.Packet{To: s.Peer, EtherType: testEtherType, Payload: g.payload, Since: since}) {
 		return false
 	}
-	g.number++
+	s.number++
+	s.due += s.interval()
 	g.counters.Offered++
 	return true
 }
@@ -172,13 +175,16 @@ func fill(payload []byte, id, number uint64) {
 	binary.BigEndian.PutUint64(payload[8:], number<<checkBits|mix(state)>>(64-checkBits))
 	rest := payload[testHeaderBytes:]
 	for ; len(rest) >= 8; rest = rest[8:] {
-		state += 0x9e3779b97f4a7c15
+		state += goldenRatio
 		binary.LittleEndian.PutUint64(rest, mix(state))
 	}
 	for i := range rest {
 		rest[i] = byte(mix(^state) >> (8 * i))
 	}
 }
+
+// goldenRatio is the step of SplitMix64.
+const goldenRatio = 0x9e3779b97f4a7c15
 
 // mix is the output function of SplitMix64.
 func mix(x uint64) uint64 {

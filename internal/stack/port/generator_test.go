@@ -2,6 +2,7 @@ package port
 
 import (
 	"bytes"
+	"math"
 	"testing"
 
 	"github.com/fdmacd/fdmacd/mac"
@@ -27,7 +28,7 @@ func (q *queue) Enqueue(p mac.Packet) bool {
 
 func generate(flow uint64, size, n int) []mac.Packet {
 	q := &queue{room: n}
-	NewGenerator(GeneratorConfig{Send: true, SizeBytes: size, Flow: flow}).Offer(0, q)
+	NewGenerator(GeneratorConfig{Sources: []Source{{Flow: flow}}, SizeBytes: size}).Offer(0, q)
 	return q.packets
 }
 
@@ -109,12 +110,65 @@ func TestOffer(t *testing.T) {
 		"no room":            {true, 12.5, queue{room: 10}, Counters{Offered: 10, Refused: 7990}},
 		"refused":            {true, 312.5, queue{room: 10, refuse: true}, Counters{Refused: 320}},
 	} {
-		g := NewGenerator(GeneratorConfig{Send: c.send, SizeBytes: 16, IntervalSamples: c.interval, Flow: 3})
+		cfg := GeneratorConfig{SizeBytes: 16}
+		if c.send {
+			cfg.Sources = []Source{{IntervalSamples: c.interval, Flow: 3}}
+		}
+		g := NewGenerator(cfg)
 		for now := int64(0); now <= 100000; now += 100 {
 			g.Offer(1e9+now, &c.queue)
 		}
 		if got := g.Counters(); got != c.want || uint64(len(c.queue.packets)) != got.Offered {
 			t.Errorf("%s: %+v with %d queued, want %+v", name, got, len(c.queue.packets), c.want)
+		}
+	}
+}
+
+// times notes when each packet came to the port, while it has room.
+type times struct {
+	room  int
+	since []int64
+	peers []mac.Address
+}
+
+func (q *times) Room(mac.Address) bool { return len(q.since) < q.room }
+func (*times) Backlog(mac.Address) int { return 0 }
+func (q *times) Enqueue(p mac.Packet) bool {
+	q.since, q.peers = append(q.since, p.Since), append(q.peers, p.To)
+	return true
+}
+
+func TestPoissonIntervalsAreExponential(t *testing.T) {
+	const mean, packets = 1000, 20_000
+	g, q := NewGenerator(GeneratorConfig{SizeBytes: 16, Sources: []Source{{IntervalSamples: mean, Poisson: true, Flow: 7}}}), &times{room: packets}
+	for now := int64(0); now <= 2*mean*packets; now += 5000 {
+		g.Offer(now, q)
+	}
+	for _, multiple := range []float64{0.1, 1, 3} {
+		var longer float64
+		for i := 1; i < packets; i++ {
+			if float64(q.since[i]-q.since[i-1]) > multiple*mean {
+				longer += 1.0 / packets
+			}
+		}
+		if want := math.Exp(-multiple); math.Abs(longer-want) > 4*math.Sqrt(want*(1-want)/packets) {
+			t.Errorf("%.4f of the intervals are over %v times the mean, want %.4f", longer, multiple, want)
+		}
+	}
+	refused := g.Counters().Refused
+	if math.Abs(float64(refused)-packets) > 4*math.Sqrt(2*packets) || g.Ledger().Accounts[0].Dropped.Load() != refused {
+		t.Errorf("%d packets found no room, want about %d, in the ledger too", refused, packets)
+	}
+}
+
+func TestSaturatedSourcesTakeTurns(t *testing.T) {
+	g, q := NewGenerator(GeneratorConfig{SizeBytes: 16, Sources: []Source{{Peer: mac.Address{2}}, {Peer: mac.Address{4}}, {Peer: mac.Address{6}}}}), &times{}
+	for ; q.room <= 9; q.room++ {
+		g.Offer(0, q)
+	}
+	for i, peer := range q.peers {
+		if want := byte(2 + 2*(i%3)); peer[0] != want || len(q.peers) != 9 {
+			t.Fatalf("the packets went to %v", q.peers)
 		}
 	}
 }
@@ -127,7 +181,7 @@ func (loop) Backlog(mac.Address) int     { return 0 }
 func (l loop) Enqueue(p mac.Packet) bool { l.Deliver(p); return true }
 
 func TestGeneratorDoesNotAllocate(t *testing.T) {
-	g := NewGenerator(GeneratorConfig{Send: true, SizeBytes: 1500, IntervalSamples: 1})
+	g := NewGenerator(GeneratorConfig{Sources: []Source{{IntervalSamples: 1}, {IntervalSamples: 1, Poisson: true, Flow: 1}}, SizeBytes: 1500})
 	var now int64
 	if n := testing.AllocsPerRun(100, func() { now++; g.Offer(now, loop{g}) }); n != 0 || g.Counters().Delivered < 100 {
 		t.Errorf("%v allocations, %+v", n, g.Counters())

@@ -50,6 +50,7 @@ type Host struct {
 	endpoint           endpoint
 	outgoing, incoming *lockfree.Queue[stored]
 	queue              *fairQueue
+	ledger             Ledger
 
 	refused, delivered, deliveredBytes, undelivered atomic.Uint64
 
@@ -64,7 +65,7 @@ type Host struct {
 
 func newHost(e endpoint, queue QueueConfig, log *slog.Logger) *Host {
 	h := &Host{
-		endpoint: e, queue: newFairQueue(queue),
+		endpoint: e, queue: newFairQueue(queue), ledger: Ledger{Accounts: make([]Account, 1)},
 		outgoing: lockfree.NewQueue[stored](ringPackets), incoming: lockfree.NewQueue[stored](ringPackets),
 		poll: time.NewTicker(pollInterval), done: make(chan struct{}),
 	}
@@ -183,6 +184,9 @@ func (h *Host) Deliver(p mac.Packet) {
 		h.undelivered.Add(1)
 	}
 }
+
+// Ledger implements Port. It counts as dropped only what the MAC gives up: Counters has the rest.
+func (h *Host) Ledger() Ledger { return h.ledger }
 
 // Counters implements Port.
 func (h *Host) Counters() Counters {

@@ -20,6 +20,8 @@ type Port interface {
 	Deliver(p mac.Packet)
 	// Counters returns the counts so far.
 	Counters() Counters
+	// Ledger returns the record of the packets that it has sent, which the MAC's outcomes must be given to.
+	Ledger() Ledger
 }
 
 // Counters count a port's packets.

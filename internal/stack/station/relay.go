@@ -12,6 +12,7 @@ type Host interface {
 	// Cut also reports whether there was anything to abandon.
 	Cut() (offAir int64, abandoned bool)
 	Deliver(p mac.Packet)
+	Settled(o mac.Outcome)
 	Notify(e mac.Event)
 }
 

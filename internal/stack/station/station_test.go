@@ -42,7 +42,9 @@ func (b *bench) Transmit(_ int64, _ mac.Rate, f *mac.Frame, purpose burst.Purpos
 }
 func (b *bench) Cut() (int64, bool) { b.cuts++; return b.now, true }
 func (b *bench) Deliver(mac.Packet) {}
-func (b *bench) Notify(e mac.Event) { b.last[e.Kind] = e }
+
+func (b *bench) Settled(mac.Outcome) {}
+func (b *bench) Notify(e mac.Event)  { b.last[e.Kind] = e }
 
 var floors = sensing.Floors{Quiet: sensing.Floor{Power: 1}, Own: sensing.Floor{Power: 1}}
 

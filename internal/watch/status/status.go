@@ -76,7 +76,7 @@ func New(s *network.Status, healthy bool) *Status {
 		SampleRateHz: s.SampleRateHz, DurationS: s.Seconds(s.Samples), Healthy: healthy, Nodes: []Node{},
 	}
 	if l := s.Loopback; l != nil {
-		d.Primary = &Primary{Active: l.PrimaryActive, Primary: summary.NewPrimary(l.Evacuation, s.SampleRateHz)}
+		d.Primary = &Primary{Active: l.PrimaryActive, Primary: summary.NewPrimary(l.Evacuation, s.Samples, s.SampleRateHz)}
 	}
 	for i := range s.Nodes {
 		node := newNode(&s.Nodes[i])

@@ -36,6 +36,9 @@ var table = []section{
 			func(v view) float64 { return float64(v.node.Port.Delivered) }),
 		perNode(counter, "delivered_bytes_total", "Payload of the delivered packets.",
 			func(v view) float64 { return float64(v.node.Port.DeliveredBytes) }),
+		perNode(counter, "acknowledged_bytes_total", "Payload that this node has sent, and its peers have acknowledged.",
+			func(v view) float64 { return float64(v.node.Ledger.AcknowledgedBytes()) }),
+		forEachNode(histogram("packet_latency_seconds", "Sample time from a packet coming to this node's port to its peer passing it on.", packetLatency)),
 		perNodeBy(counter, "packets_dropped_total", "Packets given up.", "reason", []part{
 			{"queue_full", func(v view) float64 { return float64(v.node.Port.Refused) }},
 			{"undelivered", func(v view) float64 { return float64(v.node.Port.Undelivered) }},

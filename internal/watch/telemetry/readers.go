@@ -37,6 +37,23 @@ func blockTimes(v view) (count uint64, sum float64, buckets map[float64]uint64) 
 	return h.Count(), h.Sum().Seconds(), buckets // counted last, so that no bucket is over it
 }
 
+func packetLatency(v view) (count uint64, sum float64, buckets map[float64]uint64) {
+	buckets = map[float64]uint64{}
+	accounts := v.node.Ledger.Accounts
+	for _, ms := range []float64{1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000} {
+		var within uint64
+		for i := range accounts {
+			within += accounts[i].Latency.AtMost(int64(ms / 1e3 * v.SampleRateHz))
+		}
+		buckets[ms/1e3] = within
+	}
+	for i := range accounts { // counted last, so that no bucket is over it
+		count += accounts[i].Latency.Count()
+		sum += v.Seconds(accounts[i].Latency.Sum())
+	}
+	return count, sum, buckets
+}
+
 func evacuationDelays(v view) (count uint64, sum float64, buckets map[float64]uint64) {
 	e := &v.Loopback.Evacuation
 	buckets = make(map[float64]uint64, len(e.Buckets))

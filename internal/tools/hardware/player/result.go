@@ -77,7 +77,8 @@ func (p *Player) result(driver string, faults radio.Faults) *Result {
 func (p *Player) addMonitor(r *Result) {
 	m := p.monitor
 	overNoise := func(power float64) *float64 { return summary.Finite(dsp.Decibels(power / m.quiet.power())) }
-	r.Primary = new(summary.NewPrimary(m.meter.Snapshot(), float64(p.c.Radio.SampleRate)))
+	r.Primary = new(summary.NewPrimary(m.meter.Snapshot(), 0, float64(p.c.Radio.SampleRate)))
+	r.Primary.ActiveShare = r.ActiveShare // with the arrivals that were not measured
 	r.Monitor = &Monitor{
 		UntrainedArrivals: m.untrained, UnsureArrivals: m.unsure, Arrivals: m.listed, NoiseDBFS: summary.Finite(dsp.Decibels(m.quiet.power())),
 		ResidualDB: overNoise(m.own.power()), WeakestNodeSNRDB: overNoise(m.weakest), NodeSNRDB: overNoise(m.nodePower()),
