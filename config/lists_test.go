@@ -1,7 +1,9 @@
 package config
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -20,11 +22,42 @@ func TestLinks(t *testing.T) {
 	}
 }
 
+func TestLinksFromThePrimaryUser(t *testing.T) {
+	c := load(t, "channel.links=pu>0=off, 0>1=20dB, PU-3=5dB", "channel.tx_power=-6dB")
+	if got, want := c.PrimarySNRs(4), []Decibels{off, -10, -10, 5}; !slices.Equal(got, want) || c.Channel.Links.Nodes() != 4 {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	if got, want := c.Channel.NodeLinks(), []Link{{0, 1, 14}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestFlows(t *testing.T) {
+	flows := load(t, "channel.flows=0>1, 2 - 3 = 40, 4>Broadcast=0.5").Channel.Flows
+	want := []Flow{{0, 1, Optional[float64]{}}, {2, 3, Some(40.0)}, {3, 2, Some(40.0)}, {4, ToAll, Some(0.5)}}
+	if !slices.Equal(flows.List(), want) || flows.Nodes() != 5 {
+		t.Errorf("got %v among %d nodes, want %v among 5", flows.List(), flows.Nodes(), want)
+	}
+}
+
+func TestANodeHasAtMost64Flows(t *testing.T) {
+	for _, format := range []string{"0>%d", "%d>0", "%d>broadcast"} {
+		var list []string
+		for peer := 1; peer <= 65; peer++ {
+			list = append(list, fmt.Sprintf(format, peer))
+			if _, err := Load("", []string{"channel.flows=" + strings.Join(list, ",")}); (err != nil) != (peer == 65) {
+				t.Fatalf("%d flows like %s: %v", peer, format, err)
+			}
+		}
+	}
+}
+
 func TestBadListsAreRefused(t *testing.T) {
 	for _, set := range []string{
 		"radio.cpus=3-2", "radio.cpus=1024", "radio.cpus=1,", "radio.cpus=-1", "radio.cpus=all",
 		"channel.links=0-0=off", "channel.links=0-2000=off", "channel.links=0-1", "channel.links=0-1=loud",
-		"channel.links=0-1=101dB", "channel.links=0-1=off,1>0=3dB",
+		"channel.links=0-1=101dB", "channel.links=0-1=off,1>0=3dB", "channel.links=0>pu=off", "channel.links=pu>1=off,pu>1=0dB",
+		"channel.flows=0>0", "channel.flows=0>1,0-1", "channel.flows=0>1=0", "channel.flows=0>2000", "channel.flows=0-broadcast", "channel.flows=0",
 	} {
 		if _, err := Load("", []string{set}); err == nil {
 			t.Errorf("%s was accepted", set)

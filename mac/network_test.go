@@ -97,6 +97,10 @@ type node struct {
 	numbered map[byte]uint32    // packets accepted, by receiver
 	got      map[[2]byte]uint32 // the lowest number that may come, by sender and receiver
 	received map[[2]byte]uint32 // packets delivered, likewise
+
+	// This life's packets that have no Outcome yet, and those whose Outcome was a drop.
+	unsettled, abandoned uint64
+	acknowledged         map[byte]uint32 // by receiver
 }
 
 func newNetwork(t rapid.TB, cfg Config, names string) *network {
@@ -104,7 +108,7 @@ func newNetwork(t rapid.TB, cfg Config, names string) *network {
 	for _, name := range []byte(names) {
 		n := &node{
 			net: w, name: name, limit: Clear,
-			numbered: map[byte]uint32{}, got: map[[2]byte]uint32{}, received: map[[2]byte]uint32{},
+			numbered: map[byte]uint32{}, got: map[[2]byte]uint32{}, received: map[[2]byte]uint32{}, acknowledged: map[byte]uint32{},
 		}
 		n.boot()
 		w.nodes = append(w.nodes, n)
@@ -121,6 +125,7 @@ func (n *node) boot() {
 		n.net.t.Fatal(err)
 	}
 	n.Cut()
+	n.unsettled, n.abandoned = 0, 0
 	n.doubted, n.carrier, n.news = n.net.now, false, true
 }
 
@@ -144,8 +149,9 @@ func (n *node) send(to byte, count, payloadBytes int) {
 	for range count {
 		payload := make([]byte, payloadBytes)
 		binary.BigEndian.PutUint32(payload, n.numbered[to])
-		if n.Enqueue(Packet{To: address(to), EtherType: 0x88b5, Payload: payload}) {
+		if n.Enqueue(Packet{To: address(to), EtherType: 0x88b5, Payload: payload, Since: n.net.now}) {
 			n.numbered[to]++
+			n.unsettled++
 		}
 	}
 	n.news = true
@@ -232,6 +238,20 @@ func (n *node) Deliver(p Packet) {
 	n.got[flow] = number + 1
 	n.received[flow]++
 	n.logf("delivers packet %d of %c", number, flow[0])
+}
+
+func (n *node) Settled(o Outcome) {
+	n.must(n.unsettled > 0, "settled a packet twice")
+	n.unsettled--
+	if o.Dropped {
+		n.abandoned++
+		return
+	}
+	n.must(o.Since < o.Arrived, "a packet arrived before it came")
+	if to := nameOf(o.To); to != '*' {
+		n.acknowledged[to]++
+		n.must(n.acknowledged[to] <= n.net.node(to).received[[2]byte{n.name, to}], "took an undelivered packet for acknowledged")
+	}
 }
 
 func (n *node) Notify(e Event) {
@@ -363,6 +383,7 @@ func (n *node) givenUp() uint64 {
 func (w *network) checkAccounts() {
 	for _, n := range w.nodes {
 		n.must(n.State() == Idle && n.Queued() == 0, "still has work: "+n.State().String())
+		n.must(n.unsettled == 0 && n.abandoned == n.givenUp(), "the outcomes differ from the counters")
 		var lost uint64
 		for _, peer := range w.nodes {
 			lost += uint64(n.numbered[peer.name] - peer.received[[2]byte{n.name, peer.name}])

@@ -3,6 +3,7 @@ package telemetry
 import (
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"strings"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
@@ -32,6 +34,10 @@ func example() network.Status {
 	sender.StateSamples[mac.Sending], sender.MAC.Dropped.Retries = 7.5e6, 5
 	sender.Transmitting.Idle, sender.Transmitting.Busy = 90, 4
 	sender.MAC.Alarms, sender.Evacuations.Count = 3, 2 // one alarm repeated another
+	sender.Ledger.Accounts = make([]port.Account, 2)
+	for i, samples := range []int64{7_500, 150_000} {
+		sender.Ledger.Accounts[i].Latency.Add(samples)
+	}
 	receiver.Number = 1
 	receiver.Address, receiver.Port.DeliveredBytes = mac.Address{2, 0, 0, 0, 0, 1}, 2.5e6
 	return s
@@ -41,6 +47,14 @@ func TestMetricsPassLint(t *testing.T) {
 	problems, err := testutil.CollectAndLint(newCollector(example))
 	if err != nil || len(problems) > 0 {
 		t.Error(problems, err)
+	}
+}
+
+func TestLatencyIsThatOfAllANodesFlows(t *testing.T) {
+	s := example()
+	count, sum, buckets := packetLatency(view{&s, &s.Nodes[0]})
+	if count != 2 || math.Abs(sum-0.0315) > 1e-9 || buckets[0.001] != 0 || buckets[0.002] != 1 || buckets[0.02] != 1 || buckets[0.05] != 2 {
+		t.Errorf("%d packets in %v s: %v", count, sum, buckets)
 	}
 }
 
