@@ -3,7 +3,6 @@ package require
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,33 +12,100 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// lookUp returns the decoded value at a dotted key. It is nil for null, for
-// anything below null, and past the end of a list.
-func lookUp(resultJSON []byte, key string) (any, error) {
+// every stands in a key for all the elements of a list.
+const every = "*"
+
+// A place is one value of a result.
+type place struct {
+	// key leads to this value alone: an element of a list has its name there, or else its index.
+	key string
+	// field is the key without the elements' names, which are the user's and say nothing of a unit.
+	field string
+	// value is nil for null, for anything below null, and past the end of a list without names.
+	value any
+}
+
+// lookUp returns the values at a dotted key: one, or with * one for each element of the list.
+func lookUp(resultJSON []byte, key string) ([]place, error) {
 	var root map[string]any
 	if err := json.Unmarshal(resultJSON, &root); err != nil {
 		return nil, fmt.Errorf("the result is not a JSON object: %w", err)
 	}
-	var v any = root
-	for name := range strings.SplitSeq(key, ".") {
-		found := false
-		switch parent := v.(type) {
-		case nil:
-			return nil, nil
-		case map[string]any:
-			v, found = parent[name]
-		case []any:
-			i, err := strconv.Atoi(name)
-			v, found = nil, err == nil
-			if found && i < len(parent) {
-				v = parent[i]
-			}
-		}
-		if !found {
-			return nil, unknownKey(key, sortedKeys("", root))
-		}
+	return place{value: root}.descend(strings.Split(key, "."), place{value: root})
+}
+
+// descend follows names from p. The scope is the innermost element of a list that holds p, or
+// the whole result. The nearest key to a wrong one is sought there.
+func (p place) descend(names []string, scope place) ([]place, error) {
+	if len(names) == 0 {
+		return []place{p}, nil
 	}
-	return v, nil
+	name, rest := names[0], names[1:]
+	switch parent := p.value.(type) {
+	case nil:
+		return p.member(name, nil).descend(rest, scope)
+	case map[string]any:
+		if value, found := parent[name]; found {
+			return p.member(name, value).descend(rest, scope)
+		}
+	case []any:
+		elements, err := p.elements(parent, name)
+		if err != nil {
+			return nil, err
+		}
+		var places []place
+		for _, element := range elements {
+			inside, err := element.descend(rest, element)
+			if err != nil {
+				return nil, err
+			}
+			places = append(places, inside...)
+		}
+		return places, nil
+	}
+	return nil, unknownKey(dotted(p.key, strings.Join(names, ".")), sortedKeys(dotted(scope.key, ""), scope.value))
+}
+
+func (p place) member(name string, value any) place {
+	return place{dotted(p.key, name), dotted(p.field, name), value}
+}
+
+func dotted(prefix, name string) string {
+	if prefix == "" {
+		return name
+	}
+	return prefix + "." + name
+}
+
+// elements returns those of the list at p that a selector picks: *, a name, or an index.
+func (p place) elements(list []any, selector string) ([]place, error) {
+	var all []place
+	var names []string
+	for i, value := range list {
+		object, _ := value.(map[string]any)
+		name, _ := object["name"].(string)
+		element := place{dotted(p.key, cmp.Or(name, strconv.Itoa(i))), p.field, value}
+		if name == selector && selector != every {
+			return []place{element}, nil
+		}
+		if name != "" {
+			names = append(names, name)
+		}
+		all = append(all, element)
+	}
+	index, err := strconv.ParseUint(selector, 10, 64)
+	isIndex := err == nil
+	switch {
+	case selector == every && len(all) > 0:
+		return all, nil
+	case isIndex && index < uint64(len(all)):
+		return all[index:][:1], nil
+	case len(names) > 0:
+		return nil, fmt.Errorf("%s has no %s; it has %s", p.key, selector, strings.Join(names, ", "))
+	case isIndex || selector == every:
+		return []place{{dotted(p.key, selector), p.field, nil}}, nil
+	}
+	return nil, fmt.Errorf("%s is a list: want an index or * in place of %s", p.key, selector)
 }
 
 // Leaves returns the values inside a decoded JSON object by their dotted keys, each after
@@ -63,7 +129,7 @@ func sortedKeys(prefix string, decoded any) []string {
 
 func unknownKey(key string, known []string) error {
 	if len(known) == 0 {
-		return errors.New("the result has no keys")
+		return fmt.Errorf("the result has no key %s", key)
 	}
 	cost := func(candidate string) int {
 		if len(key) >= 3 && strings.Contains(candidate, key) { // the section or the unit was left out

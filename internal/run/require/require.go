@@ -19,7 +19,7 @@ type Requirement struct {
 }
 
 var (
-	expression = regexp.MustCompile(`^\s*(\w+(?:\.\w+)*)\s*([=!<>]+)\s*(.*?)\s*$`)
+	expression = regexp.MustCompile(`^\s*(\w+(?:\.(?:[\pL\pN_-]+|\*))*)\s*([=!<>]+)\s*(.*?)\s*$`)
 
 	// operators say which results of cmp.Compare(measured, constant) pass.
 	operators = map[string]func(int) bool{
@@ -34,7 +34,8 @@ var (
 
 // ParseRequirement reads "dotted.key OP value", where OP is ==, !=, <, <=, > or
 // >=. The value is a number, which may carry a unit (10ms, 11M, 1%), a boolean,
-// or a string, quoted or not. A number in the key indexes a list.
+// or a string, quoted or not. In the key, an element of a list is picked by its
+// index or by its "name", and * requires the same of every element.
 func ParseRequirement(text string) (Requirement, error) {
 	m := expression.FindStringSubmatch(text)
 	if m == nil || m[3] == "" {
@@ -77,11 +78,9 @@ func (r Requirement) number() (float64, error) {
 // against: an unknown key, or a value of the wrong type or unit. The JSON is that of an
 // empty result, which must hold every key; null stands for any value or object.
 func (r Requirement) Validate(emptyResultJSON []byte) error {
-	v, err := lookUp(emptyResultJSON, r.key)
-	if err == nil && v != nil {
-		_, err = r.compare(v)
-	} else if err == nil {
-		err = r.checkUnit()
+	places, err := lookUp(emptyResultJSON, r.key)
+	for _, p := range places {
+		err = cmp.Or(err, r.fits(p))
 	}
 	if err != nil {
 		return fmt.Errorf("requirement %s: %w", r, err)
@@ -89,41 +88,59 @@ func (r Requirement) Validate(emptyResultJSON []byte) error {
 	return nil
 }
 
-// Check returns nil if the result meets the requirement, and otherwise an error
-// that states the measured value. Null meets no requirement, not even one with !=.
+// fits refuses a constant of the wrong type or unit for a place.
+func (r Requirement) fits(p place) error {
+	if p.value == nil {
+		return r.checkUnit(p)
+	}
+	_, err := r.compare(p)
+	return err
+}
+
+// Check returns nil if the result meets the requirement, and otherwise an error that states
+// each measured value that does not. Null meets no requirement, not even one with !=.
 func (r Requirement) Check(resultJSON []byte) error {
-	v, err := lookUp(resultJSON, r.key)
+	places, err := lookUp(resultJSON, r.key)
 	if err != nil {
 		return fmt.Errorf("requirement %s: %w", r, err)
 	}
-	if v == nil {
-		return fmt.Errorf("requirement %s is not met: %s was not measured (it is null)", r, r.key)
+	var failures []error
+	for _, p := range places {
+		failures = append(failures, r.checkPlace(p))
 	}
-	order, err := r.compare(v)
+	return errors.Join(failures...)
+}
+
+func (r Requirement) checkPlace(p place) error {
+	if p.value == nil {
+		return fmt.Errorf("requirement %s is not met: %s was not measured (it is null)", r, p.key)
+	}
+	order, err := r.compare(p)
 	if err != nil {
 		return fmt.Errorf("requirement %s: %w", r, err)
 	}
 	if operators[r.op](order) {
 		return nil
 	}
-	switch measured := v.(type) {
+	text := fmt.Sprint(p.value)
+	switch measured := p.value.(type) {
 	case float64:
-		v = strconv.FormatFloat(measured, 'f', -1, 64)
+		text = strconv.FormatFloat(measured, 'f', -1, 64)
 	case string:
-		v = strconv.Quote(measured)
+		text = strconv.Quote(measured)
 	}
-	return fmt.Errorf("requirement %s is not met: %s is %v", r, r.key, v)
+	return fmt.Errorf("requirement %s is not met: %s is %s", r, p.key, text)
 }
 
 // compare orders a decoded JSON value against the constant, read as the same type.
-func (r Requirement) compare(measured any) (int, error) {
-	switch measured := measured.(type) {
+func (r Requirement) compare(p place) (int, error) {
+	switch measured := p.value.(type) {
 	case float64:
 		want, err := r.number()
 		if err != nil {
 			return 0, fmt.Errorf("%s is a number: %w", r.key, err)
 		}
-		return cmp.Compare(measured, want), r.checkUnit()
+		return cmp.Compare(measured, want), r.checkUnit(p)
 	case bool:
 		want := strings.ToLower(r.text)
 		if r.quoted || want != "true" && want != "false" {
@@ -136,7 +153,7 @@ func (r Requirement) compare(measured any) (int, error) {
 		}
 		return cmp.Compare(measured, r.text), nil
 	}
-	if inside := sortedKeys(r.key+".", measured); len(inside) > 0 {
+	if inside := sortedKeys(r.key+".", p.value); len(inside) > 0 {
 		return 0, fmt.Errorf("%s is not a single value: name one inside it, such as %s", r.key, inside[0])
 	}
 	return 0, fmt.Errorf("%s is not a single value", r.key)

@@ -105,3 +105,47 @@ func TestUnitsAreCheckedWhereNothingIsMeasuredYet(t *testing.T) {
 		expect(t, text, r.Validate([]byte(`{"floors": null, "sensing": null, "nt_bps_per_hz": 0}`)), want)
 	}
 }
+
+func TestElementsByNameAndAllAtOnce(t *testing.T) {
+	const (
+		invalid, valid = true, false
+		result         = `{"none": [], "flows": [{"loss": 0}, {"loss": 2}], "scenes": [
+			{"name": "white", "misses": 0, "delay_s": {"max": 0.005}},
+			{"name": "my-tv", "misses": 3, "delay_s": {"max": 0.2}},
+			{"name": "tone_s", "misses": 7, "delay_s": {"max": 0.1}},
+			{"name": "1", "misses": 0, "delay_s": null}]}`
+	)
+	for _, c := range []struct {
+		text    string
+		invalid bool
+		failure string
+	}{
+		{"scenes.white.misses==0", valid, ""},
+		{"scenes.my-tv.misses==0", valid, "scenes.my-tv.misses is 3"},
+		{"scenes.2.misses==0", valid, "scenes.tone_s.misses is 7"},
+		{"scenes.1.misses==0", valid, ""}, // a name wins over an index
+		{"scenes.*.misses<=7", valid, ""},
+		{"scenes.*.misses==0", valid, "scenes.my-tv.misses is 3\nrequirement scenes.*.misses==0 is not met: scenes.tone_s.misses is 7"},
+		{"scenes.*.delay_s.max<1s", valid, "scenes.1.delay_s.max was not measured"},
+		{"scenes.tone_s.misses<1k", valid, ""}, // the name is no unit
+		{"flows.*.loss==0", valid, "flows.1.loss is 2"},
+		{"none.*.loss==0", valid, "null"},
+		{"scenes.beacon.misses==0", invalid, "scenes has no beacon; it has white, my-tv"},
+		{"scenes.4.misses==0", invalid, "scenes has no 4"},
+		{"scenes.*.mises==0", invalid, "the nearest is scenes.white.misses"},
+		{"scenes.*.misses<1ms", invalid, "is a count"},
+		{"scenes.*==0", invalid, "not a single value"},
+		{"scenes.white.*==0", invalid, "no key"},
+		{"flows.-1.loss==0", invalid, "want an index or *"},
+	} {
+		r, err := ParseRequirement(c.text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		expect(t, c.text, r.Check([]byte(result)), c.failure)
+		if !c.invalid {
+			c.failure = ""
+		}
+		expect(t, c.text, r.Validate([]byte(result)), c.failure)
+	}
+}

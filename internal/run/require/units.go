@@ -26,14 +26,14 @@ var keyUnits = []struct {
 }
 
 // checkUnit refuses a number whose unit does not fit the key. Other values pass.
-func (r Requirement) checkUnit() error {
+func (r Requirement) checkUnit(p place) error {
 	_, dimension, err := config.ParseDimensioned(r.text)
 	if hasUnit := err == nil && !r.quoted && dimension != config.Bare; !hasUnit {
 		return nil
 	}
 	for _, u := range keyUnits {
 		switch {
-		case !u.key.MatchString(r.key):
+		case !u.key.MatchString(p.field):
 		case slices.Contains(u.fits, dimension):
 			return nil
 		default:
