@@ -1,0 +1,10 @@
+# A wireless microphone with a soft speaker, at a new frequency each time.
+primary:
+  waveform: microphone
+  speaker: soft
+  snr: -20dB
+  offset: random
+  idle_min: 150ms
+  idle_mean: 50ms
+  active_min: 120ms
+  active_mean: 30ms
