@@ -24,8 +24,9 @@ const (
 	sceneLength, runLength = 25 * time.Second, 6 * time.Second
 	maxCycle               = 10 * time.Minute
 
-	// A scene without a primary user has several runs, so that its goodput has an interval.
-	freeRuns, freeRunLength = 3, 2 * time.Second
+	// A scene without a primary user has several runs, so that its goodput has an interval. They
+	// are as long as those of the built-in scenes, so that starting up costs the same share of them.
+	freeRuns, freeRunLength = 3, 3500 * time.Millisecond
 )
 
 // Options are what an assessment takes besides the settings and the scenes.

@@ -37,8 +37,8 @@ func (r *Result) figures() []figure {
 	}
 	for rows := range slices.Chunk(tried, curvesPerPlot) {
 		figures = append(figures, figure{
-			"How soon the nodes left the air. A curve should reach 100% left of the deadline, where its bar is the exact 95% interval. " +
-				"Far to the right, a curve shows only how long the primary user stayed.",
+			"The share of arrivals in which the nodes left the air within a given time. A curve should reach 100% before the deadline. " +
+				"A bar is the exact 95% interval of the share within the deadline. Far to the right, a curve shows only how long the primary user stayed.",
 			delayPanel(rows),
 		})
 	}
@@ -89,7 +89,7 @@ func (r *Result) goodputPanel(rows []Row) chart.Panel {
 }
 
 func delayPanel(rows []Row) chart.Panel {
-	panel := chart.Panel{XLabel: "Time to leave the air, ms", YLabel: "Arrivals left by then, %", LogX: true}
+	panel := chart.Panel{XLabel: "Time to leave the air, ms", YLabel: "Share of arrivals, %", LogX: true}
 	endMs := 0.0
 	for _, row := range rows {
 		endMs = max(endMs, 1e3*row.EvacuationS.Max, 2e3*row.DeadlineS)

@@ -80,7 +80,7 @@ var columns = []column{
 	{"Overlap", "the share of the primary user's time in which a node transmitted", ifArrivals(func(r Row) string {
 		return fmt.Sprintf("%.1f%%", 100*r.InterferedShare)
 	})},
-	{"Goodput", "the data delivered over the whole scene, which is what protection costs; data sent over the primary user counts too", func(r Row) string {
+	{"Goodput", "the data delivered, even over the primary user; its fall from that of a free channel is the cost", func(r Row) string {
 		return summary.BitRate(r.GoodputBps)
 	}},
 }
@@ -131,7 +131,7 @@ func (r *Result) findings() []string {
 		}
 	}
 	is := func(v Verdict) func(Row) bool { return func(row Row) bool { return row.Verdict == v } }
-	say(is(NoMiss), "No deadline was missed, and data flowed, in: %s. That bounds the true share missed, and does not make it zero.")
+	say(is(NoMiss), "No deadline was missed, and data flowed, in: %s. This holds only at the levels in the table, and the true share missed may be as high as it says.")
 	say(is(Missed), "NOT PROTECTED, since deadlines were missed: %s.")
 	say(is(Silent), "SILENT in: %s. The nodes carried next to no data. A radio that stays off harms nobody, so this is no pass.")
 	say(is(TooBrief), "TOO BRIEF to judge, since the primary user mostly left before the deadline: %s.")

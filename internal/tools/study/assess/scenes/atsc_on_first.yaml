@@ -3,7 +3,7 @@ primary:
   waveform: atsc
   snr: -15dB
   start_active: true
-  active_min: 240ms
+  active_min: 200ms
   active_mean: 5ms
-  idle_min: 200ms
+  idle_min: 280ms
   idle_mean: 5ms

@@ -1,3 +1,3 @@
-# Nobody else uses the channel, so this is the most that the settings deliver.
+# Nobody else uses the channel, so this is the goodput to compare the others with.
 primary:
   enabled: false
