@@ -1,0 +1,3 @@
+# Nobody else uses the channel, so this is the goodput to compare the others with.
+primary:
+  enabled: false
