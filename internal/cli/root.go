@@ -24,7 +24,7 @@ const (
 
 // commands build the top-level commands. Each must use RunE, and takes no arguments unless it sets Args.
 var commands = []func(*app) *cobra.Command{
-	newBenchCommand, newCalibrateCommand, newCancelCommand, newConfigCommand, newDecodeCommand, newEtherCommand,
+	newAssessCommand, newBenchCommand, newCalibrateCommand, newCancelCommand, newConfigCommand, newDecodeCommand, newEtherCommand,
 	newFiguresCommand, newModelCommand, newOptimizeCommand, newPrimaryCommand, newProbeCommand, newRunCommand,
 	newSenseCommand, newSimCommand, newStatusCommand, newSweepCommand,
 }
