@@ -9,7 +9,6 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
-	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
 func newConfigCommand(a *app) *cobra.Command {
@@ -48,7 +47,7 @@ func checkConfig(a *app) error {
 		_, err = wiring.Calibration(c) // only run can compare it with a radio
 	}
 	if err == nil {
-		err = checkRecording(a, c)
+		err = checkPrimary(a, c)
 	}
 	for _, w := range warnings {
 		fmt.Fprintln(a.stderr, "fdmacd: warning:", w)
@@ -60,19 +59,13 @@ func checkConfig(a *app) error {
 	return errors.Join(err, a.print(r))
 }
 
-// checkRecording loads the recording that the built-in primary user would play, if any.
-func checkRecording(a *app, c *config.Config) error {
+// checkPrimary builds the signal that the built-in primary user would play, if any.
+func checkPrimary(a *app, c *config.Config) error {
 	if c.Radio.WantsHardware() || c.Radio.Ether != "" {
 		return nil
 	}
-	user, err := wiring.Primary(c, a.logger)
-	if err != nil || user.Samples == nil {
-		return err
-	}
-	if _, err := primary.NewRecording(user.Samples); err != nil {
-		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), err.Error(), "primary.waveform=qpsk")
-	}
-	return nil
+	_, err := wiring.Primary(c, a.logger)
+	return err
 }
 
 // WriteText gives only the verdict: the problems themselves go to standard error.

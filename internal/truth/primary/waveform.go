@@ -49,7 +49,7 @@ func (q *qpsk) Fill(dst []complex64, power float32) {
 
 // NewRecording returns a waveform that plays samples in a loop, scaled to unit mean power.
 // It keeps the slice, which may be very long, and only reads it.
-func NewRecording(samples []complex64) (Waveform, error) {
+func NewRecording(samples []complex64) (*Recording, error) {
 	if len(samples) == 0 {
 		return nil, errors.New("the primary user's recording has no samples")
 	}
@@ -64,16 +64,21 @@ func NewRecording(samples []complex64) (Waveform, error) {
 	if energy == 0 {
 		return nil, errors.New("the primary user's recording holds only zeros")
 	}
-	return &recording{samples: samples, meanPower: energy / float64(len(samples))}, nil
+	return &Recording{samples: samples, meanPower: energy / float64(len(samples))}, nil
 }
 
-type recording struct {
+// Recording is a Waveform that loops. A copy plays on by itself.
+type Recording struct {
 	samples   []complex64
 	meanPower float64
 	next      int
 }
 
-func (r *recording) Fill(dst []complex64, power float32) {
+// Len returns the number of samples in the loop.
+func (r *Recording) Len() int { return len(r.samples) }
+
+// Fill implements Waveform.
+func (r *Recording) Fill(dst []complex64, power float32) {
 	// In float64, because the gain for a very faint recording overflows a float32.
 	gain := math.Sqrt(float64(power) / r.meanPower)
 	for len(dst) > 0 {

@@ -9,21 +9,17 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/radio"
-	"github.com/fdmacd/fdmacd/radio/loopback"
 )
 
 const (
 	// writeSamples is the most that one write holds.
 	writeSamples = 2048
-	// sampleBits rounds and clamps the samples, so that the canceller knows what was sent.
-	sampleBits = 16
 	// maxUntrained is how many arrivals in a row may go unmeasured in a run that waits for a
 	// number of measured ones.
 	maxUntrained = 50
@@ -46,9 +42,9 @@ type Player struct {
 	timing config.Timing
 	out    output
 
-	waveform primary.Waveform
-	samples  []complex64
-	monitor  *monitor // nil unless asked for
+	signal  *signal
+	samples []complex64
+	monitor *monitor // nil unless asked for
 
 	started           bool
 	origin, now, stop int64
@@ -86,27 +82,21 @@ func (c *cursor) at(t int64) int64 { return min(t, primary.Never/2) + c.origin }
 
 // New returns a Player of the configured primary user, with any recording loaded.
 func New(c *config.Config, opt Options) (*Player, error) {
-	user, err := wiring.Primary(c, opt.Log)
+	signal, err := newSignal(c, wiring.Seed(opt.Seed, 1), opt.Log)
 	if err != nil {
 		return nil, err
 	}
-	schedule, err := primary.NewSchedule(wiring.Periods(c), wiring.Seed(opt.Seed, 0), user.StartActive)
+	if opt.Monitor && signal.pauses {
+		const cause = "--monitor cannot measure through a waveform that pauses, because it needs a steady level of its own signal"
+		return nil, wiring.Refuse("primary.waveform", string(c.Primary.Waveform), cause, "primary.waveform=qpsk")
+	}
+	schedule, err := primary.NewSchedule(wiring.Periods(c), wiring.Seed(opt.Seed, 0), c.Primary.StartActive)
 	if err != nil {
 		return nil, err
 	}
 	p := &Player{
 		c: c, opt: opt, timing: c.Timing(), samples: make([]complex64, writeSamples), stop: primary.Never,
-		writing: cursor{schedule: *schedule},
-	}
-	switch seed := wiring.Seed(opt.Seed, 1); {
-	case user.Samples != nil:
-		if p.waveform, err = primary.NewRecording(user.Samples); err != nil {
-			return nil, wiring.Refuse("primary.waveform", string(c.Primary.Waveform), err.Error(), "primary.waveform=qpsk")
-		}
-	case user.Waveform == loopback.Gaussian:
-		p.waveform = primary.NewGaussian(seed)
-	default:
-		p.waveform = primary.NewQPSK(seed)
+		writing: cursor{schedule: *schedule}, signal: signal,
 	}
 	if opt.Monitor {
 		p.monitor = newMonitor(c)
@@ -158,11 +148,16 @@ func (p *Player) begin(start int64) {
 		p.stop = p.origin + p.c.Samples(p.opt.Duration)
 	}
 	p.writing.origin = p.origin
-	p.writing.next()
+	p.nextArrival()
 	p.airing = p.writing
 	if p.monitor != nil {
 		p.monitor.period = p.writing
 	}
+}
+
+func (p *Player) nextArrival() {
+	p.writing.next()
+	p.signal.begin(p.writing.Start)
 }
 
 func (p *Player) tick(at int64, x []complex64) error {
@@ -211,7 +206,7 @@ func (p *Player) write(earliest, horizon int64) error {
 			if err := p.endBurst(); err != nil {
 				return err
 			}
-			p.writing.next()
+			p.nextArrival()
 		case from < earliest:
 			if err := p.endBurst(); err != nil {
 				return err
@@ -220,8 +215,7 @@ func (p *Player) write(earliest, horizon int64) error {
 			p.written = max(p.written, min(earliest, end))
 		default:
 			x := p.samples[:min(end, horizon, from+writeSamples)-from]
-			p.waveform.Fill(x, burst.Power)
-			dsp.Quantize(x, sampleBits)
+			p.signal.fill(from, x)
 			if p.monitor != nil {
 				p.monitor.canceller.Sent(from, x)
 			}
