@@ -38,12 +38,14 @@ func TestATSCSpectrum(t *testing.T) {
 	near(t, "pilot under the data, dB", dsp.Decibels(energy(x)/float64(len(x))/pilot-1), 11.3, 0.15)
 
 	d := densityOf(x, testRateHz)
+	const halfHz = 10 * testRateHz / 4096 // ten bins
 	flat := d.shareDB(-2e6, 2e6) - dsp.Decibels(4e6)
 	for _, hz := range []float64{-2.85e6, -2.55e6, -2.2e6, 0, 2.2e6, 2.55e6, 2.69056e6, 2.85e6} {
 		raisedCosine := 0.5 - 0.5*math.Sin(math.Pi/2*max((math.Abs(hz)-2.69056e6)/309.44e3, -1))
-		near(t, fmt.Sprintf("density at %g Hz, dB", hz), d.shareDB(hz-15.26e3, hz+15.26e3)-dsp.Decibels(30.52e3)-flat, dsp.Decibels(raisedCosine), 0.4)
+		near(t, fmt.Sprintf("density at %g Hz, dB", hz), d.shareDB(hz-halfHz, hz+halfHz)-dsp.Decibels(2*halfHz)-flat, dsp.Decibels(raisedCosine), 0.4)
 	}
-	near(t, "occupied width, Hz", d.occupiedHz(), 5.57e6, 0.05e6)
+	// The outer 244 kHz of each edge hold 0.5% of the power.
+	near(t, "occupied width, Hz", d.occupiedHz(), 6e6-2*244e3, 0.02e6)
 	below(t, "power above the channel, dB", d.shareDB(3.01e6, 4e6), -60)
 }
 

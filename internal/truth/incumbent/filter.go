@@ -102,18 +102,16 @@ func (f *bandFilter) next() []complex64 {
 	f.from.read(f.in[kept:])
 
 	out := f.out[filterReach:][:filterHop]
-	if dsp.Peak(f.in[:]) == 0 {
+	if f.in[0] == 0 && dsp.Peak(f.in[:]) == 0 { // a pause
 		clear(out)
 		return out
 	}
 	f.fft.toSpectrum(&f.bins, &f.in)
-	for r := range f.bins {
-		row, gains := &f.bins[r], &f.response[r]
-		for c, v := range row {
-			// A filter without delay has a real response.
-			g := real(gains[c])
-			row[c] = complex(real(v)*g, imag(v)*g)
-		}
+	bins, response := &f.bins, f.response
+	for i, v := range bins {
+		// A filter without delay has a real response.
+		g := real(response[i])
+		bins[i] = complex(real(v)*g, imag(v)*g)
 	}
 	f.fft.toSamples(&f.out, &f.bins)
 	return out

@@ -41,6 +41,9 @@ var everySignal = []struct {
 }
 
 func TestSamplesDependOnlyOnTheSeed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes over a second")
+	}
 	for _, c := range everySignal {
 		for _, rateHz := range []float64{1e6, testRateHz, 61.44e6} {
 			signal, err := c.make(Band{RateHz: rateHz, Random: true})

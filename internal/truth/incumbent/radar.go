@@ -86,6 +86,13 @@ type radarSource struct {
 }
 
 func (r *radarSource) Begin() {
+	r.drawTrial()
+	r.train.play(r.trial)
+}
+
+func (r *radarSource) Fill(dst []complex64, power float32) { r.train.fill(dst, power) }
+
+func (r *radarSource) drawTrial() {
 	offsetHz := r.offsets.draw(r.random)
 	r.trial = r.trial[:0]
 	switch r.number {
@@ -98,10 +105,7 @@ func (r *radarSource) Begin() {
 	default:
 		r.drawTrain(0, offsetHz)
 	}
-	r.train.play(r.trial)
 }
-
-func (r *radarSource) Fill(dst []complex64, power float32) { r.train.fill(dst, power) }
 
 // drawTrain adds equal pulses at equal intervals.
 func (r *radarSource) drawTrain(startUS int, hz float64) {

@@ -77,10 +77,10 @@ func TestEveryTrialFitsItsActivePeriod(t *testing.T) {
 	for number := range radarTypes {
 		for _, rateHz := range []float64{100e3, 61.44e6} {
 			r := open(t, radarOf(number), Band{RateHz: rateHz}).(*radarSource)
-			for range 300 {
-				r.Begin()
+			for range 2000 {
+				r.drawTrial()
 				last := r.trial[len(r.trial)-1]
-				if endS := last.startS + last.widthS - r.train.originS; endS > trialS(number) {
+				if endS := last.startS + last.widthS - r.trial[0].startS; endS > trialS(number) {
 					t.Fatalf("type %d lasts %g s, over %g", number, endS, trialS(number))
 				}
 			}

@@ -137,6 +137,8 @@ type tuner struct {
 	// of the filter's samples, as step does.
 	history    []complex64
 	time, step uint64
+	// paused says that the history is all zeros.
+	paused bool
 	// carrier is multiplied by turn after each sample.
 	carrier, turn complex128
 }
@@ -169,16 +171,19 @@ func (t *tuner) Fill(dst []complex64, power float32) {
 
 // interpolate fills as much of dst as the history allows, and returns that length.
 func (t *tuner) interpolate(dst []complex64) int {
-	history, delays, taps := t.history, t.delays, t.taps
-	for i := range dst {
-		first, row := int(t.time>>timeBits), int(t.time>>(timeBits-delayBits))%(1<<delayBits)
-		if first+taps > len(history) {
-			return i
+	history, delays, taps, time, step := t.history, t.delays, t.taps, t.time, t.step
+	n := 0
+	for ; n < len(dst) && int(time>>timeBits)+taps <= len(history); n++ {
+		first, row := int(time>>timeBits), int(time>>(timeBits-delayBits)%(1<<delayBits))
+		if t.paused {
+			dst[n] = 0
+		} else {
+			dst[n] = dsp.Dot(history[first:first+taps], delays[row*taps:][:taps])
 		}
-		dst[i] = dsp.Dot(history[first:first+taps], delays[row*taps:][:taps])
-		t.time += t.step
+		time += step
 	}
-	return len(dst)
+	t.time = time
+	return n
 }
 
 func (t *tuner) shift(x []complex64, gain float32) {
@@ -195,4 +200,5 @@ func (t *tuner) refill() {
 	kept := copy(t.history, t.history[used:])
 	t.history = append(t.history[:kept], t.filter.next()...)
 	t.time -= uint64(used) << timeBits
+	t.paused = t.history[0] == 0 && dsp.Peak(t.history) == 0
 }

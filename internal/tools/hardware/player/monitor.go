@@ -62,6 +62,19 @@ type arrival struct {
 	reach int64
 }
 
+// checkMonitored refuses a primary user whose own residual the monitor would take for a node.
+func checkMonitored(p *config.Primary) error {
+	if _, pauses := wiring.Pauses(p.Waveform); pauses {
+		const cause = "--monitor cannot measure through a waveform that pauses, because it needs its own signal to be steady"
+		return wiring.Refuse("primary.waveform", string(p.Waveform), cause, "primary.waveform=qpsk")
+	}
+	if p.Offset.Random && !p.Waveform.IsWhite() {
+		const cause = "--monitor cannot measure through a signal that moves, because its canceller learns only the frequencies that were sent"
+		return wiring.Refuse("primary.offset", p.Offset.String(), cause, "primary.offset=0Hz")
+	}
+	return nil
+}
+
 func newMonitor(c *config.Config) *monitor {
 	c = c.Clone()
 	c.Sensing.Floor = config.Floor{Kind: config.FloorAuto}

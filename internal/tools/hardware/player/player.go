@@ -86,10 +86,6 @@ func New(c *config.Config, opt Options) (*Player, error) {
 	if err != nil {
 		return nil, err
 	}
-	if opt.Monitor && signal.pauses {
-		const cause = "--monitor cannot measure through a waveform that pauses, because it needs a steady level of its own signal"
-		return nil, wiring.Refuse("primary.waveform", string(c.Primary.Waveform), cause, "primary.waveform=qpsk")
-	}
 	schedule, err := primary.NewSchedule(wiring.Periods(c), wiring.Seed(opt.Seed, 0), c.Primary.StartActive)
 	if err != nil {
 		return nil, err
@@ -99,6 +95,9 @@ func New(c *config.Config, opt Options) (*Player, error) {
 		writing: cursor{schedule: *schedule}, signal: signal,
 	}
 	if opt.Monitor {
+		if err := checkMonitored(&c.Primary); err != nil {
+			return nil, err
+		}
 		p.monitor = newMonitor(c)
 	}
 	return p, nil
