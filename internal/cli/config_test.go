@@ -50,6 +50,15 @@ func TestConfigCheckReadsTheCalibration(t *testing.T) {
 	}
 }
 
+func TestConfigCheckRefusesAnOffsetOutsideTheBand(t *testing.T) {
+	for offset, want := range map[string]int{"3.125MHz": 0, "-3.2MHz": exitUsage} {
+		status, _, stderr := invoke(t, "config", "check", "--set", "primary.waveform=atsc", "--set", "primary.offset="+offset)
+		if status != want || strings.Contains(stderr, "primary.offset") != (want != 0) {
+			t.Errorf("%s: status %d, %s", offset, status, stderr)
+		}
+	}
+}
+
 func TestConfigCheckOpensTheRecording(t *testing.T) {
 	dir := t.TempDir()
 	resultOf(t, "sim --duration 20ms --set primary.enabled=false", "--record", dir)

@@ -62,6 +62,9 @@ func saveTone(t *testing.T, rateHz float64) (path string, samples []complex64) {
 }
 
 func TestEachNameGivesItsIncumbent(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes about a second")
+	}
 	band := incumbent.Band{RateHz: 6.25e6, OffsetHz: 1e5}
 	must := func(s incumbent.Signal, err error) incumbent.Signal {
 		if err != nil {

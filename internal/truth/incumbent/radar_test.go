@@ -15,12 +15,12 @@ func trialS(number int) float64 {
 }
 
 // centreUS returns the centre of a pulse's energy, which does not depend on where the samples fall.
-func centreUS(x []complex64, b burst, rateHz float64) float64 {
+func centreUS(x []complex64, b burst) float64 {
 	var moment, sum float64
 	for i := b.first - 150; i < b.end+150; i++ {
 		moment, sum = moment+float64(i)*norm(complex128(x[i])), sum+norm(complex128(x[i]))
 	}
-	return moment / sum / rateHz * 1e6
+	return moment / sum / testRateHz * 1e6
 }
 
 func TestShortPulseRadars(t *testing.T) {
@@ -46,7 +46,7 @@ func TestShortPulseRadars(t *testing.T) {
 			interval := math.Round(rest[1].riseUS - rest[0].riseUS)
 			for i, p := range rest {
 				widthError = max(widthError, math.Abs(p.fallUS-p.riseUS-width))
-				timeError = max(timeError, math.Abs(centreUS(x, p, testRateHz)-float64(i+1)*interval-width/2))
+				timeError = max(timeError, math.Abs(centreUS(x, p)-float64(i+1)*interval-width/2))
 				levelError = max(levelError, math.Abs(dsp.Decibels(energy(x[p.first-150:p.end+150])/(width*1e-6*testRateHz))))
 			}
 			if want := math.Ceil(19e6 / (360 * interval)); number == 1 && float64(len(pulses)) != want {
@@ -160,7 +160,7 @@ func TestOnlyHopsIntoTheBandAreHeard(t *testing.T) {
 		for hop := range slices.Chunk(pulses, 9) {
 			p := hop[1]
 			mhz := math.Round((meanHz(x[p.first:p.end], testRateHz) - 0.4e6) / 1e6)
-			startUS, intervalUS := centreUS(x, p, testRateHz)-333.5, (centreUS(x, hop[8], testRateHz)-centreUS(x, p, testRateHz))/7
+			startUS, intervalUS := centreUS(x, p)-333.5, (centreUS(x, hop[8])-centreUS(x, p))/7
 			if seen[mhz] || mhz < -3 || mhz > 2 || math.Abs(math.Remainder(startUS, 3000)) > 0.02 || math.Abs(intervalUS-333) > 0.005 {
 				t.Errorf("a hop to %g MHz at %g µs, with pulses %g µs apart", mhz, startUS, intervalUS)
 			}
