@@ -29,7 +29,7 @@ against the time between false alarms. Theory stands beside them where it holds.
 	}
 	var plan roc.Plan
 	flags := cmd.Flags()
-	flags.Func("snr", "the primary user's levels in dB, as a `LIST`: -20,-15 or -20:-10:2 (default: six that suit the detector)", numbersFlag(&plan.SNRsDB, "dB"))
+	flags.Func("snr", "the primary user's levels in dB, as a `LIST`: -20,-15 or -20:-10:2 (default: seven that suit the detector)", numbersFlag(&plan.SNRsDB, "dB"))
 	flags.Func("window", "the length `D` of a trial (default mac.fragment)", durationFlag(&plan.Window))
 	flags.IntVar(&plan.Trials, "trials", roc.DefaultTrials, "make `N` trials for each SNR, and for noise alone")
 	flags.Func("points", "the operating points: a `LIST` of values of sensing.alarm_level, or of sensing.target_pf for a detector that judges windows", numbersFlag(&plan.Points, ""))

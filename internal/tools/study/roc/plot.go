@@ -20,7 +20,11 @@ func (r *Result) Panels() []chart.Panel {
 	return panels
 }
 
-const pdLabel = "Probability of detection"
+const (
+	pdLabel = "Probability of detection"
+	// Pf gets a logarithmic axis if one under smallPf was measured well.
+	smallPf = 0.03
+)
 
 func (r *Result) pdByPf() chart.Panel {
 	noise := "simulated"
@@ -30,24 +34,29 @@ func (r *Result) pdByPf() chart.Panel {
 	panel := chart.Panel{
 		Title:  fmt.Sprintf("%s detector, %s, in %s noise", r.Detector, r.activity(), noise),
 		XLabel: "Probability of a false alarm in " + formatSeconds(r.WindowSeconds), YLabel: pdLabel,
-		// A few trials have no small probabilities to spread out, and many points at 0.
-		LogX: r.Trials >= 100,
+	}
+	// A logarithmic axis would magnify the error of a Pf that rests on a few alarms.
+	leastPf := leastAlarms / float64(r.Trials)
+	panel.LogX = slices.ContainsFunc(r.Points, func(p Point) bool { return p.Pf.Measured >= leastPf && p.Pf.Measured < smallPf })
+	if !panel.LogX {
+		leastPf = 0
 	}
 	for n, c := range r.Curves {
 		measured, theory := r.seriesOf(n)
 		for i, p := range r.Points {
 			pd := c.Points[i].Pd
-			addProbability(&measured, p.Pf.Measured, pd)
-			// Theory is drawn as far as the trials could have followed it.
-			if pd.Theory != nil && *p.Pf.Theory*float64(r.Trials) > 0.5 {
+			if p.Pf.Measured >= leastPf {
+				addProbability(&measured, p.Pf.Measured, pd)
+			}
+			if pd.Theory != nil && p.Pf.Theory != nil && *p.Pf.Theory >= leastPf/10 {
 				theory.X, theory.Y = append(theory.X, *p.Pf.Theory), append(theory.Y, *pd.Theory)
 			}
 		}
 		panel.Series = append(panel.Series, theory, measured)
 	}
 	panel.Notes = append(r.lineNote(), fmt.Sprintf("%d trials", r.Trials), "Bars: 95% intervals")
-	if panel.LogX && r.Points[0].Pf.Measured == 0 {
-		panel.Notes = append(panel.Notes, "Pf = 0 is left out")
+	if r.Points[0].Pf.Measured < leastPf {
+		panel.Notes = append(panel.Notes, fmt.Sprintf("Left out: under %d false alarms", leastAlarms))
 	}
 	return panel
 }
@@ -58,7 +67,7 @@ func (r *Result) pdBySNR() chart.Panel {
 		addProbability(&measured, c.SNRdB, c.Configured.Pd)
 	}
 	panel := chart.Panel{
-		Title:  fmt.Sprintf("As configured, with a measured Pf of %.2g", r.Configured.Pf.Measured),
+		Title:  fmt.Sprintf("As configured, where Pf is %.2g to %.2g", r.Configured.Pf.Low, r.Configured.Pf.High),
 		XLabel: fmt.Sprintf("SNR of the primary user (%v), dB", r.Primary), YLabel: pdLabel,
 	}
 	if len(r.theory.pd) > 0 {
@@ -72,7 +81,7 @@ func (r *Result) pdBySNR() chart.Panel {
 func (r *Result) delayByFalseAlarms() chart.Panel {
 	panel := chart.Panel{
 		Title: "Delay against false alarms", XLabel: "Mean time between false alarms, s", YLabel: "Mean delay, ms",
-		LogX: true, LogY: true, Notes: append(r.lineNote(), "Bounds are left out"),
+		LogX: true, LogY: true, Notes: append(r.lineNote(), "Left out: lower bounds"),
 	}
 	for n, c := range r.Curves {
 		measured, theory := r.seriesOf(n)

@@ -116,7 +116,7 @@ func newResult(p *Plan, l *layout, at *points, noise *bank, signals []*bank) *Re
 	}
 	r.addTheoryBySNR(at, noise, slices.Min(p.SNRsDB), slices.Max(p.SNRsDB))
 	if r.NoTheory == "" && (r.Points[0].Pf.Theory == nil || r.Configured.Pf.Theory == nil) {
-		r.NoTheory = "the detector's evidence is not a sum that it can follow"
+		r.NoTheory = "the alarm level is too many steps of the evidence away, or the evidence is no plain sum"
 	}
 	return r
 }
@@ -135,7 +135,7 @@ func (r *Result) warn(format string, args ...any) {
 
 func (r *Result) warnIfUnsensed(b *bank, when string) {
 	if b.unsensed > 0 {
-		r.warn("%s, %.3g%% of the samples were clipped or stuck; a window with any counts as an alarm", when, 100*float64(b.unsensed)/float64(b.clock))
+		r.warn("%s, %.3g%% of the samples were clipped or stuck; a window with any counts as an alarm, and theory is left out", when, 100*float64(b.unsensed)/float64(b.clock))
 	}
 }
 

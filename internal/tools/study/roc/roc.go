@@ -194,10 +194,10 @@ func (l *layout) floor() sensing.Floor {
 // design SNR. One that judges a window does so where the signal is one standard deviation of
 // the window's power.
 func (l *layout) tellingSNRsDB() []float64 {
-	base, levels := l.sensor.Design, []float64{-10, -8, -6, -4, -2, 0}
+	base, levels := l.sensor.Design, []float64{-10, -8, -6, -4, -2, 0, 2}
 	if f := l.floor(); !sequential(l.settings) {
 		base = math.Sqrt(max(f.Spread, 1)/float64(l.window)) * f.Power / l.sensor.Floors.Quiet.Power
-		levels = []float64{-2, 0, 2, 4, 6, 8}
+		levels = []float64{-2, 0, 2, 4, 6, 8, 10}
 	}
 	for i := range levels {
 		levels[i] += math.Round(dsp.Decibels(base))

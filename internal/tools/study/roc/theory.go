@@ -55,10 +55,12 @@ func whyNoSignalTheory(c *config.Config) string {
 }
 
 // expect returns the theory for a detector built from the settings c, at the threshold that it
-// really uses. snrDB is -Inf for noise alone. It changes the detector's state.
-func (l *layout) expect(c *config.Config, d sensing.Detector, snrDB float64) expected {
+// really uses. snrDB is -Inf for noise alone. It changes the detector's state. There is none
+// for a pass that clipped.
+func (b *bank) expect(c *config.Config, d sensing.Detector, snrDB float64) expected {
+	l := b.layout
 	signal := dsp.PowerRatio(float64(c.Channel.Noise) + snrDB)
-	if l.truePower == 0 || signal > 0 && whyNoSignalTheory(c) != "" {
+	if l.truePower == 0 || b.unsensed > 0 || signal > 0 && whyNoSignalTheory(c) != "" {
 		return expected{}
 	}
 	law := powerLaw{samples: float64(l.window), noise: l.truePower, signal: signal}
