@@ -25,8 +25,8 @@ const (
 // commands build the top-level commands. Each must use RunE, and takes no arguments unless it sets Args.
 var commands = []func(*app) *cobra.Command{
 	newAssessCommand, newBenchCommand, newCalibrateCommand, newCancelCommand, newConfigCommand, newDecodeCommand, newEtherCommand,
-	newFiguresCommand, newModelCommand, newOptimizeCommand, newPrimaryCommand, newProbeCommand, newRunCommand,
-	newSenseCommand, newSimCommand, newStatusCommand, newSweepCommand,
+	newFiguresCommand, newModelCommand, newOptimizeCommand, newPrimaryCommand, newProbeCommand, newROCCommand,
+	newRunCommand, newSenseCommand, newSimCommand, newStatusCommand, newSweepCommand,
 }
 
 // app is what every command shares. The flags' fields are valid once RunE starts.

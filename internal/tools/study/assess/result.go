@@ -107,6 +107,7 @@ func (s staged) sumUp(outcomes []*outcome) Row {
 		fullDuplexS += o.MAC.DataShare * o.DurationS * o.FDShare
 	}
 	row.GoodputBps, row.GoodputCI95 = pooledRate(goodputsBps, durationsS)
+	row.ActiveShare = activeS / row.DurationS
 	row.MissedCI95 = binomialInterval(row.DeadlineMisses, row.Arrivals)
 	if dataS > 0 {
 		row.FDShare = fullDuplexS / dataS
