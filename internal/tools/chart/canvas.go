@@ -1,6 +1,13 @@
 package chart
 
 import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"image/png"
+	"io"
+	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -13,22 +20,47 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-const pngDPI = 144
+// pngDPI suits a screen, and printDPI a page whose size is given.
+const pngDPI, printDPI = 144, 300
 
 // newCanvas returns a white page: a transparent one would be unreadable on a dark theme.
-func newCanvas(ext string, width, height vg.Length) vg.CanvasWriterTo {
+// All that is drawn on it, and its own size, is multiplied by scale.
+func newCanvas(ext string, size vg.Point, scale, dpi float64) vg.CanvasWriterTo {
 	var c vg.CanvasWriterTo
-	switch ext {
+	switch sheet := size.Scale(vg.Length(scale)); ext {
 	case ".svg":
-		c = svgCanvas{vgsvg.New(width, height)}
+		c = svgCanvas{vgsvg.New(sheet.X, sheet.Y)}
+		c.Scale(scale, scale)
 	case ".pdf":
-		c = pdfCanvas{vgpdf.New(width, height)}
-	default:
-		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
+		c = pdfCanvas{vgpdf.New(sheet.X, sheet.Y)}
+		c.Scale(scale, scale)
+	default: // vgimg's Scale would leave the lines as wide as they were
+		c = pngCanvas{vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(int(math.Round(dpi*scale)))), dpi}
 	}
 	c.SetColor(paper)
-	c.Fill(vg.Rectangle{Max: vg.Point{X: width, Y: height}}.Path())
+	c.Fill(vg.Rectangle{Max: size}.Path())
 	return c
+}
+
+// pngCanvas states its resolution, so that a document places the picture at its true size.
+type pngCanvas struct {
+	*vgimg.Canvas
+	dpi float64
+}
+
+// WriteTo adds a pHYs chunk after the header, since image/png writes none.
+func (c pngCanvas) WriteTo(w io.Writer) (int64, error) {
+	const headerBytes, metresPerInch, unitMetre = 33, 0.0254, 1
+	var file bytes.Buffer
+	if err := png.Encode(&file, c.Image()); err != nil {
+		return 0, err
+	}
+	perMetre := binary.BigEndian.AppendUint32(nil, uint32(math.Round(c.dpi/metresPerInch)))
+	body := slices.Concat([]byte("pHYs"), perMetre, perMetre, []byte{unitMetre})
+	chunk := append(binary.BigEndian.AppendUint32(nil, uint32(len(body)-len("pHYs"))), body...)
+	chunk = binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(body))
+	n, err := w.Write(slices.Insert(file.Bytes(), headerBytes, chunk...))
+	return int64(n), err
 }
 
 // svgCanvas replaces the characters that XML cannot hold. vgsvg escapes the markup.

@@ -2,15 +2,9 @@
 package chart
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
 )
@@ -20,11 +14,12 @@ type Style int
 
 // The styles of a series.
 const (
-	Line   Style = iota // a solid line
-	Dashed              // a dashed line
-	Points              // a mark at each point
-	Marked              // a solid line with a mark at each point
-	Dotted              // marks, joined by faint dots that only guide the eye
+	Line    Style = iota // a solid line
+	Dashed               // a dashed line
+	Points               // a mark at each point
+	Marked               // a solid line with a mark at each point
+	Dotted               // marks, joined by faint dots that only guide the eye
+	Earlier              // a dashed line with a small cross at each point, for a result that is compared with
 )
 
 // MaxSeries is how many series of a panel differ in colour or mark.
@@ -32,11 +27,13 @@ const MaxSeries = 35
 
 // Series is one curve. A point that is NaN or beyond ±1e100, or under 1e-100 on a logarithmic axis, is a gap.
 type Series struct {
-	Name      string // empty: not in the legend
-	X, Y      []float64
-	Low, High []float64 // optional: the Y values at the two ends of each error bar
-	Style     Style
-	Color     int // 0: the next in the palette; n: the nth, from 1
+	Name        string // empty: not in the legend
+	X, Y        []float64
+	Low, High   []float64 // optional: the Y values at the two ends of each error bar
+	Left, Right []float64 // optional: the X values at the two ends of each level error bar
+	Labels      []string  // optional: a text beside each point
+	Style       Style
+	Color       int // 0: the next in the palette; n: the nth, from 1
 }
 
 // Band shades ranges of X behind the series.
@@ -62,16 +59,6 @@ type Panel struct {
 	Notes                 []string // lines of text below the legend
 }
 
-const (
-	// The page grows beyond these to hold its legends.
-	leastWidth, leastDataWidth = 9 * vg.Inch, 5 * vg.Inch
-	leastPanelHeight           = 3 * vg.Inch
-
-	axisHeight  = 0.8 * vg.Inch // of a panel, the part that is not beside its legend
-	extraHeight = 1.2 * vg.Inch // once per figure, so that a lone panel is not a strip
-	margin      = vg.Length(10)
-)
-
 // Check reports whether Save could write to path, so that a command can refuse it before a long run.
 func Check(path string) error {
 	if err := checkFormat(path); err != nil {
@@ -90,53 +77,9 @@ func checkFormat(path string) error {
 
 // Save draws the panels from top to bottom, in the format that the extension of path names.
 // If it fails, an earlier file stays as it was.
-func Save(path string, panels ...Panel) error {
-	if err := checkFormat(path); err != nil {
-		return err
-	}
-	file, err := Render(extension(path), panels...)
-	if err != nil {
-		return fmt.Errorf("plot %q: %w", path, err)
-	}
-	return outfile.Write(path, file)
-}
+func Save(path string, panels ...Panel) error { return Page{}.Save(path, panels...) }
 
 // Render returns what Save would write to a file with an extension such as ".svg".
-func Render(ext string, panels ...Panel) ([]byte, error) {
-	if len(panels) == 0 {
-		return nil, errors.New("a plot needs at least one panel")
-	}
-	plots := make([][]*plot.Plot, len(panels))
-	legends := make([]plot.Legend, len(panels))
-	var legendWidth, legendHeight vg.Length
-	for i, panel := range panels {
-		p, legend, err := panel.build()
-		if err != nil {
-			return nil, err
-		}
-		plots[i], legends[i] = []*plot.Plot{p}, legend
-		size := legend.Rectangle(draw.Canvas{}).Size()
-		legendWidth, legendHeight = max(legendWidth, size.X), max(legendHeight, size.Y)
-	}
-	rows := vg.Length(len(panels))
-	canvas := newCanvas(ext,
-		max(leastWidth, leastDataWidth+legendWidth), max(rows*leastPanelHeight+extraHeight, rows*(legendHeight+axisHeight)))
-	page := draw.Crop(draw.New(canvas), margin, -margin, margin, -margin)
-
-	// The legends get a column of their own, right of the data.
-	tiles := draw.Tiles{Rows: len(panels), Cols: 1, PadY: 1.5 * margin}
-	cells := plot.Align(plots, tiles, draw.Crop(page, 0, -legendWidth-margin, 0, 0))
-	for i := range panels {
-		p, cell := plots[i][0], cells[i][0]
-		p.Draw(cell)
-		side := p.DataCanvas(cell)
-		side.Min.X, side.Max.X = page.Max.X-legendWidth, page.Max.X
-		legends[i].Draw(side)
-	}
-
-	var file bytes.Buffer
-	_, err := canvas.WriteTo(&file)
-	return file.Bytes(), err
-}
+func Render(ext string, panels ...Panel) ([]byte, error) { return Page{}.Render(ext, panels...) }
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }

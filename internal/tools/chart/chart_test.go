@@ -137,7 +137,7 @@ func TestTextStaysTextInSVG(t *testing.T) {
 
 func TestPDFDrawsTextBeyondASCIIAsOutlines(t *testing.T) {
 	blank := func(text string) bool {
-		c := newCanvas(".pdf", 100, 100)
+		c := newCanvas(".pdf", vg.Point{X: 100, Y: 100}, 1, pngDPI)
 		c.FillString(font.DefaultCache.Lookup(sans(10), 10), vg.Point{}, text)
 		var file bytes.Buffer
 		if _, err := c.WriteTo(&file); err != nil {

@@ -32,6 +32,10 @@ func (c curve) extend() {
 			c.y.include(c.Low[i])
 			c.y.include(c.High[i])
 		}
+		if len(c.Left) > 0 {
+			c.x.include(c.Left[i])
+			c.x.include(c.Right[i])
+		}
 	}
 }
 
@@ -43,15 +47,21 @@ func (c curve) pen() draw.LineStyle {
 	if c.Style == Dashed {
 		pen.Dashes = []vg.Length{5, 3}
 	}
+	if c.Style == Earlier {
+		pen.Width, pen.Dashes = 1, []vg.Length{5, 3}
+	}
 	if c.Style == Dotted {
 		pen.Width, pen.Dashes = 0.7, []vg.Length{1, 2.5}
 	}
 	return pen
 }
 
-func (c curve) marked() bool { return c.Style == Points || c.Style == Marked || c.Style == Dotted }
+func (s Style) marked() bool { return s != Line && s != Dashed }
 
 func (c curve) mark() draw.GlyphStyle {
+	if c.Style == Earlier {
+		return draw.GlyphStyle{Color: c.pen().Color, Radius: 2.5, Shape: draw.CrossGlyph{}}
+	}
 	c.Style = Points // marks keep their size whatever joins them
 	return draw.GlyphStyle{Color: c.pen().Color, Radius: 2 * c.pen().Width, Shape: shapes[c.n%len(shapes)]}
 }
@@ -81,8 +91,14 @@ func (c curve) Plot(canvas draw.Canvas, p *plot.Plot) {
 				c.errorBar(canvas, at.X, canvas.Min.Y, toY(c.High[i]))
 			}
 		}
-		if c.marked() {
+		if len(c.Left) > 0 && c.x.shows(c.Left[i]) && c.x.shows(c.Right[i]) {
+			c.levelErrorBar(canvas, at.Y, toX(c.Left[i]), toX(c.Right[i]))
+		}
+		if c.Style.marked() {
 			canvas.DrawGlyph(c.mark(), at)
+		}
+		if len(c.Labels) > 0 {
+			c.label(canvas, at, c.Labels[i])
 		}
 		if c.Style != Points {
 			run = append(run, at)
@@ -91,8 +107,30 @@ func (c curve) Plot(canvas draw.Canvas, p *plot.Plot) {
 	flush()
 }
 
+// label writes beside a point, on the side that faces the middle of the panel.
+func (c curve) label(canvas draw.Canvas, at vg.Point, label string) {
+	style, gap := lettering(smallPoints), vg.Point{X: 4, Y: 3}
+	style.Color = c.pen().Color
+	if at.X > canvas.Center().X {
+		style.XAlign, gap.X = draw.XRight, -gap.X
+	}
+	if at.Y > canvas.Center().Y {
+		style.YAlign, gap.Y = draw.YTop, -gap.Y
+	}
+	canvas.FillText(style, at.Add(gap), shortened(label, longestTick))
+}
+
+// whisker is half the width of the stroke that ends an error bar.
+const whisker = 2.5
+
+func (c curve) levelErrorBar(canvas draw.Canvas, y, left, right vg.Length) {
+	pen := draw.LineStyle{Color: c.pen().Color, Width: 0.8}
+	canvas.StrokeLine2(pen, left, y, right, y)
+	canvas.StrokeLine2(pen, left, y-whisker, left, y+whisker)
+	canvas.StrokeLine2(pen, right, y-whisker, right, y+whisker)
+}
+
 func (c curve) errorBar(canvas draw.Canvas, x, low, high vg.Length) {
-	const whisker = 2.5
 	pen := draw.LineStyle{Color: c.pen().Color, Width: 0.8}
 	canvas.StrokeLine2(pen, x, low, x, high)
 	canvas.StrokeLine2(pen, x-whisker, low, x+whisker, low)
@@ -102,7 +140,7 @@ func (c curve) errorBar(canvas draw.Canvas, x, low, high vg.Length) {
 // Thumbnail implements plot.Thumbnailer.
 func (c curve) Thumbnail(canvas *draw.Canvas) {
 	mid := canvas.Center()
-	if c.marked() {
+	if c.Style.marked() {
 		canvas.DrawGlyph(c.mark(), mid)
 	}
 	if c.Style != Points {

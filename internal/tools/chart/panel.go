@@ -4,10 +4,9 @@ import (
 	"fmt"
 	"image/color"
 	"math"
-	"strings"
+	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 )
 
@@ -22,14 +21,10 @@ var (
 	shades = []color.NRGBA{{230, 159, 0, 64}, {86, 180, 233, 64}, {120, 120, 120, 56}, {0, 158, 115, 56}}
 )
 
-func sans(size font.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
-}
-
-func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
-	p, legend := plot.New(), plot.NewLegend()
+func (panel Panel) build() (*plot.Plot, legend, error) {
+	p := plot.New()
+	var entries legend
 	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = panel.Title, sans(13), 6
-	legend.TextStyle.Font, legend.Top, legend.Left, legend.Padding = sans(11), true, true, 3
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = gridColor, gridColor
 	p.Add(grid)
@@ -45,7 +40,7 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 	next := 0
 	for _, s := range panel.Series {
 		if err := s.check(); err != nil {
-			return nil, legend, err
+			return nil, nil, err
 		}
 		n := s.Color - 1
 		if s.Color == 0 {
@@ -56,15 +51,12 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 		c.extend()
 		p.Add(c)
 		if s.Name != "" {
-			legend.Add(shortened(s.Name, longestName), c)
-		}
-		if strings.Contains(s.Name, "\n") {
-			legend.Padding = 10 // or the entries would run together
+			entries = append(entries, entry{shortened(s.Name, longestName), c})
 		}
 	}
 	for i, b := range panel.Bands {
 		if b.Name != "" {
-			legend.Add(b.Name, shading{b, shades[i%len(shades)]})
+			entries = append(entries, entry{b.Name, shading{b, shades[i%len(shades)]}})
 		}
 	}
 	for _, r := range panel.Rules {
@@ -74,7 +66,7 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 		}
 	}
 	for _, note := range panel.Notes {
-		legend.Add(note)
+		entries = append(entries, entry{name: note})
 	}
 	var ticks plot.ConstantTicks
 	for _, t := range panel.XTicks {
@@ -83,14 +75,17 @@ func (panel Panel) build() (*plot.Plot, plot.Legend, error) {
 			ticks = append(ticks, plot.Tick{Value: t.X, Label: shortened(t.Name, longestTick)})
 		}
 	}
-	if len(ticks) == 0 {
-		x.apply(&p.X, panel.XLabel, 0.01)
-	} else {
-		x.apply(&p.X, panel.XLabel, 0.03)
+	// Marks and named ticks need more room at the ends than lines do.
+	pad := 0.01
+	if len(ticks) > 0 || slices.ContainsFunc(panel.Series, func(s Series) bool { return s.Style.marked() }) {
+		pad = 0.03
+	}
+	x.apply(&p.X, panel.XLabel, pad)
+	if len(ticks) > 0 {
 		p.X.Tick.Marker = ticks
 	}
 	y.apply(&p.Y, panel.YLabel, 0.04)
-	return p, legend, nil
+	return p, entries, nil
 }
 
 // The most characters of a series' name, and of a tick's.
@@ -111,6 +106,10 @@ func (s Series) check() error {
 		return fmt.Errorf("series %q has %d x and %d y values", s.Name, len(s.X), len(s.Y))
 	case len(s.Low) != len(s.High) || len(s.Low) != 0 && len(s.Low) != len(s.X):
 		return fmt.Errorf("series %q has %d points, but %d low and %d high values", s.Name, len(s.X), len(s.Low), len(s.High))
+	case len(s.Left) != len(s.Right) || len(s.Left) != 0 && len(s.Left) != len(s.X):
+		return fmt.Errorf("series %q has %d points, but %d left and %d right values", s.Name, len(s.X), len(s.Left), len(s.Right))
+	case len(s.Labels) != 0 && len(s.Labels) != len(s.X):
+		return fmt.Errorf("series %q has %d points, but %d labels", s.Name, len(s.X), len(s.Labels))
 	case s.Color < 0:
 		return fmt.Errorf("series %q has colour %d: colours count from 1", s.Name, s.Color)
 	}
@@ -141,7 +140,7 @@ func (e *extent) include(v float64) {
 // apply sets up an axis, with a share pad of the range to spare at each end.
 func (e *extent) apply(a *plot.Axis, label string, pad float64) {
 	a.Label.Text, a.Label.TextStyle.Font, a.Label.Padding = label, sans(12), 4
-	a.Tick.Label.Font, a.Tick.Marker, a.Padding = sans(11), plot.TickerFunc(linearTicks), 0
+	a.Tick.Label.Font, a.Tick.Marker, a.Padding = sans(textPoints), linearTicks{mostSteps}, 0
 	lo, hi := e.lo, e.hi
 	if lo > hi {
 		lo, hi = 1, 1

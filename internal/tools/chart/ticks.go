@@ -9,8 +9,15 @@ import (
 
 // linearTicks marks multiples of 1, 2 or 5 times a power of ten. gonum's own ticks stop at about three
 // labels, too few to read values from.
-func linearTicks(lo, hi float64) []plot.Tick {
-	const most = 9
+type linearTicks struct{ mostSteps float64 }
+
+// An axis is parted into at most mostSteps, and a short one into at most fewestSteps. With
+// fewer than that it could be left with a single label.
+const fewestSteps, mostSteps = 5, 9
+
+// Ticks implements plot.Ticker.
+func (l linearTicks) Ticks(lo, hi float64) []plot.Tick {
+	most := l.mostSteps
 	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/most)))
 	for _, m := range []float64{1, 2, 5, 10} {
 		if (hi-lo)/(m*step) <= most {
@@ -29,7 +36,7 @@ func linearTicks(lo, hi float64) []plot.Tick {
 func logTicks(lo, hi float64) []plot.Tick {
 	decades := math.Log10(hi) - math.Log10(lo)
 	if decades < 1 {
-		return linearTicks(lo, hi)
+		return linearTicks{mostSteps}.Ticks(lo, hi)
 	}
 	stride := int(decades/9) + 1
 	var ticks []plot.Tick
@@ -48,5 +55,5 @@ func logTicks(lo, hi float64) []plot.Tick {
 }
 
 func labelled(v float64) plot.Tick {
-	return plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 10, 64)}
+	return plot.Tick{Value: v, Label: strconv.FormatFloat(v+0, 'g', 10, 64)} // adding 0 turns -0 into 0
 }
