@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -35,7 +36,9 @@ are listed too. FILE is SigMF (either file, their stem or an archive), WAV or ra
 func (a *app) listFrames(ctx context.Context, in *recording, tuning iqfile.Tuning) error {
 	write := decode.WriteTable
 	if a.json {
-		write = decode.WriteJSON
+		write = func(ctx context.Context, w io.Writer, in iqfile.Source) (decode.Counts, error) {
+			return decode.WriteJSON(ctx, w, in, a.origin())
+		}
 	}
 	counts, err := write(ctx, a.stdout, in)
 	if err != nil {

@@ -168,7 +168,7 @@ func TestDecodeStatusAndMessages(t *testing.T) {
 		status         int
 		stdout, stderr string
 	}{
-		{[]string{raw, "--format", "ci16", "--json"}, 0, `{"frames": []}`, "cut off"},
+		{[]string{raw, "--format", "ci16", "--json"}, 0, `{"frames": [], "version":`, "cut off"},
 		{[]string{raw, "--format", "ci16"}, 0, "No frames", "cut off"},
 		{nil, exitUsage, "", "name one recording"},
 		{[]string{raw}, exitUsage, "", "--format"},

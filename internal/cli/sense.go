@@ -59,11 +59,12 @@ nodes' frames are left out.`,
 			return err
 		}
 		a.warn(scanner.Warnings)
-		write := scanner.WriteText
 		if a.json {
-			write = scanner.WriteJSON
+			err = scanner.WriteJSON(cmd.Context(), a.stdout, a.origin())
+		} else {
+			err = scanner.WriteText(cmd.Context(), a.stdout)
 		}
-		if err := write(cmd.Context(), a.stdout); err != nil || plot == "" {
+		if err != nil || plot == "" {
 			return err
 		}
 		return scanner.Plot(plot)

@@ -10,6 +10,7 @@ import (
 	"io"
 
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
@@ -27,11 +28,11 @@ type listing interface {
 	end(c Counts) error
 }
 
-// WriteJSON writes one object, whose "frames" list holds every frame, good or bad.
-// If reading fails or ctx ends, it closes the list and returns the error.
-func WriteJSON(ctx context.Context, w io.Writer, in iqfile.Source) (Counts, error) {
+// WriteJSON writes one object, whose "frames" list holds every frame, good or bad, and whose
+// other keys are the origin's. If reading fails or ctx ends, it closes the object and returns the error.
+func WriteJSON(ctx context.Context, w io.Writer, in iqfile.Source, origin summary.Origin) (Counts, error) {
 	out := bufio.NewWriter(w)
-	return list(ctx, in, out, &jsonList{out: out, info: in.Info()})
+	return list(ctx, in, out, &jsonList{out: out, info: in.Info(), origin: origin})
 }
 
 // WriteTable is WriteJSON for people: a line for each frame, and a closing count.

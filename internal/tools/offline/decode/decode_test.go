@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
@@ -42,8 +43,8 @@ func TestInterruptionStopsReadingAndClosesTheList(t *testing.T) {
 	cancel()
 	var out strings.Builder
 	in := silence(t)
-	_, err := WriteJSON(ctx, &out, in)
-	if left, _ := in.Read(make([]complex64, 1)); !errors.Is(err, context.Canceled) || left == 0 || out.String() != "{\"frames\": []}\n" {
+	_, err := WriteJSON(ctx, &out, in, summary.Origin{Version: "1.2"})
+	if left, _ := in.Read(make([]complex64, 1)); !errors.Is(err, context.Canceled) || left == 0 || out.String() != `{"frames": [], "version":"1.2","seed":null,"settings":null}`+"\n" {
 		t.Errorf("got %q and %v", out.String(), err)
 	}
 }
@@ -60,7 +61,7 @@ func TestMemoryDoesNotGrowWithTheFrames(t *testing.T) {
 	}
 	peak := func(in *iqfile.Reader, frames int) uint64 {
 		var out heapWatcher
-		if _, err := WriteJSON(t.Context(), &out, in); err != nil || out.lines != frames+2 {
+		if _, err := WriteJSON(t.Context(), &out, in, summary.Origin{}); err != nil || out.lines != frames+2 {
 			t.Fatalf("%d lines for %d frames, error %v", out.lines, frames, err)
 		}
 		return out.peak

@@ -26,6 +26,7 @@ type jsonFrame struct {
 type jsonList struct {
 	out     io.Writer
 	info    iqfile.Info
+	origin  summary.Origin
 	started bool
 }
 
@@ -54,11 +55,15 @@ func (l *jsonList) add(f *phy.Frame) error {
 }
 
 func (l *jsonList) end(Counts) error {
-	tail := "\n]}"
-	if !l.started {
-		tail = `{"frames": []}`
+	keys, err := json.Marshal(l.origin)
+	if err != nil {
+		return err
 	}
-	_, err := fmt.Fprintln(l.out, tail)
+	tail := "\n]"
+	if !l.started {
+		tail = `{"frames": []`
+	}
+	_, err = fmt.Fprintf(l.out, "%s, %s\n", tail, keys[len("{"):])
 	return err
 }
 

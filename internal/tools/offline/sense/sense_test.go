@@ -12,6 +12,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 const (
@@ -141,7 +142,7 @@ func TestInterruptionClosesTheObject(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	var out strings.Builder
-	if err := s.WriteJSON(ctx, &out); !errors.Is(err, context.Canceled) || !json.Valid([]byte(out.String())) {
+	if err := s.WriteJSON(ctx, &out, summary.Origin{}); !errors.Is(err, context.Canceled) || !json.Valid([]byte(out.String())) {
 		t.Errorf("got %v and %s", err, &out)
 	}
 }
