@@ -78,11 +78,13 @@ func measure(p *pair, spectra bool) (*Result, error) {
 		return nil, fmt.Errorf("too short: tx is active for %d of the samples that rx covers, and at least %d are needed", active, minSamples)
 	}
 	fitted, split := p.countUsable(all, active*9/10)
-	c, err := canceller.Fit(&training{pair: p, within: span{all.from, split}})
+	trained := span{all.from, split}
+	c, err := canceller.Fit(&training{pair: p, within: trained})
 	if err != nil {
 		return nil, err
 	}
 	r := &Result{FittedSamples: fitted, ScoredSamples: active - fitted, SilentSamples: all.to - all.from - active - dropped.samples, dropped: dropped}
+	r.pair, r.trained = *p, trained
 	for _, m := range []*meter{&r.before, &r.static, &r.after} {
 		*m = newMeter(p.rx.unit, spectra)
 	}
@@ -99,27 +101,14 @@ func measure(p *pair, spectra bool) (*Result, error) {
 	return r, nil
 }
 
-// score drives c as the daemon does, from no earlier than first, and meters the
-// usable samples of scored.
+// score drives c from no earlier than first, and meters the usable samples of scored.
 func (r *Result) score(p *pair, c *canceller.Canceller, scored span, first int64) {
-	var (
-		x                 [canceller.SegmentSamples]complex64
-		rx, after, static [blockSamples]complex64
-	)
+	var rx, after, static [blockSamples]complex64
 	start := scored.from - min(warmUpSamples, (scored.from-first)/blockSamples*blockSamples)
-	unsent := span{from: start - canceller.MarginBefore}
+	d := newDriver(p, c, start, span{math.MinInt64, math.MaxInt64})
 	for at := start; at < scored.to; at += blockSamples {
 		n := min(blockSamples, scored.to-at)
-		unsent.to = at + n + aheadSamples
-		for s := p.nextActive(&unsent); s.len() > 0; s = p.nextActive(&unsent) {
-			c.Sent(s.from, p.readTx(x[:s.len()], s.from))
-		}
-		// A gap's zeros would spoil the estimates of gain and DC.
-		p.readRx(rx[:n], at)
-		block := span{at, at + n}
-		for s := p.rx.nextRun(&block, 0); s.len() > 0; s = p.rx.nextRun(&block, 0) {
-			c.Process(s.from, after[s.from-at:s.to-at], rx[s.from-at:s.to-at])
-		}
+		d.process(at, rx[:n], after[:n])
 		if at < scored.from {
 			continue
 		}

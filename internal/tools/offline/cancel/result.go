@@ -23,6 +23,8 @@ type Result struct {
 	CarrierOffsetHz float64 `json:"carrier_offset_hz,omitempty"`
 
 	alignment
+	pair                  pair
+	trained               span // of rx, what the canceller was fitted on
 	dropped               gaps
 	cells                 cellLevels
 	measured              span    // of rx
