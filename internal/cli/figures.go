@@ -27,6 +27,7 @@ The settings start from the paper profile, and --set applies on top.`,
 	cmd.Flags().StringVar(&opt.Dir, "out", "", "write into `DIR`, which is created")
 	cmd.Flags().StringVar(&opt.Format, "format", "png", "draw in this `FORMAT`: png, svg or pdf")
 	cmd.Flags().BoolVar(&opt.Quick, "quick", false, "simulate little: seconds, with wide intervals")
+	cmd.Flags().BoolVar(&opt.NoFooter, "no-footer", false, "leave the version, seed and settings out of the pictures")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		switch {
 		case opt.Dir == "":
@@ -41,7 +42,7 @@ The settings start from the paper profile, and --set applies on top.`,
 		if len(r.Files) == 0 {
 			return err
 		}
-		return errors.Join(err, a.report(r))
+		return errors.Join(err, a.print(stamped{r, r.Origin}))
 	}
 	return cmd
 }

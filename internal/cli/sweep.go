@@ -4,18 +4,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/base/outfile"
 	"github.com/fdmacd/fdmacd/internal/daemon"
 	"github.com/fdmacd/fdmacd/internal/run/network"
-	"github.com/fdmacd/fdmacd/internal/tools/chart"
+	"github.com/fdmacd/fdmacd/internal/run/require"
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 )
 
@@ -27,21 +24,47 @@ func newSweepCommand(a *app) *cobra.Command {
 prints a row for each. Ctrl-C keeps the rows that are done, and saves them
 beside an earlier file, never over it.`,
 		Example: `  fdmacd sweep model --set profile=paper --vary mac.window=8:1024:x2 --plot window.png
-  fdmacd sweep sim --engine events --vary primary.snr=-14dB:-6dB:2dB --arrivals 200 --result primary.evacuation_s.p99`,
+  fdmacd sweep sim --engine events --vary primary.snr=-14dB:-6dB:2dB --arrivals 200 --result primary.evacuation_s.p99
+  fdmacd sweep sim --engine events --vary primary.snr,sensing.design_snr=-14dB:-6dB:2dB --require 'primary.deadline_misses==0'`,
 	}
 
-	model := newSweep(a, "model", "Sweep the analysis", func(daemon.Options) (sweep.Source, error) { return sweep.Model(), nil })
+	model := newSweep(a, "model", "Sweep the analysis", func(*config.Config, daemon.Options) (sweep.Source, error) {
+		return sweep.Model(), nil
+	})
 	var engine string
-	sim := newSweep(a, "sim", "Sweep the simulation, on all cores", func(opt daemon.Options) (sweep.Source, error) {
+	sim := newSweep(a, "sim", "Sweep the simulation, on all cores", func(_ *config.Config, opt daemon.Options) (sweep.Source, error) {
 		simulate, err := simulator(engine)
 		return sweep.Simulation(simulate, opt), err
 	})
 	sim.Flags().StringVar(&engine, "engine", "samples", "the `ENGINE`: samples, or events, which is far faster, with ideal floors")
-	run := newSweep(a, "run", "Sweep the daemon in real time, one run at a time", func(opt daemon.Options) (sweep.Source, error) {
-		return sweep.Daemon(opt), nil
+	run := newSweep(a, "run", "Sweep the daemon in real time, one run at a time", func(base *config.Config, opt daemon.Options) (sweep.Source, error) {
+		return sweep.Daemon(base, opt), nil
 	})
 	cmd.AddCommand(model, sim, run)
 	return cmd
+}
+
+func addSweepPlanFlags(flags *pflag.FlagSet, plan *sweep.Plan) {
+	addAxes := func(follows bool) func(string) error {
+		return func(text string) error {
+			axes, err := sweep.ParseAxes(text)
+			if err != nil {
+				return err
+			}
+			axes[0].Follows = follows
+			plan.Axes = append(plan.Axes, axes...)
+			return nil
+		}
+	}
+	flags.Func("vary", "give a setting, or KEY,KEY alike, these values, as `KEY=VALUES`: 8,16,32 or 2ms:20ms:2ms or 8:1024:x2; repeatable", addAxes(false))
+	flags.Func("with", "move a setting in step with the --vary before it, as `KEY=VALUES` with as many values; repeatable", addAxes(true))
+	flags.StringSliceVar(&plan.Results, "result", nil, "report this dotted `KEY` of the JSON result; repeatable")
+	flags.StringVar(&plan.X, "x", "", "plot against this result or varied setting `KEY` (default: the first --vary)")
+	flags.Func("require", "exit with status 1 unless every run of every point meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
+		r, err := require.ParseRequirement(text)
+		plan.Requirements = append(plan.Requirements, r)
+		return err
+	})
 }
 
 func addSweepRunFlags(cmd *cobra.Command, plan *sweep.Plan, limits *network.Options, seeds int) {
@@ -62,16 +85,11 @@ func addSweepRunFlags(cmd *cobra.Command, plan *sweep.Plan, limits *network.Opti
 }
 
 // newSweep returns the subcommand that repeats model, sim or run.
-func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Source, error)) *cobra.Command {
+func newSweep(a *app, name, short string, source func(*config.Config, daemon.Options) (sweep.Source, error)) *cobra.Command {
 	cmd := &cobra.Command{Use: name + " --vary KEY=VALUES", Short: short}
 	plan := &sweep.Plan{Seeds: 1}
 	flags := cmd.Flags()
-	flags.Func("vary", "give a setting these values, as `KEY=VALUES`: 8,16,32 or 2ms:20ms:2ms or 8:1024:x2; repeatable", func(text string) error {
-		axis, err := sweep.ParseAxis(text)
-		plan.Axes = append(plan.Axes, axis)
-		return err
-	})
-	flags.StringSliceVar(&plan.Results, "result", nil, "report this dotted `KEY` of the JSON result; repeatable")
+	addSweepPlanFlags(flags, plan)
 	var limits network.Options
 	use := config.VirtualTime
 	switch name {
@@ -84,18 +102,20 @@ func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Sou
 	if use != config.RealTime {
 		flags.IntVar(&plan.Jobs, "jobs", 0, "work on at most `N` runs at once (default and limit: one for each core)")
 	}
-	var csvFile, plotFile string
-	outputFlag(flags, &csvFile, "csv", "write the rows to `FILE`, in base units")
-	outputFlag(flags, &plotFile, "plot", "draw the results into `FILE`: .png, .svg or .pdf")
+	files := addSweepFileFlags(flags)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if plan.Base, err = a.loadConfig(); err != nil {
 			return err
 		}
-		if plan.Source, err = source(a.daemonOptions(plan.Base, use, limits)); err != nil {
+		if plan.Source, err = source(plan.Base, a.daemonOptions(plan.Base, use, limits)); err != nil {
 			return usageError{err}
 		}
-		if err := checkSweep(plan, csvFile, plotFile); err != nil {
+		plan.Command = sweepCommandLine(cmd, plan.Seeds, limits)
+		if err := plan.Check(); err != nil {
+			return usageError{err}
+		}
+		if err := files.prepare(a, plan.Outline()); err != nil {
 			return usageError{err}
 		}
 		if err := a.checkVariedInputs(plan); err != nil {
@@ -107,27 +127,27 @@ func newSweep(a *app, name, short string, source func(daemon.Options) (sweep.Sou
 		if err != nil {
 			return usageError{err}
 		}
-		return finishSweep(a, table, csvFile, plotFile)
+		return finishSweep(a, table, files)
 	}
 	return cmd
 }
 
-func checkSweep(plan *sweep.Plan, csvFile, plotFile string) error {
-	if err := plan.Check(); err != nil {
-		return err
+// sweepCommandLine returns the flags that a row rests on, beside its seed and its settings.
+func sweepCommandLine(cmd *cobra.Command, seeds int, limits network.Options) string {
+	line := "sweep " + cmd.Name()
+	if engine := cmd.Flags().Lookup("engine"); engine != nil {
+		line += " --engine " + engine.Value.String()
 	}
-	if csvFile != "" {
-		if err := outfile.Check(csvFile); err != nil {
-			return err
-		}
+	if cmd.Flags().Lookup("seeds") != nil {
+		line += fmt.Sprintf(" --seeds %d", seeds)
 	}
-	switch {
-	case plotFile == "":
-		return nil
-	case plan.Curves() > chart.MaxSeries:
-		return fmt.Errorf("--plot can tell %d curves apart, and each --vary after the first makes more: %d in all", chart.MaxSeries, plan.Curves())
+	if limits.Duration > 0 {
+		line += fmt.Sprintf(" --duration %gs", limits.Duration.Seconds())
 	}
-	return chart.Check(plotFile)
+	if limits.Arrivals > 0 {
+		line += fmt.Sprintf(" --arrivals %d", limits.Arrivals)
+	}
+	return line
 }
 
 // checkVariedInputs refuses an output that would overwrite a file which --vary names.
@@ -143,7 +163,14 @@ func (a *app) checkVariedInputs(plan *sweep.Plan) error {
 	return nil
 }
 
-func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
+// gainHints name what stands in for a gain in a simulation.
+var gainHints = map[string]string{
+	"radio.tx_gain": "; a gain acts only on hardware, so vary channel.tx_power instead",
+	"radio.rx_gain": "; a gain acts only on hardware, so vary channel.noise instead",
+}
+
+func finishSweep(a *app, t *sweep.Table, files *sweepFiles) error {
+	t.Saved = files.saved
 	warned := map[string]bool{}
 	for _, r := range t.Rows {
 		for _, w := range r.Warnings {
@@ -154,11 +181,7 @@ func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
 		}
 	}
 	for _, key := range t.IdleKeys() {
-		message := "varying " + key + " changed none of the results"
-		if key == "radio.tx_gain" || key == "radio.rx_gain" {
-			message += "; a gain acts only on hardware, so vary channel.snr or channel.leakage instead"
-		}
-		a.logger.Warn(message)
+		a.logger.Warn("varying " + key + " changed none of the results" + gainHints[key])
 	}
 	var failure error
 	if len(t.Rows) < t.Points {
@@ -166,31 +189,6 @@ func finishSweep(a *app, t *sweep.Table, csvFile, plotFile string) error {
 	} else if !slices.ContainsFunc(t.Rows, func(r sweep.Row) bool { return r.Error == "" }) {
 		failure = errors.New("no point gave a result")
 	}
-	save := func(path string, write func(path string) error) error {
-		if path == "" || len(t.Rows) == 0 {
-			return nil
-		}
-		if spare := spareName(path); failure != nil && spare != path {
-			a.logger.Warn("the sweep did not succeed, so an earlier file is kept", "kept", path, "rows_in", spare)
-			path = spare
-		}
-		return write(path)
-	}
 	// The files come first: a closed pipe on standard output ends the process.
-	return errors.Join(
-		save(csvFile, func(path string) error { return sweep.SaveCSV(path, t.Records()) }),
-		save(plotFile, func(path string) error { return chart.Save(path, t.Panels()...) }),
-		a.report(t), failure)
-}
-
-// spareName returns the first of a.csv, a.partial1.csv, a.partial2.csv and so on that is no
-// file with something in it.
-func spareName(path string) string {
-	ext := filepath.Ext(path)
-	for n, name := 1, path; ; n++ {
-		if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-			return name
-		}
-		name = fmt.Sprintf("%s.partial%d%s", strings.TrimSuffix(path, ext), n, ext)
-	}
+	return errors.Join(files.save(a, t, failure == nil), a.report(t), failure, t.Verdict())
 }

@@ -99,7 +99,7 @@ func (d *drawing) evacuation(ctx context.Context, configs []*config.Config) ([]c
 
 // sortedDelays simulates so many arrivals, and returns their delays in seconds.
 func sortedDelays(ctx context.Context, c *config.Config, arrivals uint64) (seconds []float64, err error) {
-	e, err := eventsim.New(c, eventsim.Options{Arrivals: arrivals, Seed: 1})
+	e, err := eventsim.New(c, eventsim.Options{Arrivals: arrivals, Seed: firstSeed})
 	if err != nil {
 		return nil, err
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
 	"github.com/fdmacd/fdmacd/internal/run/eventsim"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 )
@@ -27,6 +28,8 @@ type Options struct {
 	Format string // png, svg or pdf
 	// Quick trades the precision of the simulated points for time.
 	Quick bool
+	// NoFooter leaves the version, seed and settings out of the pictures.
+	NoFooter bool
 	// The settings are the paper profile's, then ConfigFile's, then a figure's own, then
 	// Sets. What a figure varies comes last.
 	ConfigFile string
@@ -35,6 +38,9 @@ type Options struct {
 	Progress func(done, total int)
 	Warn     func(message string)
 }
+
+// firstSeed is that of every point and every distribution.
+const firstSeed uint64 = 1
 
 // effort is how much is simulated: for each point of throughput, and each distribution.
 type effort struct {
@@ -58,6 +64,8 @@ func (o Options) effort() effort {
 // Result lists the files that were written.
 type Result struct {
 	Files []string `json:"files"`
+	// Origin has the settings that all figures start from.
+	Origin summary.Origin `json:"-"`
 }
 
 // WriteText writes a file name on each line.
@@ -111,6 +119,16 @@ func (o Options) paths(f figure) (picture, table string) {
 	return filepath.Join(o.Dir, f.name+"."+o.Format), filepath.Join(o.Dir, f.name+".csv")
 }
 
+func (o Options) page(origin summary.Origin) chart.Page {
+	switch {
+	case o.NoFooter:
+		return chart.Page{}
+	case o.Quick:
+		return chart.Page{Footer: origin.String() + "; figures --quick"}
+	}
+	return chart.Page{Footer: origin.String() + "; figures"}
+}
+
 func (o Options) checkSparesSettings(path string) error {
 	if o.ConfigFile == "" || !outfile.Same(o.ConfigFile, path) {
 		return nil
@@ -127,6 +145,11 @@ func Write(ctx context.Context, o Options) (*Result, error) {
 	if err != nil {
 		return r, err
 	}
+	base, err := o.load(nil)
+	if err != nil {
+		return r, err
+	}
+	r.Origin = summary.NewOrigin(base, new(firstSeed))
 	if err := os.MkdirAll(o.Dir, 0o755); err != nil {
 		return r, err
 	}
@@ -151,10 +174,10 @@ func Write(ctx context.Context, o Options) (*Result, error) {
 	}
 	for i, f := range all {
 		picture, table := o.paths(f)
-		if err := chart.Save(picture, panels[i]...); err != nil {
+		if err := o.page(r.Origin).Save(picture, panels[i]...); err != nil {
 			return r, err
 		}
-		if err := sweep.SaveCSV(table, records[i]); err != nil {
+		if err := sweep.SaveCSV(table, sweep.WithOrigin(records[i], r.Origin)); err != nil {
 			return r, err
 		}
 		r.Files = append(r.Files, picture, table)

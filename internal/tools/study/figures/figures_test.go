@@ -40,11 +40,14 @@ func TestFiguresHoldTheirData(t *testing.T) {
 			got[r[1]], _ = strconv.ParseFloat(r[4], 64)
 		}
 	}
+	if got := strings.Join(records[1][len(records[1])-2:], " "); got != "1 profile=paper" {
+		t.Errorf("the seed and the settings are %q", got)
+	}
 	const reference = 2.57848 // of an independent implementation, at the paper's settings
 	if math.Abs(got["analysis"]/reference-1) > 1e-3 || math.Abs(got["simulation"]/reference-1) > 0.2 {
 		t.Errorf("throughput is %v, want about %v", got, reference)
 	}
-	for _, want := range []string{"40 ms deadline", "testbed: PU at −10 dB", ">0% miss", "paper: PU at −10 dB", "paper: PU at −20 dB"} {
+	for _, want := range []string{"40 ms deadline", "seed 1, profile=paper; figures --quick", "testbed: PU at −10 dB", ">0% miss", "paper: PU at −10 dB", "paper: PU at −20 dB"} {
 		if !strings.Contains(read("evacuation.svg"), want) {
 			t.Errorf("the evacuation figure lacks %q", want)
 		}

@@ -101,7 +101,7 @@ func (d *drawing) curve(ctx context.Context, p plot, c *config.Config) (line, po
 		if err != nil {
 			return nil, err
 		}
-		return sweep.Plan{Source: source, Base: c, Axes: []sweep.Axis{axis}, Results: []string{result}, Seeds: seeds, FirstSeed: 1}.Run(ctx)
+		return sweep.Plan{Source: source, Base: c, Axes: []sweep.Axis{axis}, Results: []string{result}, Seeds: seeds, FirstSeed: firstSeed}.Run(ctx)
 	}
 	result := "nt_fd_bps_per_hz"
 	if c.MAC.Mode == config.ModeHD {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -19,8 +20,27 @@ type Axis struct {
 	Values []string
 	// Geometric says that values came from a range with a factor.
 	Geometric bool
+	// Follows says that the setting moves with the axis before it, value for value, and so
+	// adds no combinations.
+	Follows bool
 	// text says that the setting takes any text, so that 5g or 007 is no number.
 	text bool
+	// symbol is the unit that the settings print a value with, even if it was given without.
+	symbol string
+}
+
+// ParseAxes is ParseAxis for KEY,KEY=VALUES too, whose keys take each value together.
+func ParseAxes(text string) (axes []Axis, err error) {
+	keys, values, _ := strings.Cut(text, "=")
+	for key := range strings.SplitSeq(keys, ",") {
+		a, err := ParseAxis(key + "=" + values)
+		if err != nil {
+			return nil, err
+		}
+		a.Follows = len(axes) > 0
+		axes = append(axes, a)
+	}
+	return axes, nil
 }
 
 // ParseAxis reads KEY=VALUES. Commas separate the values, and double quotes protect one
@@ -40,7 +60,7 @@ func ParseAxis(text string) (Axis, error) {
 	for _, item := range lines[0] {
 		item = strings.TrimSpace(item)
 		parts := strings.Split(item, ":")
-		_, notNumber := config.ParseQuantity(parts[0])
+		_, notNumber := quantity(parts[0])
 		switch {
 		case item == "":
 			return a, errors.New("one of the values is empty")
@@ -65,14 +85,14 @@ const (
 
 func (a *Axis) addRange(firstText, lastText, stepText string) error {
 	stepText, geometric := strings.CutPrefix(stepText, "x")
-	first, errFirst := config.ParseQuantity(firstText)
-	last, errLast := config.ParseQuantity(lastText)
-	step, errStep := config.ParseQuantity(stepText)
+	first, errFirst := quantity(firstText)
+	last, errLast := quantity(lastText)
+	step, errStep := quantity(stepText)
 	if err := errors.Join(errFirst, errLast, errStep); err != nil {
 		return err
 	}
 	unit := cmp.Or(unitOf(firstText), unitOf(lastText))
-	scale, err := config.ParseQuantity("1" + unit)
+	scale, err := quantity("1" + unit)
 	if err != nil {
 		return err
 	}
@@ -129,17 +149,41 @@ func kindOf(unit string) unitKind {
 	return plainKind
 }
 
-// scaled returns the values as numbers in the unit of the last one, or nil unless all
-// are numbers.
-func (a Axis) scaled() (values []float64, unit string) {
-	unit = unitOf(a.Values[len(a.Values)-1])
-	scale, errScale := config.ParseQuantity("1" + unit)
+// quantity is config.ParseQuantity, and also reads parts per million, as their number.
+func quantity(text string) (float64, error) {
+	return config.ParseQuantity(strings.TrimSuffix(text, "ppm"))
+}
+
+// number returns one of the axis's values in its base unit, if it is a quantity.
+func (a Axis) number(value string) (v float64, ok bool) {
+	v, err := quantity(value)
+	return v, err == nil && !a.text
+}
+
+// numbers returns the values in their base unit, or nil unless all are quantities.
+func (a Axis) numbers() (values []float64) {
 	for _, text := range a.Values {
-		v, err := config.ParseQuantity(text)
-		if err != nil || errScale != nil || a.text {
-			return nil, ""
+		v, ok := a.number(text)
+		if !ok {
+			return nil
 		}
-		values = append(values, v/scale)
+		values = append(values, v)
 	}
-	return values, unit
+	return values
+}
+
+// described returns the axis with what only the settings know of it.
+func (a Axis) described(base *config.Config) Axis {
+	a.text = base.Clone().Set(a.Key, "any-text") == nil
+	c := base.Clone()
+	i := slices.IndexFunc(a.Values, func(value string) bool { _, ok := a.number(value); return ok })
+	if i < 0 || c.Set(a.Key, a.Values[i]) != nil {
+		return a
+	}
+	encoded, _ := c.MarshalJSON() // it holds only text and numbers
+	printed, _ := leaves(encoded)
+	if text, ok := printed[a.Key].(string); ok {
+		a.symbol = unitOf(text)
+	}
+	return a
 }

@@ -4,12 +4,13 @@ import (
 	"bytes"
 	"encoding/csv"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
-	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 // NumberCell returns a CSV cell, empty for NaN.
@@ -30,7 +31,7 @@ func TextCell(text string) string {
 
 // Cell returns the CSV cell of one of the axis's values: a quantity is in its base unit.
 func (a Axis) Cell(value string) string {
-	if v, err := config.ParseQuantity(value); err == nil && !a.text {
+	if v, ok := a.number(value); ok {
 		return NumberCell(v)
 	}
 	return TextCell(value)
@@ -45,6 +46,32 @@ func SaveCSV(path string, records [][]string) error {
 	return outfile.Write(path, file.Bytes())
 }
 
+// WithOrigin returns records, the header first, with the columns version, seed and settings added.
+func WithOrigin(records [][]string, o summary.Origin) [][]string {
+	seed := ""
+	if o.Seed != nil {
+		seed = strconv.FormatUint(*o.Seed, 10)
+	}
+	return withColumns(records, []string{"version", "seed", "settings"}, []string{TextCell(o.Version), seed, strings.Join(o.Sets(), " ")})
+}
+
+// withColumns adds columns whose cells are the same in every row.
+func withColumns(records [][]string, header, cells []string) [][]string {
+	wider := [][]string{slices.Concat(records[0], header)}
+	for _, record := range records[1:] {
+		wider = append(wider, slices.Concat(record, cells))
+	}
+	return wider
+}
+
+// SaveCSV writes the table's records, with what they rest on.
+func (t *Table) SaveCSV(path string, o summary.Origin) error {
+	return SaveCSV(path, withColumns(WithOrigin(t.Records(), o), []string{"command"}, []string{t.Command}))
+}
+
+// The endings of the columns that hold a result's interval and its number of seeds.
+const intervalSuffix, countSuffix = "_ci95", "_n"
+
 // Records returns the table as CSV cells, the header first.
 func (t *Table) Records() [][]string {
 	var header []string
@@ -54,7 +81,7 @@ func (t *Table) Records() [][]string {
 	for _, key := range t.Results {
 		header = append(header, key)
 		if t.Seeds > 1 {
-			header = append(header, key+"_ci95", key+"_n")
+			header = append(header, key+intervalSuffix, key+countSuffix)
 		}
 	}
 	records := [][]string{append(header, "error")}

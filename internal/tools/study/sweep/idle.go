@@ -8,27 +8,28 @@ import (
 // wallClockResults differ from run to run whatever the settings are.
 var wallClockResults = []string{"wall_s", "lag_s"}
 
-// IdleKeys returns the varied settings that changed no result at any point. Rows that
-// failed, and results that depend on the wall clock, are left out of the comparison.
+// IdleKeys returns the varied settings that changed no result at any point. Keys that move
+// together count as one, joined by commas. Rows that failed, and results that depend on the
+// wall clock, are left out of the comparison.
 func (t *Table) IdleKeys() (keys []string) {
-	for i, a := range t.Axes {
-		if t.idle(i) {
-			keys = append(keys, a.Key)
+	for _, g := range groups(t.Axes) {
+		if t.idle(g) {
+			keys = append(keys, g.keys(t.Axes))
 		}
 	}
 	return keys
 }
 
-// idle compares the rows that differ only along one axis. It compares them as text, where
+// idle compares the rows that differ only along one group of axes. It compares them as text, where
 // NaN equals NaN.
-func (t *Table) idle(axis int) bool {
+func (t *Table) idle(g group) bool {
 	seen, compared := map[string]string{}, false
 	for _, r := range t.Rows {
 		estimates := t.repeatable(r)
 		if r.Error != "" || len(estimates) == 0 {
 			continue
 		}
-		others := fmt.Sprintf("%q", slices.Delete(slices.Clone(r.Values), axis, axis+1))
+		others := fmt.Sprintf("%q", g.others(r.Values))
 		results := fmt.Sprint(estimates)
 		if earlier, ok := seen[others]; ok {
 			if earlier != results {

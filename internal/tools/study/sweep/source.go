@@ -7,11 +7,9 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"math"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/daemon"
-	"github.com/fdmacd/fdmacd/internal/run/require"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/tools/study/model"
 	"github.com/fdmacd/fdmacd/internal/watch/console"
@@ -21,7 +19,10 @@ import (
 type Source struct {
 	defaults []string
 	serial   bool
-	empty    func() ([]byte, error)
+	// specimen is a result with every key that --result may name.
+	specimen func() ([]byte, error)
+	// measured, unless nil, stands in for it where some of those keys are never measured.
+	measured func() ([]byte, error)
 	check    func(*config.Config) ([]config.Problem, error)
 	evaluate func(ctx context.Context, c *config.Config, seed uint64) ([]byte, error)
 }
@@ -30,7 +31,7 @@ type Source struct {
 func Model() Source {
 	return Source{
 		defaults: []string{"nt_fd_bps_per_hz", "nt_baseline_bps_per_hz"},
-		empty:    func() ([]byte, error) { return json.Marshal(model.Result{}) },
+		specimen: func() ([]byte, error) { return specimen(&model.Result{}) },
 		check:    func(*config.Config) ([]config.Problem, error) { return nil, nil },
 		evaluate: func(_ context.Context, c *config.Config, _ uint64) ([]byte, error) {
 			p, err := model.FromConfig(c)
@@ -48,8 +49,9 @@ func Simulation(run daemon.Runner, opt daemon.Options) Source {
 	return networkSource(run, config.VirtualTime, opt)
 }
 
-// Daemon is the daemon in real time, one run after another.
-func Daemon(opt daemon.Options) Source {
+// Daemon is the daemon in real time, one run after another. If the base settings describe a
+// lone node, on hardware or on an ether, its results are those that need no ground truth.
+func Daemon(base *config.Config, opt daemon.Options) Source {
 	s := networkSource(func(ctx context.Context, c *config.Config, opt daemon.Options) (*summary.Result, error) {
 		// A radio that goes missing must fail its rows, not fill them from the loopback.
 		if c.Radio.WantsHardware() {
@@ -58,13 +60,17 @@ func Daemon(opt daemon.Options) Source {
 		return daemon.Run(ctx, c, opt)
 	}, config.RealTime, opt)
 	s.serial = true
+	if base.Radio.WantsHardware() || base.Radio.Ether != "" {
+		s.defaults = []string{"goodput_bps", "acknowledged_bps", "latency_s.p99", "packets.dropped"}
+		s.measured = func() ([]byte, error) { return specimen(summary.New(summary.Run{})) }
+	}
 	return s
 }
 
 func networkSource(run daemon.Runner, use config.Use, limits daemon.Options) Source {
 	return Source{
 		defaults: []string{"goodput_bps", "nt_bps_per_hz", "primary.arrivals", "primary.deadline_misses"},
-		empty:    func() ([]byte, error) { return json.Marshal(summary.New(summary.Run{Truth: &summary.Truth{}})) },
+		specimen: func() ([]byte, error) { return specimen(summary.New(summary.Run{Truth: &summary.Truth{}})) },
 		check: func(c *config.Config) ([]config.Problem, error) {
 			switch {
 			case limits.Arrivals > 0 && limits.Duration == 0 && !c.Primary.Enabled:
@@ -87,46 +93,4 @@ func networkSource(run daemon.Runner, use config.Use, limits daemon.Options) Sou
 			return json.Marshal(r)
 		},
 	}
-}
-
-// checkKey refuses a key that is no single number in the source's results.
-func (s Source) checkKey(key string) error {
-	empty, err := s.empty()
-	if err != nil {
-		return err
-	}
-	known, err := numbers(empty)
-	if _, ok := known[key]; ok || err != nil {
-		return err
-	}
-	// As --require would, name the nearest key, or one inside an object.
-	if r, err := require.ParseRequirement(key + "==0"); err == nil {
-		if cause := errors.Unwrap(r.Validate(empty)); cause != nil {
-			return fmt.Errorf("--result %s: %w", key, cause)
-		}
-	}
-	return fmt.Errorf("--result %s: want the key of a number, such as %s", key, s.defaults[0])
-}
-
-// numbers returns a result's numbers by dotted key. Null is NaN, and true is 1.
-func numbers(resultJSON []byte) (map[string]float64, error) {
-	var root map[string]any
-	if err := json.Unmarshal(resultJSON, &root); err != nil {
-		return nil, err
-	}
-	flat := map[string]float64{}
-	for key, v := range require.Leaves("", root) {
-		switch v := v.(type) {
-		case float64:
-			flat[key] = v
-		case nil:
-			flat[key] = math.NaN()
-		case bool:
-			flat[key] = 0
-			if v {
-				flat[key] = 1
-			}
-		}
-	}
-	return flat, nil
 }

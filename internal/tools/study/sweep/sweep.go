@@ -16,21 +16,31 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/require"
 )
 
 const (
-	maxPoints = 10_000
-	maxRuns   = 1_000_000
+	maxPoints       = 10_000
+	maxRuns         = 1_000_000
+	maxRequirements = 32
 )
 
 // Plan describes a sweep.
 type Plan struct {
 	Source Source
 	Base   *config.Config
-	// Axes give every combination of their values. The first changes slowest.
+	// Axes give every combination of their values, but for those that follow another. The
+	// first changes slowest.
 	Axes []Axis
 	// Results are dotted keys; none means the source's usual ones.
 	Results []string
+	// X, unless empty, is the varied setting or the result that a plot has on x. A result is
+	// measured even if Results lacks it.
+	X string
+	// Requirements must hold in each run by itself.
+	Requirements []require.Requirement
+	// Command describes the runs for the record, such as "sweep sim --duration 10s".
+	Command string
 	// Every point is run with the seeds from FirstSeed on.
 	Seeds     int
 	FirstSeed uint64
@@ -48,7 +58,14 @@ func (p Plan) Check() error {
 		if slices.ContainsFunc(p.Axes[:i], func(b Axis) bool { return b.Key == a.Key }) {
 			return fmt.Errorf("%s is varied twice; give all its values in one list", a.Key)
 		}
-		points *= len(a.Values)
+		switch {
+		case !a.Follows:
+			points *= len(a.Values)
+		case i == 0:
+			return fmt.Errorf("--with %s needs a --vary before it", a.Key)
+		case len(a.Values) != len(p.Axes[i-1].Values):
+			return fmt.Errorf("%s moves with %s, so it needs as many values: %d, not %d", a.Key, p.Axes[i-1].Key, len(p.Axes[i-1].Values), len(a.Values))
+		}
 		if points > maxPoints {
 			return fmt.Errorf("the values make more than %d combinations", maxPoints)
 		}
@@ -66,24 +83,57 @@ func (p Plan) Check() error {
 	case p.Jobs < 0:
 		return fmt.Errorf("--jobs %d: want at least 1, or 0 for all cores", p.Jobs)
 	}
+	return p.checkKeys()
+}
+
+// checkKeys refuses what the source's results could not answer.
+func (p Plan) checkKeys() error {
+	switch {
+	case len(p.Requirements) > maxRequirements:
+		return fmt.Errorf("--require is given %d times, and the limit is %d", len(p.Requirements), maxRequirements)
+	case p.xIsResult() && slices.Equal(p.Results, []string{p.X}):
+		return fmt.Errorf("--x %s leaves nothing to draw against it; name another --result", p.X)
+	}
 	for i, key := range p.Results {
 		if slices.Contains(p.Results[:i], key) {
 			return fmt.Errorf("--result %s is given twice", key)
 		}
 		if err := p.Source.checkKey(key); err != nil {
+			return fmt.Errorf("--result %s: %w", key, err)
+		}
+	}
+	if p.xIsResult() {
+		if err := p.Source.checkKey(p.X); err != nil {
+			return fmt.Errorf("--x %s is neither a varied setting nor a result: %w", p.X, err)
+		}
+	}
+	for _, r := range p.Requirements {
+		if err := p.Source.checkRequirement(r); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Curves returns the number of series in a plot of the plan's results, if Check passes.
-func (p Plan) Curves() int {
-	curves := 1
-	for _, a := range p.Axes[1:] {
-		curves *= len(a.Values)
+func (p Plan) xIsResult() bool { return p.X != "" && axisIndex(p.Axes, p.X) < 0 }
+
+// Outline returns the plan's table before any run, with every result null. Check must have passed.
+func (p Plan) Outline() *Table {
+	t := &Table{Results: slices.Clone(p.Results), X: p.X, Seeds: p.Seeds, Command: p.Command, Requirements: p.Requirements}
+	if len(t.Results) == 0 {
+		t.Results = slices.Clone(p.Source.defaults)
 	}
-	return curves
+	if p.xIsResult() && !slices.Contains(t.Results, p.X) {
+		t.Results = append(t.Results, p.X)
+	}
+	for _, a := range p.Axes {
+		t.Axes = append(t.Axes, a.described(p.Base))
+	}
+	for _, point := range points(p.Axes) {
+		t.Rows = append(t.Rows, Row{Values: point, Estimates: slices.Repeat([]Estimate{estimate(nil)}, len(t.Results))})
+	}
+	t.Points = len(t.Rows)
+	return t
 }
 
 // outcome is one run's. Runs that the context's end overtook are not done.
@@ -92,6 +142,8 @@ type outcome struct {
 	values   []float64
 	warnings []config.Problem
 	err      error
+	// unmet has an entry for each requirement, which is nil if the run met it.
+	unmet []error
 }
 
 // Run carries out a plan. If the context ends, the table holds the points whose runs
@@ -100,25 +152,25 @@ func (p Plan) Run(ctx context.Context) (*Table, error) {
 	if err := p.Check(); err != nil {
 		return nil, err
 	}
-	if len(p.Results) == 0 {
-		p.Results = p.Source.defaults
-	}
+	t := p.Outline()
+	p.Results = t.Results
 	if p.Source.serial {
 		p.Jobs = 1
 	}
-	points := p.points()
-	outcomes := make([]outcome, len(points)*p.Seeds)
+	planned := t.Rows
+	outcomes := make([]outcome, len(planned)*p.Seeds)
 	Each(ctx, len(outcomes), p.Jobs, p.Progress, func(i int) {
-		outcomes[i] = p.measure(ctx, points[i/p.Seeds], p.FirstSeed+uint64(i%p.Seeds))
+		outcomes[i] = p.measure(ctx, planned[i/p.Seeds].Values, p.FirstSeed+uint64(i%p.Seeds))
 	})
 
-	t := &Table{Axes: slices.Clone(p.Axes), Results: p.Results, Seeds: p.Seeds, Points: len(points)}
-	for i, a := range t.Axes {
-		t.Axes[i].text = p.Base.Clone().Set(a.Key, "any-text") == nil
-	}
-	for i, point := range points {
+	t.Rows = nil
+	for i, point := range planned {
 		if runs := outcomes[i*p.Seeds:][:p.Seeds]; !slices.ContainsFunc(runs, func(o outcome) bool { return !o.done }) {
-			t.Rows = append(t.Rows, newRow(point, runs, len(p.Results)))
+			row := newRow(point.Values, runs, len(p.Results))
+			if row.Error == "" {
+				row.Unmet = p.unmet(runs)
+			}
+			t.Rows = append(t.Rows, row)
 		}
 	}
 	return t, nil
@@ -155,21 +207,6 @@ func Each(ctx context.Context, n, jobs int, progress func(done, total int), work
 	_ = group.Wait() // no goroutine returns an error
 }
 
-// points lists the combinations, each with one value for each axis.
-func (p Plan) points() [][]string {
-	points := [][]string{nil}
-	for _, a := range p.Axes {
-		var longer [][]string
-		for _, point := range points {
-			for _, v := range a.Values {
-				longer = append(longer, append(slices.Clone(point), v))
-			}
-		}
-		points = longer
-	}
-	return points
-}
-
 func (p Plan) measure(ctx context.Context, point []string, seed uint64) outcome {
 	c := p.Base.Clone()
 	for i, a := range p.Axes {
@@ -190,10 +227,13 @@ func (p Plan) measure(ctx context.Context, point []string, seed uint64) outcome 
 	all, o.err = numbers(result)
 	for _, key := range p.Results {
 		v, ok := all[key]
-		if !ok { // hardware has no ground truth
+		if !ok { // hardware has no ground truth, and a list may be shorter
 			v = math.NaN()
 		}
 		o.values = append(o.values, v)
+	}
+	for _, r := range p.Requirements {
+		o.unmet = append(o.unmet, r.Check(result))
 	}
 	return o
 }

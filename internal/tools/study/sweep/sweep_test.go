@@ -58,11 +58,11 @@ func plan(t *testing.T, s Source, seeds int, vary ...string) Plan {
 	}
 	p := Plan{Source: s, Base: base, Seeds: seeds, FirstSeed: 1}
 	for _, text := range vary {
-		a, err := ParseAxis(text)
+		axes, err := ParseAxes(text)
 		if err != nil {
 			t.Fatal(err)
 		}
-		p.Axes = append(p.Axes, a)
+		p.Axes = append(p.Axes, axes...)
 	}
 	return p
 }
@@ -130,7 +130,7 @@ func TestJobsChangeNothing(t *testing.T) {
 		t.Error(diff)
 	}
 	series := alone.Series(0)
-	if len(series) != 2 || series[1].Name != "channel.pairs=2" || !slices.Equal(series[0].X, []float64{8, 32}) ||
+	if len(series) != 2 || series[1].Name != "Pairs: 2" || !slices.Equal(series[0].X, []float64{8, 32}) ||
 		series[0].Y[0] <= series[0].Y[1] || series[0].Low[0] >= series[0].High[0] {
 		t.Errorf("want two series, with error bars, that fall from W = 8 to 32; got %+v", series)
 	}

@@ -1,15 +1,15 @@
 package sweep
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/internal/run/require"
 )
 
 // Table is the outcome of a sweep.
@@ -17,6 +17,11 @@ type Table struct {
 	Axes    []Axis
 	Results []string
 	Seeds   int
+	// X, Command and Requirements are the plan's.
+	X, Command   string
+	Requirements []require.Requirement
+	// Saved, unless nil, is an earlier sweep that this one is compared with.
+	Saved *Saved
 	// Points is the size of the grid. An interrupted sweep has fewer Rows.
 	Points int
 	Rows   []Row
@@ -29,34 +34,65 @@ type Row struct {
 	// Error says why the point was refused, or failed.
 	Error    string
 	Warnings []config.Problem
+	// Unmet describes each requirement that one or more of the seeds did not meet.
+	Unmet []string
 }
 
 // WriteText writes aligned columns.
 func (t *Table) WriteText(w io.Writer) {
 	var text strings.Builder
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	for _, a := range t.Axes {
-		fmt.Fprint(columns, a.Key, "\t")
-	}
-	fmt.Fprint(columns, strings.Join(t.Results, "\t"), "\t\n")
+	fmt.Fprintln(columns, strings.Join(t.textHeader(), "\t")+"\t")
 	for _, r := range t.Rows {
-		fmt.Fprint(columns, strings.Join(r.Values, "\t"), "\t")
-		for _, e := range r.Estimates {
-			cell := "-"
-			if r.Error == "" {
-				cell = e.text(t.Seeds)
-			}
-			fmt.Fprint(columns, cell, "\t")
-		}
-		fmt.Fprintln(columns, r.Error)
+		fmt.Fprintln(columns, strings.Join(t.textCells(r), "\t")+"\t"+r.Error)
 	}
 	if t.Seeds > 1 {
 		fmt.Fprintf(columns, "\nMeans of %d seeds, with 95%% confidence intervals.\n", t.Seeds)
+	}
+	if t.Saved != nil {
+		fmt.Fprintf(columns, "\nA change is this result less that in %s. With a *, their intervals do not overlap.\n", t.Saved.Path)
 	}
 	_ = columns.Flush() // a Builder does not fail
 	for line := range strings.Lines(text.String()) {
 		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
 	}
+}
+
+func (t *Table) textHeader() (header []string) {
+	for _, a := range t.Axes {
+		header = append(header, a.Key)
+	}
+	for _, key := range t.Results {
+		header = append(header, key)
+		if t.Saved != nil {
+			header = append(header, "change")
+		}
+	}
+	if len(t.Requirements) > 0 {
+		header = append(header, "require")
+	}
+	return header
+}
+
+func (t *Table) textCells(r Row) []string {
+	cells := slices.Clone(r.Values)
+	for k, e := range r.Estimates {
+		cell := "-"
+		if r.Error == "" {
+			cell = e.text(t.Seeds)
+		}
+		cells = append(cells, cell)
+		if t.Saved != nil {
+			cells = append(cells, t.change(r, k).text())
+		}
+	}
+	switch {
+	case len(t.Requirements) == 0:
+		return cells
+	case r.passed():
+		return append(cells, "pass")
+	}
+	return append(cells, "FAIL")
 }
 
 func (e Estimate) text(seeds int) string {
@@ -77,36 +113,4 @@ func (e Estimate) text(seeds int) string {
 func rounded(v float64, digits int) string {
 	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
 	return strconv.FormatFloat(v, 'g', 15, 64)
-}
-
-// MarshalJSON implements json.Marshaler. docs/reference/sweep.md describes the object.
-func (t *Table) MarshalJSON() ([]byte, error) {
-	type estimate struct {
-		Mean *float64 `json:"mean"`
-		CI95 *float64 `json:"ci95"`
-		N    int      `json:"n"`
-	}
-	type row struct {
-		Settings map[string]string   `json:"settings"`
-		Results  map[string]estimate `json:"results"`
-		Error    string              `json:"error,omitempty"`
-		Warnings []config.Problem    `json:"warnings,omitempty"`
-	}
-	rows := []row{}
-	for _, r := range t.Rows {
-		out := row{map[string]string{}, map[string]estimate{}, r.Error, r.Warnings}
-		for i, a := range t.Axes {
-			out.Settings[a.Key] = r.Values[i]
-		}
-		for i, e := range r.Estimates {
-			out.Results[t.Results[i]] = estimate{summary.Finite(e.Mean), summary.Finite(e.CI95), e.N}
-		}
-		rows = append(rows, out)
-	}
-	return json.Marshal(struct {
-		Seeds    int   `json:"seeds"`
-		Points   int   `json:"points"`
-		Complete bool  `json:"complete"`
-		Rows     []row `json:"rows"`
-	}{t.Seeds, t.Points, len(t.Rows) == t.Points, rows})
 }
