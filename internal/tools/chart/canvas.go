@@ -29,7 +29,8 @@ func newCanvas(ext string, size vg.Point, scale, dpi float64) vg.CanvasWriterTo 
 	var c vg.CanvasWriterTo
 	switch sheet := size.Scale(vg.Length(scale)); ext {
 	case ".svg":
-		c = svgCanvas{vgsvg.New(sheet.X, sheet.Y)}
+		// A page for print has no room to spare for a viewer's wider font, so it brings its own.
+		c = svgCanvas{vgsvg.NewWith(vgsvg.UseWH(sheet.X, sheet.Y), vgsvg.EmbedFonts(dpi == printDPI))}
 		c.Scale(scale, scale)
 	case ".pdf":
 		c = pdfCanvas{vgpdf.New(sheet.X, sheet.Y)}

@@ -148,6 +148,11 @@ func (t *Table) savedRow(file *sheet, l line) (r Row, err error) {
 		if err != nil {
 			return r, err
 		}
+		if _, isNumber := a.number(value); !isNumber {
+			if err := t.base.Clone().Set(a.Key, value); err != nil {
+				return r, err
+			}
+		}
 		r.Values = append(r.Values, value)
 	}
 	for _, key := range t.Results {

@@ -99,6 +99,10 @@ var (
 	fraction = regexp.MustCompile(`^[-+−]?\d*([.,])\d+([eE][-+]?\d+)? ?%?$`)
 	// The mark in 1,234 or 1.234 may be a decimal one, or may part the thousands.
 	ambiguous = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
+	// Thousands are parted by a space, or by whichever mark is not the decimal one.
+	groupedByCommas = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([,\pZ]\d{3})+(\.\d+)?$`)
+	groupedByPoints = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.\pZ]\d{3})+(,\d+)?$`)
+	spaces          = regexp.MustCompile(`\pZ`)
 )
 
 // findDecimalMark goes by the first number in the columns that leaves no doubt. If there is
@@ -126,13 +130,16 @@ func (s *sheet) number(l line, name string) (float64, error) {
 	if cell == "" {
 		return math.NaN(), nil
 	}
-	mark, other := ".", ","
+	mark, other, grouped := ".", ",", groupedByCommas
 	if s.decimalComma {
-		mark, other = other, mark
+		mark, other, grouped = ",", ".", groupedByPoints
+	}
+	if grouped.MatchString(cell) {
+		cell = spaces.ReplaceAllString(strings.ReplaceAll(cell, other, ""), "")
 	}
 	v, err := quantity(strings.Replace(cell, mark, ".", 1))
 	if err != nil || strings.Contains(cell, other) {
-		return 0, fmt.Errorf("%s is %.40q: want a number such as 1234%s5, without thousands separators", name, cell, mark)
+		return 0, fmt.Errorf("%s is %.40q: want a number such as 1234%s5", name, cell, mark)
 	}
 	return v, nil
 }

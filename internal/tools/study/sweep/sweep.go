@@ -119,7 +119,7 @@ func (p Plan) xIsResult() bool { return p.X != "" && axisIndex(p.Axes, p.X) < 0 
 
 // Outline returns the plan's table before any run, with every result null. Check must have passed.
 func (p Plan) Outline() *Table {
-	t := &Table{Results: slices.Clone(p.Results), X: p.X, Seeds: p.Seeds, Command: p.Command, Requirements: p.Requirements}
+	t := &Table{Results: slices.Clone(p.Results), X: p.X, Seeds: p.Seeds, Command: p.Command, Requirements: p.Requirements, base: p.Base}
 	if len(t.Results) == 0 {
 		t.Results = slices.Clone(p.Source.defaults)
 	}

@@ -25,6 +25,8 @@ type Table struct {
 	// Points is the size of the grid. An interrupted sweep has fewer Rows.
 	Points int
 	Rows   []Row
+
+	base *config.Config
 }
 
 // Row is one point: a value for each axis, and an estimate for each result.
