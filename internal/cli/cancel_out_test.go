@@ -52,6 +52,9 @@ func likeness(got, want []complex64) complex128 {
 }
 
 func TestTheResidualIsWhatTheLeakageHid(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes a second")
+	}
 	t.Chdir(t.TempDir())
 	for _, cycles := range []float64{5e-5, 0} { // the second replaces the first
 		sent, received, rest := leakyPair(cycles)
