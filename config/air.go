@@ -48,6 +48,12 @@ func (p Primary) MeanIdle() time.Duration {
 	return time.Duration(min(max(p.idleForDuty(), float64(minIdleMean)), float64(maxIdleMean)))
 }
 
+// DutyIsReached reports whether MeanIdle gives primary.duty, if that is set. It may not, since idle
+// periods are no shorter than primary.idle_min.
+func (p Primary) DutyIsReached() bool {
+	return !p.Duty.IsSet || p.idleForDuty() == float64(p.MeanIdle())
+}
+
 // idleForDuty returns MeanIdle in nanoseconds, even if no period could be so long or so short.
 func (p Primary) idleForDuty() float64 {
 	return math.Round(float64(p.meanActivePeriod())*(1-p.Duty.Value)/p.Duty.Value) - float64(p.IdleMin)

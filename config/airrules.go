@@ -14,7 +14,7 @@ const maxVaryingPairs = 64
 
 func dutyFitsPeriods(p plan) *finding {
 	pu := &p.Primary
-	if !pu.Duty.IsSet || pu.idleForDuty() == float64(pu.MeanIdle()) {
+	if pu.DutyIsReached() {
 		return nil
 	}
 	active := pu.meanActivePeriod()
@@ -94,4 +94,20 @@ func patternHasRate(p plan) *finding {
 		return nil
 	}
 	return blame("port.pattern", "ignored, because without port.rate the senders are saturated").try("port.rate", "100")
+}
+
+func linkDopplerIsUsed(p plan) *finding {
+	return p.dopplerIsUsed("channel", p.Channel.Fading, p.Channel.Doppler)
+}
+
+func primaryDopplerIsUsed(p plan) *finding {
+	return p.dopplerIsUsed("primary", p.Primary.Fading, p.Primary.Doppler)
+}
+
+func (p plan) dopplerIsUsed(section string, kind Fading, doppler Hertz) *finding {
+	if doppler == defaultDoppler || kind != FadingNone {
+		return nil
+	}
+	return blame(section+".doppler", "ignored, because %s.fading is none", section).
+		try(section+".fading", string(FadingRayleigh))
 }

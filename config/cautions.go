@@ -12,7 +12,7 @@ var cautions = []rule{
 	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, primaryIsHeardEverywhere, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
 	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
-	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, flowsAreUsed, patternHasRate, windowFitsSenders,
+	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, flowsAreUsed, patternHasRate, linkDopplerIsUsed, primaryDopplerIsUsed, windowFitsSenders,
 	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, noiseIsHeardFirst, linksAreAudible,
 	hardwareIsCalibrated, hardwareHasFallback,
 	bandwidthPassesSignal, tuneOffsetLeavesChannel, tuningIsUsed, etherIsUsed, httpIsLocal,

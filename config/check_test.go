@@ -74,6 +74,8 @@ var warned = []violation{
 	{"channel.links=pu>0=off", "channel.links"},
 	{"channel.flows=0>1 port.kind=none", "channel.flows"},
 	{hardware + "channel.flows=0>1", "channel.flows"},
+	{"channel.doppler=70Hz", "channel.doppler"},
+	{"primary.doppler=10Hz", "primary.doppler"},
 	{"port.pattern=poisson", "port.pattern"},
 	{"channel.tx_power=10dB", "channel.leakage"},
 	{"channel.tx_power=-29dB", "channel.snr"},

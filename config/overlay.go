@@ -102,13 +102,8 @@ func (o *Overlay) assignWaveform(c *Config, a assignment) error {
 		path = "./" + path
 	}
 	meant := Waveform(fold(name))
-	_, isNear := nearWaveform(name)
-	switch isBeside := o.dir != "" && recordingExists(path); {
-	case meant.IsWhite():
-	case isBeside || !isNear:
+	if isBeside := o.dir != "" && recordingExists(path); meant.IsRecording() || isBeside && !meant.IsWhite() {
 		a.text, meant = path, Waveform(path)
-	case meant.IsRecording(): // a misspelling, which assign explains
-		meant = Waveform(path)
 	}
 	if err := c.assign(c.settings(), a); err != nil {
 		return err

@@ -13,6 +13,8 @@ const (
 	maxNode        = 2*maxPairs - 1
 	minPacketBytes = 16
 
+	defaultDoppler Hertz = 5
+
 	minIdleMean, maxIdleMean = time.Microsecond, 24 * time.Hour
 )
 
@@ -102,7 +104,7 @@ func (c *Config) settings() []setting {
 		{"channel.links", "", bind(&ch.Links, links()), "Links that differ from snr, by node number: a-b is both directions, a>b is how b hears a, and pu>b how it hears the primary user"},
 		{"channel.tx_power", "0dB", bind(&ch.TxPower, decibels(-40, 40)), "Added to snr, to the links between nodes and to leakage, as a transmit gain would be"},
 		{"channel.fading", "none", bind(&ch.Fading, oneOf(FadingNone, FadingRayleigh, FadingEPA, FadingEVA)), "Fading of each link between nodes: flat, or 3GPP's pedestrian or vehicular multipath"},
-		{"channel.doppler", "5Hz", bind(&ch.Doppler, hertz(0.01, 1000)), "Largest Doppler shift of that fading"},
+		{"channel.doppler", defaultDoppler.String(), bind(&ch.Doppler, hertz(0.01, 1000)), "Largest Doppler shift of that fading"},
 		{"channel.clock_offset", "0ppm", bind(&ch.ClockOffset, partsPerMillion(0, 200)), "Largest difference between the sample clocks of two radios"},
 		{"channel.noise", "-63dBFS", bind(&ch.Noise, levelWithin(-66, -20)), "Noise power at every receiver"},
 		{"channel.frequency_offset", "0Hz", bind(&ch.FrequencyOffset, hertz(0, 1e6)), "Largest carrier offset between two radios"},
@@ -130,7 +132,7 @@ func (c *Config) settings() []setting {
 		{"primary.offset", "0Hz", bind(&pu.Offset, offset()), "Its distance from the channel's centre; random draws one for each arrival"},
 		{"primary.resample", "false", bind(&pu.Resample, boolean()), "Play a recording at its own rate, and not sample for sample"},
 		{"primary.fading", "none", bind(&pu.Fading, oneOf(FadingNone, FadingRayleigh)), "Flat fading of its signal, independent at each node"},
-		{"primary.doppler", "5Hz", bind(&pu.Doppler, hertz(0.01, 1000)), "Largest Doppler shift of that fading"},
+		{"primary.doppler", defaultDoppler.String(), bind(&pu.Doppler, hertz(0.01, 1000)), "Largest Doppler shift of that fading"},
 		{"primary.duty", "", optional(&pu.Duty, probability()), "Share of the time that it is active, which then sets idle_mean; empty to go by idle_mean"},
 		{"primary.idle_min", "45ms", bind(&pu.IdleMin, duration(0, 24*hour)), "Shortest idle period"},
 		{"primary.idle_mean", "1s", bind(&pu.IdleMean, duration(minIdleMean, maxIdleMean)), "Mean of the exponential time added to idle_min"},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -57,12 +58,10 @@ func waveform() codec[Waveform] {
 	return codec[Waveform]{syntax{accepts: accepts}, func(s string) (Waveform, error) {
 		path, err := text(maxPathBytes).parse(s)
 		w := Waveform(fold(s))
-		switch near, isNear := nearWaveform(path); {
+		switch near, isNear := nearWaveform(path, WaveformQPSK, WaveformGaussian); {
 		case err != nil:
 			return "", err
-		case w.IsWhite():
-			return w, nil
-		case isNear && recordingExists(path):
+		case !w.IsWhite() && !w.IsRecording() && recordingExists(path):
 			return Waveform("./" + path), nil
 		case !w.IsRecording():
 			return w, nil
@@ -82,8 +81,13 @@ func recordingExists(stem string) bool {
 	})
 }
 
-// nearWaveform returns the built-in waveform that a bare name spells, misspells or abbreviates.
-func nearWaveform(name string) (Waveform, bool) {
+// Nearest returns the built-in waveform that may have been meant by a recording which does not exist.
+func (w Waveform) Nearest() (Waveform, bool) {
+	return nearWaveform(filepath.Base(string(w)), slices.Sorted(maps.Keys(waveforms))...)
+}
+
+// nearWaveform returns the one of some waveforms that a bare name spells, misspells or abbreviates.
+func nearWaveform(name string, among ...Waveform) (Waveform, bool) {
 	name = fold(name)
 	if len(name) < 3 || strings.ContainsAny(name, `./\`) {
 		return "", false
@@ -94,7 +98,7 @@ func nearWaveform(name string) (Waveform, bool) {
 		}
 		return levenshtein.ComputeDistance(name, string(w))
 	}
-	nearest := slices.MinFunc(slices.Sorted(maps.Keys(waveforms)), func(a, b Waveform) int { return edits(a) - edits(b) })
+	nearest := slices.MinFunc(among, func(a, b Waveform) int { return edits(a) - edits(b) })
 	return nearest, edits(nearest) <= 2
 }
 

@@ -14,14 +14,15 @@ func TestARecordingWinsOverANewWaveformOfItsName(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for text, want := range map[string]Waveform{"beacon": "./beacon", "radar": "./radar", "qpsk": WaveformQPSK, "ATSC": WaveformATSC, "lte": "lte"} {
+	for text, want := range map[string]Waveform{"beacon": "./beacon", "radar": "radar", "qpsk": WaveformQPSK, "ATSC": WaveformATSC, "lte": "lte"} {
 		if got := load(t, "primary.waveform="+text).Primary.Waveform; got != want {
 			t.Errorf("%s is %s, want %s", text, got, want)
 		}
 	}
-	for text, nearest := range map[string]string{"mic": "microphone", "radar7": "radar0", "atcs": "atsc"} {
-		if _, err := Load("", []string{"primary.waveform=" + text}); err == nil || !strings.Contains(err.Error(), "the nearest is "+nearest) {
-			t.Errorf("%s: %v", text, err)
+	// The release took these for recordings, so they still load.
+	for text, want := range map[string]Waveform{"mic": "microphone", "radar7": "radar0", "atcs": "atsc"} {
+		if near, ok := load(t, "primary.waveform="+text).Primary.Waveform.Nearest(); !ok || near != want {
+			t.Errorf("%s is nearest to %s, want %s", text, near, want)
 		}
 	}
 }

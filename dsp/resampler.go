@@ -3,6 +3,8 @@ package dsp
 import (
 	"fmt"
 	"math"
+
+	"github.com/fdmacd/fdmacd/internal/base/kaiser"
 )
 
 // MaxResampleRatio is the most by which a Resampler's two rates may differ, either way.
@@ -55,24 +57,16 @@ func NewResampler(inHz, outHz float64) (*Resampler, error) {
 	return r, nil
 }
 
+var resamplerWindow = kaiser.Window(resamplerBeta)
+
 func windowedSinc(t float64) float64 {
 	switch edge := t / resamplerReach; {
 	case t == 0:
 		return 1
 	case math.Abs(edge) < 1:
-		return math.Sin(math.Pi*t) / (math.Pi * t) * besselI0(resamplerBeta*math.Sqrt(1-edge*edge)) / besselI0(resamplerBeta)
+		return math.Sin(math.Pi*t) / (math.Pi * t) * resamplerWindow(edge)
 	}
 	return 0
-}
-
-// besselI0 sums the power series of the modified Bessel function of order 0.
-func besselI0(x float64) float64 {
-	sum := 1.0
-	for k, term := 1.0, 1.0; term > 1e-12*sum; k++ {
-		term *= x * x / (4 * k * k)
-		sum += term
-	}
-	return sum
 }
 
 // Reset starts a new stream.

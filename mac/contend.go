@@ -119,10 +119,11 @@ func (m *MAC) receiveCTS(r Reception) {
 	}
 }
 
-func (m *MAC) receiveAck(f *Frame) {
+func (m *MAC) receiveAck(f *Frame, r Reception) {
 	if m.role != awaitingAck || f.From != m.hold.link.peer {
 		return
 	}
+	m.hold.link.rate.fading.hear(r.SNRdB)
 	current := m.outbox.acknowledge(m.hold.link, f)
 	if current {
 		m.release()

@@ -1,13 +1,17 @@
 package mac
 
-import "math"
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/dsp"
+)
 
 const (
-	// A link fades if the SNRs of two CTSs in a row differ by fadingDB on average, and is steady
+	// A link fades if the SNRs of two replies in a row differ by fadingDB on average, and is steady
 	// again under steadyDB. The measurement alone gives 0.6 dB. No one change counts as more than mostChangeDB.
 	fadingDB, steadyDB, mostChangeDB = 1.6, 1.0, 4
-	// The mean change starts as if from so many steady ones, and then rests on the last so many.
-	startChanges, memoryChanges = 4, 16
+	// The mean change starts as if from so many that were 0, and then rests on the last so many.
+	startChanges, memoryChanges = 1, 16
 
 	// keptShare of what acknowledgements have shown is left after each further one.
 	keptShare = 0.97
@@ -27,18 +31,16 @@ type fadingLink struct {
 	tried, delivered [len(rates)]float32
 }
 
-// hear takes the SNR of a CTS.
+// hear takes the SNR of a CTS or an acknowledgement.
 func (f *fadingLink) hear(snrDB float32) {
 	if f.heard > 0 {
 		change := min(max(snrDB-f.lastDB, f.lastDB-snrDB), mostChangeDB)
 		f.changeDB += (change - f.changeDB) / float32(min(f.heard+startChanges, memoryChanges))
 	}
 	f.heard, f.lastDB = min(f.heard+1, memoryChanges), snrDB
-	f.meanSNR += (powerRatio(snrDB) - f.meanSNR) / float64(f.heard)
+	f.meanSNR += (dsp.PowerRatio(float64(snrDB)) - f.meanSNR) / float64(f.heard)
 	f.fades = f.changeDB > fadingDB || f.fades && f.changeDB > steadyDB
 }
-
-func powerRatio(dB float32) float64 { return math.Pow(10, float64(dB)/10) }
 
 // note takes the share of a reservation's frames that arrived.
 func (f *fadingLink) note(rate Rate, share float32) {
@@ -58,7 +60,7 @@ func (f *fadingLink) note(rate Rate, share float32) {
 func (f *fadingLink) best() Rate {
 	best, most, share := controlRate, 0.0, 1.0
 	for i, entry := range rates {
-		expected := min(share, math.Exp(-powerRatio(entry.snrDB-rateMarginDB)/f.meanSNR))
+		expected := min(share, math.Exp(-dsp.PowerRatio(float64(entry.snrDB-rateMarginDB))/f.meanSNR))
 		share = (float64(f.delivered[i]) + expected) / (float64(f.tried[i]) + 1)
 		if goodput := share / (1/float64(entry.rate) + frameOverhead); goodput > most {
 			best, most = entry.rate, goodput

@@ -41,7 +41,7 @@ func (m *MAC) Receive(now int64, f *Frame, r Reception) {
 	case BlockAckReq:
 		m.answerRequest(f, r)
 	case BlockAck:
-		m.receiveAck(f)
+		m.receiveAck(f, r)
 	}
 }
 

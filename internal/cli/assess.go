@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -46,7 +49,7 @@ files. Without any it runs all the built-in ones, which takes a few minutes.`,
 	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'scenes.white.deadline_misses==0'; repeatable", func(text string) error {
 		r, err := require.ParseRequirement(text)
 		f.gate.requirements = append(f.gate.requirements, r)
-		return err
+		return cmp.Or(err, r.ValidateChoice("verdict", assess.Verdicts()))
 	})
 	cmd.PreRunE = f.check
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -122,6 +125,9 @@ func (f *assessFlags) checkReport(a *app, scenes []assess.Row) error {
 		if err := a.checkOutputs(s.Settings); err != nil {
 			return fmt.Errorf("scene %s: %w", s.Name, err)
 		}
+	}
+	if !slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(f.report))) {
+		return fmt.Errorf("--report %s: want a name that ends in .html", f.report)
 	}
 	return outfile.Check(f.report)
 }

@@ -98,5 +98,5 @@ func (a *app) measureCancellation(ctx context.Context, tx, rx iqfile.Source, plo
 	if err := errors.Join(saveErr, a.report(result)); err != nil || plot == "" {
 		return err
 	}
-	return result.Plot(plot, cmp.Or(rxHz, txHz))
+	return result.Plot(a.page(), plot, cmp.Or(rxHz, txHz))
 }

@@ -21,6 +21,9 @@ takes settings that run would refuse.`,
 			if err != nil {
 				return err
 			}
+			for _, w := range model.Ignored(c) {
+				a.logger.Warn(w.String())
+			}
 			return a.report(model.Evaluate(p))
 		}),
 	}

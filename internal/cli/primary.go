@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/tools/hardware/player"
 )
@@ -30,6 +31,9 @@ signal, and measures the nodes' evacuation delays on its own clock.`,
 		}
 		// The key switches off an ether's own primary user, so that this one can take its place.
 		c.Primary.Enabled = true
+		if c.Primary.Fading != config.FadingNone {
+			a.logger.Warn("primary plays a steady signal: primary.fading acts only in the settings of an ether, or of the built-in loopback")
+		}
 		opt, err := flags.resolve(a, c, player.Empty(*monitor))
 		if err != nil {
 			return err

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/internal/tools/chart"
 )
 
 // origin describes the running command: the settings that it has loaded, and its --seed.
@@ -18,6 +19,9 @@ func (a *app) origin() summary.Origin {
 	}
 	return summary.NewOrigin(a.settings, seed)
 }
+
+// page returns one for a plot, with the origin at its foot.
+func (a *app) page() chart.Page { return chart.Page{Footer: a.origin().String()} }
 
 // report prints something that the command has measured or computed, with its origin.
 func (a *app) report(r result) error { return a.print(a.stamp(r)) }

@@ -60,6 +60,9 @@ against the time between false alarms. Theory stands beside them where it holds.
 			a.warn(warnings)
 			plan.Noise, plan.NoiseName = in, *noise
 		}
+		if c.Channel.Links != "" {
+			a.logger.Warn("roc has one node and no links, so channel.links is ignored; --snr gives the primary user's level")
+		}
 		plan.Settings, plan.Log, plan.Progress = c, a.logger, sweep.Bar(a.console)
 		result, err := plan.Run(cmd.Context())
 		a.console.Show()
@@ -124,10 +127,10 @@ func finishROC(a *app, r *roc.Result, csvFile, plotFile string) error {
 	// The files come first: a closed pipe on standard output ends the process.
 	var csvErr, plotErr error
 	if csvFile != "" {
-		csvErr = sweep.SaveCSV(csvFile, r.Records())
+		csvErr = sweep.SaveCSV(csvFile, sweep.WithOrigin(r.Records(), a.origin()))
 	}
 	if plotFile != "" {
-		plotErr = chart.Save(plotFile, r.Panels()...)
+		plotErr = a.page().Save(plotFile, r.Panels()...)
 	}
 	return errors.Join(csvErr, plotErr, a.report(r))
 }

@@ -67,7 +67,7 @@ nodes' frames are left out.`,
 		if err != nil || plot == "" {
 			return err
 		}
-		return scanner.Plot(plot)
+		return scanner.Plot(a.page(), plot)
 	})
 	return cmd
 }

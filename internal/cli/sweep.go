@@ -183,6 +183,9 @@ func finishSweep(a *app, t *sweep.Table, files *sweepFiles) error {
 	for _, key := range t.IdleKeys() {
 		a.logger.Warn("varying " + key + " changed none of the results" + gainHints[key])
 	}
+	for _, key := range t.NullResults() {
+		a.logger.Warn("no run measured " + key + ": it was null, or past the end of its list")
+	}
 	var failure error
 	if len(t.Rows) < t.Points {
 		failure = fmt.Errorf("interrupted after %d of %d points", len(t.Rows), t.Points)

@@ -15,9 +15,12 @@ func SecondCostS(c *config.Config) float64 {
 	cost := (0.5e-3 + 15e-6*pairs) * max(1, 0.008/c.MAC.Fragment.Seconds())
 	switch {
 	case c.Sensing.Detector.Traits().EveryBlock:
-		return cost + 0.7e-3 + 0.25e-3*pairs
+		cost += 0.7e-3 + 0.25e-3*pairs
 	case c.MAC.Clearance:
-		return 2.5 * cost
+		cost *= 2.5
+	}
+	if l := newLinks(c, 0); l != nil { // each node hears every frame, and every step of fading
+		cost += pairs * (0.45e-3 + 0.3e-6*float64(c.Radio.SampleRate)/float64(l.stepSamples))
 	}
 	return cost
 }

@@ -1,6 +1,7 @@
 package eventsim
 
 import (
+	"fmt"
 	"log/slog"
 	"strings"
 	"testing"
@@ -55,6 +56,17 @@ func TestEnginesAgreeOnLinksAndFlows(t *testing.T) {
 				within(t, "interfered share", events.Primary.InterferedShare, samples.Primary.InterferedShare, 0.25)
 			}
 		})
+	}
+}
+
+func TestSaturatedFlowsLeaveRoomForATimedOne(t *testing.T) {
+	flows := "channel.flows=0>11=20"
+	for peer := 1; peer <= 10; peer++ {
+		flows += fmt.Sprintf(",0>%d", peer)
+	}
+	r := simulate(t, Options{Duration: 20 * time.Second, Seed: 1}, "primary.enabled=false channel.pairs=6 "+flows)
+	if *r.Flows[0].LossShare != 0 || r.GoodputBps < 10e6 || r.Fairness < 0.85 {
+		t.Errorf("%.2f Mb/s with a fairness of %.2f; %v", r.GoodputBps/1e6, r.Fairness, r.Flows[0])
 	}
 }
 

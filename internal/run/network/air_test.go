@@ -106,7 +106,7 @@ func TestEachFlowHasItsResult(t *testing.T) {
 	if *back.From != 1 || *back.To != 0 || math.Abs(back.GoodputBps/(50*200*8)-1) > 0.15 || back.AcknowledgedBps > back.GoodputBps || *back.LatencyS.Max > *r.LatencyS.Max {
 		t.Errorf("want 50 packets a second from 1 to 0: %v", back)
 	}
-	if all.To != nil || all.LossShare != nil || all.AcknowledgedBps != 0 || all.GoodputBps < 2*10*200*8 {
+	if all.To != nil || all.LossShare != nil || all.LatencyS.P50 != nil || all.AcknowledgedBps != 0 || all.GoodputBps < 2*10*200*8 {
 		t.Errorf("want 10 packets a second at each of three nodes: %v", all)
 	}
 	if unreachable.GoodputBps != 0 || *unreachable.LossShare != 1 || unreachable.LatencyS.P50 != nil {

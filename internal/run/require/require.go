@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -86,6 +87,14 @@ func (r Requirement) Validate(emptyResultJSON []byte) error {
 		return fmt.Errorf("requirement %s: %w", r, err)
 	}
 	return nil
+}
+
+// ValidateChoice refuses a requirement that compares a key of that last name with a word that it never is.
+func (r Requirement) ValidateChoice(name string, choices []string) error {
+	if !strings.HasSuffix("."+r.key, "."+name) || slices.Contains(choices, r.text) {
+		return nil
+	}
+	return fmt.Errorf("requirement %s: a %s is one of %s", r, name, strings.Join(choices, ", "))
 }
 
 // fits refuses a constant of the wrong type or unit for a place.

@@ -49,7 +49,7 @@ func (r *Result) WriteText(w io.Writer) {
 	}
 
 	if f := r.Floors; f.WeakestPUDB != nil {
-		row("Sensing", "could protect a primary user down to %.1f dB; set for %.1f dB", *f.WeakestPUDB, *f.DesignDB)
+		row("Sensing", "could protect a steady primary user down to %.1f dB; set for %.1f dB", *f.WeakestPUDB, *f.DesignDB)
 		if f.ResidualDB != nil && f.CancellationDB != nil {
 			row("", "own signal cancelled by %.1f dB, to %.1f dB over the noise", *f.CancellationDB, *f.ResidualDB)
 		}

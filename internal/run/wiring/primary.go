@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"log/slog"
 	"math"
 	"slices"
@@ -102,6 +103,9 @@ func builtIn(p *config.Primary, band incumbent.Band) (incumbent.Signal, error) {
 func recorded(c *config.Config, band incumbent.Band, log *slog.Logger) ([]complex64, incumbent.Signal, error) {
 	path := string(c.Primary.Waveform)
 	samples, rateHz, err := loadWaveform(path, log)
+	if near, isNear := c.Primary.Waveform.Nearest(); isNear && errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, Refuse("primary.waveform", path, "neither a recording nor a built-in waveform; the nearest is "+string(near), "primary.waveform="+string(near))
+	}
 	if err != nil {
 		return nil, nil, err
 	}

@@ -4,10 +4,10 @@ package phy
 // Following it costs time and a little sensitivity, so the receiver does so only once the pilots
 // show that it moves.
 const (
-	// watchSymbols are averaged, and compared with the frame's first so many.
+	// The pilots are averaged over watchSymbols, and their sizes compared with the frame's first average.
 	watchSymbols = 8
-	// The squared change of their size counts if it is over a symbol's noise, which is 8 times what
-	// chance gives, and over watchShare of the signal, which no rate would notice.
+	// Noise alone changes an average by an eighth of one symbol's noise power. The channel has moved
+	// if the change is over that whole power, and also over watchShare of the pilots' own.
 	watchShare = 5e-4
 
 	// A frame in which the channel moved adds movedScore to the receiver's score, up to mostScore,
@@ -23,10 +23,10 @@ const (
 
 // watch looks for a change in the pilots' sizes. Their phases also change with the radios' oscillators.
 type watch struct {
-	symbols      int
-	sums, first  [4]complex64
-	squares      [4]float32
-	still, moved bool // there has been a comparison, and one has found a change
+	symbols     int
+	sums, first [4]complex64
+	squares     [4]float32
+	moved       bool
 }
 
 // observe takes a symbol's pilots, with their signs, phase and slope undone.
@@ -58,7 +58,6 @@ func (w *watch) compare(c *channel) {
 		scatter += trust * (w.squares[i] - norm(w.sums[i])/n) / (n - 1)
 	}
 	w.moved = w.moved || change > max(scatter, 4*c.noise, watchShare*signal)
-	w.still = !w.moved
 }
 
 // score returns a receiver's score after this frame.
@@ -66,7 +65,7 @@ func (w *watch) score(before int) int {
 	switch {
 	case w.moved:
 		return min(before+movedScore, mostScore)
-	case w.still:
+	case w.symbols >= 2*watchSymbols:
 		return max(before-1, 0)
 	}
 	return before

@@ -16,6 +16,9 @@ const (
 	checkBits       = 16
 	// maxFlows bounds the senders whose order is checked at one time.
 	maxFlows = 64
+	// saturatedPackets is the most that saturated flows keep in the MAC. It stores 512, and one flow takes
+	// at most 320. The rest is for timed flows, whose packets are lost if they find no room.
+	saturatedPackets = 384
 )
 
 // GeneratorConfig describes test traffic.
@@ -67,11 +70,13 @@ func (g *Generator) Counters() Counters { return g.counters }
 // Ledger implements Port. Its accounts are in the order of the sources.
 func (g *Generator) Ledger() Ledger { return g.ledger }
 
-// Offer implements Port. The sources take turns, so that none can fill the MAC's store by itself.
+// Offer implements Port. The sources take turns.
 func (g *Generator) Offer(now int64, q Queue) {
+	settled := g.ledger.ended() - g.counters.Refused
 	for idle := 0; idle < len(g.sources); g.turn = (g.turn + 1) % len(g.sources) {
 		idle++
-		if g.send(&g.sources[g.turn], now, q) {
+		s := &g.sources[g.turn]
+		if (s.IntervalSamples > 0 || g.counters.Offered-settled < saturatedPackets) && g.send(s, now, q) {
 			idle = 0
 		}
 	}

@@ -22,7 +22,7 @@ type Account struct {
 	Packets, Dropped atomic.Uint64
 	// AcknowledgedBytes is the payload of the Packets, less the broadcasts.
 	AcknowledgedBytes atomic.Uint64
-	// Latency holds the samples from each of the Packets coming to this port, to its peer passing it on.
+	// Latency holds the samples from each acknowledged packet coming to this port, to its peer passing it on.
 	Latency latency.Of[int64]
 }
 
@@ -39,8 +39,8 @@ func (l Ledger) Settled(o mac.Outcome) {
 		return
 	}
 	a.Packets.Add(1)
-	a.Latency.Add(o.Arrived - o.Since)
 	if !o.To.IsGroup() {
+		a.Latency.Add(o.Arrived - o.Since)
 		a.AcknowledgedBytes.Add(uint64(o.PayloadBytes))
 	}
 }
@@ -51,4 +51,12 @@ func (l Ledger) AcknowledgedBytes() (bytes uint64) {
 		bytes += l.Accounts[i].AcknowledgedBytes.Load()
 	}
 	return bytes
+}
+
+// ended returns how many packets have been acknowledged, broadcast or dropped.
+func (l Ledger) ended() (packets uint64) {
+	for i := range l.Accounts {
+		packets += l.Accounts[i].Packets.Load() + l.Accounts[i].Dropped.Load()
+	}
+	return packets
 }

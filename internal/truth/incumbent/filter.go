@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kaiser"
 )
 
 // Every filter here is cut to length by a Kaiser window that leaves its stop band 70 dB down.
@@ -22,21 +23,7 @@ const (
 	filterFall = kaiserWidth/(2*filterReach) + 1.0/fftSize
 )
 
-var kaiserPeak = besselI0(kaiserBeta)
-
-// kaiser returns the window at x, from -1 to 1.
-func kaiser(x float64) float64 {
-	return besselI0(kaiserBeta*math.Sqrt(max(1-x*x, 0))) / kaiserPeak
-}
-
-func besselI0(x float64) float64 {
-	sum, term := 1.0, 1.0
-	for k := 2.0; term > 1e-9; k += 2 {
-		term *= x * x / (k * k)
-		sum += term
-	}
-	return sum
-}
+var kaiserWindow = kaiser.Window(kaiserBeta)
 
 // delayTable returns phases rows of a low-pass filter of an even number of taps, whose cut-off is
 // a share of the sample rate. Row p peaks p/phases of a sample after tap taps/2-1.
@@ -46,7 +33,7 @@ func delayTable(taps, phases int, cutoff float64) []complex64 {
 		t := float64(i%taps-taps/2+1) - float64(i/taps)/float64(phases)
 		tap := 2 * cutoff
 		if t != 0 {
-			tap = math.Sin(2*math.Pi*cutoff*t) / (math.Pi * t) * kaiser(2*t/float64(taps))
+			tap = math.Sin(2*math.Pi*cutoff*t) / (math.Pi * t) * kaiserWindow(2*t/float64(taps))
 		}
 		table[i] = complex(float32(tap), 0)
 	}
@@ -67,7 +54,7 @@ func bandResponse(low, high float64, gain func(frequency float64) float64) *spec
 		var weight float64
 		if distance := min(i, fftSize-i); distance <= filterReach {
 			// This undoes the gain of two round trips: the one here, and the filter's own.
-			weight = kaiser(float64(distance)/filterReach) / (fftSize * fftSize)
+			weight = kaiserWindow(float64(distance)/filterReach) / (fftSize * fftSize)
 		}
 		taps[i] *= complex(float32(weight), 0)
 	}

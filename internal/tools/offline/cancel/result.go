@@ -97,7 +97,7 @@ func (r *Result) WriteText(w io.Writer) {
 }
 
 // Plot draws the spectra of the scored samples. A sample rate of 0 is unknown.
-func (r *Result) Plot(path string, sampleRateHz float64) error {
+func (r *Result) Plot(page chart.Page, path string, sampleRateHz float64) error {
 	width, label := sampleRateHz/1e6, "Frequency (MHz)"
 	if sampleRateHz == 0 {
 		width, label = 1, "Frequency (cycles a sample)"
@@ -106,7 +106,7 @@ func (r *Result) Plot(path string, sampleRateHz float64) error {
 	for i := range x {
 		x[i] = (float64(i)/spectrumBins - 0.5) * width
 	}
-	return chart.Save(path, chart.Panel{
+	return page.Save(path, chart.Panel{
 		Title:  fmt.Sprintf("Self-interference cancelled by %.1f dB", r.CancellationDB),
 		XLabel: label,
 		YLabel: fmt.Sprintf("Power in each of %d bins (dBFS)", spectrumBins),

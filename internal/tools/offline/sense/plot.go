@@ -46,7 +46,7 @@ func (t *trace) add(b sensing.Block, busy bool, d station.DetectorView, floors *
 }
 
 // Plot draws the last Scan: all of it, and the levels near the threshold.
-func (s *Scanner) Plot(path string) error {
+func (s *Scanner) Plot(page chart.Page, path string) error {
 	t, ms := &s.trace, func(sample int64) float64 { return 1e3 * s.settings.Seconds(sample) }
 	var x, mean, peak, threshold []float64
 	busy, top := chart.Band{Name: "busy"}, math.Inf(-1)
@@ -75,7 +75,7 @@ func (s *Scanner) Plot(path string) error {
 	panel := func(title string, series ...chart.Series) chart.Panel {
 		return chart.Panel{Title: title, XLabel: "Time (ms)", YLabel: "Power (dBFS)", Series: series, Bands: []chart.Band{busy}}
 	}
-	return chart.Save(path,
+	return page.Save(path,
 		panel("Received power", chart.Series{Name: "strongest block", X: x, Y: peak, Color: 3}, chart.Series{Name: "mean", X: x, Y: mean, Color: 1}, line),
 		panel("Near the threshold", chart.Series{Name: "mean", X: x, Y: near, Color: 1}, line))
 }

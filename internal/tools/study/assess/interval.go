@@ -3,11 +3,9 @@ package assess
 import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
-)
 
-// tail is the probability on each side of a 95% interval.
-const tail = 0.025
+	"github.com/fdmacd/fdmacd/internal/tools/study/confidence"
+)
 
 // ShareInterval is a 95% confidence interval of a share.
 type ShareInterval struct {
@@ -20,15 +18,8 @@ func binomialInterval(events, trials uint64) *ShareInterval {
 	if trials == 0 {
 		return nil
 	}
-	k, n := float64(events), float64(trials)
-	interval := &ShareInterval{0, 1}
-	if events > 0 {
-		interval.Low = distuv.Beta{Alpha: k, Beta: n - k + 1}.Quantile(tail)
-	}
-	if events < trials {
-		interval.High = distuv.Beta{Alpha: k + 1, Beta: n - k}.Quantile(1 - tail)
-	}
-	return interval
+	low, high := confidence.Binomial(events, trials, confidence.Tail95)
+	return &ShareInterval{low, high}
 }
 
 // RateInterval is a 95% confidence interval of a bit rate.
@@ -46,10 +37,9 @@ func pooledRate(ratesBps, durationsS []float64) (float64, *RateInterval) {
 	}
 	// gonum takes weights for counts, so they must add up to the number of runs.
 	weights := floats.ScaleTo(make([]float64, len(durationsS)), n/floats.Sum(durationsS), durationsS)
-	t := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(1 - tail)
 	var half float64
 	if deviation := stat.StdDev(ratesBps, weights); deviation > 0 { // rounding can make it NaN for equal rates
-		half = t * stat.StdErr(deviation, n)
+		half = confidence.Student95(deviation, len(ratesBps))
 	}
 	return mean, &RateInterval{max(mean-half, 0), mean + half}
 }

@@ -73,6 +73,15 @@ const (
 	NoMiss   Verdict = "no_miss"
 )
 
+// Verdicts returns their names, in alphabetical order.
+func Verdicts() (names []string) {
+	for v := range verdictWords {
+		names = append(names, string(v))
+	}
+	slices.Sort(names)
+	return names
+}
+
 // leastAirtimeShare is the part of the time without a primary user that data must fill. With
 // less, few arrivals meet a transmission, so the lack of a miss says little.
 const leastAirtimeShare = 0.1

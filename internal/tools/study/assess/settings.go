@@ -2,6 +2,7 @@ package assess
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -86,6 +87,7 @@ func (s *stage) set(scene Scene) (*config.Config, []config.Problem, error) {
 	}
 	if scene.File == "" && c.Primary.Enabled {
 		c.Primary.ActiveMin = max(c.Primary.ActiveMin, deadlinesPerArrival*c.MAC.Evacuation)
+		followFirstFlow(c)
 	}
 	var own stage
 	own.detach(c)
@@ -101,4 +103,26 @@ func (s *stage) set(scene Scene) (*config.Config, []config.Problem, error) {
 		})
 	}
 	return c, append([]config.Problem{}, warnings...), err
+}
+
+// followFirstFlow moves the primary user's links of a built-in scene. They are written for the
+// usual first flow, from node 0 to node 1, and channel.flows may start with another.
+func followFirstFlow(c *config.Config) {
+	flows := c.Channel.Flows.List()
+	if len(flows) == 0 {
+		return
+	}
+	ends := [2]int{flows[0].From, flows[0].To}
+	if flows[0].To == config.ToAll {
+		ends[1] = flows[0].From ^ 1 // the other node of its pair
+	}
+	links := string(c.Channel.Links.BetweenNodes())
+	for _, l := range c.Channel.Links.FromPrimary() {
+		level := l.SNR.String()
+		if math.IsInf(float64(l.SNR), -1) {
+			level = "off"
+		}
+		links += fmt.Sprintf(",pu>%d=%s", ends[l.To], level)
+	}
+	c.Channel.Links = config.Links(strings.TrimPrefix(links, ","))
 }

@@ -58,6 +58,12 @@ func FromConfig(c *config.Config) (Params, error) {
 			Cause: fmt.Sprintf("over %s (%v): the analysis lets the primary user switch at most once in a fragment", key, longest),
 		})
 	}
+	if !c.Primary.DutyIsReached() {
+		problems = append(problems, config.Problem{
+			Key: "primary.duty", Value: fmt.Sprint(c.Primary.Duty.Value), Fix: "primary.duty=",
+			Cause: fmt.Sprintf("no idle period of primary.idle_min (%v) or more, and of a day or less, gives it", c.Primary.IdleMin),
+		})
+	}
 	if c.MAC.HDSensing >= c.MAC.Fragment {
 		p.HDSensingS = p.FragmentS / 2
 		if leftToFit := c.Timing().HDSensing != c.Samples(c.MAC.HDSensing); !leftToFit {

@@ -193,6 +193,9 @@ func (s *space) apply(x setting) *config.Config {
 
 // departures names the settings by which c is not the protocol and channel of the analysis.
 func departures(c *config.Config) (keys []string) {
+	for _, ignored := range model.Ignored(c) {
+		keys = append(keys, ignored.Key)
+	}
 	fullDuplex := c.MAC.Mode == config.ModeFD
 	for key, differs := range map[string]bool{
 		"sensing.detector":     c.Sensing.Detector != config.DetectorFragment,

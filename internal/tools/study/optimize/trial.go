@@ -7,12 +7,12 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/mathext"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/eventsim"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/tools/study/confidence"
 )
 
 // A tally counts the primary user's arrivals, and those whose deadline was missed.
@@ -25,14 +25,13 @@ func (t tally) guess() float64 { return float64(t.misses+1) / float64(t.arrivals
 
 // upper returns the one-sided Clopper-Pearson bound, which is wrong with the given risk.
 func (t tally) upper(risk float64) float64 {
-	if t.misses >= t.arrivals {
-		return 1
-	}
-	return mathext.InvRegIncBeta(float64(t.misses+1), float64(t.arrivals-t.misses), 1-risk)
+	_, high := confidence.Binomial(t.misses, t.arrivals, risk)
+	return high
 }
 
 func (t tally) lower(risk float64) float64 {
-	return 1 - tally{t.arrivals - t.misses, t.arrivals}.upper(risk)
+	low, _ := confidence.Binomial(t.misses, t.arrivals, risk)
+	return low
 }
 
 // A simulator runs the event engine. It accounts for its work by an estimate and not by the

@@ -1,10 +1,12 @@
 package roc
 
-import "gonum.org/v1/gonum/mathext"
+import (
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/fdmacd/fdmacd/internal/tools/study/confidence"
+)
 
 const (
-	// tail is the probability on each side of a 95% interval.
-	tail = 0.025
 	// With fewer than leastAlarms, the time between false alarms is given as a bound.
 	leastAlarms = 5
 )
@@ -18,15 +20,8 @@ type Probability struct {
 }
 
 func newProbability(alarms, trials int, theory *float64) Probability {
-	k, n := float64(alarms), float64(trials)
-	p := Probability{Measured: k / n, High: 1, Theory: theory}
-	if alarms > 0 {
-		p.Low = mathext.InvRegIncBeta(k, n-k+1, tail)
-	}
-	if alarms < trials {
-		p.High = mathext.InvRegIncBeta(k+1, n-k, 1-tail)
-	}
-	return p
+	low, high := confidence.Binomial(uint64(alarms), uint64(trials), confidence.Tail95)
+	return Probability{Measured: float64(alarms) / float64(trials), Low: low, High: high, Theory: theory}
 }
 
 // MeanTime is a mean time to an alarm, in seconds. It is either Measured or, where too few alarms
@@ -56,7 +51,7 @@ func newFalseAlarmTime(alarms int, seconds float64, theory *float64) *MeanTime {
 	if alarms >= leastAlarms {
 		t.Measured = new(seconds / float64(alarms))
 	} else {
-		t.AtLeast = new(seconds / mathext.GammaIncRegInv(float64(alarms+1), 1-tail))
+		t.AtLeast = new(seconds / mathext.GammaIncRegInv(float64(alarms+1), 1-confidence.Tail95))
 	}
 	return t
 }

@@ -93,9 +93,6 @@ func (t *Table) LoadSaved(path string) (*Saved, error) {
 	if s.Warnings, err = t.checkColumns(file); err != nil {
 		return nil, err
 	}
-	if err := file.findDecimalMark(t.numberColumns()); err != nil {
-		return nil, err
-	}
 	for _, line := range file.lines {
 		row, err := t.savedRow(file, line)
 		if err != nil {
@@ -128,18 +125,6 @@ func (t *Table) checkColumns(file *sheet) (warnings []string, err error) {
 		return nil, fmt.Errorf("it has none of the results %s; name one of its own with --result", strings.Join(t.Results, ", "))
 	}
 	return warnings, nil
-}
-
-func (t *Table) numberColumns() (names []string) {
-	for _, a := range t.Axes {
-		if !a.text {
-			names = append(names, a.Key)
-		}
-	}
-	for _, key := range t.Results {
-		names = append(names, key, key+intervalSuffix)
-	}
-	return names
 }
 
 func (t *Table) savedRow(file *sheet, l line) (r Row, err error) {

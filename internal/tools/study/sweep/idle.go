@@ -20,6 +20,17 @@ func (t *Table) IdleKeys() (keys []string) {
 	return keys
 }
 
+// NullResults returns those that no run measured, though some run succeeded.
+func (t *Table) NullResults() (keys []string) {
+	succeeded := slices.DeleteFunc(slices.Clone(t.Rows), func(r Row) bool { return r.Error != "" })
+	for k, key := range t.Results {
+		if len(succeeded) > 0 && !slices.ContainsFunc(succeeded, func(r Row) bool { return r.Estimates[k].N > 0 }) {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
 // idle compares the rows that differ only along one group of axes. It compares them as text, where
 // NaN equals NaN.
 func (t *Table) idle(g group) bool {

@@ -109,13 +109,18 @@ func (t *Table) abscissa() abscissa {
 	if x.numbers != nil {
 		x.unit = lead.units().suiting(largest(x.numbers))
 	}
-	var names []string
+	var names, others []string
 	for _, a := range t.Axes[x.along.from:x.along.to] {
 		if x.numbers == nil || slices.Equal(a.Values, lead.Values) {
 			names = append(names, name(a.Key))
+		} else {
+			others = append(others, name(a.Key))
 		}
 	}
 	x.label = x.unit.label(strings.Join(names, " and "))
+	if len(others) > 0 {
+		x.label += ", with " + strings.Join(others, " and ") + " in step"
+	}
 	return x
 }
 
@@ -214,11 +219,13 @@ func (x abscissa) series(rows []Row, k int, y unit) chart.Series {
 				label = x.stepName(p.Values[x.along.from:x.along.to])
 			}
 			p.at, s.Labels = e.Mean, append(s.Labels, label)
-			s.Left, s.Right = append(s.Left, (e.Mean-e.CI95)/x.unit.size), append(s.Right, (e.Mean+e.CI95)/x.unit.size)
+			left, right := x.unit.bar(e)
+			s.Left, s.Right = append(s.Left, left), append(s.Right, right)
 		}
 		e := p.Estimates[k]
 		s.X, s.Y = append(s.X, p.at/x.unit.size), append(s.Y, e.Mean/y.size)
-		s.Low, s.High = append(s.Low, (e.Mean-e.CI95)/y.size), append(s.High, (e.Mean+e.CI95)/y.size)
+		low, high := y.bar(e)
+		s.Low, s.High = append(s.Low, low), append(s.High, high)
 	}
 	return s
 }

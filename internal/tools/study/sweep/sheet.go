@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -16,12 +15,10 @@ import (
 
 const maxSheetBytes = 32 << 20
 
-// A sheet is a CSV file as a sweep wrote it, or as a spreadsheet saved it again.
+// A sheet is a CSV file as a sweep writes it: with commas between cells, and decimal points.
 type sheet struct {
-	header       []string
-	lines        []line
-	separator    rune
-	decimalComma bool
+	header []string
+	lines  []line
 }
 
 type line struct {
@@ -29,8 +26,7 @@ type line struct {
 	cells  []string
 }
 
-// readSheet takes the first line that names a given column for the header. That line also
-// shows the separator.
+// readSheet takes the first line that names a given column for the header.
 func readSheet(path, column string) (*sheet, error) {
 	data, err := plaintext.ReadFile(path, maxSheetBytes)
 	if err != nil {
@@ -39,19 +35,16 @@ func readSheet(path, column string) (*sheet, error) {
 	if len(data) > maxSheetBytes {
 		return nil, fmt.Errorf("it is longer than %d MiB", maxSheetBytes>>20)
 	}
-	text := []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(plaintext.Decode(data))))
-	for _, separator := range ",;\t|" {
-		s := &sheet{separator: separator}
-		if err := s.parse(text, column); s.header != nil {
-			return s, err
-		}
+	s := new(sheet)
+	if err := s.parse(plaintext.Decode(data), column); s.header != nil {
+		return s, err
 	}
-	return nil, fmt.Errorf("it has no column %s; want the --csv file of a sweep that varied the same settings", column)
+	return nil, fmt.Errorf("it has no column %s; want the --csv file of a sweep that varied the same settings, with commas between its cells", column)
 }
 
 func (s *sheet) parse(text []byte, column string) error {
 	reader := csv.NewReader(bytes.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = s.separator, -1, s.separator != '\t'
+	reader.FieldsPerRecord, reader.TrimLeadingSpace = -1, true
 	for {
 		cells, err := reader.Read()
 		for i := range cells {
@@ -95,51 +88,15 @@ func (s *sheet) cell(l line, name string) string {
 	return ""
 }
 
-var (
-	fraction = regexp.MustCompile(`^[-+−]?\d*([.,])\d+([eE][-+]?\d+)? ?%?$`)
-	// The mark in 1,234 or 1.234 may be a decimal one, or may part the thousands.
-	ambiguous = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
-	// Thousands are parted by a space, or by whichever mark is not the decimal one.
-	groupedByCommas = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([,\pZ]\d{3})+(\.\d+)?$`)
-	groupedByPoints = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.\pZ]\d{3})+(,\d+)?$`)
-	spaces          = regexp.MustCompile(`\pZ`)
-)
-
-// findDecimalMark goes by the first number in the columns that leaves no doubt. If there is
-// none, only a point in a file that is not parted by semicolons is taken for a decimal mark.
-func (s *sheet) findDecimalMark(columns []string) error {
-	var doubt error
-	for _, l := range s.lines {
-		for _, name := range columns {
-			switch m := fraction.FindStringSubmatch(s.cell(l, name)); {
-			case m == nil:
-			case !ambiguous.MatchString(m[0]):
-				s.decimalComma = m[1] == ","
-				return nil
-			case doubt == nil && (m[1] == "," || s.separator == ';'):
-				doubt = fmt.Errorf("line %d: %s is %s, which may be a fraction or thousands; save the file with commas between cells, decimal points and no thousands separators", l.number, name, m[0])
-			}
-		}
-	}
-	return doubt
-}
-
 // number is NaN for an empty cell.
 func (s *sheet) number(l line, name string) (float64, error) {
 	cell := s.cell(l, name)
 	if cell == "" {
 		return math.NaN(), nil
 	}
-	mark, other, grouped := ".", ",", groupedByCommas
-	if s.decimalComma {
-		mark, other, grouped = ",", ".", groupedByPoints
-	}
-	if grouped.MatchString(cell) {
-		cell = spaces.ReplaceAllString(strings.ReplaceAll(cell, other, ""), "")
-	}
-	v, err := quantity(strings.Replace(cell, mark, ".", 1))
-	if err != nil || strings.Contains(cell, other) {
-		return 0, fmt.Errorf("%s is %.40q: want a number such as 1234%s5", name, cell, mark)
+	v, err := quantity(cell)
+	if err != nil || strings.Contains(cell, ",") {
+		return 0, fmt.Errorf("%s is %.40q: want a number such as 1234.5", name, cell)
 	}
 	return v, nil
 }

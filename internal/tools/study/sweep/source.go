@@ -32,7 +32,7 @@ func Model() Source {
 	return Source{
 		defaults: []string{"nt_fd_bps_per_hz", "nt_baseline_bps_per_hz"},
 		specimen: func() ([]byte, error) { return specimen(&model.Result{}) },
-		check:    func(*config.Config) ([]config.Problem, error) { return nil, nil },
+		check:    func(c *config.Config) ([]config.Problem, error) { return model.Ignored(c), nil },
 		evaluate: func(_ context.Context, c *config.Config, _ uint64) ([]byte, error) {
 			p, err := model.FromConfig(c)
 			if err != nil {

@@ -176,8 +176,8 @@ func TestComparingWithASavedSweep(t *testing.T) {
 	table := run(t.Context(), t, plan(t, flowing(), 2, "mac.fragment=8ms,16ms,20ms", "mac.clearance=true"))
 	const released = "mac.fragment,mac.clearance,goodput_bps,goodput_bps_ci95,goodput_bps_n,error\n" +
 		"0.004,true,1000000,5.5,2,\n0.008,true,10000000,1999999.5,2,\n0.016,true,6400000,1600000.5,2,\n0.016,false,1,1,2,\n"
-	european := strings.NewReplacer(",", ";", "0.", "0,", "5.", "5,", "9.", "9,", "true", "TRUE", "10000000", "1,00E+07", "6400000", "6.400.000", "\n", "\r\n").Replace(released)
-	for _, text := range []string{released, strings.ReplaceAll(released, "1999999.5", `"1,999,999.5"`), "\ufeffMy sweep;;\r\n;;\r\n" + european + ";;;;\r\n"} {
+	resaved := strings.NewReplacer("true", "TRUE", "10000000", "1.00E+07", "\n", "\r\n").Replace(released)
+	for _, text := range []string{released, "\ufeffMy sweep,,\r\n,,\r\n" + resaved + ",,,,\r\n"} {
 		if err := loadSaved(t, table, text); err != nil {
 			t.Fatal(err)
 		}
@@ -201,8 +201,8 @@ func TestSavedSweepsThatCannotBeCompared(t *testing.T) {
 		"mac.window,wall_s\n8,2\n":                          "none of the results",
 		"mac.window,goodput_bps\n":                          "no rows",
 		"mac.window,mac.mode,goodput_bps\n8,fd,2\n8,hd,1\n": "line 3 has a second result",
-		"mac.window,goodput_bps\n8,\"1,234\"\n":             "fraction or thousands",
-		"mac.window;goodput_bps\n8;1.234\n":                 "fraction or thousands",
+		"mac.window,goodput_bps\n8,\"1,234\"\n":             "want a number such as 1234.5",
+		"mac.window;goodput_bps\n8;1.234\n":                 "with commas between its cells",
 		"mac.window,goodput_bps\n8,\"1,23,4\"\n":            "want a number such as 1234.5",
 		"mac.window,goodput_bps\n8,1,5\n":                   "has 3 cells",
 		"mac.window,goodput_bps\n#N/A,1\n":                  "line 2: mac.window",

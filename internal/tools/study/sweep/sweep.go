@@ -13,10 +13,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/require"
+	"github.com/fdmacd/fdmacd/internal/tools/study/confidence"
 )
 
 const (
@@ -274,7 +274,6 @@ func estimate(sample []float64) Estimate {
 		return Estimate{sample[0], 0, n}
 	default:
 		mean, deviation := stat.MeanStdDev(sample, nil)
-		t := distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(0.975)
-		return Estimate{mean, t * stat.StdErr(deviation, float64(n)), n}
+		return Estimate{mean, confidence.Student95(deviation, n), n}
 	}
 }

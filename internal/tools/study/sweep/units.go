@@ -91,6 +91,18 @@ func largest(values []float64) (most float64) {
 	return most
 }
 
+// bar returns the ends of an estimate's interval, cut to what the quantity can be. Only a level can be negative.
+func (u unit) bar(e Estimate) (low, high float64) {
+	low, high = e.Mean-e.CI95, e.Mean+e.CI95
+	if !strings.HasPrefix(u.symbol, "dB") {
+		low = max(low, min(e.Mean, 0))
+	}
+	if u == shares[0] {
+		high = min(high, max(e.Mean, 1))
+	}
+	return low / u.size, high / u.size
+}
+
 // label returns an axis's label, such as "Goodput (Mb/s)".
 func (u unit) label(name string) string {
 	if u.symbol == "" {
