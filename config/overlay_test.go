@@ -54,7 +54,6 @@ func TestOverlayErrorsNameTheLine(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for text, want := range map[string]string{
 		"# note\nprimary:\n  snrr: 3dB":  "scenes/s.yaml:3: primary.snrr = 3dB: unknown key",
-		"primary:\n  waveform: gausian":    "scenes/s.yaml:2: primary.waveform = gausian: unknown waveform",
 		"channel:\n  links: pu":          "scenes/s.yaml:2: channel.links",
 		"primary: [":                     "scenes/s.yaml:1: not valid YAML",
 		strings.Repeat("#", 1<<20) + "#": "larger than 1 MiB",

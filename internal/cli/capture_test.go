@@ -10,11 +10,11 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"maps"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -179,7 +179,7 @@ func TestAPipeLeavesTheResultUnchanged(t *testing.T) {
 	}
 	for _, flags := range []string{"--pcap unread --events stalled", "--pcap stalled --events unread"} {
 		got := resultOf(t, line+flags)
-		if got["wall_s"] = want["wall_s"]; !maps.Equal(got, want) {
+		if got["wall_s"] = want["wall_s"]; !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %v, want %v", flags, got, want)
 		}
 	}

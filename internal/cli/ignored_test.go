@@ -9,6 +9,9 @@ import (
 // A command that cannot act on a setting, a word or a key must say so.
 func TestNothingIsIgnoredInSilence(t *testing.T) {
 	t.Chdir(t.TempDir())
+	if err := os.WriteFile("s.yaml", []byte("primary:\n  waveform: becon\n"), 0o644); err != nil {
+		t.Fatal(err)
+	}
 	const fading = " --set profile=paper --set primary.fading=rayleigh"
 	for line, want := range map[string]struct {
 		status int
@@ -19,6 +22,7 @@ func TestNothingIsIgnoredInSilence(t *testing.T) {
 		"optimize --max-window 4" + fading:         {0, "depart: primary.fading"},
 		"primary" + fading:                         {2, "primary plays a steady signal"},
 		"sim --set primary.waveform=mic":           {2, "the nearest is microphone"},
+		"assess s.yaml":                            {2, "the nearest is beacon"},
 		"model --set primary.duty=90%":             {2, "primary.duty"},
 		"roc --trials 5 --snr 0 --window 1ms --set sensing.floor=given --set channel.links=pu>0=off": {0, "channel.links is ignored"},
 		"assess white --require scenes.*.verdict!=NOT_PROTECTED":                                     {2, "a verdict is one of free, missed, no_miss"},

@@ -39,10 +39,11 @@ const (
 	fadingSamples                          = 10 * gainsPerPeriod * periods
 )
 
+// wantRayleigh leaves deeper fades, of which one link has too few, to the package fading.
 func wantRayleigh(t *testing.T, name string, g []complex64) {
 	t.Helper()
 	wantNear(t, name+": the mean power", power(g), 1, 0.04)
-	for _, levelDB := range []float64{-20, -10, -3, 0, 5} {
+	for _, levelDB := range []float64{-10, -3, 0, 5} {
 		level := dsp.PowerRatio(levelDB)
 		var below, crossings float64
 		for i := 1; i < len(g); i++ {

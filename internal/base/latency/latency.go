@@ -64,7 +64,11 @@ func (h *Of[T]) Max() T { return T(h.max.Load()) }
 
 // AtMost returns how many delays were no longer than d, to within a bucket.
 func (h *Of[T]) AtMost(d T) (n uint64) {
-	for i, last := 0, bucket(h.max.Load()); i <= last && upper(i) <= int64(d); i++ {
+	last := bucket(min(h.max.Load(), max(int64(d), 0)))
+	if upper(last) > int64(d) {
+		last--
+	}
+	for i := range last + 1 {
 		n += h.counts[i].Load()
 	}
 	return n

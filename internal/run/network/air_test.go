@@ -22,8 +22,9 @@ func TestLongAutoRateOnHardLinks(t *testing.T) {
 		{"channel.fading=eva channel.doppler=70Hz", 48},
 		{"channel.clock_offset=40ppm", 54},
 		{"channel.fading=epa channel.doppler=5Hz channel.snr=18dB", 36},
-		{"channel.fading=eva channel.doppler=70Hz channel.snr=18dB channel.clock_offset=40ppm", 24},
-	}[:scale(3, 5)] {
+		{"channel.fading=eva channel.doppler=70Hz channel.snr=18dB channel.clock_offset=40ppm", 36},
+		{"channel.fading=eva channel.doppler=70Hz channel.pairs=4", 48},
+	}[:scale(3, 6)] {
 		t.Run(c.sets, func(t *testing.T) {
 			t.Parallel()
 			goodput := func(rate string) float64 {

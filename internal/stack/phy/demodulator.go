@@ -103,17 +103,17 @@ func (d *demodulator) demodulate(window *symbol, m *modulation) int {
 	dsp.FFT64(&d.spectrum, &d.period)
 	turn, slope := d.tracker.observe(&d.spectrum, d.symbols)
 	demap(&d.soft, &d.spectrum, &d.equaliser, m, turn, slope)
-	d.symbols++
 	d.watch.observe(&d.tracker.heard, &d.channel)
 	if d.moving || d.watch.moved {
 		d.follow(turn, slope)
 	}
+	d.symbols++
 	return d.tracker.next()
 }
 
 // follow learns the channel from the symbol just demodulated.
 func (d *demodulator) follow(turn complex64, slope float32) {
-	d.follower.observe(&d.spectrum, &d.tracker.heard, &d.equaliser, d.mod, turn, slope)
+	d.follower.observe(&d.spectrum, d.symbols, &d.equaliser, d.mod, turn, slope)
 	if d.follower.symbols == followSymbols {
 		d.follower.update(&d.channel)
 		d.equaliser.tune(&d.channel, d.mod)

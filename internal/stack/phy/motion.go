@@ -1,5 +1,7 @@
 package phy
 
+import "github.com/fdmacd/fdmacd/dsp"
+
 // A channel that fades changes within a frame: at a Doppler shift of 70 Hz, by -13 dB in 0.7 ms.
 // Following it costs time and a little sensitivity, so the receiver does so only once the pilots
 // show that it moves.
@@ -78,29 +80,41 @@ type follower struct {
 	products symbol
 	powers   [fftSize]float32
 	// speed is the change of each gain from one update to the next.
-	speed symbol
+	speed   symbol
+	scratch [2]symbol
 }
 
-// observe takes a symbol as demap does, and its pilots as a watch does.
-func (f *follower) observe(spectrum *symbol, pilots *[4]complex64, e *equaliser, m *modulation, turn complex64, slope float32) {
-	edge, unit := float32(int(1)<<m.axisBits-1), 1/sqrt(m.power)
+// observe takes symbol n as demap does.
+func (f *follower) observe(spectrum *symbol, n int, e *equaliser, m *modulation, turn complex64, slope float32) {
+	const negative = fftSize - edgeCarrier
+	got, sent := &f.scratch[0], &f.scratch[1]
+	ramp(got, 1, slope)
+	dsp.Scale(got[:negative], got[:negative], turn)
+	dsp.Scale(got[negative:], got[negative:], mul(turn, phasor(-slope*fftSize)))
+	derotate(got, spectrum, got, 0)
+
+	// sent holds the conjugates, and zero for the carriers that are not used.
+	levels, unit := int32(1)<<m.axisBits, 1/sqrt(m.power)
+	quadrature := -unit * float32(m.axes-1)
 	for slot, k := range &slotCarrier {
-		got := mul(mul(spectrum[bin(k)], turn), nearPhasor(slope*e.carrier[slot]))
-		z := mul(got, complex(e.re[slot], e.im[slot]))
-		sent := complex(unit*nearestOdd(real(z), edge), unit*float32(m.axes-1)*nearestOdd(imag(z), edge))
-		f.products[bin(k)] += mulConj(got, sent)
-		f.powers[bin(k)] += norm(sent)
+		z := mul(got[bin(k)], complex(e.re[slot], e.im[slot]))
+		point := complex(unit*nearestOdd(real(z), levels), quadrature*nearestOdd(imag(z), levels))
+		sent[bin(k)] = point
+		f.powers[bin(k)] += norm(point)
 	}
 	for i, k := range pilotCarriers {
-		f.products[bin(k)] += scale(pilots[i], pilotValues[i])
+		sent[bin(k)] = complex(pilotValues[i]*pilotPolarity[n%scramblerPeriod], 0)
 		f.powers[bin(k)]++
 	}
+	derotate(got, got, sent, 0)
+	dsp.AddScaled(f.products[:], got[:], 1)
 	f.symbols++
 }
 
-// nearestOdd returns the odd number within ±edge that is nearest to v.
-func nearestOdd(v, edge float32) float32 {
-	return float32(int(limit(v, edge)+edge+1)&^1) - edge
+// nearestOdd returns the one of so many odd numbers around 0 that is nearest to v. It compares
+// integers, which takes no branch.
+func nearestOdd(v float32, levels int32) float32 {
+	return float32((min(max(int32(v+float32(levels)), 0), 2*levels-1) | 1) - levels)
 }
 
 // update moves the channel's gains to where the next symbols should find them. Smoothing them keeps a carrier that
@@ -116,5 +130,5 @@ func (f *follower) update(c *channel) {
 		f.speed[i] += scale(gain-predicted[i], speedStep)
 		c.gain[i] += f.speed[i]
 	}
-	*f = follower{speed: f.speed}
+	f.symbols, f.products, f.powers = 0, symbol{}, [fftSize]float32{}
 }

@@ -39,10 +39,10 @@ func faded(t *testing.T, rate Rate, frames int, snrdB float64, fading *loopback.
 // With the preamble's estimate alone, over four fifths of these frames are lost.
 func TestFollowsAChannelThatMovesWithinAFrame(t *testing.T) {
 	if testing.Short() {
-		t.Skip("decodes a second of frames")
+		t.Skip("decodes two seconds of frames")
 	}
 	for rate, mostLost := range map[Rate]float64{6: 0.15, 24: 0.05, 48: 0.25} {
-		frames := 8 * int(rate)
+		frames := max(8*int(rate), 200)
 		x := faded(t, rate, frames, 28, &loopback.Fading{DopplerHz: 70, Paths: loopback.EVA()})
 		lost := 1 - float64(len(receive(t, x, 640).good()))/float64(frames)
 		t.Logf("rate %d: %.0f%% lost", rate, 100*lost)
