@@ -7,15 +7,17 @@ import (
 )
 
 const (
-	// A link fades if the SNRs of two replies in a row differ by fadingDB on average, and is steady
-	// again under steadyDB. The measurement alone gives 0.6 dB. No one change counts as more than mostChangeDB.
+	// A link counts as fading once its SNR changes by more than fadingDB from one reply to the next,
+	// on average, and as steady again under steadyDB. Measurement noise alone gives 0.6 dB.
+	// Each change is capped at mostChangeDB, so that one outlier cannot decide.
 	fadingDB, steadyDB, mostChangeDB = 1.6, 1.0, 4
-	// The mean change starts as if from so many that were 0, and then rests on the last so many.
+	// That average is a running one over about memoryChanges replies. It starts with
+	// a bias towards a steady link, as if startChanges further changes of 0 dB had been seen.
 	startChanges, memoryChanges = 1, 16
 
-	// keptShare of what acknowledgements have shown is left after each further one.
+	// keptShare is the forgetting factor of the delivery statistics, applied at each acknowledgement.
 	keptShare = 0.97
-	// frameOverhead is the time of a full-size frame's preamble, where rate r takes 1/r for the rest.
+	// frameOverhead is a preamble's airtime, in units where a full-size payload at r Mb/s takes 1/r.
 	frameOverhead = 1.0 / 600
 )
 
@@ -54,9 +56,10 @@ func (f *fadingLink) note(rate Rate, share float32) {
 	}
 }
 
-// best returns the rate that promises the most. Each starts with one reservation's worth of what
-// Rayleigh fading would let through, but no more than the next slower rate's share. It returns to
-// that while it is unused, so that it is tried again.
+// best returns the rate with the highest expected goodput. A rate's delivery ratio blends what was
+// measured with a prior that weighs as much as one reservation. The prior is the chance that a Rayleigh
+// channel is strong enough for the rate, capped at the next slower rate's ratio. As the measurements
+// of an unused rate are forgotten, the prior takes over, so the rate is tried again.
 func (f *fadingLink) best() Rate {
 	best, most, share := controlRate, 0.0, 1.0
 	for i, entry := range rates {

@@ -36,8 +36,9 @@ type Outcome struct {
 	PayloadBytes int
 	// Dropped says that it was given up. Otherwise its peer has acknowledged it, or it has been broadcast.
 	Dropped bool
-	// Since is the Packet's. Arrived, unless it was dropped, is when both it and all that the peer must
-	// deliver before it had been sent for the last time, which is when the peer could pass it on.
+	// Since is copied from the Packet. Arrived is when the peer could pass the packet on, and 0 if it was
+	// dropped. A peer delivers in order, so that is the end of the last transmission of this packet
+	// or of any before it.
 	Since, Arrived int64
 }
 

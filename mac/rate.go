@@ -6,7 +6,7 @@ type Rate uint8
 // controlRate carries every frame but unicast data, so that all can hear it.
 const controlRate Rate = 6
 
-// rateMarginDB is about how far the SNRs below lie over those at which half the frames are lost.
+// About half of a rate's frames are lost at rateMarginDB under the SNR that rates lists for it.
 const rateMarginDB = 4
 
 // rates lists each rate with the SNR at which it loses few full-size frames in white

@@ -21,9 +21,7 @@ takes settings that run would refuse.`,
 			if err != nil {
 				return err
 			}
-			for _, w := range model.Ignored(c) {
-				a.logger.Warn(w.String())
-			}
+			a.warnOfSettings(model.Ignored(c))
 			return a.report(model.Evaluate(p))
 		}),
 	}

@@ -106,9 +106,7 @@ func (f *optimizeFlags) run(ctx context.Context, a *app) error {
 	case f.file != "":
 		var warnings []config.Problem
 		warnings, err = r.Save(f.file)
-		for _, w := range warnings {
-			a.logger.Warn(w.String())
-		}
+		a.warnOfSettings(warnings)
 	}
 	return errors.Join(err, a.report(r))
 }

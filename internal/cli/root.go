@@ -76,10 +76,14 @@ func (a *app) checkedConfig(use config.Use) (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	a.warnOfSettings(warnings)
+	return c, nil
+}
+
+func (a *app) warnOfSettings(warnings []config.Problem) {
 	for _, w := range warnings {
 		a.logger.Warn(w.String())
 	}
-	return c, nil
 }
 
 func (a *app) warn(warnings []string) {

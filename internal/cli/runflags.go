@@ -28,6 +28,15 @@ type runFlags struct {
 	pcapPath, eventsPath string
 }
 
+// requireFlag reads each --require into list.
+func requireFlag(list *[]require.Requirement) func(string) error {
+	return func(text string) error {
+		r, err := require.ParseRequirement(text)
+		*list = append(*list, r)
+		return err
+	}
+}
+
 // addRunFlags adds the flags that apply to cmd. seed is the default, which seedUsage describes.
 func addRunFlags(cmd *cobra.Command, seed uint64, seedUsage string) *runFlags {
 	f := &runFlags{cmd: cmd}
@@ -36,11 +45,7 @@ func addRunFlags(cmd *cobra.Command, seed uint64, seedUsage string) *runFlags {
 	flags.Uint64Var(&f.options.Arrivals, "arrivals", 0, "stop once the primary user has come and gone `N` times")
 	flags.Uint64Var(&f.options.Seed, "seed", 0, "the same `N` gives the same run on a lock-step clock "+seedUsage)
 	f.options.Seed = seed // as the flag's default, a random one would show in the help
-	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
-		r, err := require.ParseRequirement(text)
-		f.requirements = append(f.requirements, r)
-		return err
-	})
+	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", requireFlag(&f.requirements))
 	if cmd.Name() == "primary" { // which has no channel to record
 		return f
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/daemon"
 	"github.com/fdmacd/fdmacd/internal/run/network"
-	"github.com/fdmacd/fdmacd/internal/run/require"
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 )
 
@@ -60,11 +59,7 @@ func addSweepPlanFlags(flags *pflag.FlagSet, plan *sweep.Plan) {
 	flags.Func("with", "move a setting in step with the --vary before it, as `KEY=VALUES` with as many values; repeatable", addAxes(true))
 	flags.StringSliceVar(&plan.Results, "result", nil, "report this dotted `KEY` of the JSON result; repeatable")
 	flags.StringVar(&plan.X, "x", "", "plot against this result or varied setting `KEY` (default: the first --vary)")
-	flags.Func("require", "exit with status 1 unless every run of every point meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", func(text string) error {
-		r, err := require.ParseRequirement(text)
-		plan.Requirements = append(plan.Requirements, r)
-		return err
-	})
+	flags.Func("require", "exit with status 1 unless every run of every point meets `EXPR`, such as 'primary.deadline_misses==0'; repeatable", requireFlag(&plan.Requirements))
 }
 
 func addSweepRunFlags(cmd *cobra.Command, plan *sweep.Plan, limits *network.Options, seeds int) {

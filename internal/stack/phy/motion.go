@@ -12,14 +12,15 @@ const (
 	// if the change is over that whole power, and also over watchShare of the pilots' own.
 	watchShare = 5e-4
 
-	// A frame in which the channel moved adds movedScore to the receiver's score, up to mostScore,
-	// and one in which it held still takes 1 off. From followScore on, frames are followed from their start.
+	// The receiver keeps a score of how often the channel has moved lately. A frame in which it moved
+	// adds movedScore, up to mostScore, and one in which it held still takes 1 off. At followScore or
+	// more, the receiver follows the channel from a frame's first symbol, without waiting for the pilots.
 	movedScore, followScore, mostScore = 4, 8, 32
 
 	// Every followSymbols, each carrier's gain goes followStep of the way to what those symbols showed.
 	followSymbols = 4
 	followStep    = 0.6
-	// speedStep of that correction is added to the speed with which the gain is predicted to go on.
+	// The loop is of second order: speedStep of each correction goes into the gain's rate of change.
 	speedStep = 0.15
 )
 
@@ -117,8 +118,8 @@ func nearestOdd(v float32, levels int32) float32 {
 	return float32((min(max(int32(v+float32(levels)), 0), 2*levels-1) | 1) - levels)
 }
 
-// update moves the channel's gains to where the next symbols should find them. Smoothing them keeps a carrier that
-// passes through a null, where its decisions fail, in step with its neighbours.
+// update corrects the channel's gains, and predicts them for the next symbols. Decisions fail on a
+// carrier that passes through a null, so the gains are smoothed to keep it in step with its neighbours.
 func (f *follower) update(c *channel) {
 	for i, gain := range c.gain {
 		step := scale(f.products[i]-scale(gain, f.powers[i]), followStep*c.trust[i]/max(f.powers[i], followSymbols))

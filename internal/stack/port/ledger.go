@@ -26,7 +26,7 @@ type Account struct {
 	Latency latency.Of[int64]
 }
 
-// Settled takes the MAC's word on a packet.
+// Settled records a packet's outcome in the account of its destination.
 func (l Ledger) Settled(o mac.Outcome) {
 	a := &l.Accounts[0]
 	for i := range l.Accounts {

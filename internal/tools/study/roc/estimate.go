@@ -6,10 +6,8 @@ import (
 	"github.com/fdmacd/fdmacd/internal/tools/study/confidence"
 )
 
-const (
-	// With fewer than leastAlarms, the time between false alarms is given as a bound.
-	leastAlarms = 5
-)
+// With fewer than leastAlarms, the time between false alarms is given as a bound.
+const leastAlarms = 5
 
 // Probability is a share of the trials, with its 95% interval by Clopper and Pearson's method.
 type Probability struct {
