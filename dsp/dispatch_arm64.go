@@ -14,3 +14,6 @@ func fft64SIMD(dst, src *[64]complex64)                     { fft64Go(dst, src) 
 func ifft64SIMD(dst, src *[64]complex64)                    { ifft64Go(dst, src) }
 func randomBitsSIMD(dst []uint64, state *xoshiro)           { randomBitsGo(dst, state) }
 func gaussianSIMD(dst []complex64, src []uint64)            { gaussianGo(dst, src) }
+func addSquaresSIMD(dst, src []complex64)                   { addSquaresGo(dst, src) }
+
+func foldSIMD(dst, src *[256]complex64, table *[10][64]complex64) { foldGo(dst, src, table) }

@@ -48,3 +48,9 @@ func randomBitsSIMD(dst []uint64, state *[4][4]uint64)
 
 //go:noescape
 func gaussianSIMD(dst []complex64, src []uint64)
+
+//go:noescape
+func foldSIMD(dst *[256]complex64, src *[256]complex64, table *[10][64]complex64)
+
+//go:noescape
+func addSquaresSIMD(dst []complex64, src []complex64)

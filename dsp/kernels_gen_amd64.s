@@ -2596,3 +2596,135 @@ DATA const56<>+8(SB)/8, $0x3000000030000000
 DATA const56<>+16(SB)/8, $0x3000000030000000
 DATA const56<>+24(SB)/8, $0x3000000030000000
 GLOBL const56<>(SB), RODATA|NOPTR, $32
+
+// func foldSIMD(dst *[256]complex64, src *[256]complex64, table *[10][64]complex64)
+// Requires: AVX, FMA3
+TEXT ·foldSIMD(SB), NOSPLIT, $0-24
+	MOVQ    dst+0(FP), AX
+	MOVQ    src+8(FP), CX
+	MOVQ    table+16(FP), DX
+	VMOVUPS const5<>+0(SB), Y0
+	XORQ    BX, BX
+
+loop:
+	VMOVUPS      (CX)(BX*8), Y1
+	VMULPS       (DX)(BX*8), Y1, Y1
+	VMOVUPS      512(CX)(BX*8), Y2
+	VMULPS       512(DX)(BX*8), Y2, Y2
+	VMOVUPS      1024(CX)(BX*8), Y3
+	VMULPS       1024(DX)(BX*8), Y3, Y3
+	VMOVUPS      1536(CX)(BX*8), Y4
+	VMULPS       1536(DX)(BX*8), Y4, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y4, Y2, Y3
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y3, Y5, Y4
+	VSUBPS       Y3, Y5, Y3
+	VPERMILPS    $0xb1, Y2, Y2
+	VMOVAPS      Y1, Y5
+	VFMADD231PS  Y0, Y2, Y5
+	VFNMADD231PS Y0, Y2, Y1
+	VMOVUPS      Y4, (AX)(BX*8)
+	VMULPS       2048(DX)(BX*8), Y5, Y2
+	VPERMILPS    $0xb1, Y5, Y4
+	VFMADD231PS  2560(DX)(BX*8), Y4, Y2
+	VMOVUPS      Y2, 512(AX)(BX*8)
+	VMULPS       3072(DX)(BX*8), Y3, Y2
+	VPERMILPS    $0xb1, Y3, Y3
+	VFMADD231PS  3584(DX)(BX*8), Y3, Y2
+	VMOVUPS      Y2, 1024(AX)(BX*8)
+	VMULPS       4096(DX)(BX*8), Y1, Y2
+	VPERMILPS    $0xb1, Y1, Y1
+	VFMADD231PS  4608(DX)(BX*8), Y1, Y2
+	VMOVUPS      Y2, 1536(AX)(BX*8)
+	ADDQ         $0x04, BX
+	CMPQ         BX, $0x40
+	JL           loop
+	VZEROUPPER
+	RET
+
+// func addSquaresSIMD(dst []complex64, src []complex64)
+// Requires: AVX, FMA3
+TEXT ·addSquaresSIMD(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	SUBQ $0x00000010, DX
+	JL   rest
+
+loop:
+	VMOVUPS     (CX), Y0
+	VMOVUPS     (AX), Y1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     Y1, (AX)
+	VMOVUPS     32(CX), Y0
+	VMOVUPS     32(AX), Y1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     Y1, 32(AX)
+	VMOVUPS     64(CX), Y0
+	VMOVUPS     64(AX), Y1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     Y1, 64(AX)
+	VMOVUPS     96(CX), Y0
+	VMOVUPS     96(AX), Y1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     Y1, 96(AX)
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x00000010, DX
+	JGE         loop
+
+rest:
+	ADDQ        $0x00000010, DX
+	JZ          after1
+	TESTQ       $0x00000008, DX
+	JZ          after8
+	VMOVUPS     (CX), Y0
+	VMOVUPS     (AX), Y1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     Y1, (AX)
+	VMOVUPS     32(CX), Y0
+	VMOVUPS     32(AX), Y1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     Y1, 32(AX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+
+after8:
+	TESTQ       $0x00000004, DX
+	JZ          after4
+	VMOVUPS     (CX), Y0
+	VMOVUPS     (AX), Y1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     Y1, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+
+after4:
+	TESTQ       $0x00000002, DX
+	JZ          after2
+	VXORPS      Y0, Y0, Y0
+	VMOVUPS     (CX), X0
+	VXORPS      Y1, Y1, Y1
+	VMOVUPS     (AX), X1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVUPS     X1, (AX)
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+
+after2:
+	TESTQ       $0x00000001, DX
+	JZ          after1
+	VXORPS      Y0, Y0, Y0
+	VMOVQ       (CX), X0
+	VXORPS      Y1, Y1, Y1
+	VMOVQ       (AX), X1
+	VFMADD231PS Y0, Y0, Y1
+	VMOVQ       X1, (AX)
+	ADDQ        $0x00000008, AX
+	ADDQ        $0x00000008, CX
+
+after1:
+	VZEROUPPER
+	RET

@@ -42,6 +42,7 @@ func dspKernels() {
 	fft64("ifft64", +1)
 	randomBits()
 	gaussian()
+	periodogram()
 }
 
 func phyKernels() {
