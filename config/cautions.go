@@ -10,6 +10,7 @@ import (
 // cautions are the rules without which the promises, or the link, are weaker.
 var cautions = []rule{
 	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, primaryIsHeardEverywhere, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
+	neighboursCanWarn, burstIsUsed, timeoutOutlastsHoldOff, radarIsRecognised, pilotIsSampled, microphoneIsOffCentre, noticesAreLost,
 	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, flowsAreUsed, patternHasRate, linkDopplerIsUsed, primaryDopplerIsUsed, windowFitsSenders,
@@ -38,7 +39,7 @@ func clearanceIsOn(p plan) *finding {
 
 func primaryIsHeardEverywhere(p plan) *finding {
 	for _, l := range p.Channel.Links.FromPrimary() {
-		if p.simulated && p.Primary.Enabled && l.SNR < p.Sensing.DesignSNR {
+		if p.simulated && p.Primary.Enabled && l.SNR < p.Sensing.DesignSNR && !p.MAC.Notices {
 			return blame("channel.links", "node %d hears the primary user below sensing.design_snr (%v), so it does not protect it", l.To, p.Sensing.DesignSNR).
 				try("channel.links", "")
 		}
@@ -47,7 +48,7 @@ func primaryIsHeardEverywhere(p plan) *finding {
 }
 
 func primaryIsAudible(p plan) *finding {
-	if !p.simulated || !p.Primary.Enabled || p.Primary.SNR >= p.Sensing.DesignSNR {
+	if !p.simulated || !p.Primary.Enabled || p.Primary.SNR >= p.Sensing.DesignSNR || p.statisticFindsPrimary() {
 		return nil
 	}
 	return blame("primary.snr", "below sensing.design_snr (%v), so this primary user is not protected", p.Sensing.DesignSNR).

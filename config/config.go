@@ -77,6 +77,14 @@ type MAC struct {
 	DIFS      Optional[time.Duration]
 	HDSensing time.Duration // Ts; the fallback may use another, which Config.Timing gives
 	Clearance bool
+
+	HoldOff       time.Duration
+	NonOccupancy  Optional[time.Duration]
+	Notices       bool
+	NoticeTimeout time.Duration
+	// Gap and Burst are derived unless given: read them through Config.Gaps.
+	Gap   Optional[time.Duration]
+	Burst Optional[time.Duration]
 }
 
 // Sensing says how the primary user is detected.
@@ -96,6 +104,10 @@ type Sensing struct {
 	Fallback    Fallback
 	Settle      time.Duration
 	MaxDrift    Decibels // a minute
+
+	Statistics   Statistics
+	ConfirmLevel float64 // log-likelihood ratio
+	PilotOffset  Hertz   // signed
 }
 
 // Port says where packets come from and go to.
@@ -141,6 +153,7 @@ type Channel struct {
 	GainDrift       Decibels // a minute
 	IdleCarrier     Decibels
 	Transient       Decibels
+	NoticeLoss      float64 // a share
 }
 
 // DCOffset returns the power of a receiver's DC offset over the noise, given or derived.
@@ -185,6 +198,11 @@ type Snapshot struct {
 	Dir    string
 	Length time.Duration // 0 for no ring
 	Max    int           // snapshots of missed deadlines in one run
+}
+
+func (c *Config) isGiven(key string) bool {
+	_, given := c.given[key]
+	return given
 }
 
 // Clone returns an independent copy.

@@ -39,7 +39,7 @@ func statedFloorIsTrue(p plan) *finding {
 }
 
 func floorIsLearntInSilence(p plan) *finding {
-	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || !p.floorIsLearnt() {
+	if !p.simulated || !p.Primary.Enabled || !p.Primary.StartActive || !p.floorIsLearnt() || p.pilotShowsPrimary() {
 		return nil
 	}
 	return blame("sensing.floor", "with primary.start_active the nodes learn the primary user as noise, and transmit over it").

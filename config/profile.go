@@ -13,6 +13,12 @@ const (
 // profiles lists where each profile departs from the defaults in the schema.
 var profiles = map[string]map[string]string{
 	"testbed": {},
+	"field": {
+		"mac.holdoff":        "50ms",
+		"mac.non_occupancy":  "10s",
+		"mac.notices":        "true",
+		"sensing.statistics": "subband,pilot,pulse",
+	},
 	// Tan and Le, arXiv:1506.08328.
 	"paper": {
 		"radio.sample_rate":    "6MHz",
@@ -43,7 +49,7 @@ var profiles = map[string]map[string]string{
 
 func profileNames() []string { return slices.Sorted(maps.Keys(profiles)) }
 
-// Default returns the defaults of a profile: "testbed" (also "") or "paper".
+// Default returns the defaults of a profile: "testbed" (also ""), "field" or "paper".
 func Default(profile string) (*Config, error) {
 	return build([]assignment{{key: profileKey, text: profile}}, nil)
 }

@@ -14,7 +14,7 @@ var refusals = []rule{
 	fragmentWithinEvacuation, turnaroundOfOneSample, turnaroundInRealTime, writeAheadCoversTurnaround,
 	sifsCoversTurnaround, slotCoversTurnaround, difsAboveSIFS, fragmentHoldsBlock,
 	hdSensingWithinFragment, hdSensingAboveTurnaround, frameFits,
-	alarmBelowCap, doubtBelowCap,
+	alarmBelowCap, doubtBelowCap, findingsHaveClearance, gapCoversSIFS,
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
 	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,

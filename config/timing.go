@@ -58,8 +58,7 @@ func (c *Config) Timing() Timing {
 // hdSensingIsFree reports whether mac.hd_sensing is only a default for the fallback, which
 // must not stand in the way of other settings.
 func (c *Config) hdSensingIsFree() bool {
-	_, given := c.given["mac.hd_sensing"]
-	return !given && c.MAC.HDSensing == defaultHDSensing && c.MAC.Mode != ModeHD
+	return !c.isGiven("mac.hd_sensing") && c.MAC.HDSensing == defaultHDSensing && c.MAC.Mode != ModeHD
 }
 
 // fitHDSensing returns the time nearest to HDSensing that senses for a turnaround and for a

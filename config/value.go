@@ -147,6 +147,8 @@ func probability() codec[float64] {
 	}, formatNumber}
 }
 
+func share() codec[float64] { return numberOf(shareUnits, 0, 1) }
+
 func integer(lo, hi int) codec[int] {
 	c := ranged(lo, hi, func(text string) (int, error) {
 		v, err := noUnits.parse(text)

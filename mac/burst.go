@@ -4,13 +4,17 @@ package mac
 func (m *MAC) startBurst(at, limit int64) {
 	r := &m.hold
 	at = max(at, m.earliest())
-	r.phase, r.from, r.next, r.limit = sending, at, at, limit
+	r.phase, r.from, r.next, r.limit, r.resumeAt = sending, at, at, limit, 0
 }
 
 // fill plans the frames that start before the horizon.
 func (m *MAC) fill() {
 	r := &m.hold
-	for r.phase == sending && r.next < m.Horizon() {
+	if r.phase == sending && r.resumeAt != 0 && m.now >= m.lastMoment(r.resumeAt) {
+		m.endBurst(r.next)
+		m.startBurst(r.resumeAt, r.limit)
+	}
+	for r.phase == sending && r.resumeAt == 0 && r.next < m.Horizon() {
 		if r.next < m.earliest() {
 			m.cut() // the radio has run dry, so the burst is broken
 			return
@@ -27,7 +31,9 @@ func (m *MAC) fill() {
 		switch {
 		case rate == 0:
 			m.outbox.discard(r.link)
-		case r.next+airtime <= r.limit:
+		case m.gapIsDue(airtime) && r.next+m.cfg.Gap+airtime <= r.limit:
+			r.resumeAt = r.next + m.cfg.Gap
+		case !m.gapIsDue(airtime) && r.next+airtime <= r.limit:
 			m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
 			m.outbox.send(r.link, &m.frame, r.next+airtime)
 			r.next = m.transmit(r.next, rate, r.end+m.timing.closing)
@@ -37,6 +43,12 @@ func (m *MAC) fill() {
 			m.close()
 		}
 	}
+}
+
+// gapIsDue reports whether a frame would make the burst too long. The first one never does.
+func (m *MAC) gapIsDue(airtime int64) bool {
+	r := &m.hold
+	return m.cfg.Gap > 0 && !r.halfDuplex() && r.next > r.from && r.next+airtime > r.from+m.cfg.Burst
 }
 
 // fit returns the rate and airtime for a payload. An adaptive rate rises until the

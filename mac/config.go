@@ -41,6 +41,15 @@ type Config struct {
 	// only the fragments after the first do.
 	Clearance bool
 
+	// HoldOff is how long the channel must have been clear after a primary user, and NonOccupancy
+	// how long the node keeps off it after a radar. Like notices, they need Clearance.
+	HoldOff, NonOccupancy int64
+	// NoticeTimeout, unless 0, makes the node send and obey notices. It is the longest that one
+	// keeps the node silent, except that a notice of radar does so for NonOccupancy.
+	NoticeTimeout int64
+	// Gap, unless 0, is the silence that a holder in full duplex leaves after at most Burst of data.
+	Gap, Burst int64
+
 	// Rate is the rate of data frames; zero adapts it to each peer.
 	Rate Rate
 	// Retries bounds the failed attempts in a row to reach a peer, and the times that
@@ -82,6 +91,12 @@ func (c *Config) validate() error {
 		return fmt.Errorf("%d is not a rate of 802.11a", c.Rate)
 	case c.PayloadBytes < 0 || c.PayloadBytes > MaxPayloadBytes:
 		return fmt.Errorf("payloads of %d bytes are not from 0 to %d", c.PayloadBytes, MaxPayloadBytes)
+	case min(c.HoldOff, c.NonOccupancy, c.NoticeTimeout) < 0:
+		return fmt.Errorf("hold-off %d, non-occupancy %d or notice time-out %d is negative", c.HoldOff, c.NonOccupancy, c.NoticeTimeout)
+	case max(c.HoldOff, c.NonOccupancy, c.NoticeTimeout) > 0 && !c.Clearance:
+		return errors.New("hold-off, non-occupancy and notices need clearance")
+	case c.Gap != 0 && (c.Gap < c.SIFS || c.Burst < 1):
+		return fmt.Errorf("need a gap of at least SIFS %d after a burst of 1 or more, have %d after %d", c.SIFS, c.Gap, c.Burst)
 	case c.Patience < 0:
 		return fmt.Errorf("patience %d is negative", c.Patience)
 	case c.Retries < 1 || c.Peers < 1:
@@ -104,7 +119,7 @@ type timing struct {
 	// lead is the least distance from now to a sample that can still be sent.
 	lead int64
 	// Airtimes of the control frames.
-	cts, request, ack int64
+	cts, request, ack, notice int64
 	// closing is what a reservation may take after its last fragment.
 	closing int64
 	// unit is the number of samples in one count of a Duration field.
@@ -119,6 +134,7 @@ func (c *Config) timing() timing {
 		cts:     c.Airtime(CTS, controlRate, ctsBytes),
 		request: c.Airtime(BlockAckReq, controlRate, requestBytes),
 		ack:     c.Airtime(BlockAck, controlRate, ackBytes),
+		notice:  c.Airtime(Notice, controlRate, NoticeBytes),
 		unit:    symbolSamples,
 	}
 	t.closing = c.Turnaround + t.request + c.SIFS + t.ack

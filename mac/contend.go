@@ -33,7 +33,7 @@ func (m *MAC) mayStart() bool { return !m.cfg.Clearance || m.sensing.Clearance =
 
 func (m *MAC) stepContending() {
 	b, slot := &m.backoff, m.cfg.Slot
-	if m.medium.busy || !m.mayStart() || m.mode == Silent || !m.outbox.pending() {
+	if m.medium.busy || !m.mayStart() || m.mode == Silent || !m.outbox.pending() || m.notices.owed > 0 {
 		b.freeze(m.now, slot)
 		return
 	}
@@ -159,7 +159,7 @@ func (m *MAC) release() {
 		m.medium.unheardUntil(m.hold.end + m.timing.closing)
 	}
 	m.role = contending
-	m.sensing.Clearance = min(m.sensing.Clearance, Unsure)
+	m.sensing.Clearance, m.detector.Clearance = min(m.sensing.Clearance, Unsure), min(m.detector.Clearance, Unsure)
 	m.drawBackoff()
 	m.host.Notify(Event{Kind: Released, Start: m.now, End: m.now, Peer: m.hold.link.peer})
 }

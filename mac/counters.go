@@ -1,5 +1,7 @@
 package mac
 
+import "github.com/fdmacd/fdmacd/sensing"
+
 // Counters count what a MAC has done since it was made.
 type Counters struct {
 	// Attempts counts won backoffs, and Reservations those that led to fragments.
@@ -25,6 +27,10 @@ type Counters struct {
 	// Alarms counts the times that the detector turned busy. LateEvacuations counts
 	// those in which, by the detector's estimate, the node left after the deadline.
 	Alarms, LateEvacuations uint64
+	// Findings counts the Found events by their sensing.Kind.
+	Findings [sensing.Radar + 1]uint64
+	// NoticesSent and NoticesHeard count those of a primary user and those of its end alike.
+	NoticesSent, NoticesHeard uint64
 }
 
 // Drops counts lost packets by reason.

@@ -4,6 +4,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
+	"math"
+
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // Kind is the type of a frame. Its value is the first byte of the 802.11 header.
@@ -17,6 +20,8 @@ const (
 	RTS         Kind = 0xb4
 	CTS         Kind = 0xc4
 	CFEnd       Kind = 0xe4
+	// Notice tells of a primary user, or of its end. To 802.11 it is a vendor's Action No Ack frame.
+	Notice Kind = 0xe0
 )
 
 func (k Kind) String() string {
@@ -33,6 +38,8 @@ func (k Kind) String() string {
 		return "CTS"
 	case CFEnd:
 		return "CF-End"
+	case Notice:
+		return "notice"
 	}
 	return "unknown"
 }
@@ -43,6 +50,8 @@ const (
 	MaxPayloadBytes = 2296
 	// DataOverheadBytes is what a data frame adds to its payload.
 	DataOverheadBytes = dataHeaderBytes + snapBytes + fcsBytes
+	// NoticeBytes is the length of a Notice.
+	NoticeBytes = 16 + len(noticePrefix) + 6 + fcsBytes
 
 	dataHeaderBytes = 24
 	snapBytes       = 8
@@ -73,6 +82,13 @@ const (
 
 var snapPrefix = [6]byte{0xaa, 0xaa, 0x03}
 
+// noticePrefix follows a notice's sender: no BSS, no sequence number, and the vendor-specific
+// category with a locally administered identifier.
+var noticePrefix = [12]byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0, 0, 127, 0x02, 0xfd, 0}
+
+// bandSteps is the number of steps into which a notice divides the sample rate.
+const bandSteps = 1 << 15
+
 // Frame is a MAC frame. Which fields count depends on Kind.
 type Frame struct {
 	Kind Kind
@@ -95,8 +111,11 @@ type Frame struct {
 	// Retry marks a data frame that has been on the air before, at least in part.
 	Retry bool
 	// Age, unless 0, marks a repeated broadcast that may have arrived before, at most
-	// (8 + Age%8) << (Age/8) samples ago. 255 stands for any time.
+	// (8 + Age%8) << (Age/8) samples ago. 255 stands for any time. In a Notice it is the
+	// same bound on the primary user's arrival.
 	Age uint8
+	// Signal is what a Notice tells of. Its SNR is not sent.
+	Signal sensing.Signal
 	// EtherType and Payload are the content of a data frame.
 	EtherType uint16
 	Payload   []byte
@@ -119,6 +138,8 @@ func (f *Frame) Len() int {
 		return requestBytes
 	case BlockAck:
 		return ackBytes
+	case Notice:
+		return NoticeBytes
 	default:
 		return DataOverheadBytes + len(f.Payload)
 	}
@@ -150,6 +171,9 @@ func (f *Frame) Append(dst []byte) []byte {
 		dst = le.AppendUint16(le.AppendUint16(dst, compressedAck), f.Seq<<4|bitmap256)
 		dst = append(dst, f.Bitmap[:]...)
 		dst = be.AppendUint32(be.AppendUint32(dst, f.Session), f.Epoch)
+	case Notice:
+		dst = append(append(dst, noticePrefix[:]...), byte(f.Signal.Kind), f.Age)
+		dst = be.AppendUint16(be.AppendUint16(dst, inSteps(f.Signal.Centre+0.5)), inSteps(f.Signal.Width))
 	}
 	return le.AppendUint32(dst, crc32.ChecksumIEEE(dst[begin:]))
 }
@@ -191,6 +215,10 @@ func (f *Frame) Parse(b []byte) error {
 		ours = ours && le.Uint16(b[16:]) == compressedAck && b[18]&0xf == bitmap256
 		trailer := b[20+copy(f.Bitmap[:], b[20:]):]
 		f.Seq, f.Session, f.Epoch = le.Uint16(b[18:])>>4, be.Uint32(trailer), be.Uint32(trailer[4:])
+	case Notice:
+		centre, width := be.Uint16(b[30:]), be.Uint16(b[32:])
+		ours = ours && [12]byte(b[16:]) == noticePrefix && sensing.Kind(b[28]) <= sensing.Radar && max(centre, width) <= bandSteps
+		f.Signal, f.Age = sensing.Signal{Kind: sensing.Kind(b[28]), Centre: float32(centre)/bandSteps - 0.5, Width: float32(width) / bandSteps}, b[29]
 	default:
 		ours = false
 	}
@@ -198,6 +226,14 @@ func (f *Frame) Parse(b []byte) error {
 		return ErrForeign
 	}
 	return nil
+}
+
+// inSteps rounds a share of the sample rate, from 0 to 1. Any other value gives the nearer end, or 0.
+func inSteps(share float32) uint16 {
+	if !(share > 0) {
+		return 0
+	}
+	return uint16(math.Round(float64(min(share, 1)) * bandSteps))
 }
 
 // prefix returns what precedes the session in a data frame's third address.

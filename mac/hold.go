@@ -4,7 +4,8 @@ package mac
 //
 // In full duplex, frames run back to back across the fragments. Each fragment is a
 // sensing window; the detector can stop the burst at any time, and the node resumes
-// at a fragment boundary where it is clear. In half duplex, each fragment starts
+// at a fragment boundary where it is clear. With Config.Gap it also pauses by itself, so
+// that its neighbours can sense, and be heard. In half duplex, each fragment starts
 // with a silent window, whose verdict permits the rest of that fragment.
 type reservation struct {
 	link       *link
@@ -24,6 +25,9 @@ type reservation struct {
 	next    int64 // where its next frame would start
 	limit   int64 // data frames must end by this time
 	closeAt int64 // the end of the closing frame, once closing
+	// resumeAt, unless 0, is the end of the gap that follows next. What comes after it is planned
+	// at the last moment, so that a notice can still prevent it.
+	resumeAt int64
 }
 
 // holdPhase is what the holder does with its reservation. The package's comment has the diagram.
@@ -141,7 +145,10 @@ func (m *MAC) judge() {
 		m.startBurst(start+m.cfg.HalfDuplexSensing, start+m.cfg.Fragment-m.timing.request)
 	default:
 		// The receiver needs a pause to notice that a cut frame has ended.
-		m.startBurst(max(end, m.medium.ownEnd+m.cfg.SIFS), r.end)
+		m.startBurst(max(end, m.medium.ownEnd+max(m.cfg.SIFS, m.cfg.Gap)), r.end)
+		if m.cfg.Gap > 0 {
+			r.resumeAt = r.from
+		}
 	}
 	m.openWindow()
 }

@@ -1,5 +1,7 @@
 package mac
 
+import "github.com/fdmacd/fdmacd/sensing"
+
 // Host carries out what the MAC decides. Its methods are called from within the
 // MAC's own and must not call back into it, except that Transmit may ask for State and
 // FullDuplexBurst. Frames and payloads are valid only during the call.
@@ -46,7 +48,7 @@ type Outcome struct {
 type Clearance uint8
 
 const (
-	// Busy forbids all transmission.
+	// Busy forbids all transmission but a notice.
 	Busy Clearance = iota
 	// Unsure allows a reply to a node that is clear, and nothing else.
 	Unsure
@@ -79,6 +81,10 @@ type Sensing struct {
 	UpTo int64
 	// Onset, when Busy, estimates when the primary user arrived.
 	Onset int64
+	// Signal, unless of Kind NoSignal, is a primary user for which there is more evidence than an
+	// alarm needs. Only that starts a hold-off or a notice. Since is the earliest that it may have arrived.
+	Signal sensing.Signal
+	Since  int64
 }
 
 // Reception describes how a frame arrived.
@@ -115,10 +121,19 @@ const (
 	Unanswered
 	// Trained: a training burst is on the air from Start to End.
 	Trained
+	// Found: at End the node has found the Signal, or recognised it better. It may have been on since Start.
+	Found
+	// Cleared: at End the hold-off and the non-occupancy are over, for the Signal that came at Start.
+	Cleared
+	// Notified: the node's notice of the Signal is on the air from Start to End. With NoSignal it is an all-clear.
+	Notified
+	// Told: the same, for a notice from Peer.
+	Told
 )
 
 func (k EventKind) String() string {
-	return nameAt(k, "awaiting", "reserved", "window", "released", "verdict", "burst", "evacuated", "unanswered", "trained")
+	return nameAt(k, "awaiting", "reserved", "window", "released", "verdict", "burst", "evacuated", "unanswered", "trained",
+		"found", "cleared", "notified", "told")
 }
 
 // Event is a step of the protocol. Which fields count depends on Kind.
@@ -139,6 +154,9 @@ type Event struct {
 	Busy, Cut bool
 	// Short says that an early release ended the window before its time.
 	Short bool
+
+	// Signal is the primary user that the event is about.
+	Signal sensing.Signal
 }
 
 // State is what a MAC is doing.

@@ -21,6 +21,9 @@
 // Full duplex starts in sending. Half duplex starts in listening, and also returns there at
 // the end of each fragment. State reports the roles and phases in fewer, public names.
 //
+// Once a primary user has been found, by the node or by a neighbour, the node is busy whatever its
+// detector says, and sends nothing but notices. holdoff.go and notice.go have the rules.
+//
 // The caller reports what it observes with Sense, Carrier, Receive and Interrupt,
 // and then calls Advance. It does so at least once a Step, or else whenever there is
 // something to report and at the time that Wake names. The MAC acts through a Host.
@@ -31,6 +34,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // never is later than any sample.
@@ -56,17 +61,22 @@ type MAC struct {
 	host   Host
 	random *rand.Rand
 
-	now        int64
-	started    bool
-	sensing    Sensing
-	mode       Mode  // of the next attempt
-	evacuation Event // the last one reported
+	now     int64
+	started bool
+	// detector is the last report. sensing is the same, but Busy for as long as there is a Silence.
+	detector, sensing Sensing
+	mode              Mode  // of the next attempt
+	evacuation        Event // the last one reported
 
 	role     role
 	deadline int64 // when a role other than contending and holding ends
 	medium   medium
 	backoff  backoff
 	hold     reservation
+
+	episode  episode
+	warnings warnings
+	notices  notices
 
 	outbox   outbox
 	inbox    inbox
@@ -158,21 +168,20 @@ func (m *MAC) Horizon() int64 {
 	return max(m.sensing.UpTo+m.cfg.WriteAhead, m.now+m.cfg.Turnaround)
 }
 
-// Sense reports the detector's state. It must come whenever the Clearance changes,
-// and before the Advance that passes the end of a Window. An unknown Clearance is Busy.
+// Sense reports the detector's state. It must come whenever the Clearance or the Signal's Kind
+// changes, and before the Advance that passes the end of a Window. An unknown Clearance is Busy.
 func (m *MAC) Sense(now int64, s Sensing) {
 	m.setNow(now)
 	if s.Clearance > Clear {
 		s.Clearance = Busy
 	}
-	alarm := s.Clearance == Busy && m.sensing.Clearance != Busy
-	m.sensing = s
-	if m.mustStop() {
-		m.cut()
+	s.Signal.Kind = min(s.Signal.Kind, sensing.Radar)
+	m.followEpisode(s)
+	m.notices.wasClear = m.notices.wasClear || s.Clearance == Clear
+	if s.Clearance != Busy && s.Signal.Kind != sensing.NoSignal {
+		s.Onset = s.Since
 	}
-	if alarm {
-		m.noteEvacuation(s.Onset)
-	}
+	m.restrain(s.Onset)
 }
 
 // mustStop reports whether the detector's state forbids what is planned.
@@ -182,7 +191,7 @@ func (m *MAC) mustStop() bool {
 	}
 	// Control frames and half-duplex bursts were permitted as a whole. Only
 	// evidence of the primary user ends them, not the lack of evidence.
-	return m.sensing.Clearance == Busy && (m.cfg.Clearance || m.role == holding)
+	return m.sensing.Clearance == Busy && (m.cfg.Clearance || m.role == holding) && !m.noticeStands()
 }
 
 func (m *MAC) noteEvacuation(onset int64) {
@@ -213,6 +222,7 @@ func (m *MAC) Interrupt(now int64) {
 	m.setNow(now)
 	m.cut()
 	m.backoff.running = false
+	m.detector.Clearance = min(m.detector.Clearance, Unsure) // the lost time is no part of a hold-off
 	m.medium.unheardUntil(now)
 	if m.role != contending {
 		m.release()
@@ -222,6 +232,7 @@ func (m *MAC) Interrupt(now int64) {
 // Advance does all that is due at time now.
 func (m *MAC) Advance(now int64) {
 	m.setNow(now)
+	m.stepNotices()
 	for {
 		before := m.role
 		switch m.role {
@@ -244,8 +255,12 @@ func (m *MAC) Advance(now int64) {
 
 // Wake returns the time of the next Advance that will have work to do if nothing
 // is reported meanwhile, or math.MaxInt64. It assumes that sensing keeps up.
-func (m *MAC) Wake() int64 {
+func (m *MAC) Wake() int64 { return min(m.roleWake(), m.silenceWake(), m.noticeWake()) }
+
+func (m *MAC) roleWake() int64 {
 	switch {
+	case m.role == holding && m.hold.phase == sending && m.hold.resumeAt != 0:
+		return max(m.now+1, min(m.hold.verdictAt, m.lastMoment(m.hold.resumeAt)))
 	case m.role == holding && m.hold.phase == sending:
 		return max(m.now+1, min(m.hold.verdictAt, m.hold.next-m.cfg.WriteAhead+1))
 	case m.role == holding:

@@ -253,6 +253,13 @@ func (o *outbox) acknowledge(l *link, ack *Frame) bool {
 	return true
 }
 
+// excuse forgets the failed attempts to reach a peer, which has said why it does not reply.
+func (o *outbox) excuse(peer Address) {
+	if l, _ := o.find(peer); l != nil {
+		l.failures = 0
+	}
+}
+
 // fail notes an attempt that got no reply. After too many, for too long, it drops all that
 // waits for the peer, and starts a new session: the peer's idea of the old one is unknown.
 func (o *outbox) fail(l *link, now int64) (gaveUp bool) {

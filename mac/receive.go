@@ -2,7 +2,7 @@ package mac
 
 // Wants reports whether a frame that starts with these bytes, 16 or more and not
 // yet verified, is worth decoding to its end. Another node's data is, only if its
-// reservation is news. Ask only about frames longer than a BlockAck: control frames
+// reservation is news or it calls for a notice. Ask only about frames longer than a BlockAck: control frames
 // must always be decoded.
 func (m *MAC) Wants(head []byte) bool {
 	if len(head) < 16 {
@@ -12,7 +12,7 @@ func (m *MAC) Wants(head []byte) bool {
 		return false
 	}
 	to, from := Address(head[4:10]), Address(head[10:16])
-	return m.addressed(to) || m.medium.reservedBy(from) <= m.now+m.cfg.SIFS
+	return m.addressed(to) || m.cfg.NoticeTimeout > 0 && m.episode.active() || m.medium.reservedBy(from) <= m.now+m.cfg.SIFS
 }
 
 func (m *MAC) addressed(to Address) bool { return to == m.cfg.Address || to.IsGroup() }
@@ -26,6 +26,9 @@ func (m *MAC) Receive(now int64, f *Frame, r Reception) {
 	}
 	if holder := f.holder(); holder != m.cfg.Address {
 		m.medium.reserve(holder, r.End+min(int64(f.Duration)*m.timing.unit, m.mayReserve(f.Kind)))
+	}
+	if m.cfg.NoticeTimeout > 0 {
+		m.overhear(f, r)
 	}
 	if f.Kind == Data && m.addressed(f.To) {
 		m.inbox.receive(f, r.End, now)

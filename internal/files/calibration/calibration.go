@@ -13,8 +13,9 @@ import (
 )
 
 // version is the format that Save writes, and the newest that Load reads. Load ignores keys
-// that it does not know, so only one that Check must compare needs a new version.
-const version = 1
+// that it does not know, so only one that a node must not ignore needs a new version. Version 2
+// adds the noise's shape.
+const version = 2
 
 // File is one calibration. A nil field was not set, or could not be measured.
 type File struct {
@@ -33,6 +34,8 @@ type File struct {
 	// energies over that of white noise.
 	NoiseDBFS   float64 `json:"noise_dbfs"`
 	NoiseSpread float64 `json:"noise_spread"`
+	// NoiseShape is its spectrum, with the receiver's steady spurs.
+	NoiseShape *Shape `json:"noise_shape,omitempty"`
 	// DelaySamples runs from a transmitted sample to its leakage.
 	DelaySamples *float64 `json:"delay_samples,omitempty"`
 	// TurnaroundSeconds is the least radio.turnaround that the device kept.

@@ -2,6 +2,7 @@ package calibration
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,9 +13,10 @@ import (
 
 // required lists, for each kind of object, the keys whose absence would read as 0.
 var required = map[string][]string{
-	"":       {"sample_rate_hz", "noise_dbfs"},
-	"gains.": {"gain_db", "leakage_db", "residual_db", "peak_dbfs"},
-	"peer.":  {"snr_db", "gain_db"},
+	"":             {"sample_rate_hz", "noise_dbfs"},
+	"gains.":       {"gain_db", "leakage_db", "residual_db", "peak_dbfs"},
+	"peer.":        {"snr_db", "gain_db"},
+	"noise_shape.": {"power_db", "spread"},
 }
 
 func parse(data []byte) (*File, error) {
@@ -108,8 +110,13 @@ func checkKeys(object []byte, prefix string) error {
 			return err
 		}
 	}
-	if given("peer") {
-		return checkKeys(values["peer"], "peer.")
+	for _, key := range []string{"peer", "noise_shape"} {
+		if !given(key) {
+			continue
+		}
+		if err := checkKeys(values[key], key+"."); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -141,6 +148,9 @@ func (f *File) validate() error {
 	// Louder noise would clip, and calibrate refuses a receiver that clips.
 	within("noise_dbfs", &f.NoiseDBFS, -150, -10)
 	within("noise_spread", &f.NoiseSpread, 0, 1e6)
+	if f.NoiseShape != nil {
+		err = cmp.Or(err, f.NoiseShape.validate())
+	}
 	within("delay_samples", f.DelaySamples, -1e4, 1e4)
 	within("turnaround_s", f.TurnaroundSeconds, 0, 10)
 	level("design_snr_db", &f.DesignSNRDB)

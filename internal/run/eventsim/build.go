@@ -47,6 +47,8 @@ type params struct {
 	// written is how far ahead samples are with the radio when the MAC cuts.
 	written   int64
 	clearance bool
+	// notices says that any node may have something to send.
+	notices bool
 }
 
 // New builds a simulation.
@@ -68,7 +70,7 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 			channel:       score.Channel{Signal: c.Channel.LinkSNR().Linear(), Primary: c.Primary.SNR.Linear(), SelfInterference: wiring.SelfInterference(c)},
 			steadyPrimary: c.Primary.Waveform == config.WaveformQPSK,
 			clips:         wiring.LeakageClips(c),
-			tick:          never, written: t.WriteAhead - t.Step, clearance: c.MAC.Clearance,
+			tick:          never, written: t.WriteAhead - t.Step, clearance: c.MAC.Clearance, notices: c.MAC.Notices,
 		},
 		byAddress: map[mac.Address]*node{}, soonest: never, observers: opt.Observers,
 		draws: draws{random: rand.New(rand.NewPCG(opt.Seed, 1))},
@@ -78,7 +80,7 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 		e.stop = c.Samples(opt.Duration)
 	}
 	// A detector that only judges the MAC's windows needs no block but those.
-	if c.Sensing.Detector.Traits().EveryBlock {
+	if c.Sensing.Detector.Traits().EveryBlock || c.FindsPrimaries() {
 		e.tick = t.Block
 	} else if c.MAC.Clearance {
 		e.tick = max(t.Fragment/windowSlices, 1)
@@ -95,6 +97,7 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 	e.primary = primaryUser{schedule: schedule, log: primary.NewLog(*schedule, reach, reach)}
 	e.primary.span = schedule.Next()
 
+	e.findings = score.NewFindings(e.meter.Arrivals, t.Evacuation)
 	given := c.Clone()
 	given.Sensing.Floor, given.Port.Size = config.Floor{Kind: config.FloorGiven}, tokenBytes
 	e.traffic = wiring.NewTraffic(given, wiring.Flows(c, 2*c.Channel.Pairs))
@@ -130,6 +133,8 @@ func Check(c *config.Config) error {
 		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), noSamples, "primary.waveform=gaussian")
 	case c.Sensing.Detector.Traits().NeedsSamples:
 		return wiring.Refuse("sensing.detector", string(c.Sensing.Detector), noSamples, "")
+	case len(c.Statistics()) > 0:
+		return wiring.Refuse("sensing.statistics", string(c.Sensing.Statistics), noSamples, "sensing.statistics=none")
 	case c.Channel.Fading == config.FadingEPA || c.Channel.Fading == config.FadingEVA:
 		return wiring.Refuse("channel.fading", string(c.Channel.Fading), noSamples, "channel.fading=rayleigh")
 	case c.Channel.ClockOffset != 0:
@@ -158,12 +163,13 @@ func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 func (e *Engine) join(c *config.Config, i int, primarySNR float64, seed uint64) (err error) {
 	cfg := wiring.Station(c, wiring.Address(c, i), seed, wiring.Known{Quiet: e.noise, Own: e.noise * (1 + e.channel.SelfInterference)})
 	cfg.MAC.Step, cfg.MAC.Airtime, cfg.MAC.PayloadBytes = 1, e.airtime, tokenBytes
+	cfg.NoticeLoss = c.Channel.NoticeLoss
 	cfg.MAC.Peers = min(cfg.MAC.Peers, max(e.traffic.Peers(cfg.MAC.Address), 1))
 	heard := e.channel
 	heard.Primary = primarySNR
 	n := &node{
 		engine: e, index: i, dormant: !e.clearance,
-		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.PrimaryActive, heard),
+		traffic: e.traffic.Generator(cfg.MAC.Address, seed), scorer: score.New(e.PrimaryActive, heard, e.findings),
 	}
 	taps, err := network.Watch(e.observers, network.Watched{Number: i, Address: cfg.MAC.Address, LockStep: true, Truth: e})
 	if err != nil {

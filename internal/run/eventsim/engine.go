@@ -17,6 +17,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
+	"github.com/fdmacd/fdmacd/internal/truth/score"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio/loopback"
 )
@@ -46,12 +47,13 @@ type Engine struct {
 	wakes   []int64
 	soonest int64
 
-	air     air
-	ears    []ear
-	links   *links // nil if all nodes share one ear
-	landed  flight // scratch for the frame being delivered
-	primary primaryUser
-	meter   *primary.Meter
+	air      air
+	ears     []ear
+	links    *links // nil if all nodes share one ear
+	landed   flight // scratch for the frame being delivered
+	primary  primaryUser
+	meter    *primary.Meter
+	findings *score.Findings
 }
 
 // Now returns how far the simulation has come, in samples.
@@ -79,7 +81,7 @@ func (e *Engine) Run(ctx context.Context) (*summary.Result, error) {
 	began := time.Now()
 	for _, n := range e.nodes {
 		n.advance()
-		if n.traffic.Sends() {
+		if n.traffic.Sends() || e.notices {
 			e.senders = append(e.senders, n)
 		}
 	}
@@ -195,7 +197,7 @@ func (e *Engine) result(wall time.Duration) *summary.Result {
 			report.Floors.Own.Power = 0
 		}
 		run.Nodes = append(run.Nodes, summary.Node{MAC: n.Counters(), Port: counters, Ledger: n.traffic.Ledger(), Sensor: report})
-		run.Truth.Score.Add(n.scorer.Score)
+		run.Truth.Add(n.scorer, e.now)
 	}
 	return summary.New(run)
 }

@@ -41,11 +41,12 @@ func (n *node) sense() {
 		return
 	}
 	var b frontend.Block
-	gaussian := 1 + n.ear.frames
+	gaussian, selfInterference := 1+n.ear.frames, 0.0
 	switch {
 	case n.onAir && n.SensesThrough(n.purpose):
 		b.Label, b.Cause, b.Purpose = sensing.Own, frontend.Own, n.purpose
-		gaussian = gaussian - n.ear.own + e.channel.SelfInterference
+		selfInterference = e.channel.SelfInterference
+		gaussian = gaussian - n.ear.own + selfInterference
 	case n.onAir: // with given floors its energy is of no use, and need not be drawn
 		b.Label, b.Cause = sensing.Unsensed, frontend.Own
 	case n.ear.locked != 0:
@@ -53,6 +54,8 @@ func (n *node) sense() {
 	default:
 		b.Label = sensing.Quiet
 	}
+	// As on samples, a burst that cannot be decoded still shows our preamble from an SNR of about 0 dB.
+	b.Preamble = gaussian-selfInterference >= 2
 	for n.sensed < e.now {
 		b.Start, b.End = n.sensed, min(e.now, n.NextEdge())
 		if b.Label != sensing.Unsensed {
@@ -72,9 +75,9 @@ func (e *Engine) energy(samples, gaussian, primary float64) float64 {
 }
 
 func (n *node) senseAndReact() {
-	before := n.Clearance()
+	before, found := n.Clearance(), n.Signal().Kind
 	n.sense()
-	if n.Clearance() != before {
+	if n.Clearance() != before || n.Signal().Kind != found {
 		n.advance()
 	}
 }

@@ -51,16 +51,17 @@ func (n *Network) buildLoopback() error {
 		known.Own = transmitting // with leakage it depends on the canceller, which the ether cannot know
 	}
 	if opt.RealTime {
-		if known.Calibrated, err = n.calibrated(n.ether.Radio(0)); err != nil {
+		if err := n.calibrate(&known, n.ether.Radio(0)); err != nil {
 			return err
 		}
 	}
+	n.findings = score.NewFindings(n.ether.Arrivals, c.Timing().Evacuation)
 	n.traffic = wiring.NewTraffic(c, wiring.Flows(c, 2*c.Channel.Pairs))
 	for i, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
 		m := &member{number: i, address: wiring.Address(c, i), device: n.ether.Radio(i)}
 		m.scorer = score.New(n.ether.PrimaryActive, score.Channel{
 			Signal: c.Channel.LinkSNR().Linear(), Primary: primarySNR.Linear(), SelfInterference: transmitting/quiet - 1,
-		})
+		}, n.findings)
 		if err := n.join(m, known, wiring.Seed(opt.Seed, i)); err != nil {
 			return err
 		}

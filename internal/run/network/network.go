@@ -19,6 +19,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
+	"github.com/fdmacd/fdmacd/internal/truth/score"
 	"github.com/fdmacd/fdmacd/radio"
 	"github.com/fdmacd/fdmacd/radio/loopback"
 )
@@ -63,9 +64,10 @@ type Network struct {
 	cutShort bool
 
 	// The built-in channel, if there is one.
-	ether *loopback.Ether
-	clock loopback.Clock
-	step  int
+	ether    *loopback.Ether
+	clock    loopback.Clock
+	step     int
+	findings *score.Findings
 }
 
 // New builds the network. It must then be Run, which also releases it.
@@ -153,6 +155,9 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 	}
 	cfg := node.Config{Config: wiring.Station(c, m.address, seed, known), FrontEnd: wiring.FrontEnd(c), Port: traffic}
 	cfg.MAC.Nonce, m.ledger = n.nonce, traffic.Ledger()
+	if n.ether != nil {
+		cfg.NoticeLoss = c.Channel.NoticeLoss
+	}
 	if cfg.Taps, err = n.taps(m); err != nil {
 		return err
 	}
@@ -199,7 +204,7 @@ func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 	counts.Flows = n.traffic.Counts(n.cfg.Port.Size)
 	for _, m := range n.members {
 		if m.scorer != nil {
-			counts.Truth.Score.Add(m.scorer.Score)
+			counts.Truth.Add(m.scorer, status.Samples)
 		}
 	}
 	r := summary.New(counts)

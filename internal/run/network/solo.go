@@ -44,8 +44,7 @@ func (n *Network) buildSolo(device radio.Device) error {
 		m.number, self.Number = client.Node(), &m.number
 		known.Quiet, known.Own = client.Floors()
 	}
-	var err error
-	if known.Calibrated, err = n.calibrated(device); err != nil {
+	if err := n.calibrate(&known, device); err != nil {
 		return err
 	}
 	// Daemons given one seed must still differ, or they would draw the same backoffs.
@@ -65,17 +64,18 @@ func (n *Network) buildSolo(device radio.Device) error {
 	return n.join(m, known, seed)
 }
 
-// calibrated returns the noise floor of the calibration file, or 0 without one. If the
-// radio that it was made for is absent, it does not apply.
-func (n *Network) calibrated(device radio.Device) (float64, error) {
+// calibrate adds what the calibration file knows of the noise. If the radio that it was made for
+// is absent, it does not apply.
+func (n *Network) calibrate(known *wiring.Known, device radio.Device) error {
 	if n.calibration == nil || n.fellBack {
-		return 0, nil
+		return nil
 	}
 	warnings, err := n.calibration.Check(n.cfg, device.Info())
 	for _, w := range warnings {
 		n.opt.Log.Warn(w, "calibration", n.cfg.Sensing.Calibration)
 	}
-	return n.calibration.NoisePower(), err
+	known.Calibrated, known.Shape = n.calibration.NoisePower(), n.calibration.Shape()
+	return err
 }
 
 func (n *Network) runSolo(ctx context.Context) error {

@@ -11,6 +11,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/truth/score"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // EventsDriver is the Driver of a run that had no radio at all.
@@ -45,6 +46,16 @@ type Truth struct {
 	Evacuation primary.Evacuation
 	Score      score.Score
 	Lag        time.Duration
+
+	radars              uint64
+	falseSilenceSamples int64
+}
+
+// Add counts a node's score, of a run that has ended after so many samples.
+func (t *Truth) Add(s *score.Scorer, samples int64) {
+	s.EndSilence(samples)
+	t.Score.Add(s.Score)
+	t.radars, t.falseSilenceSamples = s.Findings().Radars(), s.Findings().LostSamples()
 }
 
 // Result is the outcome of `run` and `sim`. docs/reference/run.md defines its keys.
@@ -99,7 +110,31 @@ type Contention struct {
 	DataShare float64 `json:"data_share"`
 	Alarms    uint64  `json:"alarms"`
 	// EstimatedDeadlineMisses rests on the detectors' own guess of each arrival.
-	EstimatedDeadlineMisses uint64 `json:"estimated_deadline_misses"`
+	EstimatedDeadlineMisses uint64   `json:"estimated_deadline_misses"`
+	Findings                Findings `json:"findings"`
+	NoticesSent             uint64   `json:"notices_sent"`
+	NoticesHeard            uint64   `json:"notices_heard"`
+}
+
+// Findings counts the times that a node found a primary user, by what it took that for.
+type Findings struct {
+	Wideband   uint64 `json:"wideband"`
+	Narrowband uint64 `json:"narrowband"`
+	Pilot      uint64 `json:"pilot"`
+	Radar      uint64 `json:"radar"`
+}
+
+func newFindings(c *mac.Counters) Findings {
+	n := &c.Findings
+	return Findings{Wideband: n[sensing.Wideband], Narrowband: n[sensing.Narrowband], Pilot: n[sensing.Pilot], Radar: n[sensing.Radar]}
+}
+
+// Add counts others too.
+func (f *Findings) Add(g Findings) {
+	f.Wideband += g.Wideband
+	f.Narrowband += g.Narrowband
+	f.Pilot += g.Pilot
+	f.Radar += g.Radar
 }
 
 // Simulated holds the results that need the ground truth.
@@ -114,7 +149,8 @@ type Simulated struct {
 type Sensing struct {
 	FD Verdicts `json:"fd"`
 	HD Verdicts `json:"hd"`
-	// FalseAlarmShare is the reserved time lost to false alarms, over the duration.
+	// FalseAlarmShare is the time lost to false alarms, over the duration: that of the reservations
+	// that they cut, and of the hold-offs that they start.
 	FalseAlarmShare float64 `json:"false_alarm_share"`
 }
 
@@ -138,6 +174,8 @@ type Primary struct {
 	} `json:"evacuation_s"`
 	InterferedShare float64 `json:"interfered_share"`
 	ActiveShare     float64 `json:"active_share"`
+	// RadarsFound counts the arrivals that some node took for radar, and the times that one did so without any.
+	RadarsFound uint64 `json:"radars_found"`
 }
 
 // NewPrimary converts a meter's reading after so many samples.
@@ -167,6 +205,9 @@ func New(run Run) *Result {
 		r.MAC.Reservations += n.MAC.Reservations
 		r.MAC.Alarms += n.MAC.Alarms
 		r.MAC.EstimatedDeadlineMisses += n.MAC.LateEvacuations
+		r.MAC.Findings.Add(newFindings(&n.MAC))
+		r.MAC.NoticesSent += n.MAC.NoticesSent
+		r.MAC.NoticesHeard += n.MAC.NoticesHeard
 		bytes += n.Port.DeliveredBytes
 		fullDuplex += n.MAC.FullDuplexSamples
 		halfDuplex += n.MAC.HalfDuplexSamples
@@ -182,10 +223,11 @@ func New(run Run) *Result {
 			NTBpsPerHz: ratio(t.Score.BitSamples, samples), LagS: t.Lag.Seconds(),
 			Sensing: Sensing{
 				FD: newVerdicts(t.Score.Transmitting), HD: newVerdicts(t.Score.Silent),
-				FalseAlarmShare: ratio(float64(t.Score.FalseAlarmSamples), samples),
+				FalseAlarmShare: ratio(float64(t.Score.FalseAlarmSamples+t.falseSilenceSamples), samples),
 			},
 			Primary: NewPrimary(t.Evacuation, run.Samples, run.SampleRateHz),
 		}
+		r.Primary.RadarsFound = t.radars
 	}
 	return r
 }

@@ -3,6 +3,7 @@ package summary
 import (
 	"fmt"
 	"io"
+	"strings"
 	"time"
 )
 
@@ -65,6 +66,16 @@ func (r *Result) WriteText(w io.Writer) {
 		row("", "by its own estimate the node missed the %v deadline %s", r.deadline, count(r.MAC.EstimatedDeadlineMisses, "time"))
 	}
 
+	if found := r.MAC.Findings.String(); found != "" {
+		row("", "a node found one and took it for: %s", found)
+	}
+	if r.Simulated != nil && r.Primary.RadarsFound > 0 {
+		row("", "that is %s in all", count(r.Primary.RadarsFound, "radar"))
+	}
+	if r.MAC.NoticesSent+r.MAC.NoticesHeard > 0 {
+		row("", "%s sent, %d heard", count(r.MAC.NoticesSent, "notice"), r.MAC.NoticesHeard)
+	}
+
 	if r.Radio.Overflows+r.Radio.LateWrites == 0 {
 		row("Radio", "no samples lost, none written late")
 	} else {
@@ -76,6 +87,21 @@ func (r *Result) WriteText(w io.Writer) {
 	if r.Simulated != nil && r.LagS > 0.1 {
 		row("", "this host was too slow for real time: the channel ended %.1f s behind", r.LagS)
 	}
+}
+
+// String lists the kinds that were found, and how often.
+func (f Findings) String() string {
+	var parts []string
+	say := func(kind string, n uint64) {
+		if n > 0 {
+			parts = append(parts, kind+" "+count(n, "time"))
+		}
+	}
+	say("a wideband signal", f.Wideband)
+	say("a narrowband signal", f.Narrowband)
+	say("a TV pilot", f.Pilot)
+	say("radar", f.Radar)
+	return strings.Join(parts, ", ")
 }
 
 // Lines describes the primary user's protection in a few sentences.

@@ -9,6 +9,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor/floor"
+	"github.com/fdmacd/fdmacd/internal/stack/statistic"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 	"github.com/fdmacd/fdmacd/sensing/canceller"
@@ -37,6 +38,8 @@ type Known struct {
 	Quiet, Own float64
 	// Calibrated is the quiet floor as it once was measured.
 	Calibrated float64
+	// Shape, unless nil, is that of the noise. It is from the calibration if there is one.
+	Shape *statistic.Shape
 	// Joining says that the channel was there before the node, so a primary user may be on.
 	Joining bool
 }
@@ -55,7 +58,7 @@ func trainingSamples(c *config.Config) int64 {
 func FrontEnd(c *config.Config) frontend.Config {
 	t := c.Timing()
 	return frontend.Config{
-		Block: t.Block, Cancel: c.Sensing.Canceller,
+		Block: t.Block, Cancel: c.Sensing.Canceller, Preambles: c.FindsPrimaries(),
 		// The paper's channel has no offset, and its statistics are kept exact.
 		RemoveDC: c.Sensing.Floor.Kind != config.FloorGiven || c.Channel.Interference == config.InterferenceLeakage,
 		// A reply comes one SIFS after the node's own frame, and must be heard.
@@ -99,6 +102,7 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 	}
 	return sensor.Config{
 		Detector: detectors[c.Sensing.Detector](c), Design: c.Sensing.DesignSNR.Linear(),
+		Confirm: Confirm(c), Statistics: Statistics(c, known),
 		Budget: sensing.Budget{Detect: t.Evacuation - t.WriteAhead, Clear: max(t.HDSensing-t.Turnaround, 0)},
 		Quiet:  floor.New(quiet), Own: floor.New(own), Start: quiet.Epoch, Listen: c.Samples(c.Sensing.Listen.Or(listen)),
 		HalfDuplex: c.MAC.Mode == config.ModeHD, Fallback: fallback,

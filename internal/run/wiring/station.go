@@ -50,6 +50,11 @@ func MAC(c *config.Config, address mac.Address, seed uint64) mac.Config {
 		Rate: mac.Rate(c.PHY.Rate), Retries: c.MAC.Retries, Peers: maxPeers,
 		Patience: reservationsPerRetry * int64(c.MAC.Retries) * int64(c.MAC.Fragments) * t.Fragment,
 		Training: trainingSamples(c), Airtime: node.Airtime,
+		HoldOff: c.Samples(c.MAC.HoldOff), NonOccupancy: c.Samples(c.MAC.NonOccupancy.Value),
+	}
+	m.Gap, m.Burst = c.Gaps()
+	if c.MAC.Notices {
+		m.NoticeTimeout = c.Samples(c.MAC.NoticeTimeout)
 	}
 	if c.MAC.Mode == config.ModeHD || c.Sensing.Fallback == config.FallbackHD {
 		m.HalfDuplexSensing = t.HDSensing

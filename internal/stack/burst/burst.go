@@ -29,9 +29,20 @@ const (
 	Request
 	// Sensed bursts go on only as long as the detector sees nothing through them.
 	Sensed
+	// Abandoned is what the radio still sends of a Sensed burst after its attempt has ended. No alarm
+	// could stop it, so it is Blind to the detector. The statistics go on, since a radar may be brief.
+	Abandoned
 	// Recorded bursts come from a recording, which does not say what they were for.
 	Recorded
 )
+
+// Unsensed returns the purpose of a burst that the detector no longer senses through.
+func (p Purpose) Unsensed() Purpose {
+	if p == Sensed {
+		return Abandoned
+	}
+	return Blind
+}
 
 // Power is the mean power of a burst's samples.
 var Power = float32(dsp.PowerRatio(radio.TxLevelDBFS))

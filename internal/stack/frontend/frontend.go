@@ -23,6 +23,8 @@ type Config struct {
 	MaxEcho int64
 	// Unbounded says that samples have no full scale, and so never count as clipped.
 	Unbounded bool
+	// Preambles makes it tell the bursts of our own kind that are not decoded from other signals.
+	Preambles bool
 }
 
 // Frames takes the frames that a front end finds. phy.Handler describes the methods.
@@ -66,6 +68,9 @@ func New(cfg Config, frames Frames) *FrontEnd {
 	}
 	if frames != nil {
 		f.receiver = phy.NewReceiver(handler{f})
+	}
+	if frames != nil && cfg.Preambles {
+		f.WatchPreambles()
 	}
 	return f
 }
@@ -115,7 +120,7 @@ func (f *FrontEnd) Clean(start int64, x []complex64) []complex64 {
 	if clipped {
 		f.ClippedSamples += uint64(len(x))
 		f.ClippedAt = end
-		f.Mark(Lost, start, end)
+		f.Mark(clipping, start, end)
 	} else if stuck {
 		f.StuckAt = end
 		f.Mark(Stuck, start, end)

@@ -15,6 +15,9 @@ func (f *FrontEnd) Search(start int64, x []complex64, noiseFloor float64) {
 		return
 	}
 	f.carrier.SetFloor(cmp.Or(noiseFloor, math.Inf(1))) // nothing is sent before the floor is known
+	if f.preambles != nil {
+		f.preambles.floor = float32(noiseFloor * pieceSamples)
+	}
 	for len(x) > 0 {
 		deaf, until := f.Deaf(start)
 		count := min(until-start, int64(len(x)))

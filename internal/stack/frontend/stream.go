@@ -6,6 +6,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/burst"
+	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
@@ -31,6 +32,9 @@ const (
 	Neighbour       // another node's frame
 	Stuck           // samples that do not change
 	Lost            // a gap, or clipping
+
+	// clipping marks samples that are Lost to the detector, but are still there to be looked at.
+	clipping
 )
 
 type mark struct {
@@ -45,6 +49,7 @@ type Block struct {
 	// Cause says why the block is not Quiet, and Purpose what an Own one was sent for.
 	Cause   Cause
 	Purpose burst.Purpose
+	sensor.Detail
 }
 
 // Echo bounds the delay, in samples, from a transmitted sample to its leakage.
@@ -63,7 +68,12 @@ type Stream struct {
 	settled int64       // the start of the next block
 	end     int64       // of the history
 	started bool
-	marks   []mark
+	// unbrokenFrom is the first sample since the last jump in time.
+	unbrokenFrom int64
+	marks        []mark
+	// unwrapped holds samples that lie across the end of the history.
+	unwrapped []complex64
+	preambles *preambleWatch // or nil
 }
 
 // maxMarks is more than can be live at once: marks are dropped as they settle, and
@@ -74,7 +84,10 @@ const maxMarks = 64
 // that is appended at a time.
 func NewStream(blockSamples int64, echo Echo) *Stream {
 	size := 1 << bits.Len64(uint64(SettleLag+3*blockSamples))
-	return &Stream{block: blockSamples, echo: echo, history: make([]complex64, size), marks: make([]mark, 0, maxMarks)}
+	return &Stream{
+		block: blockSamples, echo: echo, history: make([]complex64, size), marks: make([]mark, 0, maxMarks),
+		unwrapped: make([]complex64, max(blockSamples, period+pieceSamples)),
+	}
 }
 
 // SetEcho replaces the bounds on the leakage's delay.
@@ -88,9 +101,10 @@ func (s *Stream) Settled() int64 { return s.settled }
 func (s *Stream) Append(start int64, x []complex64) {
 	switch {
 	case !s.started:
-		s.started, s.settled = true, start
+		s.started, s.settled, s.unbrokenFrom = true, start, start
 	case start != s.end:
 		s.Mark(Lost, s.settled, start)
+		s.unbrokenFrom = start
 	}
 	s.end = start + int64(len(x))
 	if oldest := s.end - int64(len(s.history)); oldest > s.settled {
@@ -101,6 +115,20 @@ func (s *Stream) Append(start int64, x []complex64) {
 	}
 	n := copy(s.history[s.index(start):], x)
 	copy(s.history, x[n:])
+	if s.preambles != nil {
+		s.findPreambles(max(s.unbrokenFrom, s.end-int64(len(s.history))) + period)
+	}
+}
+
+// samples returns some of the history, which stay valid until the next call of any method.
+func (s *Stream) samples(start, end int64) []complex64 {
+	from, n := s.index(start), int(end-start)
+	if from+n <= len(s.history) {
+		return s.history[from : from+n]
+	}
+	head := copy(s.unwrapped, s.history[from:])
+	copy(s.unwrapped[head:n], s.history)
+	return s.unwrapped[:n]
 }
 
 func (s *Stream) index(t int64) int { return int(t) & (len(s.history) - 1) }
@@ -183,6 +211,7 @@ func (s *Stream) Deaf(t int64) (deaf bool, until int64) {
 // at returns the longest block from sample t on that surely has one label, without its energy.
 func (s *Stream) at(t int64) Block {
 	b := Block{Block: sensing.Block{Start: t, End: math.MaxInt64, Label: sensing.Quiet}}
+	clipped := false
 	for _, m := range s.marks {
 		start, end := s.reach(m)
 		if end <= max(t, start) {
@@ -205,9 +234,17 @@ func (s *Stream) at(t int64) Block {
 			}
 		}
 		b.End = min(b.End, end)
-		if m.cause > b.Cause || m.cause == b.Cause && l == sensing.Skipped {
+		if m.cause == clipping {
+			clipped = true
+		} else if m.cause > b.Cause || m.cause == b.Cause && l == sensing.Skipped {
 			b.Label, b.Cause, b.Purpose = l, m.cause, m.purpose
 		}
+	}
+	if clipped {
+		if b.Label != sensing.Skipped {
+			b.Clipped = b.Label
+		}
+		b.Label, b.Cause = sensing.Unsensed, Lost
 	}
 	return b
 }
@@ -215,14 +252,15 @@ func (s *Stream) at(t int64) Block {
 // Ripe returns the time up to which labels are final when samples up to now have
 // been searched for frames.
 func (s *Stream) Ripe(now int64) int64 {
-	if deaf, _ := s.Deaf(now - 1); deaf {
+	if deaf, _ := s.Deaf(now - 1); deaf && s.preambles == nil {
 		return now // no frame is searched for during the node's own
 	}
 	t := now - SettleLag
 	return t - (t%s.block+s.block)%s.block
 }
 
-// Next returns the next block, cut at limit, unless all up to there has been yielded.
+// Next returns the next block, cut at limit, unless all up to there has been yielded. Its samples
+// are valid until the next call of any method.
 func (s *Stream) Next(limit int64) (b Block, ok bool) {
 	limit = min(limit, s.end)
 	if limit <= s.settled {
@@ -230,14 +268,11 @@ func (s *Stream) Next(limit int64) (b Block, ok bool) {
 	}
 	b = s.at(s.settled)
 	b.End = min(b.End, limit)
-	if b.Label == sensing.Quiet || b.Label == sensing.Own {
+	if b.Label == sensing.Quiet || b.Label == sensing.Own || b.Clipped != sensing.Unsensed {
 		b.End = min(b.End, (b.Start/s.block+1)*s.block)
-		from, n := s.index(b.Start), int(b.Samples())
-		head := s.history[from:min(from+n, len(s.history))]
-		b.Energy = float64(dsp.Energy(head))
-		if len(head) < n {
-			b.Energy += float64(dsp.Energy(s.history[:n-len(head)]))
-		}
+		b.IQ = s.samples(b.Start, b.End)
+		b.Energy = float64(dsp.Energy(b.IQ))
+		b.Preamble = s.preambles != nil && s.preambles.covers(b.Start, b.End)
 	}
 	s.settled = b.End
 	s.prune()

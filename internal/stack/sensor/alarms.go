@@ -37,7 +37,7 @@ const (
 
 type alarms struct {
 	phase      alarmPhase
-	raisedAt   int64
+	vanishBy   int64         // it has vanished if the channel is clear before then
 	lastSensed sensing.Label // Quiet or Own
 	// cleanSamples is how much the node has sensed through its own signal since the last alarm.
 	cleanSamples int64
@@ -71,9 +71,13 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 	}
 	switch {
 	case before == sensing.Clear && after != sensing.Clear: // an alarm, or clipping
-		a.phase, a.raisedAt, a.cleanSamples = noAlarm, b.End, 0
+		a.phase, a.cleanSamples = noAlarm, 0
 		if a.lastSensed == sensing.Own {
 			a.phase = raised
+		}
+		a.vanishBy = b.End + max(vanishClearings*s.cfg.Budget.Clear, 2*s.cfg.Fragment)
+		if s.Detector.State() == sensing.Clear { // a statistic takes as long to clear as to detect
+			a.vanishBy += s.cfg.Budget.Detect
 		}
 	case before == sensing.Clear && b.Label == sensing.Own:
 		a.forget(float64(b.Samples()) / float64(forgetFragments*s.cfg.Fragment))
@@ -82,8 +86,7 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 			d.trainings, s.former = 0, former{}
 		}
 	case after == sensing.Clear && a.phase != noAlarm:
-		vanished := b.End-a.raisedAt < max(vanishClearings*s.cfg.Budget.Clear, 2*s.cfg.Fragment)
-		if a.phase == stopped && vanished {
+		if a.phase == stopped && b.End < a.vanishBy {
 			s.countAlarm()
 		}
 		a.phase = noAlarm

@@ -71,6 +71,8 @@ func (s *Sensor) phase() phase {
 		return halfDuplex
 	case s.now < s.duplex.suspendedUntil && s.cfg.Fallback != mac.FullDuplex:
 		return suspended
+	case s.duplex.sensitive && !s.panel.trained() && s.duplex.trainings < maxTrainings:
+		return training
 	case s.duplex.sensitive:
 		return fullDuplex
 	case s.trainingHelps() && s.trainingIsDue():

@@ -18,7 +18,7 @@
 //
 // floors.go follows the floors, training.go measures the transmitting one anew, mode.go derives
 // the phase, alarms.go tells the node's own leakage from a primary user, and pauses.go finds one
-// that was learnt as noise.
+// that was learnt as noise. panel.go runs the statistics beside the detector.
 package sensor
 
 import (
@@ -31,6 +31,10 @@ import (
 // Config describes a Sensor. Times are in samples.
 type Config struct {
 	Detector sensing.Detector
+	// Confirm holds the levels at which a primary user counts as found, by the energy or by one of the
+	// Statistics. If they are zero, none ever does.
+	Confirm    sensing.Levels
+	Statistics []sensing.Statistic
 	// Design is the design SNR: the power of the weakest primary user to protect, over the
 	// noise floor.
 	Design float64
@@ -74,6 +78,7 @@ type Sensor struct {
 	earlyFalls   uint64  // of the noise floor, while listening
 	levelSamples float64 // those in report.Level
 
+	panel  panel
 	report Report
 	duplex duplex
 	alarms alarms
@@ -83,7 +88,7 @@ type Sensor struct {
 
 // New returns a Sensor.
 func New(cfg Config) *Sensor {
-	s := &Sensor{Detector: cfg.Detector, cfg: cfg, quiet: cfg.Quiet, own: cfg.Own}
+	s := &Sensor{Detector: cfg.Detector, cfg: cfg, quiet: cfg.Quiet, own: cfg.Own, panel: newPanel(&cfg)}
 	s.report.Wanted, s.report.StatedFloor = cfg.Design, cfg.Quiet.Stated()
 	if s.report.StatedFloor == 0 {
 		s.report.Origin = Learnt
@@ -93,7 +98,7 @@ func New(cfg Config) *Sensor {
 }
 
 // Observe weighs the next block. The purpose counts for an Own block only.
-func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose) {
+func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose, detail Detail) {
 	if !s.started {
 		s.started, s.first, s.report.ClearAt = true, b.Start, b.Start
 	}
@@ -106,6 +111,9 @@ func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose) {
 		weighed.Label = s.ownLabel(purpose)
 	}
 	s.Detector.Observe(weighed)
+	if s.panel.energy != nil {
+		s.survey(b, purpose, detail)
+	}
 	if s.cfg.WatchPauses {
 		s.watchPauses(b, weighed.Label)
 	}
@@ -114,7 +122,8 @@ func (s *Sensor) Observe(b sensing.Block, purpose burst.Purpose) {
 		s.report.ClearAt = b.End
 	}
 
-	if b.Label == sensing.Quiet && b.Start >= s.first+s.cfg.Start {
+	// A statistic can show a signal before there is a floor, and so keep it out of that.
+	if b.Label == sensing.Quiet && b.Start >= s.first+s.cfg.Start && (s.quiet.Ready() || s.panel.state != sensing.Busy) {
 		s.followQuiet(b, state)
 		if before != sensing.Busy && state == sensing.Busy || s.quiet.MaskedSince() > 0 {
 			s.signalAt = b.End
@@ -138,7 +147,7 @@ func (s *Sensor) ownLabel(purpose burst.Purpose) sensing.Label {
 		// It is too short to matter, and the floor may have gone stale. An alarm here
 		// would keep the node from ever sending enough to find that out.
 		return sensing.Skipped
-	case purpose == burst.Blind || !s.own.Ready() || !s.duplex.sensitive && s.cfg.Fallback != mac.FullDuplex:
+	case purpose == burst.Blind || purpose == burst.Abandoned || !s.own.Ready() || !s.duplex.sensitive && s.cfg.Fallback != mac.FullDuplex:
 		return sensing.Unsensed
 	}
 	return sensing.Own

@@ -52,7 +52,7 @@ func withStatedFloor(t *testing.T, power float64) *rig {
 func (r *rig) feed(label sensing.Label, power float64, samples int64) {
 	energy := distuv.Gamma{Alpha: block / r.spread, Beta: 1 / (power * r.spread), Src: r.source}
 	for end := r.now + samples; r.now < end; r.now += block {
-		r.Observe(sensing.Block{Start: r.now, End: r.now + block, Label: label, Energy: energy.Rand()}, r.purpose)
+		r.Observe(sensing.Block{Start: r.now, End: r.now + block, Label: label, Energy: energy.Rand()}, r.purpose, Detail{})
 	}
 }
 

@@ -81,11 +81,13 @@ func (s *Sensor) forgetOwn() {
 		s.former.ratio = floors.Own.Power / floors.Quiet.Power
 	}
 	s.own.Reset()
+	s.panel.retrain()
 	s.hasProvisional = false
 }
 
 // loseOwn forgets a transmitting floor that was learnt over the same signal as the noise floor.
 func (s *Sensor) loseOwn() {
 	s.own.Reset()
+	s.panel.retrain()
 	s.hasProvisional, s.former, s.pauses.own = false, former{}, dip{}
 }

@@ -27,7 +27,7 @@ type Listener struct {
 func NewListener(cfg sensor.Config, startClear bool) *Listener {
 	l := &Listener{sensor: sensor.New(cfg)}
 	if startClear {
-		l.sensor.Assume()
+		l.sensor.AssumeIdle()
 	}
 	return l
 }
@@ -59,11 +59,17 @@ func (l *Listener) Observe(b frontend.Block) {
 	case b.Purpose == burst.Recorded && l.sensor.Mode() != mac.FullDuplex:
 		b.Purpose = burst.Blind
 	}
-	l.sensor.Observe(b.Block, b.Purpose)
+	l.sensor.Observe(b.Block, b.Purpose, b.Detail)
 }
 
 // Detector returns the sensor, to look at. Converting its Detector instead would allocate.
 func (l *Listener) Detector() DetectorView { return l.sensor }
+
+// Signal returns the primary user that the sensor has found, if any.
+func (l *Listener) Signal() sensing.Signal {
+	signal, _ := l.sensor.Finding()
+	return signal
+}
 
 // Report returns what the sensor knows.
 func (l *Listener) Report() sensor.Report { return l.sensor.Report() }

@@ -9,6 +9,7 @@ package station
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
@@ -21,6 +22,8 @@ import (
 type Config struct {
 	MAC    mac.Config
 	Sensor sensor.Config
+	// NoticeLoss is the share of the decoded notices that are thrown away, for a simulation of a poor channel.
+	NoticeLoss float64
 }
 
 // Station is a MAC whose clearance comes from a sensor. In each step its caller reports the
@@ -32,11 +35,16 @@ type Station struct {
 	clearance bool
 	sifs      int64
 
+	noticeLoss float64
+	losses     *rand.Rand
+
 	window   span  // awaits a verdict
 	awaited  span  // holds the CTS
 	excused  int64 // how many more samples of that span may be the CTS
 	observed int64
+	// What the MAC was told last.
 	reported sensing.State
+	found    sensing.Kind
 }
 
 // listener lends a Station its methods without giving its callers the field.
@@ -47,6 +55,7 @@ type span struct{ start, end int64 }
 // New returns a station that acts through the host.
 func New(cfg Config, host Host) (*Station, error) {
 	s := &Station{listener: NewListener(cfg.Sensor, false), clearance: cfg.MAC.Clearance, sifs: cfg.MAC.SIFS}
+	s.noticeLoss, s.losses = cfg.NoticeLoss, rand.New(rand.NewPCG(cfg.MAC.Seed, uint64(mac.Notice)))
 	var err error
 	s.mac, err = mac.New(cfg.MAC, relay{host, s})
 	s.Protocol = s.mac
@@ -88,13 +97,20 @@ func (s *Station) Observe(now int64, b frontend.Block) {
 		if s.excused >= 0 {
 			b.Label = sensing.Skipped
 		}
-	case b.Label == sensing.Own && !s.SensesThrough(b.Purpose):
-		b.Purpose = burst.Blind
+	case (b.Label == sensing.Own || b.Clipped == sensing.Own) && !s.SensesThrough(b.Purpose):
+		b.Purpose = b.Purpose.Unsensed()
 	}
 	s.listener.Observe(b)
 	s.observed = b.End
-	if s.sensor.State() != s.reported {
+	if s.sensor.State() != s.reported || s.Signal().Kind != s.found {
 		s.report(now)
+	}
+}
+
+// Receive gives the MAC a frame.
+func (s *Station) Receive(now int64, f *mac.Frame, r mac.Reception) {
+	if f.Kind != mac.Notice || s.losses.Float64() >= s.noticeLoss {
+		s.mac.Receive(now, f, r)
 	}
 }
 
@@ -108,15 +124,16 @@ func (s *Station) Advance(now int64) {
 var clearances = [...]mac.Clearance{sensing.Busy: mac.Busy, sensing.Unsure: mac.Unsure, sensing.Clear: mac.Clear}
 
 func (s *Station) report(now int64) {
-	s.reported = s.sensor.State()
-	s.mac.Sense(now, mac.Sensing{Clearance: clearances[s.reported], UpTo: s.observed, Onset: s.sensor.Onset()})
+	signal, since := s.sensor.Finding()
+	s.reported, s.found = s.sensor.State(), signal.Kind
+	s.mac.Sense(now, mac.Sensing{Clearance: clearances[s.reported], UpTo: s.observed, Onset: s.sensor.Onset(), Signal: signal, Since: since})
 }
 
 // Clearance returns the detector's state.
 func (s *Station) Clearance() sensing.State { return s.sensor.State() }
 
 // Protocol is what a station's caller may do with its MAC, which is all but to give it
-// clearance, a mode or a step. The mac package describes the methods.
+// clearance, a mode, a frame or a step. The mac package describes the methods.
 type Protocol interface {
 	Room(to mac.Address) bool
 	Enqueue(p mac.Packet) bool
@@ -124,12 +141,12 @@ type Protocol interface {
 	Queued() int
 
 	Wants(head []byte) bool
-	Receive(now int64, f *mac.Frame, r mac.Reception)
 	Carrier(now int64, busy bool, edge int64)
 	Interrupt(now int64)
 
 	Horizon() int64
 	Wake() int64
 	State() mac.State
+	Silence() mac.Silence
 	Counters() mac.Counters
 }

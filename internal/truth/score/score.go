@@ -21,10 +21,17 @@ type Scorer struct {
 	Score
 	truth   Truth
 	channel Channel
+
+	findings *Findings
+	// found says that the node is silent for a primary user. falseSince, unless 0, is when it found one that was not there.
+	found      bool
+	falseSince int64
 }
 
-// New returns a Scorer.
-func New(truth Truth, channel Channel) *Scorer { return &Scorer{truth: truth, channel: channel} }
+// New returns a Scorer. All those of a network share the findings.
+func New(truth Truth, channel Channel, findings *Findings) *Scorer {
+	return &Scorer{truth: truth, channel: channel, findings: findings}
+}
 
 // Score sums over verdicts and bursts.
 type Score struct {
@@ -82,7 +89,14 @@ func (s *Scorer) Note(e mac.Event) {
 		s.BitSamples += float64(e.End-e.Start-active)*math.Log2(1+s.channel.Signal/floor) +
 			float64(active)*math.Log2(1+s.channel.Signal/(floor+s.channel.Primary))
 	case mac.Released:
+		if s.found { // the reservation ends early, and the silence counts among the Findings
+			s.reservationEnd = min(s.reservationEnd, e.End)
+		}
 		s.settleFalseAlarm(s.reservationEnd)
+	case mac.Found:
+		s.noteFinding(e)
+	case mac.Cleared:
+		s.EndSilence(e.End)
 	default:
 	}
 }

@@ -91,8 +91,9 @@ func cut(c *config.Config, arrivals int, seed uint64) []run {
 	cycle := c.Primary.MeanCycle()
 	arrivals = cmp.Or(arrivals, int(min(max(sceneLength/cycle, leastArrivals), usualArrivals)))
 	perRun := int(min(max(runLength/cycle, 1), runArrivals))
-	if c.Primary.StartActive {
-		perRun = 1 // only a run's first arrival is on from the start
+	// Only a run's first arrival is on from the start, and only its first radar meets nodes that transmit.
+	if c.Primary.StartActive || c.Primary.Waveform.Trial() > 0 && c.MAC.NonOccupancy.Value > 0 {
+		perRun = 1
 	}
 	count := (arrivals + perRun - 1) / perRun
 	if !c.Primary.Enabled {

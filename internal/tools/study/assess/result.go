@@ -32,15 +32,17 @@ type Row struct {
 	Verdict     Verdict `json:"verdict"`
 	DeadlineS   float64 `json:"deadline_s"`
 	summary.Primary
-	MissedCI95  *ShareInterval   `json:"missed_ci95"`
-	GoodputBps  float64          `json:"goodput_bps"`
-	GoodputCI95 *RateInterval    `json:"goodput_ci95"`
-	FDShare     float64          `json:"fd_share"`
-	Packets     Packets          `json:"packets"`
-	DurationS   float64          `json:"duration_s"`
-	Runs        []RunResult      `json:"runs"`
-	Warnings    []config.Problem `json:"warnings"`
-	Settings    *config.Config   `json:"settings"`
+	MissedCI95      *ShareInterval   `json:"missed_ci95"`
+	GoodputBps      float64          `json:"goodput_bps"`
+	GoodputCI95     *RateInterval    `json:"goodput_ci95"`
+	FDShare         float64          `json:"fd_share"`
+	FalseAlarmShare float64          `json:"false_alarm_share"`
+	Findings        summary.Findings `json:"findings"`
+	Packets         Packets          `json:"packets"`
+	DurationS       float64          `json:"duration_s"`
+	Runs            []RunResult      `json:"runs"`
+	Warnings        []config.Problem `json:"warnings"`
+	Settings        *config.Config   `json:"settings"`
 
 	delaysS []float64 // in rising order
 }
@@ -95,14 +97,15 @@ func (s staged) newRow() Row {
 func (s staged) sumUp(outcomes []*outcome) Row {
 	c, row := s.settings, s.newRow()
 	var (
-		goodputsBps, durationsS                  []float64
-		activeS, interferedS, dataS, fullDuplexS float64
+		goodputsBps, durationsS                               []float64
+		activeS, interferedS, dataS, fullDuplexS, falseAlarmS float64
 	)
 	for i, o := range outcomes {
 		row.Runs = append(row.Runs, RunResult{s.runs[i].seed, o.DurationS, o.Primary.Arrivals, o.Primary.DeadlineMisses, o.GoodputBps})
 		row.DurationS += o.DurationS
 		row.Arrivals += o.Primary.Arrivals
 		row.DeadlineMisses += o.Primary.DeadlineMisses
+		row.RadarsFound += o.Primary.RadarsFound
 		row.Packets.Delivered += o.Packets.Delivered
 		row.Packets.Dropped += o.Packets.Dropped
 		row.Packets.Faulty += o.Packets.Corrupt + o.Packets.Duplicate + o.Packets.OutOfOrder
@@ -110,13 +113,15 @@ func (s staged) sumUp(outcomes []*outcome) Row {
 			row.delaysS = append(row.delaysS, c.Seconds(delay))
 		}
 		goodputsBps, durationsS = append(goodputsBps, o.GoodputBps), append(durationsS, o.DurationS)
+		row.Findings.Add(o.MAC.Findings)
+		falseAlarmS += o.Sensing.FalseAlarmShare * o.DurationS
 		activeS += c.Seconds(o.activeSamples)
 		interferedS += c.Seconds(o.interferedSamples)
 		dataS += o.MAC.DataShare * o.DurationS
 		fullDuplexS += o.MAC.DataShare * o.DurationS * o.FDShare
 	}
 	row.GoodputBps, row.GoodputCI95 = pooledRate(goodputsBps, durationsS)
-	row.ActiveShare = activeS / row.DurationS
+	row.ActiveShare, row.FalseAlarmShare = activeS/row.DurationS, falseAlarmS/row.DurationS
 	row.MissedCI95 = binomialInterval(row.DeadlineMisses, row.Arrivals)
 	if dataS > 0 {
 		row.FDShare = fullDuplexS / dataS

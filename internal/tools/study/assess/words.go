@@ -49,6 +49,9 @@ func describePrimary(c *config.Config) string {
 			parts = append(parts, fmt.Sprintf("%s at node %d", level(l.SNR), l.To))
 		}
 	}
+	if loss := c.Channel.NoticeLoss; loss > 0 && c.MAC.Notices {
+		parts = append(parts, fmt.Sprintf("%.3g%% of notices lost", 100*loss))
+	}
 	if pu.StartActive {
 		parts = append(parts, "on from the start")
 	}
@@ -137,6 +140,14 @@ func (r *Result) findings() []string {
 	say(is(TooBrief), "TOO BRIEF to judge, since the primary user mostly left before the deadline: %s.")
 	say(func(row Row) bool { return row.Packets.Dropped > 0 }, "Packets were dropped in: %s.")
 	say(func(row Row) bool { return row.Packets.Faulty > 0 }, "FAULTY packets (corrupt, duplicated or out of order) were delivered in: %s.")
+	for _, row := range r.Scenes {
+		switch isRadar := row.Settings.Primary.Enabled && row.Settings.Primary.Waveform.Trial() > 0; {
+		case isRadar && slices.Contains(row.Settings.Statistics(), config.StatisticPulse):
+			sentences = append(sentences, fmt.Sprintf("In %s, %d of %d trials were recognised as radar.", row.Name, row.RadarsFound, row.Arrivals))
+		case row.RadarsFound > 0:
+			sentences = append(sentences, fmt.Sprintf("In %s the nodes found radar: %d in all.", row.Name, row.RadarsFound))
+		}
+	}
 	for _, row := range r.Scenes {
 		if row.Verdict == Free {
 			sentences = append(sentences, fmt.Sprintf("With no primary user (%s) the nodes deliver %s.", row.Name, summary.BitRate(row.GoodputBps)))

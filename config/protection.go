@@ -1,0 +1,84 @@
+package config
+
+import (
+	"slices"
+	"strings"
+)
+
+// These rules are about the statistics, the hold-off and the notices.
+
+func (p plan) weighs(s Statistic) bool { return slices.Contains(p.Statistics(), s) }
+
+// tryWeighing suggests one more statistic.
+func (p plan) tryWeighing(f *finding, s Statistic) *finding {
+	names := []string{}
+	for _, given := range p.Sensing.Statistics.List() {
+		names = append(names, string(given))
+	}
+	return f.try("sensing.statistics", strings.Join(append(names, string(s)), ","))
+}
+
+func findingsHaveClearance(p plan) *finding {
+	if p.MAC.Clearance || !p.FindsPrimaries() {
+		return nil
+	}
+	return blame("mac.clearance", "without it a node starts whatever it has sensed, so sensing.statistics, mac.holdoff, mac.non_occupancy and mac.notices cannot keep it silent").
+		try("mac.clearance", "true")
+}
+
+func timeoutOutlastsHoldOff(p plan) *finding {
+	if !p.MAC.Notices || p.MAC.NoticeTimeout > p.MAC.HoldOff {
+		return nil
+	}
+	return blame("mac.notice_timeout", "not above mac.holdoff (%v), so neighbours that did not hear the primary user resume before the node that did", p.MAC.HoldOff).
+		tryTime("mac.notice_timeout", 2*p.MAC.HoldOff).
+		try("mac.holdoff", "50ms")
+}
+
+func radarIsRecognised(p plan) *finding {
+	if p.MAC.NonOccupancy.Value == 0 || p.weighs(StatisticPulse) || !p.isGiven("mac.non_occupancy") {
+		return nil
+	}
+	return p.tryWeighing(blame("mac.non_occupancy", "without pulse in sensing.statistics this node never recognises a radar"), StatisticPulse)
+}
+
+func pilotIsSampled(p plan) *finding {
+	if p.pilotIsInBand() || !slices.Contains(p.Sensing.Statistics.List(), StatisticPilot) {
+		return nil
+	}
+	return blame("sensing.pilot_offset", "outside the band of radio.sample_rate (%v), so no pilot is looked for", p.Radio.SampleRate).
+		try("sensing.statistics", "subband,pulse")
+}
+
+func microphoneIsOffCentre(p plan) *finding {
+	u := &p.Primary
+	if !p.simulated || !u.Enabled || u.Waveform != WaveformMicrophone || u.Speaker != SpeakerSilent || u.Offset != (Offset{}) || !p.weighs(StatisticSubband) {
+		return nil
+	}
+	return blame("primary.offset", "a silent microphone at the very centre is all but a steady carrier there, which a receiver removes with its own DC offset").
+		try("primary.offset", "random")
+}
+
+func noticesAreLost(p plan) *finding {
+	if p.Channel.NoticeLoss == 0 || p.builtIn {
+		return nil
+	}
+	return blame("channel.notice_loss", "ignored, because only the built-in network loses notices on purpose").try("channel.notice_loss", "0")
+}
+
+// statisticFindsPrimary reports whether the simulated primary user is of a kind that a statistic
+// finds below the design SNR. How far below is for `fdmacd assess` to say.
+func (p plan) statisticFindsPrimary() bool {
+	switch w := p.Primary.Waveform; {
+	case w == WaveformATSC:
+		return p.weighs(StatisticPilot)
+	case w == WaveformMicrophone || w == WaveformTDMA:
+		return p.weighs(StatisticSubband)
+	}
+	return false
+}
+
+// pilotShowsPrimary reports whether the simulated primary user is found without any floor.
+func (p plan) pilotShowsPrimary() bool {
+	return p.Primary.Waveform == WaveformATSC && p.weighs(StatisticPilot)
+}

@@ -1,0 +1,109 @@
+package frontend
+
+import (
+	"math/cmplx"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
+	"github.com/fdmacd/fdmacd/mac"
+)
+
+const (
+	// Samples are taken in pieces on a grid, and judged in windows of two pieces.
+	pieceSamples = 64
+	// period is that of the preamble's short training field, which is ten periods long.
+	period = 16
+	// A preamble repeats itself a period later, but is wide, so it does not resemble itself one sample
+	// later as a carrier would. The two correlations differ by 0.85 of its power. leastRepeat of the
+	// window's power finds one from an SNR of about -1 dB.
+	leastRepeat = 0.35
+	// Pieces under raisedRatio times the noise floor are not worth a correlation.
+	raisedRatio = 1.3
+	// The burst is over once less than leftShare of the preamble's power is left.
+	leftShare = 0.125
+)
+
+// longestBurst bounds how long one preamble can explain a signal.
+var longestBurst = int64(phy.Airtime(6, mac.MaxPayloadBytes+mac.DataOverheadBytes))
+
+// sums are those of a piece or a window: its energy, and its correlations at two lags.
+type sums struct {
+	energy             float32
+	atSample, atPeriod complex64
+}
+
+// preambleWatch finds the bursts that begin with our preamble. Unlike the modem it needs no header, so it
+// also finds frames that have collided, and those that come while the node transmits.
+type preambleWatch struct {
+	floor float32 // the energy of a piece of noise; 0 while unknown
+	next  int64   // the start of the next piece
+	last  sums
+
+	// The burst lasts until the energy of a window falls under level, or up to until at the most. repeat
+	// is the clearest that its preamble has been, and 0 once that has passed.
+	until         int64
+	level, repeat float32
+	// inBurst has a flag for each piece of the stream's history.
+	inBurst []bool
+}
+
+func (w *preambleWatch) flag(t int64) *bool {
+	return &w.inBurst[int(t/pieceSamples)&(len(w.inBurst)-1)]
+}
+
+// take judges the next piece. x holds it, after the period before it.
+func (w *preambleWatch) take(x []complex64) {
+	piece := sums{energy: dsp.Energy(x[period:])}
+	if w.floor > 0 && piece.energy > raisedRatio*w.floor {
+		piece.atSample, piece.atPeriod = dsp.Dot(x[period:], x[period-1:len(x)-1]), dsp.Dot(x[period:], x[:pieceSamples])
+	}
+	energy := piece.energy + w.last.energy
+	periodic := magnitude(piece.atPeriod + w.last.atPeriod)
+	switch repeat := (periodic - magnitude(piece.atSample+w.last.atSample)) / energy; {
+	case repeat > max(leastRepeat, w.repeat):
+		w.until, w.level, w.repeat = w.next+longestBurst, energy-periodic+leftShare*periodic, repeat
+		*w.flag(w.next - pieceSamples), *w.flag(w.next - 2*pieceSamples) = true, true
+	case repeat > leastRepeat:
+	case energy >= w.level:
+		w.repeat = 0
+	default:
+		w.repeat, w.until = 0, 0
+	}
+	*w.flag(w.next) = w.next < w.until
+	w.last, w.next = piece, w.next+pieceSamples
+}
+
+func magnitude(z complex64) float32 {
+	if z == 0 {
+		return 0
+	}
+	return float32(cmplx.Abs(complex128(z)))
+}
+
+// covers reports whether any sample from start to end lies in such a burst.
+func (w *preambleWatch) covers(start, end int64) bool {
+	for t := start / pieceSamples * pieceSamples; t < end; t += pieceSamples {
+		if t < w.next && *w.flag(t) || t >= w.next && t < w.until {
+			return true
+		}
+	}
+	return false
+}
+
+// WatchPreambles makes the stream tell which blocks belong to a burst that began with our preamble.
+// The node's own samples must then wait for their labels too.
+func (s *Stream) WatchPreambles() {
+	s.preambles = &preambleWatch{inBurst: make([]bool, len(s.history)/pieceSamples)}
+}
+
+// findPreambles takes the pieces that are complete, of which none may start before from.
+func (s *Stream) findPreambles(from int64) {
+	w := s.preambles
+	if w.next < from {
+		w.next, w.last, w.until = (from+pieceSamples-1)/pieceSamples*pieceSamples, sums{}, 0
+		clear(w.inBurst)
+	}
+	for w.next+pieceSamples <= s.end {
+		w.take(s.samples(w.next-period, w.next+pieceSamples))
+	}
+}

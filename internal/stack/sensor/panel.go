@@ -1,0 +1,133 @@
+package sensor
+
+import (
+	"github.com/fdmacd/fdmacd/internal/stack/burst"
+	"github.com/fdmacd/fdmacd/sensing"
+)
+
+// Detail is what the statistics need to know of a block, besides what the detector does.
+type Detail struct {
+	// IQ holds the samples of a block that is Quiet or Own, or would be if it had not clipped.
+	IQ []complex64
+	// Clipped is then that label, and otherwise Unsensed. Such a block cannot show an idle
+	// channel, but it does show a strong primary user.
+	Clipped sensing.Label
+	// Preamble says that the block lies in a burst that began with our preamble. That is no primary user.
+	Preamble bool
+}
+
+// panel runs the statistics, and decides whether a primary user has been found.
+type panel struct {
+	tallies  []*sensing.Tally
+	trainees []sensing.Trainee
+	// energy confirms the detector's alarms. Those are false every few seconds, which costs little
+	// as long as they start no hold-off. It has no say in the clearance.
+	energy *sensing.Tally
+
+	state       sensing.State // the most cautious of the tallies'
+	signal      sensing.Signal
+	onset       int64
+	observation sensing.Observation // here so that it is not allocated
+}
+
+func newPanel(cfg *Config) panel {
+	p := panel{state: sensing.Clear}
+	if cfg.Confirm == (sensing.Levels{}) {
+		return p
+	}
+	p.energy = sensing.NewTally(new(sensing.Energy), cfg.Confirm)
+	for _, s := range cfg.Statistics {
+		p.tallies, p.state = append(p.tallies, sensing.NewTally(s, cfg.Confirm)), sensing.Unsure
+		if t, ok := s.(sensing.Trainee); ok && !cfg.HalfDuplex {
+			p.trainees = append(p.trainees, t)
+		}
+	}
+	return p
+}
+
+// survey gives the panel a block as it was heard.
+func (s *Sensor) survey(b sensing.Block, purpose burst.Purpose, d Detail) {
+	p, heard := &s.panel, b.Label
+	if d.Clipped != sensing.Unsensed {
+		b.Label = d.Clipped
+	}
+	if purpose == burst.Abandoned {
+		purpose = burst.Sensed
+	}
+	if b.Label == sensing.Own {
+		b.Label = s.ownLabel(purpose)
+	}
+	o := &p.observation
+	*o = sensing.Observation{Block: b, IQ: d.IQ, Floors: s.report.Floors, Design: s.report.Design, Occupied: p.signal.Kind != sensing.NoSignal}
+	switch {
+	case d.Preamble || b.Start < s.first+s.cfg.Start:
+		o.Label = sensing.Unsensed
+	case heard == sensing.Own && b.Label == sensing.Unsensed:
+		o.Label = sensing.Own
+		for _, t := range p.trainees {
+			t.Train(o)
+		}
+		return
+	}
+	if o.Label != sensing.Quiet && o.Label != sensing.Own {
+		o.IQ = nil
+	}
+	p.observe(o)
+}
+
+func (p *panel) observe(o *sensing.Observation) {
+	p.energy.Observe(o)
+	p.state, p.signal, p.onset = sensing.Clear, p.energy.Signal(), p.energy.Onset()
+	for _, t := range p.tallies {
+		t.Observe(o)
+		p.state = min(p.state, t.State())
+		signal := t.Signal()
+		if signal.Kind == sensing.NoSignal {
+			continue
+		}
+		if p.signal.Kind == sensing.NoSignal || t.Onset() < p.onset {
+			p.onset = t.Onset()
+		}
+		if signal.Kind > p.signal.Kind {
+			p.signal = signal
+		}
+	}
+}
+
+func (p *panel) trained() bool {
+	for _, t := range p.trainees {
+		if !t.Trained() {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *panel) retrain() {
+	for _, t := range p.trainees {
+		t.Retrain()
+	}
+}
+
+// State is the most cautious of the detector's and the statistics'.
+func (s *Sensor) State() sensing.State { return min(s.Detector.State(), s.panel.state) }
+
+// Onset, while Busy, estimates when the primary user arrived.
+func (s *Sensor) Onset() int64 {
+	if s.panel.state == sensing.Busy && s.Detector.State() != sensing.Busy {
+		return s.panel.onset
+	}
+	return s.Detector.Onset()
+}
+
+// Finding returns the primary user that has been found, if any, and the earliest that it may have arrived.
+func (s *Sensor) Finding() (signal sensing.Signal, since int64) { return s.panel.signal, s.panel.onset }
+
+// AssumeIdle makes the detector and the statistics Clear without evidence.
+func (s *Sensor) AssumeIdle() {
+	s.Assume()
+	for _, t := range s.panel.tallies {
+		t.Assume()
+	}
+	s.panel.state = sensing.Clear
+}

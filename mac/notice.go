@@ -1,0 +1,186 @@
+package mac
+
+import "github.com/fdmacd/fdmacd/sensing"
+
+const (
+	// NoticeSlots is the number of slots, each one notice long, over which nodes that find a primary
+	// user together spread their notices. They cannot hear each other in time to take turns.
+	NoticeSlots = 6
+	// NoticeGuardSamples is what a slot adds to a notice's airtime.
+	NoticeGuardSamples = 256
+
+	// mostNotices are sent for one primary user, and as many again after each time-out. That bounds
+	// what a node radiates at neighbours that do not obey.
+	mostNotices = 6
+	// allClears is how often the end is announced, since a neighbour that misses it waits out the time-out.
+	allClears = 3
+)
+
+// notices holds what the node has yet to tell its neighbours.
+type notices struct {
+	// owed counts the notices still to be sent. Within an episode they tell of it, and afterwards of its end.
+	owed int
+	// at is when the next will start, or 0 if that has not been drawn. It must end by deadline.
+	at, deadline int64
+	// warned counts those sent of this episode, and warnedAt is the end of the last. Neighbours are
+	// taken to wait for the node while that is within the time-out.
+	warned   int
+	warnedAt int64
+	// end is that of the last notice of either kind.
+	end int64
+	// wasClear says that the node has been clear at some time, so it knows when a primary user arrives.
+	wasClear bool
+	// involved says that the last frame was the node's own or addressed to it, so its notice goes first.
+	involved bool
+}
+
+// announce decides on the notice for a primary user that has just been found, or recognised as radar.
+// That notice is radiation, so it is left out if it would be late, or if a neighbour has sent it.
+func (m *MAC) announce(first bool) {
+	n := &m.notices
+	if first {
+		n.owed, n.at, n.warned = 0, 0, 0
+	}
+	if m.cfg.NoticeTimeout > 0 && n.wasClear && !m.neighboursKnow() {
+		n.owed, n.deadline = 1, m.episode.since+m.cfg.Evacuation
+	}
+}
+
+// neighboursKnow reports whether a notice is in force that says as much as the node's would.
+func (m *MAC) neighboursKnow() bool {
+	told := m.warnings.longest(m.now)
+	return told != nil && (told.binding || m.now >= m.episode.radarUntil)
+}
+
+// remind answers a frame from a neighbour that evidently does not know of the primary user.
+func (m *MAC) remind() {
+	n := &m.notices
+	if m.now >= n.warnedAt+m.cfg.NoticeTimeout {
+		n.warned = 0
+	}
+	if n.warned < mostNotices {
+		n.owed, n.deadline = 1, never
+	}
+}
+
+func (m *MAC) oweAllClear() {
+	n := &m.notices
+	n.owed, n.at = 0, 0
+	if n.warnedAt != 0 {
+		n.owed, n.deadline = allClears, n.warnedAt+m.cfg.NoticeTimeout
+	}
+}
+
+// overhear takes any frame of a neighbour.
+func (m *MAC) overhear(f *Frame, r Reception) {
+	n, wasTold := &m.notices, m.now < m.warnings.until
+	n.involved = f.To == m.cfg.Address
+	if f.Kind == Notice {
+		m.counters.NoticesHeard++
+		m.host.Notify(Event{Kind: Told, Start: r.End - m.timing.notice, End: r.End, Peer: f.From, Signal: f.Signal})
+	} else if m.episode.active() {
+		m.remind()
+	}
+
+	if f.Kind != Notice || f.Signal.Kind == sensing.NoSignal {
+		// A node that sends anything else is clear again. A CTS does not name its sender.
+		if wasTold && f.Kind != CTS {
+			m.warnings.lift(f.From)
+			m.restrain(m.detector.Onset)
+		}
+		return
+	}
+	w := warning{from: f.From, signal: f.Signal, until: r.End + m.cfg.NoticeTimeout}
+	if f.Signal.Kind == sensing.Radar && m.cfg.NonOccupancy > 0 {
+		w.until, w.binding = r.End+m.cfg.NonOccupancy, true
+	}
+	m.warnings.add(w)
+	m.outbox.excuse(f.From)
+	if m.episode.active() && m.neighboursKnow() {
+		n.owed, n.at = 0, 0
+	}
+	// A forged age must not pass for a missed deadline of ours.
+	m.restrain(r.End - min(age(f.Age).samples(), m.cfg.Evacuation))
+}
+
+// mayNotify reports whether the notice that is owed may go out. That of a primary user waits for
+// nothing. If it meets a holder's data, it raises an alarm there, which stops them for the next one.
+func (m *MAC) mayNotify() bool {
+	if m.episode.active() {
+		return true
+	}
+	told := m.warnings.longest(m.now)
+	return m.detector.Clearance == Clear && !m.medium.busy && (told == nil || !told.binding)
+}
+
+// noticeStart draws a slot for the next notice. Slots are counted from the last frame, and so are the
+// same for all who heard it.
+func (m *MAC) noticeStart() int64 {
+	n, d, slot := &m.notices, &m.medium, m.timing.notice+NoticeGuardSamples
+	// A receiver needs a pause to notice that a cut frame has ended.
+	from, draw := max(m.earliest(), d.ownEnd+slot), 1+m.random.Int64N(NoticeSlots-1)
+	switch {
+	case !m.episode.active():
+		from = max(from, d.reservedUntil(m.cfg.Address))
+	case n.warned > 0:
+		// What a holder had handed to its radio at the last notice is on the air until then.
+		from = max(from, n.warnedAt+m.cfg.WriteAhead+slot)
+	}
+	if m.episode.active() && (n.involved || d.ownEnd > d.frameEnd) {
+		draw = 0
+	}
+	origin := min(max(d.frameEnd, d.ownEnd), from)
+	return origin + ((from-origin+slot-1)/slot+draw)*slot
+}
+
+// stepNotices sends the notice that is owed, when its time has come.
+func (m *MAC) stepNotices() {
+	n := &m.notices
+	if n.owed == 0 || !m.mayNotify() {
+		n.at = 0
+		return
+	}
+	if n.at < m.earliest() || n.at < m.medium.ownEnd || !m.episode.active() && n.at < m.medium.reservedUntil(m.cfg.Address) {
+		n.at = m.noticeStart()
+	}
+	if n.at+m.timing.notice > n.deadline {
+		n.owed, n.at = 0, 0
+		return
+	}
+	if m.now < m.lastMoment(n.at) {
+		return
+	}
+
+	e, start := &m.episode, n.at
+	m.frame = Frame{Kind: Notice, To: Broadcast(), From: m.cfg.Address, Signal: e.signal}
+	if e.active() {
+		m.frame.Age = uint8(ageOf(start + m.timing.notice - e.since))
+	}
+	// Neighbours must not begin another non-occupancy for a radar whose own is over.
+	if e.signal.Kind == sensing.Radar && m.now >= e.radarUntil && m.cfg.NonOccupancy > 0 {
+		m.frame.Signal.Kind = sensing.Unclassified
+	}
+	n.owed, n.at, n.end = n.owed-1, 0, m.transmit(start, controlRate, 0)
+	if e.active() {
+		n.warned, n.warnedAt = n.warned+1, n.end
+	}
+	m.counters.NoticesSent++
+	m.host.Notify(Event{Kind: Notified, Start: start, End: n.end, Signal: m.frame.Signal})
+}
+
+// noticeWake returns when stepNotices has work to do, or never.
+func (m *MAC) noticeWake() int64 {
+	switch n := &m.notices; {
+	case n.owed == 0 || !m.mayNotify():
+		return never
+	case n.at == 0:
+		return m.now + 1
+	}
+	return m.lastMoment(m.notices.at)
+}
+
+// noticeStands reports whether the frame on the air is a notice that need not be cut.
+func (m *MAC) noticeStands() bool {
+	n := &m.notices
+	return n.end == m.medium.ownEnd && n.end > m.now && (n.warnedAt == n.end || m.detector.Clearance != Busy && !m.episode.active())
+}
