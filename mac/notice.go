@@ -12,6 +12,8 @@ const (
 	// mostNotices are sent for one primary user, and as many again after each time-out. That bounds
 	// what a node radiates at neighbours that do not obey.
 	mostNotices = 6
+	// radarNotices is how often a radar is announced, since its own pulses spoil the first notices.
+	radarNotices = 3
 	// allClears is how often the end is announced, since a neighbour that misses it waits out the time-out.
 	allClears = 3
 )
@@ -42,8 +44,15 @@ func (m *MAC) announce(first bool) {
 		n.owed, n.at, n.warned = 0, 0, 0
 	}
 	if m.cfg.NoticeTimeout > 0 && n.wasClear && !m.neighboursKnow() {
-		n.owed, n.deadline = 1, m.episode.since+m.cfg.Evacuation
+		n.owed, n.deadline = m.noticesNeeded(), m.episode.since+m.cfg.Evacuation
 	}
+}
+
+func (m *MAC) noticesNeeded() int {
+	if m.now < m.episode.radarUntil {
+		return radarNotices
+	}
+	return 1
 }
 
 // neighboursKnow reports whether a notice is in force that says as much as the node's would.
@@ -59,7 +68,7 @@ func (m *MAC) remind() {
 		n.warned = 0
 	}
 	if n.warned < mostNotices {
-		n.owed, n.deadline = 1, never
+		n.owed, n.deadline = max(n.owed, 1), never
 	}
 }
 
@@ -78,7 +87,8 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 	if f.Kind == Notice {
 		m.counters.NoticesHeard++
 		m.host.Notify(Event{Kind: Told, Start: r.End - m.timing.notice, End: r.End, Peer: f.From, Signal: f.Signal})
-	} else if m.episode.active() {
+	}
+	if m.episode.active() && (f.Kind != Notice || m.now < m.episode.radarUntil && !m.neighboursKnow()) {
 		m.remind()
 	}
 

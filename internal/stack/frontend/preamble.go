@@ -26,9 +26,10 @@ const (
 // longestBurst bounds how long one preamble can explain a signal.
 var longestBurst = int64(phy.Airtime(6, mac.MaxPayloadBytes+mac.DataOverheadBytes))
 
-// sums are those of a piece or a window: its energy, and its correlations at two lags.
+// sums are those of a piece or a window: its energy, that of the samples a period earlier, and its
+// correlations at two lags.
 type sums struct {
-	energy             float32
+	energy, earlier    float32
 	atSample, atPeriod complex64
 }
 
@@ -55,13 +56,15 @@ func (w *preambleWatch) flag(t int64) *bool {
 func (w *preambleWatch) take(x []complex64) {
 	piece := sums{energy: dsp.Energy(x[period:])}
 	if w.floor > 0 && piece.energy > raisedRatio*w.floor {
+		piece.earlier = dsp.Energy(x[:pieceSamples])
 		piece.atSample, piece.atPeriod = dsp.Dot(x[period:], x[period-1:len(x)-1]), dsp.Dot(x[period:], x[:pieceSamples])
 	}
 	energy := piece.energy + w.last.energy
 	periodic := magnitude(piece.atPeriod + w.last.atPeriod)
-	switch repeat := (periodic - magnitude(piece.atSample+w.last.atSample)) / energy; {
+	// The end of a strong pulse among the earlier samples correlates with mere noise.
+	switch repeat := (periodic - magnitude(piece.atSample+w.last.atSample)) / max(energy, piece.earlier+w.last.earlier); {
 	case repeat > max(leastRepeat, w.repeat):
-		w.until, w.level, w.repeat = w.next+longestBurst, energy-periodic+leftShare*periodic, repeat
+		w.until, w.level, w.repeat = w.next+longestBurst, max(energy-periodic+leftShare*periodic, 2*raisedRatio*w.floor), repeat
 		*w.flag(w.next - pieceSamples), *w.flag(w.next - 2*pieceSamples) = true, true
 	case repeat > leastRepeat:
 	case energy >= w.level:

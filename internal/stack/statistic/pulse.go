@@ -76,6 +76,7 @@ func (p *Pulse) Weigh(o *sensing.Observation) float64 {
 	}
 	if o.Start != p.end || o.Label != p.label {
 		p.burst, p.calmAt = p.burst[:0], o.Start+int64(p.hang)
+		p.trains.hide(float64(p.end), float64(p.calmAt))
 	}
 	p.end, p.label = o.End, o.Label
 	peak, background := dsp.Peak(o.IQ), &p.backgrounds[o.Label]
