@@ -12,6 +12,9 @@ const (
 	// mostNotices are sent for one primary user, and as many again after each time-out. That bounds
 	// what a node radiates at neighbours that do not obey.
 	mostNotices = 6
+	// While no neighbour holds the channel, a notice waits for 1/listenShare of the deadline. Every
+	// notice deafens those in range, and a brief radar is over before they could recognise it.
+	listenShare = 10
 	// radarNotices is how often a radar is announced, since its own pulses spoil the first notices.
 	radarNotices = 3
 	// allClears is how often the end is announced, since a neighbour that misses it waits out the time-out.
@@ -24,6 +27,8 @@ type notices struct {
 	owed int
 	// at is when the next will start, or 0 if that has not been drawn. It must end by deadline.
 	at, deadline int64
+	// listenUntil is the earliest for one that is not urgent.
+	listenUntil int64
 	// warned counts those sent of this episode, and warnedAt is the end of the last. Neighbours are
 	// taken to wait for the node while that is within the time-out.
 	warned   int
@@ -41,7 +46,10 @@ type notices struct {
 func (m *MAC) announce(first bool) {
 	n := &m.notices
 	if first {
-		n.owed, n.at, n.warned = 0, 0, 0
+		n.owed, n.at, n.warned, n.listenUntil = 0, 0, 0, 0
+		if m.medium.reservedUntil(m.cfg.Address) <= m.now {
+			n.listenUntil = m.now + m.cfg.Evacuation/listenShare
+		}
 	}
 	if m.cfg.NoticeTimeout > 0 && n.wasClear && !m.neighboursKnow() {
 		n.owed, n.deadline = m.noticesNeeded(), m.episode.since+m.cfg.Evacuation
@@ -69,6 +77,9 @@ func (m *MAC) remind() {
 	}
 	if n.warned < mostNotices {
 		n.owed, n.deadline = max(n.owed, 1), never
+	}
+	if n.listenUntil > m.earliest() {
+		n.listenUntil, n.at = 0, 0
 	}
 }
 
@@ -132,7 +143,9 @@ func (m *MAC) noticeStart() int64 {
 	switch {
 	case !m.episode.active():
 		from = max(from, d.reservedUntil(m.cfg.Address))
-	case n.warned > 0:
+	case n.warned == 0:
+		from = max(from, n.listenUntil)
+	default:
 		// What a holder had handed to its radio at the last notice is on the air until then.
 		from = max(from, n.warnedAt+m.cfg.WriteAhead+slot)
 	}

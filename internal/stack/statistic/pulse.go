@@ -27,7 +27,7 @@ const (
 	// leastBackgroundSamples are needed to measure the background.
 	leastBackgroundSamples = 64
 
-	// recognisedNats is the evidence from which pulses count as radar. A clean train needs six of
+	// recognisedNats is the evidence from which pulses count as radar. A clean train needs five of
 	// them. A chirp is worth chirpNats alone, since a radar of long pulses may send only one at a time.
 	recognisedNats, chirpNats = 16, 32
 	// idleNatsPerS is what time without radar takes off the evidence.

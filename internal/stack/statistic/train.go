@@ -13,7 +13,7 @@ const (
 	heardShare             = 0.8
 	mostMissed, mostHidden = 3, 8
 	// pulseNats is the most that one pulse is worth, however rare others are.
-	pulseNats = 4.2
+	pulseNats = 5.8
 
 	// rememberedPulses are kept, and the nearest mostIntervals of them are tried as the one before.
 	rememberedPulses, mostIntervals = 48, 12
