@@ -31,7 +31,7 @@ type subject struct {
 	bytes    uint16
 }
 
-// Event annotates a verdict or an alarm, and ignores other events. Like Frame and Lost it is
+// Event annotates a verdict, an alarm or a finding, and ignores other events. Like Frame and Lost it is
 // for the goroutine that calls Write, and neither allocates nor waits.
 func (t *Track) Event(e mac.Event) {
 	switch e.Kind {
@@ -46,6 +46,8 @@ func (t *Track) Event(e mac.Event) {
 		t.note(e.Start, e.End, s)
 	case mac.Evacuated:
 		t.note(e.Start, max(e.End, e.Start+1), subject{label: "alarm", comment: "from the estimated arrival until the node was off the air"})
+	case mac.Found:
+		t.note(e.Start, max(e.End, e.Start+1), subject{label: "found", comment: e.Signal.Kind.String()})
 	default:
 	}
 }

@@ -72,7 +72,7 @@ func (e *Engine) PrimaryActive(start, end int64) int64 { return e.primary.log.Ac
 func (e *Engine) Status() network.Status {
 	return network.Status{
 		Driver: summary.EventsDriver, Kernels: "go", SampleRateHz: e.sampleRateHz, Samples: e.Now(),
-		Loopback: &network.LoopbackStatus{PrimaryActive: e.PrimaryActive(e.Now()-1, e.Now()) > 0, Evacuation: e.Evacuation()},
+		Loopback: &network.LoopbackStatus{PrimaryActive: e.PrimaryActive(e.Now()-1, e.Now()) > 0, Evacuation: e.Evacuation(), RadarsFound: e.findings.Radars()},
 	}
 }
 

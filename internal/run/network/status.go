@@ -53,6 +53,7 @@ type NodeStatus struct {
 type LoopbackStatus struct {
 	PrimaryActive bool
 	Evacuation    loopback.Evacuation
+	RadarsFound   uint64
 	// Lag is how far the channel is behind the wall clock.
 	Lag time.Duration
 }
@@ -65,7 +66,7 @@ func (n *Network) Status() Status {
 	}
 	if n.ether != nil {
 		active := n.ether.PrimaryActive(s.Samples-1, s.Samples) > 0
-		s.Loopback = &LoopbackStatus{PrimaryActive: active, Evacuation: n.ether.Evacuation(), Lag: n.ether.Lag()}
+		s.Loopback = &LoopbackStatus{PrimaryActive: active, Evacuation: n.ether.Evacuation(), RadarsFound: n.findings.Radars(), Lag: n.ether.Lag()}
 	}
 	for _, m := range n.members {
 		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address, Ledger: m.ledger, BlockTimes: m.blockTimes, RefitTime: time.Duration(m.refitTime.Load())}

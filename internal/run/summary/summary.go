@@ -11,7 +11,6 @@ import (
 	"github.com/fdmacd/fdmacd/internal/truth/score"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
-	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // EventsDriver is the Driver of a run that had no radio at all.
@@ -116,33 +115,12 @@ type Contention struct {
 	NoticesHeard            uint64   `json:"notices_heard"`
 }
 
-// Findings counts the times that a node found a primary user, by what it took that for.
-type Findings struct {
-	Wideband   uint64 `json:"wideband"`
-	Narrowband uint64 `json:"narrowband"`
-	Pilot      uint64 `json:"pilot"`
-	Radar      uint64 `json:"radar"`
-}
-
-func newFindings(c *mac.Counters) Findings {
-	n := &c.Findings
-	return Findings{Wideband: n[sensing.Wideband], Narrowband: n[sensing.Narrowband], Pilot: n[sensing.Pilot], Radar: n[sensing.Radar]}
-}
-
-// Add counts others too.
-func (f *Findings) Add(g Findings) {
-	f.Wideband += g.Wideband
-	f.Narrowband += g.Narrowband
-	f.Pilot += g.Pilot
-	f.Radar += g.Radar
-}
-
 // Simulated holds the results that need the ground truth.
 type Simulated struct {
 	NTBpsPerHz float64 `json:"nt_bps_per_hz"`
 	LagS       float64 `json:"lag_s"`
 	Sensing    Sensing `json:"sensing"`
-	Primary    Primary `json:"primary"`
+	Primary    Judged  `json:"primary"`
 }
 
 // Sensing rates the verdicts given while transmitting (FD) and while silent (HD).
@@ -174,6 +152,11 @@ type Primary struct {
 	} `json:"evacuation_s"`
 	InterferedShare float64 `json:"interfered_share"`
 	ActiveShare     float64 `json:"active_share"`
+}
+
+// Judged adds what needs both the ground truth and the nodes' own findings.
+type Judged struct {
+	Primary
 	// RadarsFound counts the arrivals that some node took for radar, and the times that one did so without any.
 	RadarsFound uint64 `json:"radars_found"`
 }
@@ -205,7 +188,7 @@ func New(run Run) *Result {
 		r.MAC.Reservations += n.MAC.Reservations
 		r.MAC.Alarms += n.MAC.Alarms
 		r.MAC.EstimatedDeadlineMisses += n.MAC.LateEvacuations
-		r.MAC.Findings.Add(newFindings(&n.MAC))
+		r.MAC.Findings.Add(NewFindings(&n.MAC))
 		r.MAC.NoticesSent += n.MAC.NoticesSent
 		r.MAC.NoticesHeard += n.MAC.NoticesHeard
 		bytes += n.Port.DeliveredBytes
@@ -225,9 +208,8 @@ func New(run Run) *Result {
 				FD: newVerdicts(t.Score.Transmitting), HD: newVerdicts(t.Score.Silent),
 				FalseAlarmShare: ratio(float64(t.Score.FalseAlarmSamples+t.falseSilenceSamples), samples),
 			},
-			Primary: NewPrimary(t.Evacuation, run.Samples, run.SampleRateHz),
+			Primary: Judged{NewPrimary(t.Evacuation, run.Samples, run.SampleRateHz), t.radars},
 		}
-		r.Primary.RadarsFound = t.radars
 	}
 	return r
 }

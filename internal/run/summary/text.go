@@ -3,7 +3,6 @@ package summary
 import (
 	"fmt"
 	"io"
-	"strings"
 	"time"
 )
 
@@ -87,21 +86,6 @@ func (r *Result) WriteText(w io.Writer) {
 	if r.Simulated != nil && r.LagS > 0.1 {
 		row("", "this host was too slow for real time: the channel ended %.1f s behind", r.LagS)
 	}
-}
-
-// String lists the kinds that were found, and how often.
-func (f Findings) String() string {
-	var parts []string
-	say := func(kind string, n uint64) {
-		if n > 0 {
-			parts = append(parts, kind+" "+count(n, "time"))
-		}
-	}
-	say("a wideband signal", f.Wideband)
-	say("a narrowband signal", f.Narrowband)
-	say("a TV pilot", f.Pilot)
-	say("radar", f.Radar)
-	return strings.Join(parts, ", ")
 }
 
 // Lines describes the primary user's protection in a few sentences.

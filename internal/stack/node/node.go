@@ -144,6 +144,7 @@ func (n *Node) tick(x []complex64) {
 
 	n.stats.StateSamples[n.station.State()] += uint64(len(x))
 	n.stats.ClearanceSamples[n.station.Clearance()] += uint64(len(x))
+	n.stats.keepSilence(n.station.Silence(), n.now, len(x))
 	if n.now >= n.publishAt {
 		n.Publish()
 	}

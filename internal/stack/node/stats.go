@@ -19,6 +19,8 @@ const (
 	ModeCount      = mac.Silent + 1
 	LabelCount     = sensing.Skipped + 1
 	ClearanceCount = sensing.Clear + 1
+	CauseCount     = mac.NonOccupancy + 1
+	KindCount      = sensing.Radar + 1
 )
 
 // Stats is a snapshot of a node. Counts run from its start.
@@ -28,6 +30,7 @@ type Stats struct {
 	Start, Now, Heard int64
 	State             mac.State
 	Clearance         sensing.State
+	Silence           mac.Silence
 	Sensor            sensor.Report
 	Canceller         canceller.Status
 	Queued            int
@@ -50,6 +53,11 @@ type Stats struct {
 	LabelSamples [LabelCount]uint64
 	// ClearanceSamples is the time spent in each sensing.State.
 	ClearanceSamples [ClearanceCount]uint64
+	// SilenceSamples is the time spent silent for each mac.Cause.
+	SilenceSamples [CauseCount]uint64
+	// LastSignal is the latest primary user that the node has found or been told of, and LastSignalAt when that was last so.
+	LastSignal   sensing.Signal
+	LastSignalAt int64
 	// Evacuations holds the detector's estimates of the delay of each evacuation.
 	Evacuations Evacuations
 	// Verdicts are kept apart by whether the node was transmitting.
@@ -158,6 +166,14 @@ func (s *Stats) observe(b sensing.Block) {
 	e.samples += float64(b.Samples())
 }
 
+// keepSilence counts a tick that ends now.
+func (s *Stats) keepSilence(silence mac.Silence, now int64, samples int) {
+	s.SilenceSamples[silence.Cause] += uint64(samples)
+	if silence.Cause != mac.NoCause {
+		s.LastSignal, s.LastSignalAt = silence.Signal, now
+	}
+}
+
 func (s *Stats) note(e mac.Event) {
 	switch e.Kind {
 	case mac.Reserved:
@@ -188,7 +204,7 @@ func (n *Node) Publish() {
 	s.Heard = n.now + int64(len(n.partial))
 	s.Queued, s.MAC, s.Port = n.station.Queued(), n.station.Counters(), n.cfg.Port.Counters()
 	s.Sensor, s.Canceller, s.ClippedSamples = n.station.Report(), n.front.Canceller(), n.front.ClippedSamples
-	s.Carrier = n.carrier.busy
+	s.Carrier, s.Silence = n.carrier.busy, n.station.Silence()
 	recent := max(n.now-n.cfg.MAC.Fragment, 0)
 	s.Clipped, s.Stuck = n.front.ClippedAt > recent, n.front.StuckAt > recent
 	s.Quiet.publish(n.station.Detector(), sensing.Quiet, s.Sensor.Floors.Quiet, n.cfg.MAC.Fragment)

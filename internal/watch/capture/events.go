@@ -2,17 +2,25 @@ package capture
 
 import (
 	"encoding/json"
+	"math"
 	"sync"
 
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
 const queuedEvents = 4096
 
-// Events is a network.Observer that writes a JSON line for each verdict, reservation and evacuation.
+// eventNames has an empty name for the kinds that are not written.
+var eventNames = [math.MaxUint8 + 1]string{
+	mac.Verdict: "verdict", mac.Reserved: "reservation", mac.Evacuated: "evacuation",
+	mac.Found: "found", mac.Cleared: "cleared", mac.Notified: "notice_sent", mac.Told: "notice_heard",
+}
+
+// Events is a network.Observer that writes a JSON line for each event that has a name in eventNames.
 type Events struct {
 	stream
 
@@ -44,6 +52,8 @@ type line struct {
 	Short          *bool    `json:"short,omitempty"`
 	DelayS         *float64 `json:"delay_s,omitempty"`
 	PrimaryActiveS *float64 `json:"primary_active_s,omitempty"`
+	AllClear       *bool    `json:"all_clear,omitempty"`
+	*summary.Signal
 }
 
 // NewEvents returns a capture that opens its path when it is given its first node.
@@ -68,7 +78,7 @@ func (c *Events) Watch(who network.Watched) (taps node.Taps, err error) {
 		taps.Received = own.received
 	}
 	taps.Event = func(e mac.Event) {
-		if e.Kind != mac.Verdict && e.Kind != mac.Reserved && e.Kind != mac.Evacuated {
+		if eventNames[e.Kind] == "" {
 			return
 		}
 		slot := reserve(queue, wait)
@@ -79,7 +89,7 @@ func (c *Events) Watch(who network.Watched) (taps node.Taps, err error) {
 		e.Start, e.End = e.Start-own.origin.Load(), e.End-own.origin.Load()
 		*slot = queuedEvent{Event: e, node: who.Number}
 		// The truth is soon forgotten, and not yet known as far ahead as a reservation ends.
-		if who.Truth != nil && e.Kind != mac.Reserved {
+		if who.Truth != nil && (e.Kind == mac.Verdict || e.Kind == mac.Evacuated || e.Kind == mac.Found) {
 			slot.primary, slot.known = who.Truth.PrimaryActive(e.Start, e.End), true
 		}
 		queue.Commit()
@@ -103,15 +113,20 @@ func (c *Events) drain() {
 
 func (c *Events) describe(e *queuedEvent) line {
 	seconds := func(samples int64) float64 { return float64(samples) / c.SampleRateHz }
-	l := line{Node: e.node, TimeS: seconds(e.Start), StartSample: e.Start, EndSample: e.End}
+	l := line{Event: eventNames[e.Kind], Signal: summary.NewSignal(e.Signal, c.SampleRateHz), Node: e.node, TimeS: seconds(e.Start), StartSample: e.Start, EndSample: e.End}
 	switch e.Kind {
 	case mac.Verdict:
-		l.Event, l.Peer, l.HalfDuplex = "verdict", new(e.Peer.String()), &e.HalfDuplex
+		l.Peer, l.HalfDuplex = new(e.Peer.String()), &e.HalfDuplex
 		l.Fragment, l.Busy, l.Transmitting, l.Cut, l.Short = &e.Fragment, &e.Busy, &e.Transmitting, &e.Cut, &e.Short
 	case mac.Reserved:
-		l.Event, l.Peer, l.HalfDuplex, l.RateMbps = "reservation", new(e.Peer.String()), &e.HalfDuplex, new(int(e.Rate))
+		l.Peer, l.HalfDuplex, l.RateMbps = new(e.Peer.String()), &e.HalfDuplex, new(int(e.Rate))
+	case mac.Evacuated:
+		l.DelayS = new(seconds(e.End - e.Start))
+	case mac.Notified:
+		l.AllClear = new(l.Signal == nil)
+	case mac.Told:
+		l.AllClear, l.Peer = new(l.Signal == nil), new(e.Peer.String())
 	default:
-		l.Event, l.DelayS = "evacuation", new(seconds(e.End-e.Start))
 	}
 	if e.known {
 		l.PrimaryActiveS = new(seconds(e.primary))

@@ -6,8 +6,10 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // designStepDB is the change of a raised design that is worth another warning.
@@ -33,6 +35,7 @@ type told struct {
 	masked    bool
 	silent    bool
 	fallback  bool
+	radar     bool
 	shortfall float64 // in dB over the configured design
 }
 
@@ -45,6 +48,7 @@ func (n *Notices) Update(s *network.Status) {
 		n.floors(i, &s.Nodes[i])
 		n.signals(i, &s.Nodes[i])
 		n.mode(i, &s.Nodes[i])
+		n.radar(i, s)
 		n.silence(i, &s.Nodes[i], s.Seconds(s.Nodes[i].Now-s.Nodes[i].Sensor.ClearAt))
 	}
 }
@@ -109,6 +113,8 @@ func (n *Notices) silence(i int, s *network.NodeStatus, seconds float64) {
 	long := seconds > longBusySeconds || !known && seconds > longLearningSeconds
 	switch level := inDecibels(r.Level) + "FS"; {
 	case !long || t.silent:
+	case s.Silence.Cause == mac.PrimaryFound && s.Silence.Signal.Kind > sensing.Wideband:
+		n.Log.Warn("the channel has long been busy: a primary user is on", "node", s.Number, "kind", s.Silence.Signal.Kind.String())
 	case r.Pausing:
 		n.Log.Warn("silent until it has learnt the noise floor from the pauses of a signal: a primary user, or nodes that are too weak to decode", "node", s.Number, "level", level)
 	case s.Deafness() != "":
@@ -119,6 +125,19 @@ func (n *Notices) silence(i int, s *network.NodeStatus, seconds float64) {
 		n.Log.Warn("silent until it hears a steady noise floor: a primary user is on, or the stated or calibrated floor is too low", "node", s.Number, "level", level)
 	}
 	t.silent = long
+}
+
+func (n *Notices) radar(i int, s *network.Status) {
+	t, node := &n.told[i], &s.Nodes[i]
+	radar := node.Silence.Cause == mac.NonOccupancy
+	switch {
+	case radar && !t.radar:
+		n.Log.Warn("off the channel for mac.non_occupancy", "node", node.Number, "heard", summary.NewSignal(node.Silence.Signal, s.SampleRateHz).String(),
+			"remaining", fmt.Sprintf("%.1fs", s.Seconds(node.Silence.Until-node.Now)))
+	case t.radar && !radar:
+		n.Log.Info("the non-occupancy period is over", "node", node.Number)
+	}
+	t.radar = radar
 }
 
 var fallbackActions = map[mac.Mode]string{

@@ -7,6 +7,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/version"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/mac"
 )
 
 // Status is a daemon at one moment. docs/reference/http.md defines its keys.
@@ -28,7 +29,7 @@ type Status struct {
 // Primary is the ground truth of the primary user.
 type Primary struct {
 	Active bool `json:"active"`
-	summary.Primary
+	summary.Judged
 }
 
 // Node is one node of a Status. A level that is not known is nil.
@@ -41,6 +42,9 @@ type Node struct {
 	Channel  string `json:"channel"`
 	Mode     string `json:"mode"`
 	Fallback bool   `json:"fallback"`
+	// Silence is nil unless a primary user keeps the node off the channel, and Heard until there has been one.
+	Silence *Silence `json:"silence"`
+	Heard   *Heard   `json:"heard"`
 
 	LevelDBFS      *float64 `json:"level_dbfs"`
 	NoiseDBFS      *float64 `json:"noise_dbfs"`
@@ -49,14 +53,54 @@ type Node struct {
 	WeakestPUDB    *float64 `json:"weakest_pu_db"`
 	DesignDB       *float64 `json:"design_db"`
 
-	Packets                 summary.Packets `json:"packets"`
-	DeliveredBytes          uint64          `json:"delivered_bytes"`
-	Queued                  int             `json:"queued"`
-	Alarms                  uint64          `json:"alarms"`
-	EstimatedDeadlineMisses uint64          `json:"estimated_deadline_misses"`
-	Overflows               uint64          `json:"overflows"`
-	LateWrites              uint64          `json:"late_writes"`
-	Peers                   []Peer          `json:"peers"`
+	Packets                 summary.Packets  `json:"packets"`
+	DeliveredBytes          uint64           `json:"delivered_bytes"`
+	Queued                  int              `json:"queued"`
+	Alarms                  uint64           `json:"alarms"`
+	EstimatedDeadlineMisses uint64           `json:"estimated_deadline_misses"`
+	Findings                summary.Findings `json:"findings"`
+	NoticesSent             uint64           `json:"notices_sent"`
+	NoticesHeard            uint64           `json:"notices_heard"`
+	Overflows               uint64           `json:"overflows"`
+	LateWrites              uint64           `json:"late_writes"`
+	Peers                   []Peer           `json:"peers"`
+}
+
+// Silence says why a node keeps off the channel.
+type Silence struct {
+	Cause string `json:"cause"`
+	// Peer is the neighbour whose notice it obeys. RemainingS holds if nothing more is heard. Either may be nil.
+	Peer       *string  `json:"peer"`
+	RemainingS *float64 `json:"remaining_s"`
+}
+
+// Heard is the latest primary user that a node has found or been told of.
+type Heard struct {
+	summary.Signal
+	// AgoS is the time since the node was last silent for it.
+	AgoS float64 `json:"ago_s"`
+}
+
+func newSilence(s *network.Status, n *network.NodeStatus) *Silence {
+	if n.Silence.Cause == mac.NoCause {
+		return nil
+	}
+	silence := &Silence{Cause: n.Silence.Cause.String()}
+	if peer := n.Silence.Peer; peer != (mac.Address{}) {
+		silence.Peer = new(peer.String())
+	}
+	if n.Silence.Until != 0 {
+		silence.RemainingS = new(s.Seconds(n.Silence.Until - n.Now))
+	}
+	return silence
+}
+
+func newHeard(s *network.Status, n *network.NodeStatus) *Heard {
+	signal := summary.NewSignal(n.LastSignal, s.SampleRateHz)
+	if signal == nil {
+		return nil
+	}
+	return &Heard{*signal, s.Seconds(n.Now - n.LastSignalAt)}
 }
 
 // Peer is a link of a Node.
@@ -76,11 +120,12 @@ func New(s *network.Status, healthy bool) *Status {
 		SampleRateHz: s.SampleRateHz, DurationS: s.Seconds(s.Samples), Healthy: healthy, Nodes: []Node{},
 	}
 	if l := s.Loopback; l != nil {
-		d.Primary = &Primary{Active: l.PrimaryActive, Primary: summary.NewPrimary(l.Evacuation, s.Samples, s.SampleRateHz)}
+		d.Primary = &Primary{Active: l.PrimaryActive}
+		d.Primary.Primary, d.Primary.RadarsFound = summary.NewPrimary(l.Evacuation, s.Samples, s.SampleRateHz), l.RadarsFound
 	}
 	for i := range s.Nodes {
 		node := newNode(&s.Nodes[i])
-		node.Why = why(s, &s.Nodes[i])
+		node.Why, node.Silence, node.Heard = why(s, &s.Nodes[i]), newSilence(s, &s.Nodes[i]), newHeard(s, &s.Nodes[i])
 		if !healthy {
 			node.Why = "No samples are coming from the radio, so it has fallen silent."
 		}
@@ -100,6 +145,7 @@ func newNode(s *network.NodeStatus) Node {
 		WeakestPUDB: decibels(r.Weakest()), DesignDB: decibels(r.Design),
 		DeliveredBytes: s.Port.DeliveredBytes, Queued: s.Queued,
 		Alarms: s.MAC.Alarms, EstimatedDeadlineMisses: s.MAC.LateEvacuations,
+		Findings: summary.NewFindings(&s.MAC), NoticesSent: s.MAC.NoticesSent, NoticesHeard: s.MAC.NoticesHeard,
 		Overflows: s.Faults.Overflows, LateWrites: s.Faults.LateWrites, Peers: []Peer{},
 	}
 	n.Packets.Add(summary.Node{MAC: s.MAC, Port: s.Port})

@@ -2,9 +2,11 @@ package status
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -19,6 +21,8 @@ func why(s *network.Status, n *network.NodeStatus) string {
 	switch {
 	case unclear > 1 && n.Deafness() != "":
 		return "It cannot sense, because " + n.Deafness() + "."
+	case n.Silence.Cause != mac.NoCause:
+		return whySilent(s, n)
 	case r.Pausing:
 		return "The level pauses now and then, so it holds a signal. It is learning the true noise floor from the pauses."
 	case r.Floors.Quiet.Power == 0 && unclear > 1:
@@ -52,4 +56,24 @@ func why(s *network.Status, n *network.NodeStatus) string {
 		return "Another node has the channel."
 	}
 	return "It is gathering evidence that no primary user is there."
+}
+
+// whySilent explains the silence for a primary user that has been found.
+func whySilent(s *network.Status, n *network.NodeStatus) string {
+	silence := &n.Silence
+	signal, left := summary.NewSignal(silence.Signal, s.SampleRateHz), s.Seconds(silence.Until-n.Now)
+	finder := "It"
+	if silence.Peer != (mac.Address{}) {
+		finder = fmt.Sprintf("Its neighbour %v", silence.Peer)
+	}
+	switch silence.Cause {
+	case mac.NonOccupancy:
+		return fmt.Sprintf("%s has recognised %v, so it stays off the channel for another %.0f s.", finder, signal, math.Ceil(left))
+	case mac.HoldingOff:
+		return fmt.Sprintf("It has heard %v, and is holding off until the channel has been clear for another %.0f ms.", signal, 1e3*left)
+	case mac.NoticeHeard:
+		return fmt.Sprintf("%s has found %v. It waits for the all-clear, for at most another %.1f s.", finder, signal, left)
+	default:
+		return fmt.Sprintf("It hears a primary user: %v.", signal)
+	}
 }

@@ -31,7 +31,7 @@ type Row struct {
 	PrimaryUser string  `json:"primary_user"`
 	Verdict     Verdict `json:"verdict"`
 	DeadlineS   float64 `json:"deadline_s"`
-	summary.Primary
+	summary.Judged
 	MissedCI95      *ShareInterval   `json:"missed_ci95"`
 	GoodputBps      float64          `json:"goodput_bps"`
 	GoodputCI95     *RateInterval    `json:"goodput_ci95"`

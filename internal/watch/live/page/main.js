@@ -35,7 +35,7 @@ function showNumbers() {
   setText("radio", `${where} · ${status.sample_rate_hz / 1e6} MS/s · ${status.kernels} · ${status.duration_s.toFixed(1)} s`);
   byId("radio").className = status.fell_back ? "bad" : "";
   setText("why", `Node ${node.node}: ${node.why}`);
-  byId("why").className = status.healthy ? node.channel : "down";
+  byId("why").className = status.healthy ? (node.silence ? "busy" : node.channel) : "down";
   setText("version", `fdmacd ${status.version}`);
 
   const [[then, before], [now, after]] = [delivered[0], delivered.at(-1)];
