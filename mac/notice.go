@@ -42,7 +42,8 @@ type notices struct {
 }
 
 // announce decides on the notice for a primary user that has just been found, or recognised as radar.
-// That notice is radiation, so it is left out if it would be late, or if a neighbour has sent it.
+// That notice is radiation, so it is left out if it would be late, or if a neighbour has sent it. A weak
+// signal may have come before its estimated arrival, so a quarter of the deadline is kept in hand.
 func (m *MAC) announce(first bool) {
 	n := &m.notices
 	if first {
@@ -52,7 +53,7 @@ func (m *MAC) announce(first bool) {
 		}
 	}
 	if m.cfg.NoticeTimeout > 0 && n.wasClear && !m.neighboursKnow() {
-		n.owed, n.deadline = m.noticesNeeded(), m.episode.since+m.cfg.Evacuation
+		n.owed, n.deadline = m.noticesNeeded(), m.episode.since+m.cfg.Evacuation*3/4
 	}
 }
 
@@ -130,8 +131,11 @@ func (m *MAC) mayNotify() bool {
 	if m.episode.active() {
 		return true
 	}
+	// An all-clear is radiation too, so it waits for those of the neighbours that warned after the node
+	// did. If it waited for all of them, two nodes would wait for each other.
 	told := m.warnings.longest(m.now)
-	return m.detector.Clearance == Clear && !m.medium.busy && (told == nil || !told.binding)
+	waits := told != nil && (told.binding || told.until > m.notices.warnedAt+m.cfg.NoticeTimeout)
+	return m.detector.Clearance == Clear && !m.medium.busy && !waits
 }
 
 // noticeStart draws a slot for the next notice. Slots are counted from the last frame, and so are the

@@ -57,15 +57,15 @@ func NewTally(s Statistic, levels Levels) *Tally {
 	return t
 }
 
-// Observe weighs the next block.
-func (t *Tally) Observe(o *Observation) {
+// Observe weighs the next block, and returns what that added to the evidence, before the cap.
+func (t *Tally) Observe(o *Observation) (nats float64) {
 	e, nats := &t.evidence, t.statistic.Weigh(o)
 	switch {
 	case o.Label != Quiet && o.Label != Own:
-		return
+		return 0
 	case !(math.Abs(nats) <= math.MaxFloat64):
 		e.miss(o.Block)
-		return
+		return 0
 	}
 	e.add(o.Block, nats)
 	switch {
@@ -78,6 +78,7 @@ func (t *Tally) Observe(o *Observation) {
 	default:
 		t.signal = Signal{Kind: Unclassified, Width: 1}
 	}
+	return nats
 }
 
 // Signal returns what has been found, from when the evidence reaches the alarm level until it is

@@ -64,7 +64,11 @@ func (w *preambleWatch) take(x []complex64) {
 	// The end of a strong pulse among the earlier samples correlates with mere noise.
 	switch repeat := (periodic - magnitude(piece.atSample+w.last.atSample)) / max(energy, piece.earlier+w.last.earlier); {
 	case repeat > max(leastRepeat, w.repeat):
-		w.until, w.level, w.repeat = w.next+longestBurst, max(energy-periodic+leftShare*periodic, 2*raisedRatio*w.floor), repeat
+		level := max(energy-periodic+leftShare*periodic, 2*raisedRatio*w.floor)
+		if w.next < w.until { // the frame under this preamble may be the first to end
+			level = min(level, w.level)
+		}
+		w.until, w.level, w.repeat = w.next+longestBurst, level, repeat
 		*w.flag(w.next - pieceSamples), *w.flag(w.next - 2*pieceSamples) = true, true
 	case repeat > leastRepeat:
 	case energy >= w.level:

@@ -18,13 +18,15 @@ type Detail struct {
 
 // panel runs the statistics, and decides whether a primary user has been found.
 type panel struct {
-	tallies  []*sensing.Tally
+	tallies  []*witness
 	trainees []sensing.Trainee
 	// energy confirms the detector's alarms. Those are false every few seconds, which costs little
 	// as long as they start no hold-off. It has no say in the clearance.
-	energy *sensing.Tally
+	energy *witness
 
-	state       sensing.State // the most cautious of the tallies'
+	state sensing.State // the most cautious of the tallies'
+	// occupied says that there is a signal, even if it is not confirmed.
+	occupied    bool
 	signal      sensing.Signal
 	onset       int64
 	observation sensing.Observation // here so that it is not allocated
@@ -35,9 +37,9 @@ func newPanel(cfg *Config) panel {
 	if cfg.Confirm == (sensing.Levels{}) {
 		return p
 	}
-	p.energy = sensing.NewTally(new(sensing.Energy), cfg.Confirm)
+	p.energy = newWitness(new(sensing.Energy), cfg.Confirm)
 	for _, s := range cfg.Statistics {
-		p.tallies, p.state = append(p.tallies, sensing.NewTally(s, cfg.Confirm)), sensing.Unsure
+		p.tallies, p.state = append(p.tallies, newWitness(s, cfg.Confirm)), sensing.Unsure
 		if t, ok := s.(sensing.Trainee); ok && !cfg.HalfDuplex {
 			p.trainees = append(p.trainees, t)
 		}
@@ -58,7 +60,7 @@ func (s *Sensor) survey(b sensing.Block, purpose burst.Purpose, d Detail) {
 		b.Label = s.ownLabel(purpose)
 	}
 	o := &p.observation
-	*o = sensing.Observation{Block: b, IQ: d.IQ, Floors: s.report.Floors, Design: s.report.Design, Occupied: p.signal.Kind != sensing.NoSignal}
+	*o = sensing.Observation{Block: b, IQ: d.IQ, Floors: s.report.Floors, Design: s.report.Design, Occupied: p.occupied}
 	switch {
 	case d.Preamble || b.Start < s.first+s.cfg.Start:
 		o.Label = sensing.Unsensed
@@ -76,21 +78,25 @@ func (s *Sensor) survey(b sensing.Block, purpose burst.Purpose, d Detail) {
 }
 
 func (p *panel) observe(o *sensing.Observation) {
-	p.energy.Observe(o)
-	p.state, p.signal, p.onset = sensing.Clear, p.energy.Signal(), p.energy.Onset()
-	for _, t := range p.tallies {
-		t.Observe(o)
-		p.state = min(p.state, t.State())
-		signal := t.Signal()
-		if signal.Kind == sensing.NoSignal {
-			continue
-		}
-		if p.signal.Kind == sensing.NoSignal || t.Onset() < p.onset {
-			p.onset = t.Onset()
-		}
-		if signal.Kind > p.signal.Kind {
-			p.signal = signal
-		}
+	p.state, p.occupied, p.signal = sensing.Clear, false, sensing.Signal{}
+	p.hear(p.energy, o)
+	for _, w := range p.tallies {
+		p.hear(w, o)
+		p.state = min(p.state, w.State())
+	}
+}
+
+// hear gives a block to one witness. The panel takes the most telling signal, and the earliest onset.
+func (p *panel) hear(w *witness, o *sensing.Observation) {
+	w.observe(o)
+	if w.Signal().Kind == sensing.NoSignal {
+		return
+	}
+	if !p.occupied || w.Onset() < p.onset {
+		p.occupied, p.onset = true, w.Onset()
+	}
+	if signal := w.confirmed(); signal.Kind > p.signal.Kind {
+		p.signal = signal
 	}
 }
 
