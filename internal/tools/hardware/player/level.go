@@ -23,11 +23,31 @@ const (
 type level struct {
 	tracker floor.Tracker
 	lowest  float64
+	// The cells that are short of a block, and the sum of their powers.
+	cells     int
+	cellPower float64
 }
 
-// observe reports whether the floor has proved to hold a signal, and is learnt again.
-func (l *level) observe(b sensing.Block) (fell bool) {
-	power := b.Energy / float64(b.Samples())
+func (l *level) reset() {
+	l.tracker.Reset()
+	*l = level{tracker: l.tracker}
+}
+
+// observeCell is observe for one cell. The cells of a block need not be adjacent.
+func (l *level) observeCell(end int64, power float64) (fell bool) {
+	l.cells++
+	l.cellPower += power
+	if l.cells < blockCells {
+		return false
+	}
+	mean := l.cellPower / blockCells
+	l.cells, l.cellPower = 0, 0
+	return l.observe(end, mean)
+}
+
+// observe takes a block's end and mean power. It reports whether the floor has proved to hold a
+// signal, and is learnt again.
+func (l *level) observe(end int64, power float64) (fell bool) {
 	if !(power > 0) {
 		return false
 	}
@@ -39,7 +59,7 @@ func (l *level) observe(b sensing.Block) (fell bool) {
 		l.lowest = power
 	}
 	if power < gapRatio*l.lowest {
-		l.tracker.Observe(b, false)
+		l.tracker.Observe(sensing.Block{Start: end - blockSamples, End: end, Energy: power * blockSamples}, false)
 	}
 	return fell
 }

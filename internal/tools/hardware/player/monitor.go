@@ -1,13 +1,9 @@
 package player
 
 import (
-	"math"
-
 	"github.com/fdmacd/fdmacd/config"
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
-	"github.com/fdmacd/fdmacd/sensing"
 	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
 
@@ -15,8 +11,9 @@ const (
 	// cellSamples is the monitor's resolution. A node is two cells in a row over the
 	// threshold, which even the shortest frame fills.
 	cellSamples = 128
-	// blockSamples is what the canceller and the floors take at a time.
-	blockSamples = 5 * cellSamples
+	// A block is what the canceller and the floors take at a time.
+	blockCells   = 5
+	blockSamples = blockCells * cellSamples
 	// edgeSamples is the spread of the leakage's echoes, which blurs each end of a burst.
 	edgeSamples = 32
 	// maxListed bounds the arrivals that are listed one by one.
@@ -26,12 +23,14 @@ const (
 // monitor finds the nodes' signals under the primary user's own. Its times are the
 // receiver's, on which the primary user is late by the leakage's delay.
 type monitor struct {
-	canceller *canceller.Canceller
-	settle    int64
-	meter     *primary.Meter
-	seconds   func(samples int64) float64
+	listener listener
+	settle   int64
+	meter    *primary.Meter
+	seconds  func(samples int64) float64
 
-	block []complex64 // the samples from start on, short of a block
+	// block holds the samples from start on. They wait for aheadSamples more, because a short
+	// write-ahead would leave it open what can leak into them.
+	block []complex64
 	start int64
 
 	quiet, own level
@@ -56,23 +55,24 @@ type arrival struct {
 	primary.Span
 	begun, measured, unsure bool
 	threshold               float64
-	// hot counts the latest cells in a row over the threshold, of all that were judged.
-	hot, cells int
+	// judged says that a cell has been judged.
+	judged bool
+	hot    run
 	// reach is the end of the last radiation.
 	reach int64
 }
 
-// checkMonitored refuses a primary user whose own residual the monitor would take for a node.
-func checkMonitored(p *config.Primary) error {
-	if _, pauses := wiring.Pauses(p.Waveform); pauses {
-		const cause = "--monitor cannot measure through a waveform that pauses, because it needs its own signal to be steady"
-		return wiring.Refuse("primary.waveform", string(p.Waveform), cause, "primary.waveform=qpsk")
-	}
-	if p.Offset.Random && !p.Waveform.IsWhite() {
-		const cause = "--monitor cannot measure through a signal that moves, because its canceller learns only the frequencies that were sent"
-		return wiring.Refuse("primary.offset", p.Offset.String(), cause, "primary.offset=0Hz")
-	}
-	return nil
+// run is the latest cells in a row over the threshold.
+type run struct {
+	start           int64
+	cells, unmasked int64
+	// maskedSamples is the longest emission of the radio's own that may have filled some of them.
+	maskedSamples int64
+}
+
+// isNode reports whether the run has two cells more than the radio's own signal can explain.
+func (r *run) isNode() bool {
+	return r.unmasked >= 2 || (r.cells-2)*cellSamples >= r.maskedSamples
 }
 
 func newMonitor(c *config.Config) *monitor {
@@ -81,11 +81,13 @@ func newMonitor(c *config.Config) *monitor {
 	front, tracker := wiring.FrontEnd(c), wiring.Sensor(c, wiring.Known{}).Quiet
 	// Only a rise that matters to the threshold is held to be a signal.
 	tracker.SetSignal(0.5)
-	front.Canceller.AheadSamples += blockSamples
+	// The canceller is told what was sent just before it needs to know.
+	front.Canceller.AheadSamples = blockSamples + aheadSamples
 	return &monitor{
-		canceller: canceller.New(front.Canceller), settle: front.Canceller.SettleSamples,
-		meter: primary.NewMeter(float64(c.Radio.SampleRate), c.Timing().Evacuation),
-		block: make([]complex64, 0, blockSamples), listed: make([]Arrival, 0, maxListed),
+		listener: listener{sent: newSentLog(c.Timing().WriteAhead + c.Timing().Step), canceller: canceller.New(front.Canceller)},
+		settle:   front.Canceller.SettleSamples,
+		meter:    primary.NewMeter(float64(c.Radio.SampleRate), c.Timing().Evacuation),
+		block:    make([]complex64, 0, blockSamples+aheadSamples), listed: make([]Arrival, 0, maxListed),
 		quiet: level{tracker: tracker}, own: level{tracker: tracker}, seconds: c.Seconds,
 	}
 }
@@ -97,30 +99,41 @@ func (m *monitor) hear(start int64, x []complex64) {
 		m.advance(start, true)
 	}
 	for len(x) > 0 {
-		n := min(len(x), blockSamples-len(m.block))
+		n := min(len(x), cap(m.block)-len(m.block))
 		m.block, x = append(m.block, x[:n]...), x[n:]
-		if len(m.block) == blockSamples {
-			m.process(m.block)
-			m.start, m.block = m.start+blockSamples, m.block[:0]
+		if len(m.block) == cap(m.block) {
+			m.process(m.block[:blockSamples])
+			m.start, m.block = m.start+blockSamples, append(m.block[:0], m.block[blockSamples:]...)
 		}
 	}
 }
 
 func (m *monitor) process(x []complex64) {
-	clipped := !(dsp.Peak(x) < dsp.ClipLevel)
-	m.canceller.Process(m.start, x, x)
-	b := sensing.Block{Start: m.start, End: m.start + blockSamples}
-	for i := 0; i < len(x); i += cellSamples {
-		at, energy := m.start+int64(i), float64(dsp.Energy(x[i:i+cellSamples]))
-		b.Energy += energy
+	a, viewBefore := &m.current, m.listener.view
+	cells, clipped := m.listener.listen(m.start, x)
+	var power float64
+	for i, c := range cells {
+		at := m.start + int64(i*cellSamples)
+		power += c.power / blockCells
 		m.advance(at, false)
-		if a := &m.current; a.measured && m.steady(at, at+cellSamples) {
+		if !m.steady(at, at+cellSamples) {
+			continue
+		}
+		if a.measured {
 			a.unsure = a.unsure || clipped
-			m.judge(at, !(energy <= a.threshold*cellSamples))
+			m.judge(at, c)
+		}
+		if c.typical && !clipped {
+			m.learnOwn(at, c)
 		}
 	}
-	if !clipped {
-		m.learn(b)
+	if m.listener.view != viewBefore {
+		m.own.reset()
+		a.unsure = true
+	}
+	idle := !a.begun && m.start >= a.End+canceller.MarginBefore && m.start+blockSamples+canceller.MarginAfter <= m.period.Start
+	if idle && !clipped {
+		m.learnQuiet(x, power)
 	}
 }
 
@@ -135,7 +148,7 @@ func (m *monitor) steady(from, to int64) bool {
 func (m *monitor) advance(now int64, lost bool) {
 	for a := &m.current; ; m.finish() {
 		if !a.begun {
-			delay := m.delay()
+			delay := m.listener.delaySamples()
 			if now < m.period.Start+delay {
 				return
 			}
@@ -149,7 +162,7 @@ func (m *monitor) advance(now int64, lost bool) {
 			}
 		}
 		if lost {
-			a.unsure, a.hot = true, 0
+			a.unsure, a.hot = true, run{}
 		}
 		if now < a.End {
 			return
@@ -172,30 +185,29 @@ func (m *monitor) sentLate(writing bool) {
 	}
 }
 
-func (m *monitor) delay() int64 {
-	if status := m.canceller.Status(); status.Leaks {
-		return int64(math.Round(status.DelaySamples))
+// judge takes one cell. The edges of an arrival share the verdict of the cells next to them.
+func (m *monitor) judge(at int64, c cell) {
+	a, hot := &m.current, &m.current.hot
+	first := !a.judged
+	a.judged = true
+	switch {
+	case c.power <= a.threshold:
+		*hot = run{}
+		return
+	case first && !a.unsure:
+		hot.start = a.Start
+	case hot.cells == 0:
+		hot.start = at
 	}
-	return 0
-}
-
-// judge takes the verdict on one cell. The edges of an arrival share that of the cells
-// next to them.
-func (m *monitor) judge(at int64, hot bool) {
-	a := &m.current
-	a.cells++
-	if !hot {
-		a.hot = 0
+	hot.cells++
+	hot.maskedSamples = max(hot.maskedSamples, c.maskedSamples)
+	if c.maskedSamples == 0 {
+		hot.unmasked++
+	}
+	if !hot.isNode() {
 		return
 	}
-	a.hot++
-	if a.hot < 2 {
-		return
-	}
-	s := primary.Span{Start: at - cellSamples, End: at + cellSamples}
-	if a.cells == 2 && !a.unsure {
-		s.Start = a.Start
-	}
+	s := primary.Span{Start: max(hot.start, a.reach), End: at + cellSamples}
 	if !m.steady(s.End, s.End+cellSamples) {
 		s.End = a.End
 	}
@@ -224,23 +236,26 @@ func (m *monitor) finish() {
 	*a = arrival{Span: a.Span}
 }
 
-// learn feeds a block to the floor that it belongs to, if any.
-func (m *monitor) learn(b sensing.Block) {
-	a := &m.current
-	switch {
-	case m.steady(b.Start, b.End):
-		if m.canceller.Status().Trained && m.own.observe(b) {
-			a.unsure = true
-			m.floorFell = m.floorFell || len(m.listed) > 0
-		}
-	case !a.begun && b.Start >= a.End+canceller.MarginBefore && b.End+canceller.MarginAfter <= m.period.Start:
-		if m.quiet.observe(b) {
-			m.heard.power, m.heard.blocks = 0, 0
-		}
-		if power, floor := b.Energy/blockSamples, m.quiet.power(); floor > 0 && power > leastThreshold*floor {
-			m.heard.power += power - floor
-			m.heard.blocks++
-		}
+// learnOwn feeds a cell to the floor under the primary user.
+func (m *monitor) learnOwn(at int64, c cell) {
+	if fell := m.own.observeCell(at+cellSamples, c.power); fell {
+		m.current.unsure = true
+		m.floorFell = m.floorFell || len(m.listed) > 0
+	}
+}
+
+// learnQuiet takes a block of an idle period, and its mean power.
+func (m *monitor) learnQuiet(x []complex64, power float64) {
+	if fell := m.quiet.observe(m.start+blockSamples, power); fell {
+		m.heard.power, m.heard.blocks = 0, 0
+		m.listener.noise = noiseShape{}
+	}
+	if power < leastThreshold*m.quiet.lowest {
+		m.listener.learnNoise(x[:cellSamples])
+	}
+	if floor := m.quiet.power(); floor > 0 && power > leastThreshold*floor {
+		m.heard.power += power - floor
+		m.heard.blocks++
 	}
 }
 
@@ -253,7 +268,7 @@ func (m *monitor) obstacle() string {
 	case m.quiet.power() == 0:
 		return "the noise floor was not found: the idle periods are too short, the nodes never pause, or the receiver clips"
 	case m.own.power() == 0:
-		return "the canceller was not trained: the run or its active periods are too short, the nodes never pause, or the receiver clips"
+		return "the floor under this radio's own signal was not found: the run or its active periods are too short, the nodes never pause, or the receiver clips"
 	case m.heard.blocks > 0 && m.nodePower() < m.own.weakest():
 		return "the nodes are too weak to show over what is left of this radio's own signal: add isolation, or move it nearer to them"
 	}

@@ -95,9 +95,6 @@ func New(c *config.Config, opt Options) (*Player, error) {
 		writing: cursor{schedule: *schedule}, signal: signal,
 	}
 	if opt.Monitor {
-		if err := checkMonitored(&c.Primary); err != nil {
-			return nil, err
-		}
 		p.monitor = newMonitor(c)
 	}
 	return p, nil
@@ -118,7 +115,7 @@ func (p *Player) Run(ctx context.Context, device radio.Device) (*Result, error) 
 // Refit implements pump.Processor.
 func (p *Player) Refit() {
 	if p.monitor != nil {
-		p.monitor.canceller.Refit()
+		p.monitor.listener.canceller.Refit()
 	}
 }
 
@@ -216,7 +213,7 @@ func (p *Player) write(earliest, horizon int64) error {
 			x := p.samples[:min(end, horizon, from+writeSamples)-from]
 			p.signal.fill(from, x)
 			if p.monitor != nil {
-				p.monitor.canceller.Sent(from, x)
+				p.monitor.listener.sent.write(from, x)
 			}
 			p.written, p.open = from+int64(len(x)), true
 			if err := p.out.Write(from, x, false); err != nil {

@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -127,15 +126,6 @@ func TestAnEtherCountsAPausingArrivalOnce(t *testing.T) {
 		stop()
 		if err, closeErr := <-served, client.Close(); err != nil || closeErr != nil {
 			t.Error(err, closeErr)
-		}
-	}
-}
-
-func TestMonitorRefusesWhatItCannotMeasure(t *testing.T) {
-	for _, set := range []string{"waveform=tdma", "waveform=beacon", "waveform=radar0", "waveform=radar6", "offset=random"} {
-		_, err := New(newAir(t, "primary.waveform=microphone", "primary."+set).c, Options{Monitor: true, Log: quietLog})
-		if err == nil || !strings.Contains(err.Error(), strings.Replace(set, "=", " = ", 1)+": --monitor") {
-			t.Errorf("%s: %v", set, err)
 		}
 	}
 }
