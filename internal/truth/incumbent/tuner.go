@@ -50,8 +50,8 @@ type family struct {
 // tuned is a family in a band.
 type tuned struct {
 	family
-	band    Band
-	offsets offsets
+	band Band
+	offsets
 	// The filter runs at filterHz, on the part of the stream around centreHz.
 	filterHz, centreHz float64
 	response           *spectrum

@@ -28,6 +28,8 @@ var (
 	// A bin is occupied from 55 dB under a burst. A radio's image is at least 20 dB under its signal.
 	occupiedPower = 3e-6 * burst.Power
 	mirroredPower = 100 * occupiedPower
+	// compression is that of a poor amplifier, whose distortion of a Gaussian signal is 27 dB down.
+	compression = 0.03 / burst.Power
 )
 
 // footprint says what of the radio's own signal may have leaked into one received cell, at any
@@ -84,7 +86,7 @@ func (l *sentLog) write(start int64, x []complex64) {
 	}
 }
 
-// read returns what was sent in a span. It is valid until the next call.
+// read returns a copy of what was sent in a span. It is valid until the next call.
 func (l *sentLog) read(s primary.Span) []complex64 {
 	x := l.samples[:s.End-s.Start]
 	known := x[:s.Overlap(primary.Span{Start: s.Start, End: l.written})]
@@ -128,10 +130,15 @@ func (l *sentLog) examine(block primary.Span, c *canceller.Canceller) {
 	l.examined = hops.End
 }
 
-// occupied returns the bins of the hop at a time, with those of its image.
+// occupied returns the bins of the hop at a time, with those of its image and its distortion.
 func (l *sentLog) occupied(at int64) (b binSet) {
 	start := at - (cellSamples-hopSamples)/2
-	for k, power := range l.analyser.spectrum(l.read(primary.Span{Start: start, End: start + cellSamples})) {
+	x := l.read(primary.Span{Start: start, End: start + cellSamples})
+	for i, v := range x {
+		gain := 1 - compression*abs2(v)
+		x[i] = complex(gain*real(v), gain*imag(v))
+	}
+	for k, power := range l.analyser.spectrum(x) {
 		if power > occupiedPower {
 			b.add(k)
 		}

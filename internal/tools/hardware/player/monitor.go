@@ -24,9 +24,11 @@ const (
 // receiver's, on which the primary user is late by the leakage's delay.
 type monitor struct {
 	listener listener
-	settle   int64
-	meter    *primary.Meter
-	seconds  func(samples int64) float64
+	// moves says that each arrival has an offset of its own.
+	moves   bool
+	settle  int64
+	meter   *primary.Meter
+	seconds func(samples int64) float64
 
 	// block holds the samples from start on. They wait for aheadSamples more, because a short
 	// write-ahead would leave it open what can leak into them.
@@ -75,7 +77,7 @@ func (r *run) isNode() bool {
 	return r.unmasked >= 2 || (r.cells-2)*cellSamples >= r.maskedSamples
 }
 
-func newMonitor(c *config.Config) *monitor {
+func newMonitor(c *config.Config, moves bool) *monitor {
 	c = c.Clone()
 	c.Sensing.Floor = config.Floor{Kind: config.FloorAuto}
 	front, tracker := wiring.FrontEnd(c), wiring.Sensor(c, wiring.Known{}).Quiet
@@ -85,9 +87,9 @@ func newMonitor(c *config.Config) *monitor {
 	front.Canceller.AheadSamples = blockSamples + aheadSamples
 	return &monitor{
 		listener: listener{sent: newSentLog(c.Timing().WriteAhead + c.Timing().Step), canceller: canceller.New(front.Canceller)},
-		settle:   front.Canceller.SettleSamples,
-		meter:    primary.NewMeter(float64(c.Radio.SampleRate), c.Timing().Evacuation),
-		block:    make([]complex64, 0, blockSamples+aheadSamples), listed: make([]Arrival, 0, maxListed),
+		moves:    moves, settle: front.Canceller.SettleSamples,
+		meter: primary.NewMeter(float64(c.Radio.SampleRate), c.Timing().Evacuation),
+		block: make([]complex64, 0, blockSamples+aheadSamples), listed: make([]Arrival, 0, maxListed),
 		quiet: level{tracker: tracker}, own: level{tracker: tracker}, seconds: c.Seconds,
 	}
 }
@@ -205,6 +207,8 @@ func (m *monitor) judge(at int64, c cell) {
 		hot.unmasked++
 	}
 	if !hot.isNode() {
+		// A frame could be in there, under an emission that is too long to outlast.
+		a.unsure = a.unsure || hot.cells*cellSamples > pulseSamples+2*cellSamples
 		return
 	}
 	s := primary.Span{Start: max(hot.start, a.reach), End: at + cellSamples}
@@ -265,6 +269,8 @@ func (m *monitor) nodePower() float64 { return m.heard.power / max(m.heard.block
 // obstacle says why an arrival could not be measured now, or is empty.
 func (m *monitor) obstacle() string {
 	switch {
+	case m.moves && m.listener.view == through:
+		return "the signal is too wide to listen beside, and a canceller cannot follow it from one offset to the next: give primary.offset a frequency"
 	case m.quiet.power() == 0:
 		return "the noise floor was not found: the idle periods are too short, the nodes never pause, or the receiver clips"
 	case m.own.power() == 0:

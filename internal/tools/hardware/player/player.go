@@ -95,7 +95,7 @@ func New(c *config.Config, opt Options) (*Player, error) {
 		writing: cursor{schedule: *schedule}, signal: signal,
 	}
 	if opt.Monitor {
-		p.monitor = newMonitor(c)
+		p.monitor = newMonitor(c, signal.moves())
 	}
 	return p, nil
 }

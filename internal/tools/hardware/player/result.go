@@ -85,7 +85,7 @@ func (p *Player) addMonitor(r *Result) {
 	}
 
 	if m.unsure > 0 {
-		r.warn("the delays of %d of %d arrivals are unsure: samples were lost, late or clipped, or the floor fell", m.unsure, r.Primary.Arrivals)
+		r.warn("the delays of %d of %d arrivals are unsure: samples were lost, late, clipped or masked, or the floor fell", m.unsure, r.Primary.Arrivals)
 	}
 	if m.floorFell {
 		r.warn("the first arrivals were measured against a floor that later proved too high, and their delays may be too short")

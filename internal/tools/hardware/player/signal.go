@@ -42,6 +42,12 @@ func newSignal(c *config.Config, seed uint64, log *slog.Logger) (*signal, error)
 	return &signal{source: source, power: burst.Power * float32(share), pauses: pauses, skipped: make([]complex64, writeSamples)}, nil
 }
 
+// moves reports whether each arrival has an offset of its own.
+func (s *signal) moves() bool {
+	source, ok := s.source.(interface{ Moves() bool })
+	return ok && source.Moves()
+}
+
 // begin starts an arrival at a time.
 func (s *signal) begin(at int64) {
 	s.source.Begin()
