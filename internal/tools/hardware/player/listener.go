@@ -49,9 +49,13 @@ type listener struct {
 	// crowded counts the latest cells in a row, within long emissions, that had too few free bins.
 	crowded int
 
-	noise     noiseShape
-	analyser  analyser
+	noise    noiseShape
+	analyser analyser
+
+	// These serve the view through. The residuals are the powers of the latest cells that an emission reached.
+	drift     driftFilter
 	cancelled [blockSamples]complex64
+	residuals [blockCells]float64
 }
 
 // listen takes one block. What was sent must be known up to aheadSamples past it. clipped says
@@ -60,15 +64,14 @@ func (l *listener) listen(start int64, x []complex64) (cells [blockCells]cell, c
 	block := primary.Span{Start: start, End: start + blockSamples}
 	if l.view == through {
 		l.sent.examine(block, l.canceller)
-		l.canceller.Process(start, l.cancelled[:], x)
+		l.cancel(block, x)
 	} else {
 		l.sent.examine(block, nil)
 	}
 	next := l.view
 	for i := range cells {
-		offset := i * cellSamples
-		f, received := l.sent.footprint(start+int64(offset)), x[offset:][:cellSamples]
-		cells[i] = l.measure(f, received, l.cancelled[offset:][:cellSamples])
+		f, received := l.sent.footprint(start+int64(i*cellSamples)), cellOf(x, i)
+		cells[i] = l.measure(f, received, l.residuals[i])
 		clipped = clipped || cells[i].maskedSamples == 0 && !(dsp.Peak(received) < dsp.ClipLevel)
 		next = max(next, l.viewFor(f))
 	}
@@ -76,12 +79,28 @@ func (l *listener) listen(start int64, x []complex64) (cells [blockCells]cell, c
 	return cells, clipped
 }
 
-func (l *listener) measure(f footprint, received, cancelled []complex64) cell {
+func cellOf(block []complex64, i int) []complex64 { return block[i*cellSamples:][:cellSamples] }
+
+// cancel sets the residuals of a block. A strong node in some of its cells disturbs the drift's
+// fit in the others, so each cell takes the lower of its powers with and without that.
+func (l *listener) cancel(block primary.Span, x []complex64) {
+	cancelled := l.cancelled[:]
+	l.canceller.Process(block.Start, cancelled, x)
+	if l.sent.emission.End <= reach(block).Start {
+		return
+	}
+	left := l.drift.remove(l.canceller, block.Start, cancelled)
+	for i := range l.residuals {
+		l.residuals[i] = min(dsp.Variance(cellOf(cancelled, i)), dsp.Variance(cellOf(left, i))/driftKeeps)
+	}
+}
+
+func (l *listener) measure(f footprint, received []complex64, residual float64) cell {
 	switch {
 	case f.emissionSamples == 0:
 		return cell{power: dsp.Variance(received), typical: l.view == between}
 	case l.view == through:
-		return cell{power: dsp.Variance(cancelled), typical: f.throughout && l.canceller.Status().Trained}
+		return cell{power: residual, typical: f.throughout && l.canceller.Status().Trained}
 	case l.view == beside && f.free.count() >= leastFreeBins:
 		return cell{power: l.noise.wholeBand(l.analyser.spectrum(received), f.free), typical: f.throughout && l.noise.cells > 0}
 	}
