@@ -26,6 +26,8 @@ type level struct {
 	// The cells that are short of a block, and the sum of their powers.
 	cells     int
 	cellPower float64
+	// blockEnd is that of the latest block of cells, and skippedSamples the time kept from the tracker.
+	blockEnd, skippedSamples int64
 }
 
 func (l *level) reset() {
@@ -42,7 +44,13 @@ func (l *level) observeCell(end int64, power float64) (fell bool) {
 	}
 	mean := l.cellPower / blockCells
 	l.cells, l.cellPower = 0, 0
-	return l.observe(end, mean)
+	// A tracker drops an epoch that takes a second to fill, as one of a few beacons would. So until
+	// the floor is known, its clock stands still between blocks.
+	if l.power() == 0 {
+		l.skippedSamples += end - blockSamples - l.blockEnd
+	}
+	l.blockEnd = end
+	return l.observe(end-l.skippedSamples, mean)
 }
 
 // observe takes a block's end and mean power. It reports whether the floor has proved to hold a
