@@ -2,7 +2,10 @@ package player
 
 import (
 	"math"
+	"time"
 
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor/floor"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -16,6 +19,11 @@ const (
 	leastThreshold = 2
 	// sureRatio is how far over the threshold a node must lift the cells to fill them all.
 	sureRatio = 1.5
+	// signalRatio is the least rise that is held to be a signal. A smaller one does not matter to the threshold.
+	signalRatio = 0.5
+	// The floor under the primary user is known after readyEpochs of ownEpochSamples. They are
+	// short because an idle cell sends for only 1 ms in 20, and nodes may cover most of that.
+	readyEpochs, ownEpochSamples = 5, 10 * blockSamples
 )
 
 // level follows a floor in the gaps between the nodes' frames. Nodes can fill whole epochs
@@ -28,6 +36,20 @@ type level struct {
 	cellPower float64
 	// blockEnd is that of the latest block of cells, and skippedSamples the time kept from the tracker.
 	blockEnd, skippedSamples int64
+}
+
+// newLevels returns the levels of the idle periods and of the active ones.
+func newLevels(c *config.Config) (quiet, own level) {
+	c = c.Clone()
+	c.Sensing.Floor = config.Floor{Kind: config.FloorAuto}
+	quiet.tracker = wiring.Sensor(c, wiring.Known{}).Quiet
+	own.tracker = floor.New(floor.Config{
+		Epoch: ownEpochSamples, Block: blockSamples, ReadyEpochs: readyEpochs, Guarded: true,
+		Drift: math.Log(c.Sensing.MaxDrift.Linear()) / float64(c.Samples(time.Minute)),
+	})
+	quiet.tracker.SetSignal(signalRatio)
+	own.tracker.SetSignal(signalRatio)
+	return quiet, own
 }
 
 func (l *level) reset() {

@@ -78,11 +78,8 @@ func (r *run) isNode() bool {
 }
 
 func newMonitor(c *config.Config, moves bool) *monitor {
-	c = c.Clone()
-	c.Sensing.Floor = config.Floor{Kind: config.FloorAuto}
-	front, tracker := wiring.FrontEnd(c), wiring.Sensor(c, wiring.Known{}).Quiet
-	// Only a rise that matters to the threshold is held to be a signal.
-	tracker.SetSignal(0.5)
+	front := wiring.FrontEnd(c)
+	quiet, own := newLevels(c)
 	// The canceller is told what was sent just before it needs to know.
 	front.Canceller.AheadSamples = blockSamples + aheadSamples
 	return &monitor{
@@ -90,7 +87,7 @@ func newMonitor(c *config.Config, moves bool) *monitor {
 		moves:    moves, settle: front.Canceller.SettleSamples,
 		meter: primary.NewMeter(float64(c.Radio.SampleRate), c.Timing().Evacuation),
 		block: make([]complex64, 0, blockSamples+aheadSamples), listed: make([]Arrival, 0, maxListed),
-		quiet: level{tracker: tracker}, own: level{tracker: tracker}, seconds: c.Seconds,
+		quiet: quiet, own: own, seconds: c.Seconds,
 	}
 }
 
