@@ -114,3 +114,19 @@ func TestNodesThatIgnoreAnIncumbentMissEveryDeadline(t *testing.T) {
 		})
 	}
 }
+
+// At 2 MS/s the pulses of radar2 ring into each other, and a frame may not outlast them.
+func TestANoticeUnderMergedPulsesIsSeenOrUnsure(t *testing.T) {
+	s := newScene(t, 1, "primary.waveform=radar2 radio.sample_rate=2MHz")
+	const notice = 3000
+	s.react = func(int) reaction { return reaction{stop: -ms, notice: notice} }
+	r, err := s.play(8)
+	for _, a := range r.Monitor.Arrivals {
+		if !a.Unsure && a.EvacuationS < s.c.Seconds(notice) {
+			t.Errorf("the notice was missed: %+v", a)
+		}
+	}
+	if err == nil && len(r.Warnings) == 0 {
+		t.Errorf("no warning: %+v", r.Monitor)
+	}
+}

@@ -66,7 +66,7 @@ func (l *level) observeCell(end int64, power float64) (fell bool) {
 	}
 	mean := l.cellPower / blockCells
 	l.cells, l.cellPower = 0, 0
-	// A tracker drops an epoch that takes a second to fill, as one of a few beacons would. So until
+	// A tracker drops an epoch that is slow to fill, as one that spans an idle period is. So until
 	// the floor is known, its clock stands still between blocks.
 	if l.power() == 0 {
 		l.skippedSamples += end - blockSamples - l.blockEnd

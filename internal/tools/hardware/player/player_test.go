@@ -211,7 +211,13 @@ func (discard) Sensed(int64)                         {}
 func (discard) Write(int64, []complex64, bool) error { return nil }
 
 func TestSamplePathAllocatesNothing(t *testing.T) {
-	p, err := New(newAir(t).c, Options{Monitor: true, Log: quietLog})
+	for _, waveform := range []string{"qpsk", "microphone", "radar2"} {
+		t.Run(waveform, func(t *testing.T) { checkAllocations(t, waveform) })
+	}
+}
+
+func checkAllocations(t *testing.T, waveform string) {
+	p, err := New(newAir(t, "primary.waveform="+waveform).c, Options{Monitor: true, Log: quietLog})
 	if err != nil {
 		t.Fatal(err)
 	}

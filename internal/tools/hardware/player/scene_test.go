@@ -52,6 +52,9 @@ type scene struct {
 // newScene takes settings that are separated by spaces.
 func newScene(t *testing.T, seed uint64, sets string) *scene {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("plays many arrivals")
+	}
 	c, err := config.Load("", strings.Fields("primary.idle_min=30ms primary.active_min=62ms "+sets))
 	if err != nil {
 		t.Fatal(err)
