@@ -42,8 +42,7 @@ func (b Band) offsets(halfWidthHz float64) offsets {
 	return offsets{-room, room}
 }
 
-// Moves reports whether arrivals differ in their offsets. Each Source has this method.
-func (o offsets) Moves() bool { return o.leastHz != o.mostHz }
+func (o offsets) vary() bool { return o.leastHz != o.mostHz }
 
 func (o offsets) draw(random *rand.Rand) float64 {
 	return o.leastHz + (o.mostHz-o.leastHz)*random.Float64()

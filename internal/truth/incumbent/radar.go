@@ -50,9 +50,9 @@ var chirpBursts, chirpMHz = between{8, 20}, between{5, 20}
 // radar is a type in a band.
 type radar struct {
 	radarType
-	number int
-	offsets
-	shaper *pulseShaper
+	number  int
+	offsets offsets
+	shaper  *pulseShaper
 }
 
 // Radar returns the test signal of a type from 0 to 6. Each arrival is a new trial, which begins
@@ -84,6 +84,9 @@ type radarSource struct {
 	random *rand.Rand
 	trial  []pulse
 }
+
+// Moves reports whether arrivals differ in their offsets.
+func (r *radarSource) Moves() bool { return r.offsets.vary() }
 
 func (r *radarSource) Begin() {
 	r.drawTrial()

@@ -50,8 +50,8 @@ type family struct {
 // tuned is a family in a band.
 type tuned struct {
 	family
-	band Band
-	offsets
+	band    Band
+	offsets offsets
 	// The filter runs at filterHz, on the part of the stream around centreHz.
 	filterHz, centreHz float64
 	response           *spectrum
@@ -142,6 +142,9 @@ type tuner struct {
 	// carrier is multiplied by turn after each sample.
 	carrier, turn complex128
 }
+
+// Moves reports whether arrivals differ in their offsets.
+func (t *tuner) Moves() bool { return t.offsets.vary() }
 
 func (t *tuner) rewind() {
 	t.history = t.history[:t.taps/2-1]

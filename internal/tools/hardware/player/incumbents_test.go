@@ -64,7 +64,7 @@ func TestMonitorAgreesWithTheEther(t *testing.T) {
 		{waveform: "radar6"},
 	} {
 		t.Run(tc.waveform+" "+strings.Replace(tc.channel, rough, "rough", 1), func(t *testing.T) {
-			s := newScene(t, 1, "primary.waveform="+tc.waveform+" "+tc.channel)
+			s := newScene(t, "primary.waveform="+tc.waveform+" "+tc.channel)
 			s.react = func(arrival int) reaction { return reactions[arrival%len(reactions)] }
 			if r := agree(t, s, uint64(len(reactions)), tc.warning); r.Primary.DeadlineMisses != 1 {
 				t.Errorf("%+v", r.Primary)
@@ -76,14 +76,14 @@ func TestMonitorAgreesWithTheEther(t *testing.T) {
 // A trial of radar5 takes 12 s, so the test plays the start of several. The notices step through the
 // time in which a burst's second pulse may come.
 func TestMonitorTimesANoticeAmongChirps(t *testing.T) {
-	s := newScene(t, 1, "primary.waveform=radar5")
+	s := newScene(t, "primary.waveform=radar5")
 	s.react = func(arrival int) reaction { return reaction{stop: -ms, notice: ms + int64(arrival)*ms/24} }
 	s.plan(primary.Periods{IdleMin: 30 * ms, ActiveMin: 30 * ms})
 	agree(t, s, 24, "")
 }
 
 func TestMonitorTrainsOnBeaconsAcrossLongIdlePeriods(t *testing.T) {
-	s := newScene(t, 1, "primary.waveform=beacon primary.idle_min=1100ms primary.active_min=42ms radio.sample_rate=1MHz")
+	s := newScene(t, "primary.waveform=beacon primary.idle_min=1100ms primary.active_min=42ms radio.sample_rate=1MHz")
 	s.react = func(int) reaction { return reaction{stop: 2 * ms} }
 	if _, underS, overS := s.measure(2); max(-underS, overS) > s.c.Seconds(blockSamples) {
 		t.Errorf("errors from %g to %g s", underS, overS)
@@ -95,7 +95,7 @@ func TestMonitorGivesNoDelaysThatItCannotKnow(t *testing.T) {
 		"primary.waveform=beacon primary.offset=random":    "give primary.offset a frequency",
 		"primary.waveform=microphone channel.leakage=70dB": "clips",
 	} {
-		s := newScene(t, 1, sets+" primary.idle_min=25ms primary.active_min=25ms")
+		s := newScene(t, sets+" primary.idle_min=25ms primary.active_min=25ms")
 		s.react = func(int) reaction { return reactions[0] }
 		if r, err := s.play(1); err == nil || !strings.Contains(err.Error(), want) || r.Primary.Arrivals > 0 {
 			t.Errorf("%s: %v; %+v", sets, err, r.Primary)
@@ -106,7 +106,7 @@ func TestMonitorGivesNoDelaysThatItCannotKnow(t *testing.T) {
 func TestNodesThatIgnoreAnIncumbentMissEveryDeadline(t *testing.T) {
 	for _, waveform := range []string{"microphone", "tdma", "beacon", "radar2"} {
 		t.Run(waveform, func(t *testing.T) {
-			s := newScene(t, 1, "primary.waveform="+waveform)
+			s := newScene(t, "primary.waveform="+waveform)
 			s.react = func(int) reaction { return reaction{stop: 61 * ms} }
 			if r := agree(t, s, 2, ""); r.Primary.DeadlineMisses != 2 {
 				t.Errorf("%+v", r.Primary)
@@ -117,7 +117,7 @@ func TestNodesThatIgnoreAnIncumbentMissEveryDeadline(t *testing.T) {
 
 // At 2 MS/s the pulses of radar2 ring into each other, and a frame may not outlast them.
 func TestANoticeUnderMergedPulsesIsSeenOrUnsure(t *testing.T) {
-	s := newScene(t, 1, "primary.waveform=radar2 radio.sample_rate=2MHz")
+	s := newScene(t, "primary.waveform=radar2 radio.sample_rate=2MHz")
 	const notice = 3000
 	s.react = func(int) reaction { return reaction{stop: -ms, notice: notice} }
 	r, err := s.play(8)

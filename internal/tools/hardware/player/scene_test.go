@@ -16,6 +16,8 @@ import (
 )
 
 const (
+	sceneSeed = 1
+
 	frameRate phy.Rate = 6
 	// The scripted node's data frames, and the gaps between them.
 	frameBytes, gapSamples = 400, ms / 2
@@ -35,7 +37,6 @@ type scene struct {
 	radio.Device
 	t     *testing.T
 	c     *config.Config
-	seed  uint64
 	ether *loopback.Ether
 
 	react    func(arrival int) reaction
@@ -50,7 +51,7 @@ type scene struct {
 }
 
 // newScene takes settings that are separated by spaces.
-func newScene(t *testing.T, seed uint64, sets string) *scene {
+func newScene(t *testing.T, sets string) *scene {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("plays many arrivals")
@@ -60,7 +61,7 @@ func newScene(t *testing.T, seed uint64, sets string) *scene {
 		t.Fatal(err)
 	}
 	c.Primary.IdleMean, c.Primary.ActiveMean = 0, 0
-	cfg, err := wiring.Ether(c, loopback.Virtual, seed, quietLog)
+	cfg, err := wiring.Ether(c, loopback.Virtual, sceneSeed, quietLog)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,8 +71,8 @@ func newScene(t *testing.T, seed uint64, sets string) *scene {
 		t.Fatal(err)
 	}
 	s := &scene{
-		Device: ether.Radio(1), t: t, c: c, seed: seed, ether: ether,
-		next: c.Samples(c.Primary.IdleMin), modem: phy.NewTransmitter(burst.Power), random: rand.NewChaCha8([32]byte{byte(seed)}),
+		Device: ether.Radio(1), t: t, c: c, ether: ether,
+		next: c.Samples(c.Primary.IdleMin), modem: phy.NewTransmitter(burst.Power), random: rand.NewChaCha8([32]byte{sceneSeed}),
 		samples: make([]complex64, phy.Airtime(frameRate, frameBytes)),
 	}
 	s.plan(wiring.Periods(c))
@@ -131,7 +132,7 @@ func (s *scene) send(at int64, bytes int, stop int64) int64 {
 // play runs the monitor until so many arrivals are measured, or it gives up.
 func (s *scene) play(arrivals uint64) (*Result, error) {
 	s.t.Helper()
-	p, err := New(s.c, Options{Monitor: true, Arrivals: arrivals, Seed: s.seed, Log: quietLog})
+	p, err := New(s.c, Options{Monitor: true, Arrivals: arrivals, Seed: sceneSeed, Log: quietLog})
 	if err != nil {
 		s.t.Fatal(err)
 	}
