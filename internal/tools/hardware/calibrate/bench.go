@@ -9,6 +9,7 @@ import (
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
+	"github.com/fdmacd/fdmacd/internal/stack/statistic"
 	"github.com/fdmacd/fdmacd/sensing"
 	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
@@ -35,6 +36,9 @@ const (
 type shot struct {
 	// blocks is filled to its capacity by listening.
 	blocks []sensing.Block
+	// shape, unless nil, learns from the samples that follow the first shapeAfter blocks.
+	shape      *statistic.Subband
+	shapeAfter int
 
 	// burst ends in zeros. It starts lead samples after the channel is found clear.
 	burst []complex64
@@ -71,6 +75,7 @@ type bench struct {
 	dc    *canceller.Canceller
 	clean []complex64
 	block sensing.Block
+	heard sensing.Observation // here so that it is not allocated
 }
 
 func newBench(out node.Output, t config.Timing, patienceSamples int64) *bench {
@@ -240,7 +245,14 @@ func (b *bench) listen(at int64, x []complex64, clips bool) {
 	s := &b.shot
 	if clips {
 		b.finish(clipped)
-	} else if block, whole := b.gather(at, x); whole {
+		return
+	}
+	block, whole := b.gather(at, x)
+	if s.shape != nil && len(s.blocks) >= s.shapeAfter {
+		b.heard = sensing.Observation{Block: sensing.Block{Start: at, End: b.now, Label: sensing.Quiet}, IQ: b.clean[:len(x)]}
+		s.shape.Weigh(&b.heard)
+	}
+	if whole {
 		s.blocks = append(s.blocks, block)
 		if len(s.blocks) == cap(s.blocks) {
 			b.finish(complete)

@@ -9,6 +9,8 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/statistic"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
@@ -29,6 +31,8 @@ type hearing struct {
 	powers []float64
 	// least is the weakest signal, over the floor, that shows in an epoch.
 	least float64
+	// shape is the mean spectrum, or nil if the time was too short.
+	shape *statistic.Shape
 }
 
 // hear listens. Signals under half the given power, over the floor, may be taken for noise.
@@ -36,7 +40,9 @@ func (s *session) hear(signal float64) (hearing, error) {
 	s.opt.Log.Info("listening", "for", s.opt.Listen)
 	// A radio's first samples are distrusted, and the estimate of its DC has to settle.
 	skip := 4 * s.sensor.Start / s.timing.Block
-	heard, err := s.take(shot{blocks: make([]sensing.Block, 0, skip+s.c.Samples(s.opt.Listen)/s.timing.Block)})
+	heard, err := s.take(shot{
+		blocks: make([]sensing.Block, 0, skip+s.c.Samples(s.opt.Listen)/s.timing.Block), shape: wiring.Subband(s.c, wiring.Known{}), shapeAfter: int(skip),
+	})
 	if err != nil {
 		return hearing{}, err
 	}
@@ -44,7 +50,7 @@ func (s *session) hear(signal float64) (hearing, error) {
 		return hearing{}, errors.New("the receiver clips while this radio is silent: the channel is in use, or radio.rx_gain is too high")
 	}
 
-	var h hearing
+	h := hearing{shape: heard.shape.Shape()}
 	var energy, samples float64
 	tracker := s.sensor.Quiet
 	tracker.SetSignal(signal)
@@ -71,6 +77,9 @@ func (s *session) measureFloor() error {
 		return err
 	}
 	s.setFloor(h.floor)
+	if h.shape != nil {
+		s.result.SetShape(h.shape)
+	}
 	limit, occupied := h.floor.Power*(1+max(h.least, s.sensor.Design/2)), 0
 	for _, p := range h.powers {
 		if p > limit {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
 )
@@ -27,6 +28,11 @@ func (r *Result) WriteText(w io.Writer) {
 	}
 	line("Device", "%s", cmp.Or(r.Device, "the built-in loopback"))
 	line("Noise", "%.2f dBFS, spread %.1f (white noise has 1)", r.NoiseDBFS, r.NoiseSpread)
+	if s := r.NoiseShape; s != nil {
+		peak := slices.Index(s.PowerDB, slices.Max(s.PowerDB))
+		line("Spectrum", "from %+.1f to %+.1f dB about its mean; highest at %+.2f MHz", slices.Min(s.PowerDB), s.PowerDB[peak],
+			(float64(peak)/float64(len(s.PowerDB))-0.5)*r.SampleRateHz/1e6)
+	}
 	if r.DelaySamples != nil {
 		line("Delay", "%.1f samples (%.1f µs) from transmitter to receiver", *r.DelaySamples, 1e6**r.DelaySamples/r.SampleRateHz)
 	} else if len(r.Gains) > 0 {

@@ -47,7 +47,7 @@ func scan(t *testing.T, c *config.Config, rx, tx Source) (spans []Span, summary 
 	t.Helper()
 	s, err := Learn(t.Context(), c, rx, tx)
 	if err == nil {
-		summary, err = s.Scan(t.Context(), func(span Span) error { spans = append(spans, span); return nil })
+		summary, err = s.Scan(t.Context(), func(b Busy) error { spans = append(spans, b.Span); return nil })
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -4,19 +4,19 @@
 package sense
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
-	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor/floor"
+	"github.com/fdmacd/fdmacd/internal/stack/statistic"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
@@ -45,6 +45,7 @@ type Scanner struct {
 	settings config.Config
 	rx, tx   Source
 	quiet    floor.Tracker
+	shape    *statistic.Shape // or nil
 	lowGain  lowGain
 	// unbounded says that the samples have no full scale.
 	unbounded bool
@@ -128,16 +129,25 @@ func (s *Scanner) adopt() error {
 	case c.Timing().Evacuation <= c.Timing().WriteAhead:
 		return fmt.Errorf("%w: mac.evacuation must be longer than radio.write_ahead", ErrUsage)
 	}
+	if len(c.Statistics()) < len(c.Sensing.Statistics.List()) {
+		s.warn("sensing.pilot_offset (%v) is outside the recording's band, so no pilot is looked for", c.Sensing.PilotOffset)
+	}
 	_, err := c.Check(config.SensingOnly)
 	return err
 }
 
-// learn sets quiet to the floor as it stood a second after it last became known. That
+// learn sets quiet and shape as they stood a second after the floor last became known. That
 // is time enough to measure it, and too little for it to drift.
 func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err error) {
 	cfg := wiring.Sensor(&s.settings, wiring.Known{})
 	if s.rx.Info().Samples <= shortEpochs*cfg.Quiet.Epoch() {
 		cfg.Start = 0
+	}
+	// The other statistics learn nothing, and a pilot that never stops would leave no floor to learn.
+	subband := wiring.Subband(&s.settings, wiring.Known{})
+	cfg.Statistics = nil
+	if slices.Contains(s.settings.Statistics(), config.StatisticSubband) {
+		cfg.Statistics = []sensing.Statistic{subband}
 	}
 	p, keepAt := s.newPass(cfg, true), int64(math.MaxInt64)
 	err = p.run(ctx, func(b sensing.Block, _ bool) error {
@@ -145,7 +155,7 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 		case p.listener.Report().Floors.Quiet.Power == 0:
 			keepAt = b.End + cfg.Second
 		case b.End >= keepAt:
-			s.quiet = p.listener.NoiseTracker()
+			s.quiet, s.shape = p.listener.NoiseTracker(), subband.Shape()
 			known, keepAt = true, math.MaxInt64
 		}
 		return nil
@@ -155,7 +165,7 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 		last.AcceptEarly(leastEpochs)
 	}
 	if keepAt != math.MaxInt64 && last.Ready() {
-		s.quiet, known = last, true
+		s.quiet, s.shape, known = last, subband.Shape(), true
 	}
 	return known, p.peak, err
 }
@@ -169,95 +179,4 @@ func (s *Scanner) noFloor(l *levels) error {
 	}
 	return fmt.Errorf("no floor can be learnt: it takes %.3g ms of noise, neither stuck nor clipped, and the recording's %.4g ms do not hold that; state it with --set sensing.floor=LEVELdBFS",
 		1e3*s.settings.Seconds(need), 1e3*s.settings.Seconds(have))
-}
-
-// Span is a run of the file's samples.
-type Span struct {
-	Start   int64 `json:"start_sample"`
-	Samples int64 `json:"num_samples"`
-}
-
-// Summary is the state at the end of a recording. Levels in dB are over the noise.
-type Summary struct {
-	NoiseDBFS    float64 `json:"noise_dbfs"`
-	WeakestDB    float64 `json:"weakest_pu_db"`
-	DesignDB     float64 `json:"design_db"`
-	Spread       float64 `json:"spread"`
-	SampleRateHz float64 `json:"sample_rate_hz"` // the file's
-	BandwidthHz  float64 `json:"bandwidth_hz"`   // the rate at which it was sensed
-	BusyShare    float64 `json:"busy_share"`
-	// UnsensedShare is that of the samples that are not busy, but could hide a primary user.
-	UnsensedShare float64 `json:"unsensed_share"`
-	// ResidualDB is the transmitting floor, if one was measured.
-	ResidualDB *float64 `json:"residual_db,omitempty"`
-}
-
-// Scan passes each busy span to found, in order. A span runs from the start of the block
-// that raised the alarm, or clipped, to the end of the one that made the detector clear.
-// After an error the Summary describes what was read.
-func (s *Scanner) Scan(ctx context.Context, found func(Span) error) (Summary, error) {
-	cfg := wiring.Sensor(&s.settings, wiring.Known{})
-	cfg.Quiet, cfg.Start = s.quiet, 0
-	p := s.newPass(cfg, false)
-	s.trace.reset(s.rx.Info().Samples, p.block)
-
-	var open Span
-	var busy, unsensed, read int64
-	last := p.listener.Report()
-	err := p.run(ctx, func(b sensing.Block, clipped bool) error {
-		state, report := p.listener.Detector().State(), p.listener.Report()
-		if report.Floors.Quiet.Power > 0 && (report.Floors.Own.Power > 0 || last.Floors.Own.Power == 0) {
-			last = report
-		}
-		read = b.End
-		isBusy := open.Samples > 0 || clipped || state == sensing.Busy
-		s.trace.add(b, isBusy, p.listener.Detector(), &report.Floors, cfg.Fragment)
-		if !isBusy {
-			if !sensed(b, &report) {
-				unsensed += b.Samples()
-			}
-			return nil
-		}
-		if open.Samples == 0 {
-			open.Start = b.Start
-		}
-		open.Samples += b.Samples()
-		busy += b.Samples()
-		if state != sensing.Clear {
-			return nil
-		}
-		closed := open
-		open = Span{}
-		return found(s.inFile(closed))
-	})
-	if open.Samples > 0 {
-		err = errors.Join(err, found(s.inFile(open)))
-	}
-	summary := s.summarise(&last)
-	summary.BusyShare, summary.UnsensedShare = float64(busy)/float64(max(read, 1)), float64(unsensed)/float64(max(read, 1))
-	return summary, err
-}
-
-// inFile converts a span from the samples that were sensed to the file's.
-func (s *Scanner) inFile(span Span) Span {
-	info := s.rx.Info()
-	start := info.FileSample(span.Start)
-	return Span{start, info.FileSample(span.Start+span.Samples) - start}
-}
-
-// fileRateHz is the rate of the samples in which spans are counted.
-func (s *Scanner) fileRateHz() float64 {
-	return cmp.Or(s.rx.Info().FileRateHz, float64(s.settings.Radio.SampleRate))
-}
-
-func (s *Scanner) summarise(r *sensor.Report) Summary {
-	quiet, own := r.Floors.Quiet, r.Floors.Own
-	summary := Summary{
-		NoiseDBFS: dsp.Decibels(quiet.Power), WeakestDB: dsp.Decibels(r.WeakestQuiet), DesignDB: dsp.Decibels(r.Design),
-		Spread: max(quiet.Spread, 1), SampleRateHz: s.fileRateHz(), BandwidthHz: float64(s.settings.Radio.SampleRate),
-	}
-	if own.Power > 0 {
-		summary.WeakestDB, summary.ResidualDB = dsp.Decibels(r.WeakestOwn), new(dsp.Decibels(own.Power/quiet.Power))
-	}
-	return summary
 }

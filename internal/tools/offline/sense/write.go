@@ -17,7 +17,7 @@ import (
 func (s *Scanner) WriteJSON(ctx context.Context, w io.Writer, origin summary.Origin) error {
 	out, separator, closer := bufio.NewWriter(w), "", "]"
 	fmt.Fprint(out, "{\n  \"busy\": [")
-	totals, err := s.Scan(ctx, func(span Span) error {
+	totals, err := s.Scan(ctx, func(span Busy) error {
 		text, err := json.Marshal(span)
 		_, writeErr := fmt.Fprintf(out, "%s\n    %s", separator, text)
 		separator, closer = ",", "\n  ]"
@@ -37,12 +37,16 @@ func (s *Scanner) WriteJSON(ctx context.Context, w io.Writer, origin summary.Ori
 // WriteText is WriteJSON for people: a line for each busy span, and then the totals.
 func (s *Scanner) WriteText(ctx context.Context, w io.Writer) error {
 	out, spans, perMilli := bufio.NewWriter(w), 0, s.fileRateHz()/1e3
-	totals, err := s.Scan(ctx, func(span Span) error {
+	totals, err := s.Scan(ctx, func(span Busy) error {
 		spans++
 		if spans == 1 {
 			fmt.Fprintf(out, "%12s %12s %12s %12s\n", "START", "SAMPLES", "START (ms)", "LENGTH (ms)")
 		}
-		fmt.Fprintf(out, "%12d %12d %12.2f %12.2f\n", span.Start, span.Samples, float64(span.Start)/perMilli, float64(span.Samples)/perMilli)
+		fmt.Fprintf(out, "%12d %12d %12.2f %12.2f", span.Start, span.Samples, float64(span.Start)/perMilli, float64(span.Samples)/perMilli)
+		if span.Signal != nil {
+			fmt.Fprintf(out, "  %v", span.Signal)
+		}
+		fmt.Fprintln(out)
 		return out.Flush()
 	})
 	if spans > 0 {

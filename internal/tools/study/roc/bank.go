@@ -1,16 +1,20 @@
 package roc
 
-import "github.com/fdmacd/fdmacd/sensing"
+import (
+	"github.com/fdmacd/fdmacd/internal/stack/frontend"
+	"github.com/fdmacd/fdmacd/sensing"
+)
 
-// bank gives the windows of one pass to a detector for each operating point. An alarm is any
+// bank gives the windows of one SNR to a detector for each operating point. An alarm is any
 // loss of clearance, since that is what stops a node.
 type bank struct {
 	*layout
+	panel     *panel
 	probes    []probe
 	trialDone func()
 
-	trial int   // the one under way, or the next
-	clock int64 // the detectors' time, which leaves out all between the windows
+	left  []int64 // the starts of this pass's windows that have not ended
+	clock int64   // the detectors' time, which leaves out all between the windows
 	// energy is that of the windows' sensed samples, and unsensed counts the other ones.
 	energy   float64
 	unsensed int64
@@ -30,24 +34,32 @@ type probe struct {
 }
 
 func newBank(l *layout, at *points, noiseAlone bool, trialDone func()) *bank {
-	b := &bank{layout: l, trialDone: trialDone}
-	for _, d := range at.detectors(l) {
-		b.probes = append(b.probes, probe{detector: d})
+	b := &bank{layout: l, panel: newPanel(l), trialDone: trialDone}
+	for i, d := range at.detectors(l) {
+		b.probes = append(b.probes, probe{detector: b.panel.beside(d, at.settings[i])})
 	}
 	if noiseAlone && sequential(l.settings) {
 		for i, d := range at.detectors(l) {
-			b.probes[i].steady = d
+			b.probes[i].steady = b.panel.beside(d, at.settings[i])
 		}
 	}
 	return b
 }
 
+// begin prepares for a pass over the scene, with these windows.
+func (b *bank) begin(starts []int64) {
+	b.left = starts
+	b.panel.restart()
+}
+
 // observe takes the next block, which must not straddle the edge of a window.
-func (b *bank) observe(block sensing.Block) {
-	if b.trial == len(b.starts) || block.Start < b.starts[b.trial] {
+func (b *bank) observe(heard frontend.Block) {
+	b.panel.weigh(heard)
+	block := heard.Block
+	if len(b.left) == 0 || block.Start < b.left[0] {
 		return
 	}
-	first, last := block.Start == b.starts[b.trial], block.End == b.starts[b.trial]+b.window
+	first, last := block.Start == b.left[0], block.End == b.left[0]+b.window
 	block.Start, block.End = b.clock, b.clock+block.Samples()
 	b.clock = block.End
 	if block.Label == b.label {
@@ -65,7 +77,7 @@ func (b *bank) observe(block sensing.Block) {
 		p.observe(block)
 	}
 	if last {
-		b.trial++
+		b.left = b.left[1:]
 		b.trialDone()
 	}
 }

@@ -1,9 +1,6 @@
 package roc
 
-import (
-	"github.com/fdmacd/fdmacd/internal/stack/frontend"
-	"github.com/fdmacd/fdmacd/sensing"
-)
+import "github.com/fdmacd/fdmacd/internal/stack/frontend"
 
 // cutter takes the blocks out of a front end, and ends one at each edge of a window.
 type cutter struct {
@@ -13,7 +10,7 @@ type cutter struct {
 }
 
 // drain passes on the blocks up to time now. No frames are looked for, so no label has to settle.
-func (c *cutter) drain(now int64, visit func(sensing.Block)) {
+func (c *cutter) drain(now int64, visit func(frontend.Block)) {
 	for c.front.Settled() < now {
 		limit := now
 		if len(c.starts) > 0 {
@@ -27,6 +24,6 @@ func (c *cutter) drain(now int64, visit func(sensing.Block)) {
 		if len(c.starts) > 0 && b.End == c.starts[0]+c.window {
 			c.starts = c.starts[1:]
 		}
-		visit(b.Block)
+		visit(b)
 	}
 }

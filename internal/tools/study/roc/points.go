@@ -44,6 +44,9 @@ func operatingPoints(c *config.Config, values []float64) (*points, error) {
 		at.Sensing.Threshold = config.ThresholdFalseAlarm
 		// The cap must be the highest level. It has no say in when the first alarm comes.
 		at.Sensing.CapLevel = max(at.Sensing.CapLevel, 2*value)
+		if sequential(c) {
+			at.Sensing.ConfirmLevel *= value / c.Sensing.AlarmLevel
+		}
 		p.settings = append(p.settings, at)
 	}
 	p.settings = append(p.settings, c)

@@ -64,7 +64,7 @@ func replay(ctx context.Context, p *Plan) (scene, error) {
 	cfg := wiring.Sensor(c, wiring.Known{})
 	cfg.Quiet = scanner.NoiseTracker()
 	r := &recorded{noise: noise, seed: p.Seed, shared: layout{
-		settings: c, sensor: sensor.New(cfg).Report(), label: sensing.Quiet,
+		settings: c, sensor: sensor.New(cfg).Report(), label: sensing.Quiet, shape: scanner.NoiseShape(),
 		noTheory: "recorded noise is not white and steady", warnings: scanner.Warnings,
 	}}
 	if r.shared.window, err = p.windowSamples(c); err != nil {
@@ -86,7 +86,7 @@ func (r *recorded) findWindows(ctx context.Context, p *Plan) error {
 	l := &r.shared
 	block := l.settings.Timing().Block
 	spoilt := make([]bool, int64(len(r.noise.samples))/block)
-	err := r.play(ctx, math.Inf(-1), func(b sensing.Block) {
+	err := r.play(ctx, nil, math.Inf(-1), func(b frontend.Block) {
 		if b.Label == sensing.Quiet && b.Energy < burstRatio*l.floor().Power*float64(b.Samples()) {
 			return
 		}
@@ -126,7 +126,7 @@ func (r *recorded) findWindows(ctx context.Context, p *Plan) error {
 	return nil
 }
 
-func (r *recorded) play(ctx context.Context, snrDB float64, visit func(sensing.Block)) error {
+func (r *recorded) play(ctx context.Context, starts []int64, snrDB float64, visit func(frontend.Block)) error {
 	l := &r.shared
 	source, err := r.user.Source(r.seed)
 	if err != nil {
@@ -135,7 +135,7 @@ func (r *recorded) play(ctx context.Context, snrDB float64, visit func(sensing.B
 	power := float32(l.floor().Power * dsp.PowerRatio(snrDB))
 	cfg := wiring.FrontEnd(l.settings)
 	cfg.Cancel, cfg.Unbounded = false, strings.HasPrefix(r.noise.info.Datatype, "cf")
-	blocks := cutter{front: frontend.New(cfg, nil), window: l.window, starts: l.starts}
+	blocks := cutter{front: frontend.New(cfg, nil), window: l.window, starts: starts}
 
 	heard, signal := make([]complex64, cfg.Block), make([]complex64, cfg.Block)
 	now := int64(0)

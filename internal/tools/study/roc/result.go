@@ -12,8 +12,9 @@ import (
 
 // Result is a measurement. docs/reference/roc.md describes its keys.
 type Result struct {
-	Detector   config.Detector `json:"detector"`
-	Sequential bool            `json:"sequential"`
+	Detector   config.Detector    `json:"detector"`
+	Statistics []config.Statistic `json:"statistics,omitempty"`
+	Sequential bool               `json:"sequential"`
 	// Parameter is the setting of which the Points are values.
 	Parameter     string     `json:"parameter"`
 	Primary       Primary    `json:"primary"`
@@ -95,7 +96,7 @@ type Detection struct {
 func newResult(p *Plan, l *layout, at *points, noise *bank, signals []*bank) *Result {
 	c, floors := l.settings, l.sensor.Floors
 	r := &Result{
-		Detector: c.Sensing.Detector, Sequential: sequential(c), Parameter: at.key,
+		Detector: c.Sensing.Detector, Statistics: c.Statistics(), Sequential: sequential(c), Parameter: at.key,
 		Primary: Primary{c.Primary.Waveform, c.Primary.Fading}, Transmitting: p.Transmitting, Recording: l.recording,
 		SampleRateHz: float64(c.Radio.SampleRate), WindowSeconds: c.Seconds(l.window), WindowSamples: l.window, Trials: len(l.starts),
 		Floors: Floors{

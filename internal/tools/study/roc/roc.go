@@ -3,7 +3,8 @@
 //
 // A scene (simulated.go or recorded.go) learns the floors, and then plays the trials through the
 // daemon's front end: once with noise alone, and once for each SNR. A bank (bank.go) gives the
-// same blocks to one detector for each operating point, and counts the alarms. result.go turns
+// same blocks to one detector for each operating point, and counts the alarms. statistics.go
+// puts sensing.statistics beside each detector. result.go turns
 // the counts into estimates, beside what theory.go expects.
 package roc
 
@@ -14,13 +15,16 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
+	"github.com/fdmacd/fdmacd/internal/stack/statistic"
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -35,6 +39,9 @@ const (
 	minSNRdB, maxSNRdB = -60, 100 // as for primary.snr
 	minWindowSamples   = 16
 )
+
+// statisticsGain is about how much weaker a signal may be, if a statistic finds it.
+const statisticsGain = 10
 
 // DefaultTrials gives a probability to within about 0.03.
 const DefaultTrials = 1000
@@ -76,9 +83,9 @@ type Plan struct {
 // A scene is the air in which the trials take place.
 type scene interface {
 	layout() *layout
-	// play passes on each block of the front end, in order. The primary user is active in each
-	// window, at snrDB, which is -Inf for none. Calls may run at the same time.
-	play(ctx context.Context, snrDB float64, visit func(sensing.Block)) error
+	// play passes on each block of the front end, in order. The primary user is active in the
+	// windows at starts, at snrDB, which is -Inf for none. Calls may run at the same time.
+	play(ctx context.Context, starts []int64, snrDB float64, visit func(frontend.Block)) error
 }
 
 // layout is what all the passes over a scene share.
@@ -86,6 +93,9 @@ type layout struct {
 	settings *config.Config // at the scene's sample rate
 	window   int64          // in samples
 	starts   []int64        // of the windows, in order and on the grid of blocks
+	// The canceller has settled at trained, and all has been learnt at ready. shape, unless nil, is known from the start.
+	trained, ready int64
+	shape          *statistic.Shape
 	// sensor holds the floors and the design SNR, which stay fixed through the trials.
 	sensor sensor.Report
 	label  sensing.Label // of the samples in a window
@@ -124,7 +134,10 @@ func (p Plan) Run(ctx context.Context) (*Result, error) {
 	trialDone := p.counter(len(levels) * len(l.starts))
 	sweep.Each(ctx, len(levels), p.Jobs, nil, func(i int) {
 		banks[i] = newBank(l, points, i == 0, trialDone)
-		failures[i] = air.play(ctx, levels[i], banks[i].observe)
+		for _, starts := range l.passes() {
+			banks[i].begin(starts)
+			failures[i] = cmp.Or(failures[i], air.play(ctx, starts, levels[i], banks[i].observe))
+		}
 	})
 	if err := cmp.Or(context.Cause(ctx), cmp.Or(failures...)); err != nil {
 		return nil, err
@@ -182,6 +195,19 @@ func (p *Plan) counter(total int) func() {
 
 func sequential(c *config.Config) bool { return c.Sensing.Detector.Traits().EveryBlock }
 
+// passes shares out the windows, so that those of one pass leave the statistics their rest.
+func (l *layout) passes() (passes [][]int64) {
+	spacing := l.window + restSamples(l.settings)
+	for _, start := range l.starts {
+		i := slices.IndexFunc(passes, func(starts []int64) bool { return starts[len(starts)-1]+spacing <= start })
+		if i < 0 {
+			i, passes = len(passes), append(passes, nil)
+		}
+		passes[i] = append(passes[i], start)
+	}
+	return passes
+}
+
 // floor returns the one against which the windows are weighed.
 func (l *layout) floor() sensing.Floor {
 	if l.label == sensing.Own {
@@ -198,6 +224,9 @@ func (l *layout) tellingSNRsDB() []float64 {
 	if f := l.floor(); !sequential(l.settings) {
 		base = math.Sqrt(max(f.Spread, 1)/float64(l.window)) * f.Power / l.sensor.Floors.Quiet.Power
 		levels = []float64{-2, 0, 2, 4, 6, 8, 10}
+	}
+	if len(l.settings.Statistics()) > 0 && !l.settings.Primary.Waveform.IsWhite() {
+		base /= statisticsGain
 	}
 	for i := range levels {
 		levels[i] += math.Round(dsp.Decibels(base))

@@ -35,8 +35,8 @@ const (
 type simulated struct {
 	shared  layout
 	channel loopback.Config
-	// The times at which the stages end. A node that stays silent has the first stage alone.
-	listened, trained, ready int64
+	// listened is the end of the first stage, which is the only one of a node that stays silent.
+	listened int64
 }
 
 func simulate(ctx context.Context, p *Plan) (scene, error) {
@@ -63,28 +63,27 @@ func simulate(ctx context.Context, p *Plan) (scene, error) {
 		return nil, err
 	}
 	for i := range int64(p.Trials) {
-		s.shared.starts = append(s.shared.starts, s.ready+i*roundUp(s.shared.window, block))
+		s.shared.starts = append(s.shared.starts, s.shared.ready+i*(roundUp(s.shared.window, block)+restSamples(c)))
 	}
 	return s, nil
 }
 
 func (s *simulated) layout() *layout { return &s.shared }
 
-func (s *simulated) play(ctx context.Context, snrDB float64, visit func(sensing.Block)) error {
-	l := &s.shared
-	ether, err := s.newEther(snrDB)
+func (s *simulated) play(ctx context.Context, starts []int64, snrDB float64, visit func(frontend.Block)) error {
+	ether, err := s.newEther(starts, snrDB)
 	if err != nil {
 		return err
 	}
-	return s.run(ctx, ether, l.starts[len(l.starts)-1]+l.window, visit)
+	return s.run(ctx, ether, starts, starts[len(starts)-1]+s.shared.window, visit)
 }
 
-func (s *simulated) newEther(snrDB float64) (*loopback.Ether, error) {
+func (s *simulated) newEther(starts []int64, snrDB float64) (*loopback.Ether, error) {
 	channel := s.channel
 	channel.Primary.Enabled = !math.IsInf(snrDB, -1)
 	if channel.Primary.Enabled {
 		channel.Primary.SNRdB = snrDB
-		for _, start := range s.shared.starts {
+		for _, start := range starts {
 			channel.Primary.Script = append(channel.Primary.Script, loopback.Span{Start: start, End: start + s.shared.window})
 		}
 	}
@@ -94,7 +93,7 @@ func (s *simulated) newEther(snrDB float64) (*loopback.Ether, error) {
 // learn plans the stages before the trials, and runs them for the floors.
 func (s *simulated) learn(ctx context.Context) error {
 	l := &s.shared
-	ether, err := s.newEther(math.Inf(-1))
+	ether, err := s.newEther(nil, math.Inf(-1))
 	if err != nil {
 		return err
 	}
@@ -104,17 +103,18 @@ func (s *simulated) learn(ctx context.Context) error {
 		known.Own = transmitting // with leakage it depends on the canceller
 	}
 	cfg := wiring.Sensor(l.settings, known)
+	cfg.Statistics = nil // they learn in each pass
 	s.planStages(&cfg)
 
 	listener := station.NewListener(cfg, false)
-	err = s.run(ctx, ether, s.ready, func(b sensing.Block) {
+	err = s.run(ctx, ether, nil, s.shared.ready, func(b frontend.Block) {
 		switch {
 		case b.End <= s.listened:
-			listener.Observe(frontend.Block{Block: b})
-		case b.Start >= s.trained && b.Label == sensing.Own:
+			listener.Observe(b)
+		case b.Start >= s.shared.trained && b.Label == sensing.Own:
 			r := listener.Report()
 			cfg.Own.SetSignal(r.Design * r.Floors.Quiet.Power / max(cfg.Own.Floor().Power, r.Floors.Quiet.Power))
-			cfg.Own.Observe(b, false)
+			cfg.Own.Observe(b.Block, false)
 		}
 	})
 	if err != nil {
@@ -136,16 +136,16 @@ func (s *simulated) planStages(cfg *sensor.Config) {
 	c := s.shared.settings
 	block := c.Timing().Block
 	learning := func(exact bool) int64 {
-		if exact {
+		if exact && len(c.Statistics()) == 0 {
 			return roundUp(settleEpochs*cfg.Quiet.Epoch(), block)
 		}
 		return roundUp(learnEpochs*cfg.Quiet.Epoch(), block)
 	}
 	s.listened = learning(cfg.Quiet.Exact())
-	s.trained, s.ready = s.listened, s.listened
+	s.shared.trained, s.shared.ready = s.listened, s.listened
 	if s.shared.label == sensing.Own {
-		s.trained += roundUp(max(c.Samples(trainTime), trainSnapshots*canceller.TrainingSamples), block)
-		s.ready = s.trained + learning(cfg.Own.Exact())
+		s.shared.trained += roundUp(max(c.Samples(trainTime), trainSnapshots*canceller.TrainingSamples), block)
+		s.shared.ready = s.shared.trained + learning(cfg.Own.Exact())
 	}
 }
 
@@ -172,6 +172,8 @@ func (s *simulated) whyNotWhite() string {
 	front, flaws := wiring.FrontEnd(c), s.channel.Impairments
 	removesDC := front.RemoveDC || front.Cancel
 	switch {
+	case len(c.Statistics()) > 0:
+		return "sensing.statistics are weighed beside the detector"
 	case flaws.NoiseColourDB != 0:
 		return "the noise is coloured"
 	case flaws.GainDriftDBPerMinute != 0:
@@ -185,12 +187,12 @@ func (s *simulated) whyNotWhite() string {
 }
 
 // run takes a radio and a new front end from time 0 up to until.
-func (s *simulated) run(ctx context.Context, ether *loopback.Ether, until int64, visit func(sensing.Block)) error {
+func (s *simulated) run(ctx context.Context, ether *loopback.Ether, starts []int64, until int64, visit func(frontend.Block)) error {
 	l := &s.shared
 	cfg := wiring.FrontEnd(l.settings)
 	cfg.Canceller.AheadSamples = 3 * cfg.Block
 	front, device := frontend.New(cfg, nil), ether.Radio(0)
-	blocks := cutter{front: front, window: l.window, starts: l.starts}
+	blocks := cutter{front: front, window: l.window, starts: starts}
 	frames := newFrames(l.settings, s.channel.Seed)
 	if l.label == sensing.Own {
 		front.MarkOwn(s.listened, until+2*cfg.Block, burst.Sensed)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -35,6 +36,9 @@ func (r *Result) WriteText(w io.Writer) {
 
 func (r *Result) writeConditions(w io.Writer) {
 	fmt.Fprintf(w, "Detector  %s, %s, with a design SNR of %.1f dB\n", r.Detector, r.activity(), r.DesignSNRdB)
+	if len(r.Statistics) > 0 {
+		fmt.Fprintf(w, "Beside it %s\n", strings.Trim(fmt.Sprint(r.Statistics), "[]"))
+	}
 	fmt.Fprintf(w, "Primary   %v\n", r.Primary)
 	fmt.Fprintf(w, "Trials    %d for each SNR and for noise alone, of %s (%d samples)\n", r.Trials, formatSeconds(r.WindowSeconds), r.WindowSamples)
 	if in := r.Recording; in != nil {
