@@ -19,13 +19,14 @@ func (f *Floors) weights(l Label, design float64) weights {
 
 func (w weights) nats(b Block) float64 { return b.Energy*w.gain - float64(b.Samples())*w.offset }
 
+const rememberedNats = 24
+
 // Energy is the Statistic that CUSUM sums: the energy of the whole band, against the floors.
 // It needs no samples. The zero value is ready for use.
 type Energy struct {
-	// excess is the power over the floor, and samples their number, in the latest run of blocks
-	// that added evidence.
-	excess, samples float64
-	rising          bool
+	// excess is the power over the floor, and samples their number, since the evidence was last
+	// zero. nats is that evidence, up to rememberedNats.
+	excess, samples, nats float64
 }
 
 // Weigh implements Statistic.
@@ -39,14 +40,11 @@ func (e *Energy) Weigh(o *Observation) float64 {
 	case Quiet, Own:
 	}
 	nats, n := o.Floors.weights(label, o.Design).nats(o.Block), float64(o.Samples())
-	if nats > 0 {
-		if !e.rising {
-			e.excess, e.samples = 0, 0
-		}
-		e.excess += (o.Energy - n*o.Floors.of(label).Power) / o.Floors.Quiet.Power
-		e.samples += n
+	e.excess += (o.Energy - n*o.Floors.of(label).Power) / o.Floors.Quiet.Power
+	e.samples, e.nats = e.samples+n, min(e.nats+nats, rememberedNats)
+	if !(e.nats > 0) {
+		*e = Energy{}
 	}
-	e.rising = nats > 0
 	return nats
 }
 

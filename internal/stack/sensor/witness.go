@@ -21,6 +21,7 @@ type witness struct {
 	suspected bool
 	// The evidence since then that the signal is there in silence, and that it has gone while the node transmits.
 	staysNats, endsNats float64
+	strongest           float32 // SNR
 
 	// label is that of the last block that was sensed, and end its end. runStart is the start of the unbroken run of such blocks.
 	label         sensing.Label
@@ -45,16 +46,18 @@ func (w *witness) observe(o *sensing.Observation) {
 	wasOwn := w.label == sensing.Own
 	w.label, w.end = o.Label, o.End
 
-	switch signal := w.Signal(); {
+	signal := w.Signal()
+	w.strongest = max(w.strongest, signal.SNR)
+	switch {
 	case signal.Kind == sensing.NoSignal || signal.Kind == sensing.Radar || signal.Width < leakageWidth:
 		w.suspected = false
 	case before.Kind == sensing.NoSignal:
-		w.suspected, w.staysNats, w.endsNats = wasOwn || o.Label == sensing.Own, 0, 0
+		w.suspected, w.staysNats, w.endsNats, w.strongest = wasOwn || o.Label == sensing.Own, 0, 0, signal.SNR
 	case !w.suspected || changed:
 	case o.Label == sensing.Quiet:
 		w.staysNats = max(w.staysNats+nats, 0)
 		w.suspected = w.staysNats < w.proofNats
-	case signal.SNR >= pulseSNR && w.Onset() > w.runStart:
+	case w.strongest >= pulseSNR && w.Onset() > w.runStart:
 		w.endsNats = max(w.endsNats-nats, 0)
 		w.suspected = w.endsNats < w.proofNats
 	}

@@ -53,8 +53,9 @@ type Pulse struct {
 	peak       float32
 	low        int // its latest samples that were under the level at which it ends
 
-	trains trains
-	signal sensing.Signal
+	clutter clutter
+	trains  trains
+	signal  sensing.Signal
 }
 
 // NewPulse returns a statistic for a sample rate.
@@ -63,6 +64,7 @@ func NewPulse(sampleRateHz float64) *Pulse {
 	return &Pulse{
 		sampleRateHz: sampleRateHz, hang: hang, widest: int(widestSeconds*sampleRateHz) + 2,
 		burst: make([]complex64, 0, int(burstSeconds*sampleRateHz)+2*hang), trains: newTrains(sampleRateHz),
+		clutter: clutter{memorySamples: int64(clutterSeconds * sampleRateHz)},
 	}
 }
 
@@ -136,6 +138,13 @@ func (p *Pulse) weighBurst(background float32) float64 {
 	}
 	core := p.burst[first : last+1]
 	if p.burstStart < p.calmAt || len(core) > p.widest {
+		return 0
+	}
+	if isRagged(core) {
+		p.clutter.add(p.burstStart, p.peak)
+		return 0
+	}
+	if p.clutter.explains(p.burstStart, p.peak) {
 		return 0
 	}
 	var energy, moment float64

@@ -44,12 +44,14 @@ type Shape struct {
 	Spread [levels]float64
 }
 
-// schedule gives the lengths by which a shape is learnt, in independent segments.
+// schedule says how a shape is learnt and used. Its lengths are in independent segments.
 type schedule struct {
 	// The first stage makes the shape. Later ones grow from shortest to longest.
 	first, shortest, longest float64
 	// memory is the most that the shape rests on, and budget what detection may take.
 	memory, budget float64
+	// weakestBins is the least power that is looked for, as that of the noise in so many bins.
+	weakestBins float64
 }
 
 // stage is a sum of spectra, each times its number of segments.
@@ -233,6 +235,8 @@ func (l *learner) refresh() {
 		looks := 1 / (whiteVariance(level) * max(l.Spread[level], 1))
 		shapeError := 1/math.Sqrt(looks*l.segments) + statedError*l.stated
 		design := max(leastContrast, designSigmas/math.Sqrt(looks*l.schedule.budget), designErrors*shapeError)
+		// The window spreads a carrier over half a bin more.
+		design = max(design, l.schedule.weakestBins/(float64(int(1)<<level)+0.5))
 		l.tests[level] = test{looks: looks, design: design, reference: 1 + marginErrors*shapeError}
 	}
 }

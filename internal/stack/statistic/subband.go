@@ -22,6 +22,13 @@ const (
 	// known. That while transmitting is first learnt from shortestStage, which one training burst gives.
 	shortestStageSeconds, longestStageSeconds = 2.5e-3, 16e-3
 	memorySeconds                             = 1
+	// The weakest signal that is looked for has the power of the noise in weakestHz, which is -123 dBm at a
+	// noise figure of 7 dB. Real receivers hear carriers of a fifth of that come and go. In a narrow
+	// channel it is that of weakestShare of the band, -18 dB.
+	weakestHz, weakestShare = 25e3, 1.0 / 64
+	// Once a strong signal has been found, what is looked for is strongShare of its contrast, up to
+	// strongestDesign. Its end is then plain within a few segments.
+	strongShare, strongestDesign = 0.25, 10
 	// givenSeconds is what a shape counts for that was measured beforehand.
 	givenSeconds = 64e-3
 )
@@ -58,6 +65,8 @@ type Subband struct {
 	// floor in the whole band, likewise.
 	recent  Spectrum
 	wideSNR float32
+	// strongDesign is 0 unless the channel is occupied.
+	strongDesign float64
 }
 
 // NewSubband returns a statistic that learns whatever shape it is not given.
@@ -71,7 +80,7 @@ func NewSubband(cfg SubbandConfig) *Subband {
 	segments := func(seconds float64) float64 { return s.worth * max(seconds*segmentsPerS, epochSegments) }
 	plan := schedule{
 		shortest: segments(shortestStageSeconds), longest: segments(longestStageSeconds), memory: segments(memorySeconds),
-		budget: segments(float64(cfg.DetectSamples) / cfg.SampleRateHz),
+		budget: segments(float64(cfg.DetectSamples) / cfg.SampleRateHz), weakestBins: min(weakestHz/cfg.SampleRateHz, weakestShare) * Bins,
 	}
 	s.quiet.schedule, s.own.schedule = plan, plan
 	s.quiet.schedule.first, s.own.schedule.first = plan.longest, plan.shortest
@@ -111,6 +120,8 @@ func (s *Subband) take(o *sensing.Observation, training bool) (nats float64) {
 		if s.own.known() && o.Start < s.ownSince+s.detect {
 			s.own.forget() // the primary user may be in it
 		}
+	} else {
+		s.strongDesign = 0
 	}
 	if !sensed(o.Label) {
 		return 0
@@ -171,7 +182,9 @@ func (s *Subband) weigh(noise *learner, power *Spectrum, gain float32, segments 
 	// found sooner, and its end too.
 	leader := bands[s.search.leader]
 	lead := &noise.tests[leader.level]
-	design := min(max(0.7*float64(mean(leader.of(&s.recent))), lead.design), max(1, 2*lead.design))
+	lately := float64(mean(leader.of(&s.recent)))
+	s.strongDesign = max(s.strongDesign, min(strongShare*lately, strongestDesign))
+	design := max(min(0.7*lately, max(1, 2*lead.design)), lead.design, s.strongDesign)
 
 	// sums[k] is the sum of the contrast in the bins under k.
 	var sums [Bins + 1]float64
