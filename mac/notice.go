@@ -12,8 +12,9 @@ const (
 	// mostNotices are sent for one primary user, and as many again after each time-out. That bounds
 	// what a node radiates at neighbours that do not obey.
 	mostNotices = 6
-	// While no neighbour holds the channel, a notice waits for 1/listenShare of the deadline. Every
-	// notice deafens those in range, and a brief radar is over before they could recognise it.
+	// A notice deafens all in range, and a brief radar is over before they could recognise it. So the first
+	// waits for 1/listenShare of the deadline. While a neighbour holds the channel, it waits only until
+	// half of that has passed since the arrival.
 	listenShare = 10
 	// radarNotices is how often a radar is announced, since its own pulses spoil the first notices.
 	radarNotices = 3
@@ -47,7 +48,7 @@ type notices struct {
 func (m *MAC) announce(first bool) {
 	n := &m.notices
 	if first {
-		n.owed, n.at, n.warned, n.listenUntil = 0, 0, 0, 0
+		n.owed, n.at, n.warned, n.listenUntil = 0, 0, 0, m.episode.since+m.cfg.Evacuation/listenShare/2
 		if m.medium.reservedUntil(m.cfg.Address) <= m.now {
 			n.listenUntil = m.now + m.cfg.Evacuation/listenShare
 		}
@@ -188,6 +189,10 @@ func (m *MAC) stepNotices() {
 		m.frame.Signal.Kind = sensing.Unclassified
 	}
 	n.owed, n.at, n.end = n.owed-1, 0, m.transmit(start, controlRate, 0)
+	// Under a carrier the first notice may meet a frame, and the node may not hear what would remind it.
+	if e.active() && n.warned == 0 && m.medium.busy {
+		n.owed = max(n.owed, 1)
+	}
 	if e.active() {
 		n.warned, n.warnedAt = n.warned+1, n.end
 	}

@@ -62,5 +62,8 @@ func (h handler) Frame(f *phy.Frame) {
 	if f.Status == phy.Aborted {
 		h.Trim(Neighbour, f.End)
 	}
+	if h.preambles != nil {
+		h.preambles.frameEnded(f.Start, f.End)
+	}
 	h.frames.Frame(f)
 }

@@ -21,6 +21,9 @@ const (
 	raisedRatio = 1.3
 	// The burst is over once less than leftShare of the preamble's power is left.
 	leftShare = 0.125
+	// Once a frame's header has told its end, its preamble explains only overhangSamples more. That is a
+	// control frame that collided with it unnoticed. A later preamble is one that starts over headSamples in.
+	overhangSamples, headSamples = 3072, 400
 )
 
 // longestBurst bounds how long one preamble can explain a signal.
@@ -33,6 +36,12 @@ type sums struct {
 	atSample, atPeriod complex64
 }
 
+// claim is what a preamble explains: all until the energy of a window falls under level, or up to until at the most.
+type claim struct {
+	until int64
+	level float32
+}
+
 // preambleWatch finds the bursts that begin with our preamble. Unlike the modem it needs no header, so it
 // also finds frames that have collided, and those that come while the node transmits.
 type preambleWatch struct {
@@ -40,10 +49,12 @@ type preambleWatch struct {
 	next  int64   // the start of the next piece
 	last  sums
 
-	// The burst lasts until the energy of a window falls under level, or up to until at the most. repeat
-	// is the clearest that its preamble has been, and 0 once that has passed.
-	until         int64
-	level, repeat float32
+	// latest is the claim of the preamble at latestAt. lowest is an earlier one with a lower level, since
+	// the frame under a preamble may be the first to end.
+	latest, lowest claim
+	latestAt       int64
+	// repeat is the clearest that the latest preamble has been, and 0 once that has passed.
+	repeat float32
 	// inBurst has a flag for each piece of the stream's history.
 	inBurst []bool
 }
@@ -64,20 +75,36 @@ func (w *preambleWatch) take(x []complex64) {
 	// The end of a strong pulse among the earlier samples correlates with mere noise.
 	switch repeat := (periodic - magnitude(piece.atSample+w.last.atSample)) / max(energy, piece.earlier+w.last.earlier); {
 	case repeat > max(leastRepeat, w.repeat):
-		level := max(energy-periodic+leftShare*periodic, 2*raisedRatio*w.floor)
-		if w.next < w.until { // the frame under this preamble may be the first to end
-			level = min(level, w.level)
+		if w.next >= w.lowest.until || w.next < w.latest.until && w.latest.level <= w.lowest.level {
+			w.lowest = w.latest
 		}
-		w.until, w.level, w.repeat = w.next+longestBurst, level, repeat
+		w.latest = claim{w.next + longestBurst, max(energy-periodic+leftShare*periodic, 2*raisedRatio*w.floor)}
+		w.latestAt, w.repeat = w.next, repeat
 		*w.flag(w.next - pieceSamples), *w.flag(w.next - 2*pieceSamples) = true, true
 	case repeat > leastRepeat:
-	case energy >= w.level:
-		w.repeat = 0
 	default:
-		w.repeat, w.until = 0, 0
+		w.repeat = 0
+		if !(energy >= w.latest.level) {
+			w.latest.until = 0
+		}
+		if !(energy >= w.lowest.level) {
+			w.lowest.until = 0
+		}
 	}
-	*w.flag(w.next) = w.next < w.until
+	*w.flag(w.next) = w.next < w.until()
 	w.last, w.next = piece, w.next+pieceSamples
+}
+
+func (w *preambleWatch) until() int64 { return max(w.latest.until, w.lowest.until) }
+
+// frameEnded takes a frame whose header was decoded. Without this a strong primary user that came
+// during it would pass for the rest of it. A control frame is left out: its header can survive a
+// collision with a long burst that began in the same slot.
+func (w *preambleWatch) frameEnded(start, end int64) {
+	if w.latestAt <= start+headSamples && end-start > overhangSamples {
+		w.latest.until = min(w.latest.until, end+overhangSamples)
+		w.lowest.until = min(w.lowest.until, end+overhangSamples)
+	}
 }
 
 func magnitude(z complex64) float32 {
@@ -90,7 +117,7 @@ func magnitude(z complex64) float32 {
 // covers reports whether any sample from start to end lies in such a burst.
 func (w *preambleWatch) covers(start, end int64) bool {
 	for t := start / pieceSamples * pieceSamples; t < end; t += pieceSamples {
-		if t < w.next && *w.flag(t) || t >= w.next && t < w.until {
+		if t < w.next && *w.flag(t) || t >= w.next && t < w.until() {
 			return true
 		}
 	}
@@ -107,7 +134,7 @@ func (s *Stream) WatchPreambles() {
 func (s *Stream) findPreambles(from int64) {
 	w := s.preambles
 	if w.next < from {
-		w.next, w.last, w.until = (from+pieceSamples-1)/pieceSamples*pieceSamples, sums{}, 0
+		w.next, w.last, w.latest, w.lowest = (from+pieceSamples-1)/pieceSamples*pieceSamples, sums{}, claim{}, claim{}
 		clear(w.inBurst)
 	}
 	for w.next+pieceSamples <= s.end {

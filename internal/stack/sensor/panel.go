@@ -32,12 +32,26 @@ type panel struct {
 	observation sensing.Observation // here so that it is not allocated
 }
 
+// However strong it is, energy proves a primary user only once it has lasted for briefSamples, or for
+// 1/briefPerSecond of a second. Less may be a click, or two control frames whose preambles have cancelled.
+const briefSamples, briefPerSecond = 2400, 2500
+
+// lastingEnergy bounds the rate at which the energy adds evidence.
+type lastingEnergy struct {
+	sensing.Energy
+	natsPerSample float64
+}
+
+func (e *lastingEnergy) Weigh(o *sensing.Observation) float64 {
+	return min(e.Energy.Weigh(o), e.natsPerSample*float64(o.Samples()))
+}
+
 func newPanel(cfg *Config) panel {
 	p := panel{state: sensing.Clear}
 	if cfg.Confirm == (sensing.Levels{}) {
 		return p
 	}
-	p.energy = newWitness(new(sensing.Energy), cfg.Confirm)
+	p.energy = newWitness(&lastingEnergy{natsPerSample: cfg.Confirm.Alarm / float64(min(briefSamples, cfg.Second/briefPerSecond))}, cfg.Confirm)
 	for _, s := range cfg.Statistics {
 		p.tallies, p.state = append(p.tallies, newWitness(s, cfg.Confirm)), sensing.Unsure
 		if t, ok := s.(sensing.Trainee); ok && !cfg.HalfDuplex {

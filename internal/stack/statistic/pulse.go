@@ -30,12 +30,15 @@ const (
 	// recognisedNats is the evidence from which pulses count as radar. A clean train needs five of
 	// them. A chirp is worth chirpNats alone, since a radar of long pulses may send only one at a time.
 	recognisedNats, chirpNats = 16, 32
+	// Pulses at no steady interval are no radar that is known, but they are a primary user if likePulses
+	// come within likeSeconds, each strongRatio over the background.
+	likePulses, likeSeconds, strongRatio = 5, 20e-3, 100
 	// idleNatsPerS is what time without radar takes off the evidence.
 	idleNatsPerS = 2000
 )
 
 // Pulse recognises radar. It cuts short bursts out of the samples, and looks among them for a chirp or
-// for a train at equal intervals. It adds no evidence for any other burst.
+// for a train at equal intervals. Other strong pulses count only if they repeat, and then not as radar.
 type Pulse struct {
 	sampleRateHz float64
 	hang, widest int
@@ -127,7 +130,7 @@ func (p *Pulse) scan(o *sensing.Observation, background float32) (nats float64, 
 
 func power(v complex64) float32 { return real(v)*real(v) + imag(v)*imag(v) }
 
-// weighBurst returns the evidence of radar that the burst completes, or 0.
+// weighBurst returns the evidence that the burst completes, or 0.
 func (p *Pulse) weighBurst(background float32) float64 {
 	first, last := 0, len(p.burst)-1
 	for power(p.burst[first]) < coreShare*p.peak {
@@ -152,16 +155,21 @@ func (p *Pulse) weighBurst(background float32) float64 {
 		energy, moment = energy+float64(power(v)), moment+float64(i)*float64(power(v))
 	}
 
-	nats := p.trains.add(pulse{at: float64(p.burstStart+int64(first)) + moment/energy, width: float32(len(core)), peak: p.peak})
+	heard := pulse{at: float64(p.burstStart+int64(first)) + moment/energy, width: float32(len(core)), peak: p.peak}
+	kind, nats := sensing.Radar, p.trains.add(heard)
 	turn := dsp.Dot(p.burst[first+1:last+2], core) // the hang has left samples after the core
 	centre, width := cmplx.Phase(complex128(turn))/(2*math.Pi), min(2/float64(len(core)), 1)
 	if c, ok := findChirp(core, p.sampleRateHz); ok {
 		nats, centre, width = max(nats, chirpNats), c.centre, math.Abs(c.sweep)
 	}
-	if nats < recognisedNats {
+	switch {
+	case nats >= recognisedNats:
+	case p.peak >= strongRatio*background && p.trains.countLike(heard, likeSeconds*p.sampleRateHz) >= likePulses:
+		kind, nats = sensing.Wideband, chirpNats
+	default:
 		return 0
 	}
 	snr := float32(energy) / float32(len(core)) / background
-	p.signal = sensing.Signal{Kind: sensing.Radar, Centre: float32(centre), Width: float32(width), SNR: snr}
+	p.signal = sensing.Signal{Kind: kind, Centre: float32(centre), Width: float32(width), SNR: snr}
 	return nats
 }

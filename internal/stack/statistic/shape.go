@@ -72,7 +72,9 @@ type test struct {
 // next has passed too, because a weak signal takes that long to be found.
 type learner struct {
 	Shape
-	schedule      schedule
+	schedule schedule
+	// kin, unless nil, has noise that differs from this only smoothly, as a rule.
+	kin           *learner
 	segments      float64 // that the shape rests on
 	stated        float64 // the share of those that a calibration stands for
 	spreadWeights [levels]float64
@@ -87,7 +89,7 @@ type learner struct {
 
 func (l *learner) known() bool { return l.segments > 0 }
 
-func (l *learner) forget() { *l = learner{schedule: l.schedule} }
+func (l *learner) forget() { *l = learner{schedule: l.schedule, kin: l.kin} }
 
 // discard drops what has not yet joined the shape.
 func (l *learner) discard() {
@@ -132,7 +134,7 @@ func (l *learner) add(power *Spectrum, gain float32, segments float64) {
 	l.stage.segments += segments
 	switch s := &l.schedule; {
 	case !l.known() && l.stage.segments >= s.first:
-		l.adopt(Shape{Power: l.stage.sum}, l.stage.segments, 0)
+		l.adoptFirst()
 		l.stage = stage{}
 	case l.known() && l.stage.segments >= min(max(l.segments/4, s.shortest), s.longest):
 		if l.held.segments > 0 {

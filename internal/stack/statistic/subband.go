@@ -29,6 +29,11 @@ const (
 	// Once a strong signal has been found, what is looked for is strongShare of its contrast, up to
 	// strongestDesign. Its end is then plain within a few segments.
 	strongShare, strongestDesign = 0.25, 10
+	// A rise of the whole band's power counts as a wide signal from these shares of the floor.
+	wideInSilence, wideWhileSending = 0.5, 0.04
+	// A spectrum whose median is floodRatio over the floor is left to the energy. If a brief burst has
+	// raised it, its bins scatter far more than those of steady noise.
+	floodRatio = 2
 	// givenSeconds is what a shape counts for that was measured beforehand.
 	givenSeconds = 64e-3
 )
@@ -82,7 +87,7 @@ func NewSubband(cfg SubbandConfig) *Subband {
 		shortest: segments(shortestStageSeconds), longest: segments(longestStageSeconds), memory: segments(memorySeconds),
 		budget: segments(float64(cfg.DetectSamples) / cfg.SampleRateHz), weakestBins: min(weakestHz/cfg.SampleRateHz, weakestShare) * Bins,
 	}
-	s.quiet.schedule, s.own.schedule = plan, plan
+	s.quiet.schedule, s.own.schedule, s.own.kin = plan, plan, &s.quiet
 	s.quiet.schedule.first, s.own.schedule.first = plan.longest, plan.shortest
 	switch {
 	case cfg.Shape != nil && cfg.Calibrated:
@@ -162,6 +167,9 @@ func (s *Subband) endEpoch(o *sensing.Observation) (nats float64) {
 		return math.NaN()
 	}
 
+	if floor > 0 && gain > floodRatio*float32(floor) && !s.training {
+		return 0
+	}
 	if noise.known() && !s.training {
 		nats = s.weigh(noise, &power, gain, segments)
 		if floor > 0 {
@@ -228,8 +236,12 @@ func (s *Subband) Signal() sensing.Signal {
 		excess, moment = excess+power, moment+power*float32(k)
 	}
 	snr := excess / Bins
-	// A strong, wide signal also changes the shape, unless it has that of the noise.
-	if !(snr > 0) || s.wideSNR > 0.5 && snr < s.wideSNR/4 {
+	// A wide signal also changes the shape, unless it has that of the noise. So does stale leakage.
+	wide := float32(wideInSilence)
+	if s.label == sensing.Own {
+		wide = wideWhileSending
+	}
+	if !(snr > 0) || s.wideSNR > wide && snr < s.wideSNR/4 {
 		return sensing.Signal{Kind: sensing.Wideband, Width: 1, SNR: max(s.wideSNR, 0)}
 	}
 	return sensing.Signal{Kind: sensing.Narrowband, Centre: moment/excess/Bins - 0.5, Width: float32(b.width()) / Bins, SNR: snr}

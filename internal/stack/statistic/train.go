@@ -92,6 +92,16 @@ func (t *trains) add(p pulse) (nats float64) {
 	return nats
 }
 
+// countLike returns the number of pulses that resemble p, and came at most so many samples before it.
+func (t *trains) countLike(p pulse, within float64) (n int) {
+	for _, q := range t.pulses {
+		if p.at-q.at <= within && p.resembles(q) {
+			n++
+		}
+	}
+	return n
+}
+
 func (t *trains) allHidden(p pulse, interval, places float64) bool {
 	for place := 1.0; place <= places; place++ {
 		if !t.isHidden(p, place*interval) {
