@@ -49,6 +49,11 @@ mutant "the gate" "${failed}radiated past the write-ahead" radio/gate.go 'upTo +
 mutant "clearance to start" "${failed}while not clear" mac/contend.go 'm.sensing.Clearance == Clear' 'm.sensing.Clearance != Busy'
 mutant "clearance to go on" "$failed(radiated without clearance|while not clear)" \
 	mac/mac.go 'return m.sensing.Clearance != Clear' 'return m.sensing.Clearance == Busy'
+mutant "the hold-off" "${failed}during a hold-off" mac/holdoff.go 'e.left = m.cfg.HoldOff' 'e.left = m.cfg.HoldOff / 2'
+mutant "the non-occupancy" "${failed}(during a hold-off|all-clear while)" mac/holdoff.go 'e.left == 0 && m.now >= e.radarUntil' 'e.left == 0'
+mutant "obeying a notice" "${failed}against a neighbour's notice" mac/holdoff.go ' || m.now < m.warnings.until' ''
+mutant "the time-out of a notice" "${failed}silent past the time-out" mac/notice.go 'until: r.End + m.cfg.NoticeTimeout' 'until: r.End + 2*m.cfg.NoticeTimeout'
+mutant "the gap" "${failed}burst without a gap" mac/burst.go 'r.from+m.cfg.Burst' 'r.from+2*m.cfg.Burst'
 twice="${failed}delivered twice"
 mutant "the duplicate check, unicast" "$twice" mac/inbox.go 'case ahead >= seqCount/2:' 'case false:'
 mutant "the duplicate check, broadcast" "$twice" mac/inbox.go 'f.Retry && ahead >= seqCount-windowFrames' 'false'

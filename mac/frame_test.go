@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // layouts pairs a frame of each kind with its bytes up to the check sequence.
@@ -24,6 +26,10 @@ var layouts = map[Kind]struct {
 	Data: {
 		Frame{Kind: Data, Retry: true, Duration: 5, To: address('B'), From: address('A'), Session: 0x11223344, Seq: 0xabc, EtherType: 0x88b5, Payload: []byte("hi")},
 		"0808 0500 020000000042 020000000041 02fd11223344 c0ab aaaa03000000 88b5 6869",
+	},
+	Notice: {
+		Frame{Kind: Notice, To: Broadcast(), From: address('A'), Age: 100, Signal: sensing.Signal{Kind: sensing.Narrowband, Centre: -0.25, Width: 1.0 / 64}},
+		"e000 0000 ffffffffffff 020000000041 ffffffffffff 0000 7f02fd00 03 64 2000 0200",
 	},
 	BlockAckReq: {
 		Frame{Kind: BlockAckReq, Duration: 5, To: address('B'), From: address('A'), Session: 0x11223344, Seq: 0xabc},

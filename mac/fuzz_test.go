@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 var self, other = mac.Address{2, 0, 0, 0, 0, 1}, mac.Address{2, 0, 0, 0, 0, 2}
@@ -27,6 +28,8 @@ func seedBodies() (bodies [][]byte) {
 		{Kind: mac.BlockAckReq, To: self, From: other, Session: 7, Seq: 4094},
 		{Kind: mac.BlockAck, To: self, From: other, Session: 7, Epoch: 9, Bitmap: [32]byte{0xfe}},
 		{Kind: mac.CFEnd, To: mac.Broadcast(), From: other},
+		{Kind: mac.Notice, To: mac.Broadcast(), From: other, Age: 90, Signal: sensing.Signal{Kind: sensing.Radar, Width: 0.25}},
+		{Kind: mac.Notice, To: mac.Broadcast(), From: other},
 	} {
 		b := f.Append(nil)
 		bodies = append(bodies, b[:len(b)-crc32.Size])
@@ -92,7 +95,7 @@ func FuzzBusyMAC(f *testing.F) {
 		m, err := mac.New(mac.Config{
 			Address: self, Seed: 1, Step: step, Turnaround: 200, WriteAhead: 400, Slot: 200, SIFS: 300, DIFS: 700,
 			Window: 4, Stages: 2, Fragment: 2000, Fragments: 2, HalfDuplexSensing: 500, Training: 500, Evacuation: 4000,
-			Clearance: true, Retries: 3, Peers: 2, PayloadBytes: 64,
+			Clearance: true, HoldOff: 1000, NonOccupancy: 50000, NoticeTimeout: 10000, Retries: 3, Peers: 2, PayloadBytes: 64,
 			Airtime: func(_ mac.Kind, _ mac.Rate, frameBytes int) int64 { return int64(100 + frameBytes) },
 		}, host)
 		if err != nil {

@@ -76,6 +76,9 @@ func (m *MAC) followEpisode(s Sensing) {
 	if e.active() && before.Clearance == Clear && before.Signal.Kind == sensing.NoSignal {
 		e.left = max(e.left-max(s.UpTo-before.UpTo, 0), 0)
 	}
+	if s.Signal.Kind == sensing.Radar || before.Signal.Kind == sensing.Radar {
+		e.radarUntil = m.now + m.cfg.NonOccupancy
+	}
 	switch kind := s.Signal.Kind; {
 	case kind != sensing.NoSignal:
 		m.find(s, kind > e.signal.Kind || kind == sensing.Radar && before.Signal.Kind != kind)
@@ -97,9 +100,6 @@ func (m *MAC) find(s Sensing, news bool) {
 		e.signal = s.Signal
 	}
 	e.left = m.cfg.HoldOff
-	if s.Signal.Kind == sensing.Radar {
-		e.radarUntil = m.now + m.cfg.NonOccupancy
-	}
 	if !news {
 		return
 	}

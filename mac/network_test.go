@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"pgregory.net/rapid"
+
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // testConfig has round timings. A control frame lasts 200 samples, and a data frame 8
@@ -76,7 +78,9 @@ type node struct {
 	net  *network
 	name byte
 
-	limit   Clearance // the best that the script lets the detector say
+	limit   Clearance    // the best that the script lets the detector say
+	signal  sensing.Kind // what it has found
+	duty    duty
 	stalled bool
 	wakeAt  int64 // unless 0, the whole node stands still until then
 	onset   int64
@@ -91,6 +95,7 @@ type node struct {
 	permitted      [2]int64 // by the last half-duplex verdict
 	planned        int64    // the end of the last frame
 	handed         int64    // what is before this cannot be recalled
+	inherited      int64    // what is before this was sent in an earlier life
 	antenna        *antenna // if set, judges what is handed over
 	forgotten      uint64   // packets that earlier lives dropped, or died with
 
@@ -124,8 +129,8 @@ func (n *node) boot() {
 	if n.MAC, err = New(cfg, n); err != nil {
 		n.net.t.Fatal(err)
 	}
-	n.Cut()
-	n.unsettled, n.abandoned = 0, 0
+	n.inherited = n.Cut()
+	n.unsettled, n.abandoned, n.duty = 0, 0, duty{told: map[Address]int64{}}
 	n.doubted, n.carrier, n.news = n.net.now, false, true
 }
 
@@ -158,7 +163,7 @@ func (n *node) send(to byte, count, payloadBytes int) {
 }
 
 func (n *node) detect(limit Clearance) {
-	n.limit, n.onset, n.assumed = limit, n.net.now, 0
+	n.limit, n.onset, n.assumed, n.signal = limit, n.net.now, 0, sensing.NoSignal
 }
 
 func (n *node) gap() {
@@ -180,7 +185,13 @@ func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 	if w.cfg.Clearance {
 		needs = Unsure
 	}
+	label := f.Kind.String()
+	if f.Kind != Notice {
+		n.checkFrame(f, start, end)
+	}
 	switch reply := f.Kind == BlockAck || f.Kind == CTS && f.To != n.cfg.Address; {
+	case f.Kind == Notice:
+		needs, label = Busy, n.checkNotice(f)
 	case reply:
 		n.must(!w.cfg.Clearance || n.told.Clearance != Busy, "reply while busy")
 	case f.Kind == RTS || f.Kind == CTS || f.To == n.cfg.Address:
@@ -195,7 +206,6 @@ func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 		n.must(n.told.Clearance == Clear, "frame while not clear")
 		n.must(start < n.horizon(), "frame starts past the horizon")
 	}
-	label := f.Kind.String()
 	if f.Kind == Data {
 		label = fmt.Sprintf("data#%d", f.Seq)
 	}
@@ -275,9 +285,15 @@ func (n *node) Notify(e Event) {
 		}
 		n.logf("verdict %d on %d..%d: %s", e.Fragment, e.Start, e.End, verdict)
 	case Evacuated:
-		onAir := func(f *flight) bool { return f.from == n && f.end > e.End }
+		onAir := func(f *flight) bool { return f.from == n && f.end > max(e.End, n.inherited) }
 		n.must(!slices.ContainsFunc(n.net.air, onAir), "evacuation is reported before the node is off the air")
 		n.logf("evacuates in %d", e.End-e.Start)
+	case Found:
+		n.logf("finds %v", e.Signal.Kind)
+	case Cleared:
+		n.logf("has held off long enough")
+	case Told:
+		n.logf("is told by %c of %v", nameOf(e.Peer), e.Signal.Kind)
 	case Unanswered:
 		n.logf("has no answer from %c", nameOf(e.Peer))
 	case Released:
@@ -324,7 +340,7 @@ func (n *node) step(ended []*flight) {
 	if (carrier || n.carrier) && (now <= n.awaited.Start || now > n.awaited.End) {
 		n.doubted = now
 	}
-	s := Sensing{Clearance: n.limit, UpTo: now, Onset: n.onset}
+	s := Sensing{Clearance: n.limit, UpTo: now, Onset: n.onset, Signal: sensing.Signal{Kind: n.signal}, Since: n.onset}
 	switch {
 	case n.stalled:
 		s = n.told
@@ -334,8 +350,9 @@ func (n *node) step(ended []*flight) {
 		s.Clearance = min(s.Clearance, Unsure)
 	}
 	due := !n.net.lazy || n.news || now >= n.Wake() || carrier != n.carrier || s.Clearance != n.told.Clearance ||
-		slices.ContainsFunc(ended, n.hears)
+		s.Signal != n.told.Signal || slices.ContainsFunc(ended, n.hears)
 	alarm := s.Clearance == Busy && n.told.Clearance != Busy
+	n.duty.sense(now, &n.cfg, n.told, s)
 	n.told = s
 	if due {
 		n.Sense(now, s)
@@ -348,7 +365,8 @@ func (n *node) step(ended []*flight) {
 		}
 		n.Advance(now)
 	}
-	n.must(!alarm || !n.cfg.Clearance || n.planned <= n.handed, "an alarm left frames planned")
+	n.checkSilence()
+	n.must(!alarm || !n.cfg.Clearance || n.planned <= n.handed || n.planned == n.notices.end, "an alarm left frames planned")
 	n.news, n.handed = false, max(n.handed, min(n.horizon(), n.planned))
 	if n.antenna != nil {
 		n.antenna.pump()
@@ -366,7 +384,7 @@ func (n *node) hear(f *flight) {
 	}
 	var frame Frame
 	n.must(frame.Parse(f.bytes) == nil, "frame does not parse")
-	n.Receive(n.net.now, &frame, Reception{End: f.end, SNRdB: 30})
+	n.receive(&frame, f.end)
 	if n.net.echo && frame.Kind == Data && !frame.To.IsGroup() {
 		n.Receive(n.net.now, &frame, Reception{End: f.end, SNRdB: 30})
 	}

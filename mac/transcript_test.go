@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 var update = flag.Bool("update", false, "rewrite the transcripts in testdata")
@@ -63,6 +65,10 @@ func (s *script) do(verb string, args []string) {
 	case "nodes":
 		lazy := s.lazy
 		s.cfg.Clearance = !slices.Contains(args, "clearance-off")
+		if slices.Contains(args, "field") {
+			s.cfg.HoldOff, s.cfg.NonOccupancy, s.cfg.NoticeTimeout = 3000, 30000, 15000
+			s.cfg.Gap, s.cfg.Burst, s.cfg.Evacuation = 1200, 1600, 8000
+		}
 		s.network = newNetwork(s.t, s.cfg, args[0])
 		s.lazy, s.lose = lazy, s.takeLoss
 		for _, n := range s.nodes {
@@ -90,6 +96,10 @@ func (s *script) doAt(n *node, verb string, args []string) {
 		n.backoff.slots = int64(s.number(args[0]))
 	case "busy":
 		n.detect(Busy)
+	case "find":
+		n.find(map[string]sensing.Kind{"wideband": sensing.Wideband, "radar": sensing.Radar}[args[0]])
+	case "forge":
+		n.forge(address('X'), sensing.Wideband, 0)
 	case "unsure":
 		n.detect(Unsure)
 	case "idle":
@@ -106,7 +116,7 @@ func (s *script) doAt(n *node, verb string, args []string) {
 	case "state":
 		n.logf("is %v, %d slots left", n.State(), n.backoff.slots)
 	case "counters":
-		fields := strings.Fields(strings.NewReplacer("Dropped:{", "Dropped.", "{", "", "}", "").Replace(fmt.Sprintf("%+v", n.Counters())))
+		fields := strings.Fields(strings.NewReplacer("Findings:[0 0 0 0 0 0]", "", "Dropped:{", "Dropped.", "{", "", "}", "").Replace(fmt.Sprintf("%+v", n.Counters())))
 		n.logf("%s", strings.Join(slices.DeleteFunc(fields, func(f string) bool { return strings.HasSuffix(f, ":0") }), " "))
 	default:
 		s.t.Fatalf("unknown command %q", verb)

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // Random trouble must break none of the rules of the network and its antennas, and
@@ -63,6 +65,14 @@ func drawConfig(t *rapid.T) Config {
 	c.Clearance = rapid.Bool().Draw(t, "clearance")
 	c.Rate = rapid.SampledFrom([]Rate{6, 0, 12}).Draw(t, "rate, or 0 to adapt")
 	c.Retries, c.Peers = int(between("retries", 1, 5)), int(between("peers", 1, 4))
+	if c.Clearance && rapid.Bool().Draw(t, "field") {
+		c.HoldOff, c.NonOccupancy = 500*between("hold-off / 500", 0, 10), 2000*between("non-occupancy / 2000", 0, 10)
+		c.NoticeTimeout = 1000 * (12 - between("12 less time-out / 1000", 0, 12))
+		c.Evacuation += 4000 // time for a notice
+	}
+	if rapid.Bool().Draw(t, "gaps") {
+		c.Gap, c.Burst = c.SIFS+between("gap less SIFS", 0, 1000), between("burst", 1, 4000)
+	}
 	return c
 }
 
@@ -87,6 +97,8 @@ type trouble struct {
 	What, Node, To       string
 	Packets, Bytes       int
 	Mode                 Mode
+	Signal               sensing.Kind
+	Age                  uint8
 	Samples, ThenSamples int64
 }
 
@@ -95,7 +107,9 @@ func troubles(w *network) *rapid.Generator[trouble] {
 	what := rapid.SampledFrom([]string{
 		"send", "recover", "primary", "send", "recover", "gap", "stall", "recover",
 		"mode", "unsure", "restart", "freeze", "primary for all", "recover all",
+		"find", "find for all", "forge", "forge",
 	})
+	kinds := rapid.SampledFrom([]sensing.Kind{sensing.Wideband, sensing.Narrowband, sensing.Radar, sensing.NoSignal})
 	from, to := rapid.SampledFrom(names), rapid.SampledFrom(append([]string{"*"}, names...))
 	packets, bytes := rapid.IntRange(1, 12), rapid.IntRange(probeBytes, largestBytes)
 	mode, hundreds := rapid.SampledFrom([]Mode{FullDuplex, HalfDuplex, Train, Silent}), rapid.Int64Range(0, 30)
@@ -104,6 +118,10 @@ func troubles(w *network) *rapid.Generator[trouble] {
 		switch e.What {
 		case "send":
 			e.To, e.Packets, e.Bytes = to.Draw(t, "to"), packets.Draw(t, "packets"), bytes.Draw(t, "bytes")
+		case "find", "find for all":
+			e.Signal = kinds.Draw(t, "signal")
+		case "forge":
+			e.To, e.Signal, e.Age = rapid.SampledFrom(append([]string{"X", "Y"}, names...)).Draw(t, "forged sender"), kinds.Draw(t, "signal"), rapid.Uint8().Draw(t, "age")
 		case "mode":
 			e.Mode = mode.Draw(t, "mode")
 		case "freeze":
@@ -130,6 +148,14 @@ func (w *network) suffer(e trouble) {
 		for _, n := range w.nodes {
 			n.detect(Busy)
 		}
+	case "find", "find for all":
+		for _, finder := range w.nodes {
+			if w.cfg.Clearance && (finder == n || e.What != "find") {
+				finder.find(e.Signal)
+			}
+		}
+	case "forge":
+		n.forge(address(e.To[0]), e.Signal, e.Age)
 	case "unsure":
 		n.detect(Unsure)
 	case "recover":
@@ -201,7 +227,7 @@ func (w *network) calm() {
 // drain runs until no node has work or is held back, or for far longer than that should take.
 func (w *network) drain() {
 	working := func(n *node) bool {
-		return n.State() != Idle || n.wakeAt != 0 || n.planned+w.cfg.Step >= w.now || n.medium.idleAt(n.cfg.Address) > w.now
+		return n.State() != Idle || n.Silence().Cause != NoCause || n.notices.owed > 0 || n.wakeAt != 0 || n.planned+w.cfg.Step >= w.now || n.medium.idleAt(n.cfg.Address) > w.now
 	}
 	for limit := w.now + 20_000_000; w.now < limit && slices.ContainsFunc(w.nodes, working); {
 		w.run(w.now + 4*w.cfg.Step)

@@ -18,11 +18,18 @@ type warning struct {
 // call off its own notice and nobody else's.
 type warnings struct {
 	entries [warningEntries]warning
-	until   int64 // the latest of the entries'
+	// radar is the binding one, which needs no entry of its own for each neighbour.
+	radar warning
+	until int64 // the latest of the entries'
 }
 
-// add replaces the sender's entry or, failing that, the one that ends first. It shortens neither.
+// add replaces the sender's entry or, failing that, the one that ends first.
 func (w *warnings) add(next warning) {
+	defer w.sumUp()
+	if next.binding {
+		w.radar = next
+		return
+	}
 	entry := &w.entries[0]
 	for i := range w.entries {
 		if e := &w.entries[i]; e.from == next.from {
@@ -32,21 +39,23 @@ func (w *warnings) add(next warning) {
 			entry = e
 		}
 	}
-	if entry.until <= next.until {
-		*entry = next
-	}
-	w.until = max(w.until, next.until)
+	*entry = next
 }
 
 // lift ends a neighbour's notice.
 func (w *warnings) lift(from Address) {
-	w.until = 0
 	for i := range w.entries {
-		e := &w.entries[i]
-		if e.from == from && !e.binding {
+		if e := &w.entries[i]; e.from == from {
 			*e = warning{}
 		}
-		w.until = max(w.until, e.until)
+	}
+	w.sumUp()
+}
+
+func (w *warnings) sumUp() {
+	w.until = w.radar.until
+	for i := range w.entries {
+		w.until = max(w.until, w.entries[i].until)
 	}
 }
 
@@ -55,9 +64,12 @@ func (w *warnings) longest(now int64) (found *warning) {
 	if now >= w.until {
 		return nil
 	}
+	if now < w.radar.until {
+		return &w.radar
+	}
 	for i := range w.entries {
 		e := &w.entries[i]
-		if e.until > now && (found == nil || e.binding && !found.binding || e.binding == found.binding && e.until > found.until) {
+		if e.until > now && (found == nil || e.until > found.until) {
 			found = e
 		}
 	}
