@@ -22,7 +22,7 @@ TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-num
 	prometheus chromium fonts-dejavu-core tshark systemd liblimesuite-dev soapysdr0.8-module-lms7
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build deb nfpm install-test packages quick test soak mutants endurance bench protection testbed lint linter generate release-names fuzz vuln
+.PHONY: help run build deb nfpm install-test packages quick test soak mutants endurance bench protection field testbed lint linter generate release-names fuzz vuln
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -62,7 +62,7 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one
 	go test ./mac -count 1 -timeout 0 -v -run TestRandomTrouble -rapid.checks 100000 $(ARGS)
 
-mutants: ## break the gate, the clearance rule, the duplicate check and the floor's guards, and see each caught
+mutants: ## break the gate, the clearance rule, the hold-off, notices, the duplicate check and the floor's guards, and see each caught
 	hack/mutants.sh
 
 endurance: ## run daemons for 30 minutes, and see memory, goroutines and descriptors stay flat
@@ -80,7 +80,11 @@ vuln: ## verify the modules, and look for known vulnerabilities; needs vuln.go.d
 	go run golang.org/x/vuln/cmd/govulncheck@v$(GOVULNCHECK_VERSION) $(ARGS) ./...
 
 protection: ## measure the primary user's protection over long runs
-	go test -tags long -timeout 0 -v -run TestLong ./internal/run/network ./internal/run/eventsim
+	go test -tags long -timeout 0 -v -run TestLong -skip 'TestLongField|TestLongAFreeChannel' ./internal/run/network ./internal/run/eventsim
+
+field: ## measure the profile field against real primary users, in about half an hour
+	go test -tags long -timeout 0 -v -run TestLong ./internal/tools/study/assess
+	go test -tags long -timeout 0 -v -run 'TestLongField|TestLongAFreeChannel' ./internal/run/network
 
 testbed: packages ## as root: measure TCP and ping between two daemons, through SoapySDR
 	go test -tags long -v -run TestLong ./test/ip

@@ -12,6 +12,9 @@ func TestProfilesPass(t *testing.T) {
 		if warnings, err := load(t).Check(use); err != nil || len(warnings) > 0 {
 			t.Errorf("testbed: %v, %v", warnings, err)
 		}
+		if warnings, err := load(t, "profile=field").Check(use); err != nil || len(warnings) > 0 {
+			t.Errorf("field: %v, %v", warnings, err)
+		}
 		if warnings, err := load(t, "profile=paper").Check(use); err != nil || len(warnings) != 2 || warnings[0].Key != "mac.clearance" || warnings[1].Key != "sensing.threshold" {
 			t.Errorf("paper: %v, %v", warnings, err)
 		}
@@ -24,6 +27,8 @@ const hardware = "radio.driver=soapy radio.frequency=915M radio.tx_gain=10 sensi
 type violation struct{ sets, key string }
 
 var refused = []violation{
+	{"mac.holdoff=50ms mac.clearance=false", "mac.clearance"},
+	{"mac.gap=1ms", "mac.gap"},
 	{"primary.duty=0.9", "primary.duty"},
 	{"channel.fading=epa channel.pairs=65 mac.window=256", "channel.pairs"},
 	{"channel.clock_offset=200ppm mac.fragments=64", "channel.clock_offset"},
@@ -71,6 +76,15 @@ var refused = []violation{
 }
 
 var warned = []violation{
+	{"mac.notices=true mac.gap=2ms", "mac.gap"},
+	{"mac.notices=true mac.burst=30ms", "mac.burst"},
+	{"mac.notices=true mac.evacuation=21ms", "mac.evacuation"},
+	{"mac.burst=10ms", "mac.burst"},
+	{"mac.notices=true mac.holdoff=3s", "mac.notice_timeout"},
+	{"mac.non_occupancy=30min", "mac.non_occupancy"},
+	{"sensing.statistics=pilot radio.sample_rate=5MHz", "sensing.pilot_offset"},
+	{"sensing.statistics=subband primary.waveform=microphone primary.speaker=silent", "primary.offset"},
+	{"radio.ether=/run/ether channel.notice_loss=10%", "channel.notice_loss"},
 	{"channel.links=pu>0=off", "channel.links"},
 	{"channel.flows=0>1 port.kind=none", "channel.flows"},
 	{hardware + "channel.flows=0>1", "channel.flows"},
@@ -185,7 +199,7 @@ func TestEveryRuleIsExercised(t *testing.T) {
 func TestTangledViolationsAllHaveFixes(t *testing.T) {
 	random, all := rand.New(rand.NewPCG(1, 2)), slices.Concat(refused, warned)
 	for range 300 {
-		sets := []string{"profile=testbed", "profile=paper"}[random.IntN(2)]
+		sets := []string{"profile=testbed", "profile=paper", "profile=field"}[random.IntN(3)]
 		for range 4 {
 			sets += " " + all[random.IntN(len(all))].sets
 		}

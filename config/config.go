@@ -89,25 +89,24 @@ type MAC struct {
 
 // Sensing says how the primary user is detected.
 type Sensing struct {
-	Detector    Detector
-	Threshold   Threshold
-	TargetPd    float64
-	TargetPf    float64
-	DesignSNR   Decibels
-	AlarmLevel  float64 // log-likelihood ratio, like the next two
-	DoubtLevel  float64
-	CapLevel    float64
-	Floor       Floor
-	Listen      Optional[time.Duration]
-	Calibration string
-	Canceller   bool
-	Fallback    Fallback
-	Settle      time.Duration
-	MaxDrift    Decibels // a minute
-
+	Detector     Detector
+	Threshold    Threshold
+	TargetPd     float64
+	TargetPf     float64
+	DesignSNR    Decibels
+	AlarmLevel   float64 // log-likelihood ratio, like the next two
+	DoubtLevel   float64
+	CapLevel     float64
 	Statistics   Statistics
 	ConfirmLevel float64 // log-likelihood ratio
 	PilotOffset  Hertz   // signed
+	Floor        Floor
+	Listen       Optional[time.Duration]
+	Calibration  string
+	Canceller    bool
+	Fallback     Fallback
+	Settle       time.Duration
+	MaxDrift     Decibels // a minute
 }
 
 // Port says where packets come from and go to.

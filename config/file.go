@@ -145,6 +145,12 @@ func (r *fileReader) walk(prefix string, mapping *yaml.Node) {
 			r.fail(name.Line, key, fmt.Sprintf("the value is %d bytes long, and none may be over %d", len(node.Value), maxValueBytes))
 		case node.Kind == yaml.ScalarNode:
 			r.assignments = append(r.assignments, assignment{r.name, name.Line, key, node.Value})
+		case isFlatList(node) && takesList(key):
+			var items []string
+			for _, item := range node.Content {
+				items = append(items, item.Value)
+			}
+			r.assignments = append(r.assignments, assignment{r.name, name.Line, key, strings.Join(items, ",")})
 		case node.Kind == yaml.MappingNode && prefix == "" && (isSection || len(node.Content) > 0):
 			r.walk(key+".", node)
 		case isSection:
@@ -153,4 +159,13 @@ func (r *fileReader) walk(prefix string, mapping *yaml.Node) {
 			r.fail(name.Line, key, "want a single value, not a list or further keys; quote a value that starts with a bracket")
 		}
 	}
+}
+
+func isFlatList(node *yaml.Node) bool {
+	return node.Kind == yaml.SequenceNode && !slices.ContainsFunc(node.Content, func(item *yaml.Node) bool { return item.Kind != yaml.ScalarNode })
+}
+
+func takesList(key string) bool {
+	s, err := find(new(Config).settings(), key)
+	return err == nil && s.isList
 }

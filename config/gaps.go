@@ -66,10 +66,10 @@ func neighboursCanWarn(p plan) *finding {
 	case !p.MAC.Notices || p.MAC.Mode != ModeFD || int64(p.MAC.Fragments)*p.t.Fragment <= safe || gapCoversSIFS(p) != nil:
 		return nil
 	case gap < needed:
-		return blame("mac.gap", "a neighbour needs %v to sense and send its notice, %s", p.atLeast(needed), harm).try("mac.gap", "")
+		return blame("mac.gap", "a neighbour needs %v to sense and send its notice, %s", p.atLeast(needed), harm).try("mac.gap", "").try("mac.notices", "false")
 	case safe < needed:
 		return blame("mac.evacuation", "too short for bursts with gaps of %v between them, %s", p.atLeast(needed), harm).
-			tryTime("mac.evacuation", p.atLeast(p.t.Evacuation+2*needed-safe))
+			tryTime("mac.evacuation", p.atLeast(p.t.Evacuation+2*needed-safe)).try("mac.notices", "false")
 	case burst > safe:
 		return blame("mac.burst", "a notice can come too late after more than %v, %s", p.atMost(safe), harm).try("mac.burst", "")
 	}

@@ -58,7 +58,10 @@ func (l Links) Nodes() (n int) {
 
 // list keeps a list as text, so that a Config stays a plain value, and checks it with parse.
 func list[T ~string, E any](accepts string, parse func(string) ([]E, error)) codec[T] {
-	return codec[T]{syntax{accepts: accepts, mayBeEmpty: true}, func(s string) (T, error) {
+	return codec[T]{syntax{accepts: accepts, mayBeEmpty: true, isList: true}, func(s string) (T, error) {
+		if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
+			s = s[1 : len(s)-1]
+		}
 		s, err := text(maxPathBytes).parse(typography.Replace(s))
 		if err == nil {
 			_, err = parse(s)

@@ -139,7 +139,7 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		{"mac:\n  window: 1\n    stages: 2\n", ":3: not valid YAML"},
 		{"profile: paper\n---\nprofile: testbed\n", ":2: a second YAML document"},
 		{"profile=paper\n", `:1: want lines of "key: value"`},
-		{"profile: papre\n", ":1: profile = papre: want paper or testbed"},
+		{"profile: papre\n", ":1: profile = papre: want field, paper or testbed"},
 		{"radio:\n  args: \"a\\e[2J\"\n", `radio.args = "a\x1b[2J": holds a control character`},
 		{"mac:\n  mode: hd\x1b[2J\n", `:2: holds the control character "\x1b"`},
 		{"\n# note\u2028mac.clearance: false\n", `:2: holds the control character "\u2028"`},

@@ -18,6 +18,7 @@ type syntax struct {
 	accepts    string // for people
 	literal    bool   // a number or a boolean in JSON, where it prints as one
 	mayBeEmpty bool   // empty is a value, and does not ask for the default
+	isList     bool   // a file may give its items as a YAML list
 }
 
 // A codec converts between text and T. What format prints, parse reads back exactly.

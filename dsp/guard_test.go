@@ -46,6 +46,10 @@ func TestKernelsStayInsideTheirSlices(t *testing.T) {
 			if e := Energy(a.floats[0]); !(e > 32 && e < 128) {
 				t.Errorf("64 samples of unit noise have energy %v", e)
 			}
+			a.run(kernelCase{run: func(a *arena, n int, _ bool) complex64 {
+				new(Periodogram).Add((*[PeriodogramBins]complex64)(a.samples(n)))
+				return 0
+			}}, PeriodogramBins, false)
 		}
 	})
 }

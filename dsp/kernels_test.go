@@ -71,6 +71,10 @@ func kernelCases() []kernelCase {
 			choose(plain, AddScaled, addScaledGo)(a.samples(n), a.samples(n), gain)
 			return 0
 		}},
+		{"addSquares", 4 * epsilon, func(a *arena, n int, plain bool) complex64 {
+			choose(plain, addSquares, addSquaresGo)(a.samples(n), a.samples(n))
+			return 0
+		}},
 		{"rotate", 4 * epsilon, func(a *arena, n int, plain bool) complex64 {
 			choose(plain, rotate, rotateGo)(a.samples(n), a.samples(n), a.samples(n), gain)
 			return 0

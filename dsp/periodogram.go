@@ -24,11 +24,7 @@ func (p *Periodogram) Add(x *[PeriodogramBins]complex64) {
 		row := (*[64]complex64)(p.scratch[i:])
 		FFT64(row, row)
 	}
-	if useSIMD {
-		addSquaresSIMD(p.squares[:], p.scratch[:])
-	} else {
-		addSquaresGo(p.squares[:], p.scratch[:])
-	}
+	addSquares(p.squares[:], p.scratch[:])
 	p.segments++
 }
 
@@ -80,6 +76,14 @@ func foldGo(dst, src *[PeriodogramBins]complex64, table *[10][64]complex64) {
 		for row, v := range [...]complex64{(a - c) + turned, (a + c) - (b + d), (a - c) - turned} {
 			dst[64*row+64+i] = mul(v, complex(real(table[2*row+4][i]), imag(table[2*row+5][i])))
 		}
+	}
+}
+
+func addSquares(dst, src []complex64) {
+	if useSIMD {
+		addSquaresSIMD(dst, src)
+	} else {
+		addSquaresGo(dst, src)
 	}
 }
 

@@ -58,8 +58,14 @@ func (m *MAC) announce(first bool) {
 	}
 }
 
+// radarBinds reports whether a notice should start a non-occupancy at the neighbours. Near the end of
+// the node's own an ordinary notice serves, or those whose periods end first would start new ones for ever.
+func (m *MAC) radarBinds() bool {
+	return m.episode.radarUntil-m.now > min(m.cfg.NoticeTimeout, m.cfg.NonOccupancy/2)
+}
+
 func (m *MAC) noticesNeeded() int {
-	if m.now < m.episode.radarUntil {
+	if m.radarBinds() {
 		return radarNotices
 	}
 	return 1
@@ -68,7 +74,7 @@ func (m *MAC) noticesNeeded() int {
 // neighboursKnow reports whether a notice is in force that says as much as the node's would.
 func (m *MAC) neighboursKnow() bool {
 	told := m.warnings.longest(m.now)
-	return told != nil && (told.binding || m.now >= m.episode.radarUntil)
+	return told != nil && (told.binding || !m.radarBinds())
 }
 
 // remind answers a frame from a neighbour that evidently does not know of the primary user.
@@ -101,7 +107,7 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 		m.counters.NoticesHeard++
 		m.host.Notify(Event{Kind: Told, Start: r.End - m.timing.notice, End: r.End, Peer: f.From, Signal: f.Signal})
 	}
-	if m.episode.active() && (f.Kind != Notice || m.now < m.episode.radarUntil && !m.neighboursKnow()) {
+	if m.episode.active() && (f.Kind != Notice || m.radarBinds() && !m.neighboursKnow()) {
 		m.remind()
 	}
 
@@ -184,8 +190,7 @@ func (m *MAC) stepNotices() {
 	if e.active() {
 		m.frame.Age = uint8(ageOf(start + m.timing.notice - e.since))
 	}
-	// Neighbours must not begin another non-occupancy for a radar whose own is over.
-	if e.signal.Kind == sensing.Radar && m.now >= e.radarUntil && m.cfg.NonOccupancy > 0 {
+	if e.signal.Kind == sensing.Radar && m.cfg.NonOccupancy > 0 && !m.radarBinds() {
 		m.frame.Signal.Kind = sensing.Unclassified
 	}
 	n.owed, n.at, n.end = n.owed-1, 0, m.transmit(start, controlRate, 0)

@@ -1,5 +1,6 @@
 # USRP B200 or B210, on USB 3. Read docs/guides/hardware.md first: too much gain can destroy the receiver.
 # Tested against an emulated device, not yet on a radio.
+profile: field            # protects real primary users; every node of a network needs the same
 radio:
   driver: soapy           # fail if the radio is missing, instead of using the loopback
   args: driver=uhd,type=b200   # with several attached, add serial=...

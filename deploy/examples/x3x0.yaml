@@ -1,5 +1,6 @@
 # USRP X300 or X310, with an SBX, UBX or WBX. Read docs/guides/hardware.md first: too much gain can destroy the receiver.
 # Tested against an emulated device, not yet on a radio.
+profile: field            # protects real primary users; every node of a network needs the same
 radio:
   driver: soapy           # fail if the radio is missing, instead of using the loopback
   args: driver=uhd,type=x300,addr=192.168.10.2,master_clock_rate=200e6

@@ -4,6 +4,7 @@
 # Read /usr/share/doc/fdmacd/docs/guides/hardware.md first: too much gain can destroy a receiver.
 # A file for each kind of radio is in /usr/share/doc/fdmacd/examples.
 # `fdmacd config show` lists every key, and `fdmacd config check -c FILE` checks a file.
+profile: field        # protects real primary users; every node of a network needs the same
 radio:
   driver: soapy       # loopback runs a simulated channel, and needs nothing else here
   args:               # which radio, such as driver=uhd,serial=31A; see fdmacd probe

@@ -116,7 +116,7 @@ func TestLoadNamesWhatIsWrong(t *testing.T) {
 		"{}":                                               "no version",
 		"{" + good + "} x":                                 "not a calibration file",
 		"{" + good + `,"xi":NaN}`:                          "not a calibration file",
-		`{"version":2,"noise_dbfs":{}}`:                    "version 2 is newer",
+		`{"version":3,"noise_dbfs":{}}`:                    "version 3 is newer",
 		`{"version":1,"sample_rate_hz":6e6}`:               "noise_dbfs is missing",
 		"{" + good + `,"zeta":1e999}`:                      "zeta cannot be",
 		"{" + head + `,"noise_dbfs":7}`:                    "noise_dbfs is 7",

@@ -22,19 +22,27 @@ func TestVariantsCarryData(t *testing.T) {
 		sets    string
 		minMbps float64
 	}{
-		"half duplex":       {"mac.mode=hd", 7},
-		"broadcast":         {"port.peer=broadcast", 1.2},
-		"fragment detector": {"sensing.detector=fragment", 8},
-		"no clearance":      {"mac.clearance=false", 11},
-		"weak link":         {"channel.snr=9dB", 2},
-		"offset and delay":  {"channel.frequency_offset=48kHz channel.delay=10us", 11},
-		"longest delay":     {"channel.delay=71.68us", 11},
-		"slow radio":        {"radio.turnaround=2.5ms radio.write_ahead=8ms", 8},
-		"fast radio":        {"radio.turnaround=10us radio.write_ahead=10us", 13.5},
-		"clipping link":     {"channel.snr=60dB", 1},
-		"small packets":     {"port.size=16", 0.3},
-		"wide channel":      {"radio.sample_rate=20MHz", 25},
-		"paper, 5 pairs":    {"profile=paper channel.pairs=5", 2},
+		"half duplex":              {"mac.mode=hd", 7},
+		"broadcast":                {"port.peer=broadcast", 1.2},
+		"fragment detector":        {"sensing.detector=fragment", 8},
+		"no clearance":             {"mac.clearance=false", 11},
+		"weak link":                {"channel.snr=9dB", 2},
+		"offset and delay":         {"channel.frequency_offset=48kHz channel.delay=10us", 11},
+		"longest delay":            {"channel.delay=71.68us", 11},
+		"slow radio":               {"radio.turnaround=2.5ms radio.write_ahead=8ms", 8},
+		"fast radio":               {"radio.turnaround=10us radio.write_ahead=10us", 13.5},
+		"clipping link":            {"channel.snr=60dB", 1},
+		"small packets":            {"port.size=16", 0.3},
+		"wide channel":             {"radio.sample_rate=20MHz", 25},
+		"field, half duplex":       {"profile=field mac.mode=hd", 7},
+		"field, slow radio":        {"profile=field radio.turnaround=3ms radio.write_ahead=6ms", 6},
+		"field, narrow channel":    {"profile=field radio.sample_rate=2MHz", 1.9},
+		"field, wide channel":      {"profile=field radio.sample_rate=20MHz", 25},
+		"field, broadcast":         {"profile=field port.peer=broadcast", 1},
+		"field, weak link":         {"profile=field channel.snr=9dB", 2},
+		"field, clipping link":     {"profile=field channel.snr=60dB", 1},
+		"field, fragment detector": {"profile=field sensing.detector=fragment", 6},
+		"paper, 5 pairs":           {"profile=paper channel.pairs=5", 2},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -60,7 +68,7 @@ func TestStepsAllocateNothing(t *testing.T) {
 	for name, c := range map[string]struct {
 		sets  string
 		steps int
-	}{"testbed": {"", 1000}, "half duplex": {"mac.mode=hd", 1000}, "paper": {"profile=paper", 150_000}} {
+	}{"testbed": {"", 1000}, "half duplex": {"mac.mode=hd", 1000}, "paper": {"profile=paper", 150_000}, "field": {field + " mac.holdoff=5ms", 3000}} {
 		t.Run(name, func(t *testing.T) {
 			n := build(t, Options{Seed: 1}, c.sets, busyPrimary)
 			buf := make([]complex64, n.step)

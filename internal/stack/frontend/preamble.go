@@ -1,7 +1,7 @@
 package frontend
 
 import (
-	"math/cmplx"
+	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
@@ -17,8 +17,9 @@ const (
 	// later as a carrier would. The two correlations differ by 0.85 of its power. leastRepeat of the
 	// window's power finds one from an SNR of about -1 dB.
 	leastRepeat = 0.35
-	// Pieces under raisedRatio times the noise floor are not worth a correlation.
-	raisedRatio = 1.3
+	// Pieces under pieceRatio times the noise floor are not worth a correlation. Windows under
+	// raisedRatio hold no burst.
+	pieceRatio, raisedRatio = 1.5, 1.3
 	// The burst is over once less than leftShare of the preamble's power is left.
 	leftShare = 0.125
 	// Once a frame's header has told its end, its preamble explains only overhangSamples more. That is a
@@ -66,9 +67,14 @@ func (w *preambleWatch) flag(t int64) *bool {
 // take judges the next piece. x holds it, after the period before it.
 func (w *preambleWatch) take(x []complex64) {
 	piece := sums{energy: dsp.Energy(x[period:])}
-	if w.floor > 0 && piece.energy > raisedRatio*w.floor {
+	if w.floor > 0 && piece.energy > pieceRatio*w.floor {
 		piece.earlier = dsp.Energy(x[:pieceSamples])
 		piece.atSample, piece.atPeriod = dsp.Dot(x[period:], x[period-1:len(x)-1]), dsp.Dot(x[period:], x[:pieceSamples])
+	}
+	if piece.earlier == 0 && w.last.earlier == 0 && w.next >= w.until() { // as nearly always
+		*w.flag(w.next), w.repeat = false, 0
+		w.last, w.next = piece, w.next+pieceSamples
+		return
 	}
 	energy := piece.energy + w.last.energy
 	periodic := magnitude(piece.atPeriod + w.last.atPeriod)
@@ -108,10 +114,7 @@ func (w *preambleWatch) frameEnded(start, end int64) {
 }
 
 func magnitude(z complex64) float32 {
-	if z == 0 {
-		return 0
-	}
-	return float32(cmplx.Abs(complex128(z)))
+	return float32(math.Sqrt(float64(real(z))*float64(real(z)) + float64(imag(z))*float64(imag(z))))
 }
 
 // covers reports whether any sample from start to end lies in such a burst.

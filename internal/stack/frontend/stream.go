@@ -272,6 +272,9 @@ func (s *Stream) Next(limit int64) (b Block, ok bool) {
 		b.End = min(b.End, (b.Start/s.block+1)*s.block)
 		b.IQ = s.samples(b.Start, b.End)
 		b.Energy = float64(dsp.Energy(b.IQ))
+		if b.Clipped != sensing.Unsensed && dsp.Peak(b.IQ) < dsp.ClipLevel {
+			b.Clipped = sensing.Unsensed // something next to it clipped, so it was left uncancelled
+		}
 		b.Preamble = s.preambles != nil && s.preambles.covers(b.Start, b.End)
 	}
 	s.settled = b.End

@@ -16,9 +16,9 @@ const (
 	// pilotBins on each side are searched, which is 30 kHz. That allows for a station's own
 	// offset, and for the error of the receiver's oscillator.
 	pilotBins = 20
-	// The filter spans pilotTaps decimated samples. What could alias into the bins is 70 dB down.
-	pilotTaps   = 8
-	pilotBeta   = 7
+	// The filter spans pilotTaps decimated samples. What could alias onto the pilot is 58 dB down.
+	pilotTaps   = 5
+	pilotBeta   = 5.5
 	pilotCutoff = 0.41 // of the decimated rate
 	// pilotDesign is the pilot's power over the noise in its bin. ATSC at -21 dB in 6 MHz gives
 	// 2, or 1.6 where its pilot falls between two bins.

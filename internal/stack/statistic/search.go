@@ -1,5 +1,7 @@
 package statistic
 
+import "math"
+
 const (
 	// leadNats bounds a candidate's sum, so that one that has gone is soon overtaken.
 	leadNats = 16
@@ -25,19 +27,16 @@ func newSearch(candidates int) search {
 
 // step takes the evidence for the leader, chooses the next one, and returns the evidence of the step.
 func (s *search) step(leaderNats float64) float64 {
-	var highest float32
+	// Positive floats are in the order of their bits. Comparing those needs no branch, which noise
+	// would make the processor guess wrong half the time.
+	var highest int32
+	sums := s.sums[:len(s.nats)]
 	for i, nats := range s.nats {
-		sum := s.sums[i] + nats
+		sum := int32(math.Float32bits(sums[i] + nats))
 		if sum > highest {
 			highest, s.leader = sum, i
 		}
-		switch { // the built-in min and max are slower, for the sake of NaN
-		case sum > leadNats:
-			sum = leadNats
-		case !(sum > 0):
-			sum = 0
-		}
-		s.sums[i] = sum
+		sums[i] = math.Float32frombits(uint32(min(max(sum, 0), int32(math.Float32bits(leadNats)))))
 	}
 	if surprise := float64(s.nats[s.leader] - surpriseNats); surprise > 0 {
 		return max(leaderNats, surprise)

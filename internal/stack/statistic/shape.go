@@ -114,11 +114,12 @@ func (l *learner) adopt(s Shape, segments, stated float64) {
 func (l *learner) gain(power *Spectrum, segments float64) float32 {
 	const width = Bins / gainParts
 	var parts [gainParts]float32
-	for k, p := range power {
-		parts[k/width] += p * l.whiten[k]
-	}
 	for i := range parts {
-		parts[i] /= l.partWeights[i]
+		var sum float32
+		for k := i * width; k < (i+1)*width; k++ {
+			sum += power[k] * l.whiten[k]
+		}
+		parts[i] = sum / l.partWeights[i]
 	}
 	slices.Sort(parts[:])
 	// The median of a gamma distribution lies a third of its variance under its mean.

@@ -15,7 +15,7 @@ const (
 
 	// Spectra are averaged over epochSeconds, but over at least epochSegments. An epoch that a frame
 	// cuts short counts if it has leastSegments.
-	epochSeconds                 = 1e-3
+	epochSeconds                 = 1.25e-3
 	epochSegments, leastSegments = 8, 2
 
 	// The shape in silence is first learnt from longestStage, which is over before the noise floor is
@@ -235,7 +235,11 @@ func (s *Subband) Signal() sensing.Signal {
 		power := max(s.recent[k], 0) * s.quiet.Power[k]
 		excess, moment = excess+power, moment+power*float32(k)
 	}
-	snr := excess / Bins
+	var noise float32 // without the spurs
+	for k, p := range s.quiet.Power {
+		noise += p * s.quiet.weight[k]
+	}
+	snr := excess / noise
 	// A wide signal also changes the shape, unless it has that of the noise. So does stale leakage.
 	wide := float32(wideInSilence)
 	if s.label == sensing.Own {
