@@ -81,17 +81,19 @@ func keyTables() string {
 		return "`" + text + "`"
 	}
 	var b strings.Builder
-	current, paper := "", defaults("paper").settings()
+	current := ""
 	for i, s := range defaults(defaultProfile).settings() {
 		if section, _, _ := strings.Cut(s.key, "."); section != current {
 			current = section
-			fmt.Fprintf(&b, "\n### %s\n\n| Key | Default | In `paper` | Accepts | Meaning |\n|---|---|---|---|---|\n", section)
+			fmt.Fprintf(&b, "\n### %s\n\n| Key | Default | In other profiles | Accepts | Meaning |\n|---|---|---|---|---|\n", section)
 		}
-		inPaper := ""
-		if paper[i].format() != s.format() {
-			inPaper = code(paper[i].format())
+		var others []string
+		for _, profile := range profileNames() {
+			if value := defaults(profile).settings()[i].format(); value != s.format() && s.key != profileKey {
+				others = append(others, profile+": "+code(value))
+			}
 		}
-		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s |\n", s.key, code(s.format()), inPaper, s.accepts, strings.ReplaceAll(s.doc, "*", `\*`))
+		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s |\n", s.key, code(s.format()), strings.Join(others, "; "), s.accepts, strings.ReplaceAll(s.doc, "*", `\*`))
 	}
 	return b.String()
 }
