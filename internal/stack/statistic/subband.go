@@ -66,10 +66,10 @@ type Subband struct {
 	quiet, own learner
 	ownSince   int64 // when own was made
 	search     search
-	// recent is the contrast in each bin over the last few epochs. wideSNR is the power over the
-	// floor in the whole band, likewise.
-	recent  Spectrum
-	wideSNR float32
+	// latest is the contrast in each bin in the last epoch, and recent that over the last few. wideSNR
+	// is the power over the floor in the whole band, over the last few.
+	latest, recent Spectrum
+	wideSNR        float32
 	// strongDesign is 0 unless the channel is occupied.
 	strongDesign float64
 }
@@ -199,7 +199,7 @@ func (s *Subband) weigh(noise *learner, power *Spectrum, gain float32, segments 
 	scale := 1 / gain
 	for k, p := range power {
 		contrast := p*scale*noise.whiten[k] - noise.weight[k]
-		sums[k+1], s.recent[k] = sums[k]+float64(contrast), smooth(s.recent[k], contrast)
+		sums[k+1], s.latest[k], s.recent[k] = sums[k]+float64(contrast), contrast, smooth(s.recent[k], contrast)
 	}
 	sum := func(b band) float64 { return sums[int(b.first)+b.width()] - sums[b.first] }
 
@@ -230,10 +230,11 @@ func (s *Subband) Signal() sensing.Signal {
 	b := bands[s.search.leader]
 	// The signal may reach into the band's neighbours.
 	from, to := max(int(b.first)-b.width()/2-1, 0), min(int(b.first)+b.width()*3/2+1, Bins)
-	var excess, moment float32
+	var excess, moment, latestExcess float32
 	for k := from; k < to; k++ {
 		power := max(s.recent[k], 0) * s.quiet.Power[k]
 		excess, moment = excess+power, moment+power*float32(k)
+		latestExcess += s.latest[k] * s.quiet.Power[k]
 	}
 	var noise float32 // without the spurs
 	for k, p := range s.quiet.Power {
@@ -248,5 +249,6 @@ func (s *Subband) Signal() sensing.Signal {
 	if !(snr > 0) || s.wideSNR > wide && snr < s.wideSNR/4 {
 		return sensing.Signal{Kind: sensing.Wideband, Width: 1, SNR: max(s.wideSNR, 0)}
 	}
+	snr = max(snr, latestExcess/noise) // a strong signal is found before the average has caught up
 	return sensing.Signal{Kind: sensing.Narrowband, Centre: moment/excess/Bins - 0.5, Width: float32(b.width()) / Bins, SNR: snr}
 }

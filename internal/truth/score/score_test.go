@@ -7,10 +7,10 @@ import (
 	"github.com/fdmacd/fdmacd/mac"
 )
 
-// play scores events against a primary user that is active from 1000 to 2000.
+func activeFrom1000To2000(start, end int64) int64 { return max(0, min(end, 2000)-max(start, 1000)) }
+
 func play(events ...mac.Event) Score {
-	s := New(func(start, end int64) int64 { return max(0, min(end, 2000)-max(start, 1000)) },
-		Channel{Signal: 30, Primary: 8, SelfInterference: 1}, NewFindings(func() uint64 { return 0 }, 100))
+	s := New(activeFrom1000To2000, Channel{Signal: 30, Primary: 8, SelfInterference: 1}, NewFindings(func() uint64 { return 0 }, 100))
 	for _, e := range events {
 		s.Note(e)
 	}

@@ -54,6 +54,27 @@ func TestWhy(t *testing.T) {
 	}
 }
 
+func TestASilentNodeSaysWhatWasHeard(t *testing.T) {
+	pilot, radar := sensing.Signal{Kind: sensing.Pilot, Centre: -0.25, Width: 0.125, SNR: 10}, sensing.Signal{Kind: sensing.Radar}
+	for _, c := range []struct {
+		silence   mac.Silence
+		why, keys string
+	}{
+		{mac.Silence{Cause: mac.PrimaryFound, Signal: pilot}, "It hears a primary user: a TV pilot at -0.25 MHz.",
+			`"silence":{"cause":"primary","peer":null,"remaining_s":null},"heard":{"kind":"pilot","offset_hz":-250000,"width_hz":125000,"snr_db":10,"ago_s":0}`},
+		{mac.Silence{Cause: mac.HoldingOff, Signal: pilot, Until: 2.03e6}, "clear for another 30 ms", `"cause":"holdoff","peer":null,"remaining_s":0.03`},
+		{mac.Silence{Cause: mac.NoticeHeard, Signal: pilot, Peer: mac.Address{5: 7}, Until: 3.5e6}, "00:07 has found a TV pilot", `"peer":"00:00:00:00:00:07","remaining_s":1.5`},
+		{mac.Silence{Cause: mac.NonOccupancy, Signal: radar, Until: 12e6}, "recognised radar at +0.00 MHz, so it stays off the channel for another 10 s", `"snr_db":null`},
+	} {
+		s := New(example(func(n *network.NodeStatus) {
+			n.Silence, n.LastSignal, n.LastSignalAt = c.silence, c.silence.Signal, n.Now
+		}), true)
+		if text, err := json.Marshal(s); err != nil || !strings.Contains(s.Why, c.why) || !strings.Contains(string(text), c.keys) {
+			t.Errorf("got %s, %v; want %q and %s", text, err, c.why, c.keys)
+		}
+	}
+}
+
 func TestPulse(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var p Pulse

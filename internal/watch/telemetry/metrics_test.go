@@ -39,6 +39,9 @@ func example() network.Status {
 		sender.Ledger.Accounts[i].Latency.Add(samples)
 	}
 	receiver.Number = 1
+	receiver.LastSignal = sensing.Signal{Kind: sensing.Narrowband, Centre: -0.25, Width: 0.0625, SNR: 0.5}
+	receiver.MAC.Findings[sensing.Narrowband], receiver.MAC.NoticesSent = 2, 7
+	receiver.Silence, receiver.SilenceSamples[mac.HoldingOff] = mac.Silence{Cause: mac.HoldingOff, Until: 50e3}, 2.5e6
 	receiver.Address, receiver.Port.DeliveredBytes = mac.Address{2, 0, 0, 0, 0, 1}, 2.5e6
 	return s
 }

@@ -31,7 +31,9 @@ type rig struct {
 	latency          int64
 	// intruder is when a signal 3 dB under the noise is on the air.
 	intruder primary.Span
-	onWrite  func()
+	// spur is the power of a carrier at a quarter of the sample rate, over the noise.
+	spur    float64
+	onWrite func()
 
 	noise *dsp.Noise
 	gains []float64
@@ -93,6 +95,9 @@ func (r *rig) Read(buf []complex64) (int64, int, error) {
 		}
 	}
 	add(r.intruder, 0.5)
+	for i := range n {
+		buf[i] += complex(float32(math.Sqrt(r.spur*r.c.Channel.Noise.Linear())), 0) * [4]complex64{1, 1i, -1, -1i}[(start+int64(i))%4]
+	}
 	if len(r.sent) > 0 && r.zeta > 0 {
 		add(r.sent[len(r.sent)-1], r.zeta*dsp.PowerRatio(r.xi*(r.gain()-30)))
 	}
@@ -137,6 +142,15 @@ func TestRampFindsTheResidualsLaw(t *testing.T) {
 	if !strings.Contains(strings.Join(got.Warnings, ""), "radio.tx_gain is 59dB") {
 		t.Errorf("warnings %q", got.Warnings)
 	}
+}
+
+func TestTheShapeHoldsASpur(t *testing.T) {
+	r := newRig(t, "radio.tx_gain=20")
+	r.spur = 0.25
+	shape := r.measure(brief).NoiseShape.PowerDB
+	// A Hann window leaves two thirds of a carrier in its bin, and the mean of all bins is 1.25.
+	near(t, "the spur's bin", shape[192], dsp.Decibels((1+0.25*256*2/3)/1.25), 0.2)
+	near(t, "the bin opposite", shape[64], dsp.Decibels(1/1.25), 0.3)
 }
 
 func TestRampStopsShortOfClipping(t *testing.T) {

@@ -1,0 +1,59 @@
+package frontend
+
+import (
+	"math"
+	"math/cmplx"
+	"testing"
+
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/stack/phy"
+)
+
+func TestAPreambleExplainsItsBurstAndNothingElse(t *testing.T) {
+	const from, length = 2000, 20_000
+	frame := func(bytes int, power float32, at int) func([]complex64) {
+		return func(x []complex64) {
+			tx, samples := phy.NewTransmitter(power), make([]complex64, phy.Airtime(6, bytes))
+			tx.Load(6, make([]byte, bytes), uint8(1+bytes%127))
+			tx.Read(samples)
+			for i, v := range samples {
+				x[at+i] += v
+			}
+		}
+	}
+	noise := func(x []complex64) { dsp.NewNoise(2).Add(x[from:from+8000], 0.01) }
+	carrier := func(x []complex64) {
+		for i := from; i < from+8000; i++ {
+			x[i] += complex64(cmplx.Rect(0.1, 2*math.Pi*float64(i)/period))
+		}
+	}
+	for name, c := range map[string]struct {
+		signals []func([]complex64)
+		end     int // of what is explained, or 0
+	}{
+		"a frame":                    {[]func([]complex64){frame(200, 0.01, from)}, from + phy.Airtime(6, 200)},
+		"a frame at 3 dB":            {[]func([]complex64){frame(200, 2e-5, from)}, from + phy.Airtime(6, 200)},
+		"two that collide":           {[]func([]complex64){frame(20, 0.01, from), frame(300, 0.005, from+37)}, from + 37 + phy.Airtime(6, 300)},
+		"a strong one in a weak one": {[]func([]complex64){frame(400, 1e-4, from), frame(20, 0.01, from+3000)}, from + phy.Airtime(6, 400)},
+		"a burst of noise":           {[]func([]complex64){noise}, 0},
+		"a carrier":                  {[]func([]complex64){carrier}, 0},
+	} {
+		const floor, slack = 1e-5, 4 * pieceSamples
+		x := make([]complex64, length)
+		dsp.NewNoise(1).Fill(x, floor)
+		for _, add := range c.signals {
+			add(x)
+		}
+		w := preambleWatch{floor: floor * pieceSamples, next: pieceSamples, inBurst: make([]bool, 512)}
+		for w.next+pieceSamples <= length {
+			w.take(x[w.next-period : w.next+pieceSamples])
+		}
+		for at := pieceSamples; at < length-slack; at += pieceSamples {
+			inside, outside := at >= from && at < c.end, c.end == 0 || at < from-slack || at > c.end+slack
+			if got := w.covers(int64(at), int64(at+1)); got && outside || !got && inside {
+				t.Errorf("%s, which ends at %d: covers(%d) is %v", name, c.end, at, got)
+				break
+			}
+		}
+	}
+}
