@@ -95,3 +95,12 @@ func TestLongFieldRecognisesRadarAtFullLoad(t *testing.T) {
 		}
 	})
 }
+
+func TestLongHalfDuplexMissesBriefRadar(t *testing.T) {
+	scenes := strings.Fields("radar2 radar0 radar1 radar3 radar4 radar6 radar5")[:scale(1, 7)]
+	eachRow(t, scale(4, 30), "mac.mode=hd", scenes, func(t *testing.T, row Row) {
+		if row.Name == "radar2" && row.RadarsFound >= row.Arrivals {
+			t.Error("a train that is shorter than a fragment was always recognised")
+		}
+	})
+}
