@@ -3,6 +3,7 @@ package config
 import (
 	"math"
 	"net"
+	"slices"
 	"net/netip"
 	"strings"
 )
@@ -38,8 +39,10 @@ func clearanceIsOn(p plan) *finding {
 }
 
 func primaryIsHeardEverywhere(p plan) *finding {
+	// With notices, one node that hears it is enough.
+	told := p.MAC.Notices && (!p.builtIn || slices.ContainsFunc(p.PrimarySNRs(2*p.Channel.Pairs), p.findsPrimaryAt))
 	for _, l := range p.Channel.Links.FromPrimary() {
-		if p.simulated && p.Primary.Enabled && l.SNR < p.Sensing.DesignSNR && !p.MAC.Notices {
+		if p.simulated && p.Primary.Enabled && !p.findsPrimaryAt(l.SNR) && !told {
 			return blame("channel.links", "node %d hears the primary user below sensing.design_snr (%v), so it does not protect it", l.To, p.Sensing.DesignSNR).
 				try("channel.links", "")
 		}
@@ -48,7 +51,7 @@ func primaryIsHeardEverywhere(p plan) *finding {
 }
 
 func primaryIsAudible(p plan) *finding {
-	if !p.simulated || !p.Primary.Enabled || p.Primary.SNR >= p.Sensing.DesignSNR || p.statisticFindsPrimary() {
+	if !p.simulated || !p.Primary.Enabled || p.findsPrimaryAt(p.Primary.SNR) {
 		return nil
 	}
 	return blame("primary.snr", "below sensing.design_snr (%v), so this primary user is not protected", p.Sensing.DesignSNR).

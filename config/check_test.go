@@ -86,6 +86,8 @@ var warned = []violation{
 	{"sensing.statistics=subband primary.waveform=microphone primary.speaker=silent", "primary.offset"},
 	{"radio.ether=/run/ether channel.notice_loss=10%", "channel.notice_loss"},
 	{"channel.links=pu>0=off", "channel.links"},
+	{"profile=field channel.links=pu>0=off,pu>1=off", "channel.links"},
+	{"profile=field primary.waveform=microphone primary.snr=-22 mac.evacuation=1s", "primary.snr"},
 	{"channel.flows=0>1 port.kind=none", "channel.flows"},
 	{hardware + "channel.flows=0>1", "channel.flows"},
 	{"channel.doppler=70Hz", "channel.doppler"},

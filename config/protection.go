@@ -66,10 +66,16 @@ func noticesAreLost(p plan) *finding {
 	return blame("channel.notice_loss", "ignored, because only the built-in network loses notices on purpose").try("channel.notice_loss", "0")
 }
 
-// statisticFindsPrimary reports whether the simulated primary user is of a kind that a statistic
-// finds below the design SNR. How far below is for `fdmacd assess` to say.
-func (p plan) statisticFindsPrimary() bool {
+// faintestMeasured is the lowest level at which the statistics are known to find their signals.
+const faintestMeasured Decibels = -21
+
+// findsPrimaryAt reports whether a node finds the simulated primary user at a level, by the energy or by a statistic.
+func (p plan) findsPrimaryAt(snr Decibels) bool {
 	switch w := p.Primary.Waveform; {
+	case snr >= p.Sensing.DesignSNR:
+		return true
+	case snr < faintestMeasured:
+		return false
 	case w == WaveformATSC:
 		return p.weighs(StatisticPilot)
 	case w == WaveformMicrophone || w == WaveformTDMA:

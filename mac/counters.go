@@ -24,7 +24,7 @@ type Counters struct {
 
 	// FullDuplexSamples and HalfDuplexSamples are the airtime of data frames.
 	FullDuplexSamples, HalfDuplexSamples uint64
-	// Alarms counts the times that the detector turned busy. LateEvacuations counts
+	// Alarms counts the times that the detector or a notice made the node busy. LateEvacuations counts
 	// those in which, by the detector's estimate, the node left after the deadline.
 	Alarms, LateEvacuations uint64
 	// Findings counts the Found events by their sensing.Kind.

@@ -144,13 +144,25 @@ func (m *MAC) judge() {
 	case r.halfDuplex():
 		m.startBurst(start+m.cfg.HalfDuplexSensing, start+m.cfg.Fragment-m.timing.request)
 	default:
-		// The receiver needs a pause to notice that a cut frame has ended.
-		m.startBurst(max(end, m.medium.ownEnd+max(m.cfg.SIFS, m.cfg.Gap)), r.end)
-		if m.cfg.Gap > 0 {
-			r.resumeAt = r.from
-		}
+		m.resume(end)
 	}
 	m.openWindow()
+}
+
+// resume starts the next full-duplex burst after a cut, not before the given time.
+func (m *MAC) resume(at int64) {
+	r, offAir := &m.hold, m.medium.ownEnd
+	// The receiver needs a pause to notice that a cut frame has ended.
+	at = max(at, offAir+m.cfg.SIFS)
+	switch {
+	case m.cfg.Gap == 0:
+		m.startBurst(at, r.end)
+	case offAir+m.cfg.Gap >= r.end: // after a gap, there would be no time left even for the closing frame
+		m.startBurst(at, at)
+	default:
+		m.startBurst(max(at, offAir+m.cfg.Gap), r.end)
+		r.resumeAt = r.from
+	}
 }
 
 // finish leaves the fragments behind.

@@ -106,7 +106,7 @@ func (m *MAC) find(s Sensing, news bool) {
 	m.counters.Findings[s.Signal.Kind]++
 	m.host.Notify(Event{Kind: Found, Start: s.Since, End: m.now, Signal: s.Signal})
 	if before == sensing.NoSignal || before != sensing.Radar && s.Signal.Kind == sensing.Radar {
-		m.announce(before == sensing.NoSignal)
+		m.announce(before == sensing.NoSignal, s.Since)
 	}
 }
 

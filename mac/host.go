@@ -114,7 +114,7 @@ const (
 	Verdict
 	// Burst: data frames for Peer were on the air from Start to End.
 	Burst
-	// Evacuated: the detector turned busy. Start is the estimated arrival of the
+	// Evacuated: the node turned busy. Start is the estimated arrival of the
 	// primary user, and End the end of what the node radiated after it, or Start.
 	Evacuated
 	// Unanswered: Peer did not reply in time, and the backoff window has doubled.

@@ -214,6 +214,9 @@ func (m *MAC) noteEvacuation(onset int64) {
 func (m *MAC) Carrier(now int64, busy bool, edge int64) {
 	m.setNow(now)
 	m.medium.carrier(busy, edge)
+	if !busy {
+		m.notices.carrierEnded(edge)
+	}
 }
 
 // Interrupt reports that samples up to now were lost, or came too late to act on.

@@ -13,8 +13,8 @@ const (
 	// what a node radiates at neighbours that do not obey.
 	mostNotices = 6
 	// A notice deafens all in range, and a brief radar is over before they could recognise it. So the first
-	// waits for 1/listenShare of the deadline. While a neighbour holds the channel, it waits only until
-	// half of that has passed since the arrival.
+	// waits for 1/listenShare of the deadline, but only until twice that has passed since the arrival, or
+	// half of it while a neighbour holds the channel.
 	listenShare = 10
 	// radarNotices is how often a radar is announced, since its own pulses spoil the first notices.
 	radarNotices = 3
@@ -34,6 +34,10 @@ type notices struct {
 	// taken to wait for the node while that is within the time-out.
 	warned   int
 	warnedAt int64
+	// spareFor, unless 0, is the start of a notice that was planned under a carrier. The one that is owed repeats it.
+	spareFor int64
+	// recalled says that all the all-clears for that one have gone out.
+	recalled bool
 	// end is that of the last notice of either kind.
 	end int64
 	// wasClear says that the node has been clear at some time, so it knows when a primary user arrives.
@@ -44,17 +48,19 @@ type notices struct {
 
 // announce decides on the notice for a primary user that has just been found, or recognised as radar.
 // That notice is radiation, so it is left out if it would be late, or if a neighbour has sent it. A weak
-// signal may have come before its estimated arrival, so a quarter of the deadline is kept in hand.
-func (m *MAC) announce(first bool) {
+// signal may have come before since, its estimated arrival, so a quarter of the deadline is kept in hand.
+// A Silent node only answers, here as elsewhere.
+func (m *MAC) announce(first bool, since int64) {
 	n := &m.notices
 	if first {
-		n.owed, n.at, n.warned, n.listenUntil = 0, 0, 0, m.episode.since+m.cfg.Evacuation/listenShare/2
+		listen := m.cfg.Evacuation / listenShare
+		n.owed, n.at, n.warned, n.listenUntil = 0, 0, 0, since+listen/2
 		if m.medium.reservedUntil(m.cfg.Address) <= m.now {
-			n.listenUntil = m.now + m.cfg.Evacuation/listenShare
+			n.listenUntil = min(m.now+listen, since+2*listen)
 		}
 	}
-	if m.cfg.NoticeTimeout > 0 && n.wasClear && !m.neighboursKnow() {
-		n.owed, n.deadline = m.noticesNeeded(), m.episode.since+m.cfg.Evacuation*3/4
+	if m.cfg.NoticeTimeout > 0 && n.wasClear && m.mode != Silent && !m.neighboursKnow() {
+		n.owed, n.deadline, n.spareFor = m.noticesNeeded(), since+m.cfg.Evacuation*3/4, 0
 	}
 }
 
@@ -84,17 +90,24 @@ func (m *MAC) remind() {
 		n.warned = 0
 	}
 	if n.warned < mostNotices {
-		n.owed, n.deadline = max(n.owed, 1), never
+		n.owed, n.deadline, n.spareFor = max(n.owed, 1), never, 0
 	}
 	if n.listenUntil > m.earliest() {
 		n.listenUntil, n.at = 0, 0
 	}
 }
 
+// carrierEnded drops the repeat of a notice that has turned out to miss the carrier.
+func (n *notices) carrierEnded(edge int64) {
+	if n.spareFor != 0 && edge <= n.spareFor {
+		n.owed, n.at, n.spareFor = 0, 0, 0
+	}
+}
+
 func (m *MAC) oweAllClear() {
 	n := &m.notices
-	n.owed, n.at = 0, 0
-	if n.warnedAt != 0 {
+	n.owed, n.at, n.spareFor = 0, 0, 0
+	if n.warnedAt != 0 && !n.recalled {
 		n.owed, n.deadline = allClears, n.warnedAt+m.cfg.NoticeTimeout
 	}
 }
@@ -128,7 +141,7 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 	if m.episode.active() && m.neighboursKnow() {
 		n.owed, n.at = 0, 0
 	}
-	// A forged age must not pass for a missed deadline of ours.
+	// The age may be forged, so it is believed only up to the deadline.
 	m.restrain(r.End - min(age(f.Age).samples(), m.cfg.Evacuation))
 }
 
@@ -195,12 +208,14 @@ func (m *MAC) stepNotices() {
 	}
 	n.owed, n.at, n.end = n.owed-1, 0, m.transmit(start, controlRate, 0)
 	// Under a carrier the first notice may meet a frame, and the node may not hear what would remind it.
-	if e.active() && n.warned == 0 && m.medium.busy {
-		n.owed = max(n.owed, 1)
+	n.spareFor = 0
+	if e.active() && n.warned == 0 && m.medium.busy && n.owed == 0 {
+		n.owed, n.spareFor = 1, start
 	}
 	if e.active() {
 		n.warned, n.warnedAt = n.warned+1, n.end
 	}
+	n.recalled = !e.active() && n.owed == 0
 	m.counters.NoticesSent++
 	m.host.Notify(Event{Kind: Notified, Start: start, End: n.end, Signal: m.frame.Signal})
 }

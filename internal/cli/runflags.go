@@ -53,7 +53,7 @@ func addRunFlags(cmd *cobra.Command, seed uint64, seedUsage string) *runFlags {
 	flags.StringSliceVar(&f.options.RecordOnly, "record-only", nil, "record only these `KINDS`: tx, rx, primary")
 	outputFlag(flags, &f.pcapPath, "pcap", "write the frames to `FILE` for Wireshark; it may be a named pipe")
 	if cmd.Name() != "ether" { // which has no MAC to report any
-		outputFlag(flags, &f.eventsPath, "events", "write a JSON line for each verdict, reservation and evacuation to `FILE`")
+		outputFlag(flags, &f.eventsPath, "events", "write a JSON line for each verdict, reservation, evacuation, finding and notice to `FILE`")
 	}
 	return f
 }

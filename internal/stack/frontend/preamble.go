@@ -25,16 +25,20 @@ const (
 	// Once a frame's header has told its end, its preamble explains only overhangSamples more. That is a
 	// control frame that collided with it unnoticed. A later preamble is one that starts over headSamples in.
 	overhangSamples, headSamples = 3072, 400
+	// Several carriers can mimic a preamble, but they go on repeating, and the rest of a frame does not.
+	// Nothing is explained while over steadyShare of the power has repeated, a period or half a period
+	// later, for about steadyPieces. For two carriers that share is at least a half.
+	steadyShare, steadyPieces = 0.3, 32
 )
 
 // longestBurst bounds how long one preamble can explain a signal.
 var longestBurst = int64(phy.Airtime(6, mac.MaxPayloadBytes+mac.DataOverheadBytes))
 
 // sums are those of a piece or a window: its energy, that of the samples a period earlier, and its
-// correlations at two lags.
+// correlations at three lags.
 type sums struct {
-	energy, earlier    float32
-	atSample, atPeriod complex64
+	energy, earlier            float32
+	atSample, atHalf, atPeriod complex64
 }
 
 // claim is what a preamble explains: all until the energy of a window falls under level, or up to until at the most.
@@ -56,6 +60,8 @@ type preambleWatch struct {
 	latestAt       int64
 	// repeat is the clearest that the latest preamble has been, and 0 once that has passed.
 	repeat float32
+	// steady is the share of the power that has lately repeated.
+	steady float32
 	// inBurst has a flag for each piece of the stream's history.
 	inBurst []bool
 }
@@ -70,7 +76,9 @@ func (w *preambleWatch) take(x []complex64) {
 	if w.floor > 0 && piece.energy > pieceRatio*w.floor {
 		piece.earlier = dsp.Energy(x[:pieceSamples])
 		piece.atSample, piece.atPeriod = dsp.Dot(x[period:], x[period-1:len(x)-1]), dsp.Dot(x[period:], x[:pieceSamples])
+		piece.atHalf = dsp.Dot(x[period:], x[period/2:len(x)-period/2])
 	}
+	w.steady = max(w.steady*(1-1.0/steadyPieces), 1e-3)                   // never denormal
 	if piece.earlier == 0 && w.last.earlier == 0 && w.next >= w.until() { // as nearly always
 		*w.flag(w.next), w.repeat = false, 0
 		w.last, w.next = piece, w.next+pieceSamples
@@ -79,7 +87,13 @@ func (w *preambleWatch) take(x []complex64) {
 	energy := piece.energy + w.last.energy
 	periodic := magnitude(piece.atPeriod + w.last.atPeriod)
 	// The end of a strong pulse among the earlier samples correlates with mere noise.
-	switch repeat := (periodic - magnitude(piece.atSample+w.last.atSample)) / max(energy, piece.earlier+w.last.earlier); {
+	whole := max(energy, piece.earlier+w.last.earlier)
+	if share := max(periodic, magnitude(piece.atHalf+w.last.atHalf)) / whole; share <= 2 { // not NaN
+		w.steady += share / steadyPieces
+	}
+	switch repeat := (periodic - magnitude(piece.atSample+w.last.atSample)) / whole; {
+	case w.steady > steadyShare:
+		w.latest.until, w.lowest.until, w.repeat = 0, 0, 0
 	case repeat > max(leastRepeat, w.repeat):
 		if w.next >= w.lowest.until || w.next < w.latest.until && w.latest.level <= w.lowest.level {
 			w.lowest = w.latest

@@ -57,3 +57,22 @@ func TestAPreambleExplainsItsBurstAndNothingElse(t *testing.T) {
 		}
 	}
 }
+
+func TestTwoMicrophonesAreNoPreamble(t *testing.T) {
+	const floor, length, sampleRateHz = 1e-5, 100_000, 6.25e6
+	for apartHz := 200e3; apartHz < 5e6; apartHz += 37e3 {
+		x := make([]complex64, length)
+		dsp.NewNoise(1).Fill(x, floor)
+		for i := range x {
+			turn := 2 * math.Pi * float64(i) / sampleRateHz
+			x[i] += complex64(cmplx.Rect(0.01, -apartHz/2*turn+15/3.9*math.Sin(3.9e3*turn)) + cmplx.Rect(0.01, apartHz/2*turn+32.6/13.4*math.Sin(13.4e3*turn)))
+		}
+		w := preambleWatch{floor: floor * pieceSamples, next: pieceSamples, inBurst: make([]bool, 2048)}
+		for w.next+pieceSamples <= length {
+			w.take(x[w.next-period : w.next+pieceSamples])
+		}
+		if w.covers(6250, length-pieceSamples) {
+			t.Errorf("%.0f kHz apart, they are still explained after 1 ms", apartHz/1e3)
+		}
+	}
+}

@@ -157,7 +157,7 @@ func (p *Pulse) weighBurst(background float32) float64 {
 
 	heard := pulse{at: float64(p.burstStart+int64(first)) + moment/energy, width: float32(len(core)), peak: p.peak}
 	kind, nats := sensing.Radar, p.trains.add(heard)
-	turn := dsp.Dot(p.burst[first+1:last+2], core) // the hang has left samples after the core
+	turn := dsp.Dot(core[1:], core[:len(core)-1])
 	centre, width := cmplx.Phase(complex128(turn))/(2*math.Pi), min(2/float64(len(core)), 1)
 	if c, ok := findChirp(core, p.sampleRateHz); ok {
 		nats, centre, width = max(nats, chirpNats), c.centre, math.Abs(c.sweep)

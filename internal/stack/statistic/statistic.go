@@ -5,7 +5,7 @@
 //   - Pilot finds a carrier near a known frequency, and needs to learn nothing.
 //   - Pulse recognises radar by its trains of pulses, or by a chirp.
 //
-// None uses a floor, so a receiver's gain may wander. None allocates after construction.
+// None measures against a floor, so a receiver's gain may wander. None allocates after construction.
 package statistic
 
 import "github.com/fdmacd/fdmacd/sensing"

@@ -149,7 +149,7 @@ var table = []section{
 			{"fd", func(v view) float64 { return float64(v.node.Transmitting.Busy) }},
 			{"hd", func(v view) float64 { return float64(v.node.Silent.Busy) }},
 		}),
-		perNode(counter, "sensing_alarms_total", "Times that the detector turned busy.",
+		perNode(counter, "sensing_alarms_total", "Times that the detector, or a neighbour's notice, made the node busy.",
 			func(v view) float64 { return float64(v.node.MAC.Alarms) }),
 		forEachNode(histogram("estimated_evacuation_seconds", "Time from the detector's estimate of an arrival until the node was off the air. An alarm that repeats the last one's times is left out.", estimatedDelays)),
 		perNode(counter, "estimated_deadline_misses_total", "Alarms after which, by the detector's own estimate, the node left the air too late.",
