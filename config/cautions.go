@@ -3,15 +3,15 @@ package config
 import (
 	"math"
 	"net"
-	"slices"
 	"net/netip"
+	"slices"
 	"strings"
 )
 
 // cautions are the rules without which the promises, or the link, are weaker.
 var cautions = []rule{
 	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, primaryIsHeardEverywhere, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
-	neighboursCanWarn, burstIsUsed, timeoutOutlastsHoldOff, radarIsRecognised, pilotIsSampled, microphoneIsOffCentre, noticesAreLost,
+	neighboursCanWarn, burstIsUsed, findingsAreRare, timeoutOutlastsHoldOff, radarIsRecognised, pilotIsSampled, microphoneIsOffCentre, narrowPrimaryIsNoSpur, noticesAreLost,
 	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, flowsAreUsed, patternHasRate, linkDopplerIsUsed, primaryDopplerIsUsed, windowFitsSenders,
@@ -54,7 +54,11 @@ func primaryIsAudible(p plan) *finding {
 	if !p.simulated || !p.Primary.Enabled || p.findsPrimaryAt(p.Primary.SNR) {
 		return nil
 	}
-	return blame("primary.snr", "below sensing.design_snr (%v), so this primary user is not protected", p.Sensing.DesignSNR).
+	unless := ""
+	if len(p.Statistics()) > 0 {
+		unless = ", unless a statistic finds it"
+	}
+	return blame("primary.snr", "below sensing.design_snr (%v), so this primary user is not protected%s", p.Sensing.DesignSNR, unless).
 		try("sensing.design_snr", p.Primary.SNR.String())
 }
 

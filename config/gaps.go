@@ -25,7 +25,7 @@ func (c *Config) Gaps() (gap, burst int64) {
 	if given, ok := c.MAC.Burst.Get(); ok {
 		return gap, max(c.Samples(given), 1)
 	}
-	return gap, max(c.safeBurst(), gap)
+	return gap, max(c.safeBurst(), c.neededGap())
 }
 
 // neededGap returns the time that neighbours need to find the design signal and to send their notices.

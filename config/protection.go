@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -24,6 +25,14 @@ func findingsHaveClearance(p plan) *finding {
 	}
 	return blame("mac.clearance", "without it a node starts whatever it has sensed, so sensing.statistics, mac.holdoff, mac.non_occupancy and mac.notices cannot keep it silent").
 		try("mac.clearance", "true")
+}
+
+func findingsAreRare(p plan) *finding {
+	if !p.FindsPrimaries() || p.Sensing.ConfirmLevel >= p.Sensing.AlarmLevel {
+		return nil
+	}
+	return blame("sensing.confirm_level", "under sensing.alarm_level (%v), so noise will often pass for a primary user and silence the network", p.Sensing.AlarmLevel).
+		try("sensing.confirm_level", fmt.Sprint(max(p.Sensing.AlarmLevel, 16)))
 }
 
 func timeoutOutlastsHoldOff(p plan) *finding {
@@ -59,6 +68,15 @@ func microphoneIsOffCentre(p plan) *finding {
 		try("primary.offset", "random")
 }
 
+func narrowPrimaryIsNoSpur(p plan) *finding {
+	u := &p.Primary
+	if !p.builtIn || !u.Enabled || !u.StartActive || u.SNR >= p.Sensing.DesignSNR || !p.findsPrimaryAt(u.SNR) || p.pilotShowsPrimary() || p.floorIsLearnt() || p.Sensing.Calibration != "" {
+		return nil
+	}
+	return blame("primary.start_active", "without a calibration the nodes learn this narrow primary user as a spur, and transmit over it until it pauses").
+		try("primary.start_active", "false")
+}
+
 func noticesAreLost(p plan) *finding {
 	if p.Channel.NoticeLoss == 0 || p.builtIn {
 		return nil
@@ -77,7 +95,7 @@ func (p plan) findsPrimaryAt(snr Decibels) bool {
 	case snr < faintestMeasured:
 		return false
 	case w == WaveformATSC:
-		return p.weighs(StatisticPilot)
+		return p.pilotShowsPrimary()
 	case w == WaveformMicrophone || w == WaveformTDMA:
 		return p.weighs(StatisticSubband)
 	}
@@ -86,5 +104,6 @@ func (p plan) findsPrimaryAt(snr Decibels) bool {
 
 // pilotShowsPrimary reports whether the simulated primary user is found without any floor.
 func (p plan) pilotShowsPrimary() bool {
-	return p.Primary.Waveform == WaveformATSC && p.weighs(StatisticPilot)
+	off := p.Primary.Offset.Hertz + atscPilotOffset - p.Sensing.PilotOffset
+	return p.Primary.Waveform == WaveformATSC && p.weighs(StatisticPilot) && !p.Primary.Offset.Random && max(off, -off) <= pilotReach
 }

@@ -60,11 +60,8 @@ func NewResampler(inHz, outHz float64) (*Resampler, error) {
 var resamplerWindow = kaiser.Window(resamplerBeta)
 
 func windowedSinc(t float64) float64 {
-	switch edge := t / resamplerReach; {
-	case t == 0:
-		return 1
-	case math.Abs(edge) < 1:
-		return math.Sin(math.Pi*t) / (math.Pi * t) * resamplerWindow(edge)
+	if edge := t / resamplerReach; math.Abs(edge) < 1 {
+		return kaiser.Sinc(t) * resamplerWindow(edge)
 	}
 	return 0
 }

@@ -39,7 +39,7 @@ type Silence struct {
 //	                     ▲                       │
 //	                     └───────a Signal────────┘
 type episode struct {
-	// signal is the latest of the most telling kind so far. Its Kind is NoSignal outside an episode.
+	// signal is the strongest of the most telling kind so far. Its Kind is NoSignal outside an episode.
 	signal sensing.Signal
 	// since is the earliest that the primary user may have arrived.
 	since int64
@@ -96,7 +96,7 @@ func (m *MAC) find(s Sensing, news bool) {
 	if !e.active() {
 		e.since = s.Since
 	}
-	if s.Signal.Kind >= before {
+	if s.Signal.Outranks(e.signal) {
 		e.signal = s.Signal
 	}
 	e.left = m.cfg.HoldOff

@@ -213,10 +213,10 @@ func (m *MAC) noteEvacuation(onset int64) {
 // last one has gone. The node's own signal does not count.
 func (m *MAC) Carrier(now int64, busy bool, edge int64) {
 	m.setNow(now)
-	m.medium.carrier(busy, edge)
-	if !busy {
-		m.notices.carrierEnded(edge)
+	if busy && !m.medium.busy {
+		m.carrierBegan()
 	}
+	m.medium.carrier(busy, edge)
 }
 
 // Interrupt reports that samples up to now were lost, or came too late to act on.

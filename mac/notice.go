@@ -20,6 +20,8 @@ const (
 	radarNotices = 3
 	// allClears is how often the end is announced, since a neighbour that misses it waits out the time-out.
 	allClears = 3
+	// All-clears are in no hurry, so in a crowd they spread over up to mostRounds more rounds of slots.
+	mostRounds = 15
 )
 
 // notices holds what the node has yet to tell its neighbours.
@@ -34,8 +36,11 @@ type notices struct {
 	// taken to wait for the node while that is within the time-out.
 	warned   int
 	warnedAt int64
-	// spareFor, unless 0, is the start of a notice that was planned under a carrier. The one that is owed repeats it.
-	spareFor int64
+	// spare says that the one owed repeats the last, in case that met a neighbour's data. The node may
+	// hear no frame that would remind it, if the frames are long or the primary user is strong.
+	spare bool
+	// crowd counts the signs that other nodes have notices to send too.
+	crowd int64
 	// recalled says that all the all-clears for that one have gone out.
 	recalled bool
 	// end is that of the last notice of either kind.
@@ -54,13 +59,13 @@ func (m *MAC) announce(first bool, since int64) {
 	n := &m.notices
 	if first {
 		listen := m.cfg.Evacuation / listenShare
-		n.owed, n.at, n.warned, n.listenUntil = 0, 0, 0, since+listen/2
+		n.owed, n.at, n.warned, n.crowd, n.listenUntil = 0, 0, 0, 0, since+listen/2
 		if m.medium.reservedUntil(m.cfg.Address) <= m.now {
 			n.listenUntil = min(m.now+listen, since+2*listen)
 		}
 	}
 	if m.cfg.NoticeTimeout > 0 && n.wasClear && m.mode != Silent && !m.neighboursKnow() {
-		n.owed, n.deadline, n.spareFor = m.noticesNeeded(), since+m.cfg.Evacuation*3/4, 0
+		n.owed, n.deadline, n.spare = m.noticesNeeded(), since+m.cfg.Evacuation*3/4, false
 	}
 }
 
@@ -90,25 +95,25 @@ func (m *MAC) remind() {
 		n.warned = 0
 	}
 	if n.warned < mostNotices {
-		n.owed, n.deadline, n.spareFor = max(n.owed, 1), never, 0
+		n.owed, n.deadline, n.spare = max(n.owed, 1), never, false
 	}
 	if n.listenUntil > m.earliest() {
 		n.listenUntil, n.at = 0, 0
 	}
 }
 
-// carrierEnded drops the repeat of a notice that has turned out to miss the carrier.
-func (n *notices) carrierEnded(edge int64) {
-	if n.spareFor != 0 && edge <= n.spareFor {
-		n.owed, n.at, n.spareFor = 0, 0, 0
+func (m *MAC) oweAllClear() {
+	n := &m.notices
+	n.owed, n.at, n.spare = 0, 0, false
+	if n.warnedAt != 0 && !n.recalled {
+		n.owed, n.deadline = allClears, n.warnedAt+m.cfg.NoticeTimeout
 	}
 }
 
-func (m *MAC) oweAllClear() {
-	n := &m.notices
-	n.owed, n.at, n.spareFor = 0, 0, 0
-	if n.warnedAt != 0 && !n.recalled {
-		n.owed, n.deadline = allClears, n.warnedAt+m.cfg.NoticeTimeout
+// carrierBegan takes a signal that may be the all-clears of others, which have collided.
+func (m *MAC) carrierBegan() {
+	if !m.episode.active() && m.notices.owed > 0 {
+		m.notices.crowd++
 	}
 }
 
@@ -118,6 +123,7 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 	n.involved = f.To == m.cfg.Address
 	if f.Kind == Notice {
 		m.counters.NoticesHeard++
+		n.crowd++
 		m.host.Notify(Event{Kind: Told, Start: r.End - m.timing.notice, End: r.End, Peer: f.From, Signal: f.Signal})
 	}
 	if m.episode.active() && (f.Kind != Notice || m.radarBinds() && !m.neighboursKnow()) {
@@ -158,15 +164,18 @@ func (m *MAC) mayNotify() bool {
 	return m.detector.Clearance == Clear && !m.medium.busy && !waits
 }
 
+func (m *MAC) noticeSlot() int64 { return m.timing.notice + NoticeGuardSamples }
+
 // noticeStart draws a slot for the next notice. Slots are counted from the last frame, and so are the
 // same for all who heard it.
 func (m *MAC) noticeStart() int64 {
-	n, d, slot := &m.notices, &m.medium, m.timing.notice+NoticeGuardSamples
+	n, d, slot := &m.notices, &m.medium, m.noticeSlot()
 	// A receiver needs a pause to notice that a cut frame has ended.
 	from, draw := max(m.earliest(), d.ownEnd+slot), 1+m.random.Int64N(NoticeSlots-1)
 	switch {
 	case !m.episode.active():
 		from = max(from, d.reservedUntil(m.cfg.Address))
+		draw += NoticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
 	case n.warned == 0:
 		from = max(from, n.listenUntil)
 	default:
@@ -197,6 +206,11 @@ func (m *MAC) stepNotices() {
 	if m.now < m.lastMoment(n.at) {
 		return
 	}
+	// A carrier that has ended within a round of slots was that of other notices.
+	if n.spare && !m.medium.busy && m.medium.carrierEnd <= n.warnedAt+NoticeSlots*m.noticeSlot() {
+		n.owed, n.at = 0, 0
+		return
+	}
 
 	e, start := &m.episode, n.at
 	m.frame = Frame{Kind: Notice, To: Broadcast(), From: m.cfg.Address, Signal: e.signal}
@@ -207,10 +221,9 @@ func (m *MAC) stepNotices() {
 		m.frame.Signal.Kind = sensing.Unclassified
 	}
 	n.owed, n.at, n.end = n.owed-1, 0, m.transmit(start, controlRate, 0)
-	// Under a carrier the first notice may meet a frame, and the node may not hear what would remind it.
-	n.spareFor = 0
-	if e.active() && n.warned == 0 && m.medium.busy && n.owed == 0 {
-		n.owed, n.spareFor = 1, start
+	n.spare = e.active() && !n.spare && n.owed == 0 && (n.warned == 0 || n.deadline == never)
+	if n.spare {
+		n.owed = 1
 	}
 	if e.active() {
 		n.warned, n.warnedAt = n.warned+1, n.end

@@ -39,3 +39,9 @@ type Signal struct {
 	// It is 0 if unknown.
 	SNR float32
 }
+
+// Outranks reports whether s says more than other: its kind is more telling, or it is a stronger reading of
+// the same kind. Readings fade as a primary user leaves, so the last is not the one to keep.
+func (s Signal) Outranks(other Signal) bool {
+	return s.Kind > other.Kind || s.Kind == other.Kind && s.SNR > other.SNR
+}

@@ -9,6 +9,14 @@ func Window(beta float64) func(x float64) float64 {
 	return func(x float64) float64 { return besselI0(beta*math.Sqrt(max(1-x*x, 0))) / peak }
 }
 
+// Sinc is sin(πx)/(πx), the impulse response that the window shortens.
+func Sinc(x float64) float64 {
+	if x == 0 {
+		return 1
+	}
+	return math.Sin(math.Pi*x) / (math.Pi * x)
+}
+
 // besselI0 sums the power series of the modified Bessel function of order 0.
 func besselI0(x float64) float64 {
 	sum := 1.0

@@ -87,3 +87,12 @@ func TestAHiddenPrimaryUserAsStrongAsTheLinkIsReported(t *testing.T) {
 		}
 	}
 }
+
+// A frame at the lowest rate outlasts the write-ahead, so none is decoded between a lost notice and the sender's silence.
+func TestANoticeThatMeetsALongFrameIsRepeated(t *testing.T) {
+	skipShort(t)
+	r := simulate(t, Options{Arrivals: 40, Seed: 1}, field, "channel.links=pu>0=off port.peer=broadcast primary.idle_min=100ms primary.idle_mean=30ms primary.active_min=60ms primary.active_mean=1ms")
+	if r.Primary.DeadlineMisses > 0 || r.MAC.DataShare < 0.15 {
+		t.Errorf("%+v, with data in %.2f of the time", r.Primary, r.MAC.DataShare)
+	}
+}

@@ -39,7 +39,7 @@ func (s *Signal) String() string {
 	if s.Kind == sensing.Wideband.String() || s.Kind == sensing.Unclassified.String() {
 		return kindWords[s.Kind]
 	}
-	return fmt.Sprintf("%s at %+.2f MHz", kindWords[s.Kind], s.OffsetHz/1e6)
+	return fmt.Sprintf("%s at %+.2f MHz", kindWords[s.Kind], float64(int64(math.Round(s.OffsetHz/1e4)))/100) // never -0.00
 }
 
 // Findings counts the times that a node found a primary user, by what it took that for.

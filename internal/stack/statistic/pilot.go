@@ -1,6 +1,7 @@
 package statistic
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 
@@ -40,8 +41,9 @@ type Pilot struct {
 	segment [64]complex64
 	filled  int
 	search  search
-	// contrast is the recent power of the leading bin over that of the others.
-	contrast float32
+	// excess is the recent power of the leading bin, less that of the others. noise is the power of
+	// the whole band's: the floor, or what those bins suggest.
+	excess, noise float32
 }
 
 // NewPilot returns a statistic for a pilot so far from the channel's centre.
@@ -53,8 +55,8 @@ func NewPilot(offsetHz, sampleRateHz float64) *Pilot {
 	}
 	window, lowPass := kaiser.Window(pilotBeta), make([]float64, len(p.taps))
 	for i := range lowPass {
-		t := (float64(i) + 0.5 - float64(len(lowPass))/2) / float64(d) // in decimated samples, and never 0
-		lowPass[i] = math.Sin(2*math.Pi*pilotCutoff*t) / (math.Pi * t * float64(d)) * window(2*t/pilotTaps)
+		t := (float64(i) + 0.5 - float64(len(lowPass))/2) / float64(d) // in decimated samples
+		lowPass[i] = 2 * pilotCutoff * kaiser.Sinc(2*pilotCutoff*t) / float64(d) * window(2*t/pilotTaps)
 		p.taps[i] = complex64(cmplx.Rect(lowPass[i], 2*math.Pi*p.centre*float64(i)))
 	}
 	for half := range p.mixers {
@@ -89,7 +91,7 @@ func (p *Pilot) Weigh(o *sensing.Observation) (nats float64) {
 		p.filled++
 		if p.filled == len(p.segment) {
 			p.filled = 0
-			nats += p.weighSegment()
+			nats += p.weighSegment(float32(o.Floors.Quiet.Power))
 		}
 	}
 	return nats
@@ -97,9 +99,10 @@ func (p *Pilot) Weigh(o *sensing.Observation) (nats float64) {
 
 // weighSegment takes each bin's share of the power of them all. Its likelihood ratio, for a carrier
 // of random amplitude, does not depend on the level of the noise.
-func (p *Pilot) weighSegment() float64 {
+func (p *Pilot) weighSegment(floor float32) float64 {
 	const bins = 2*pilotBins + 1
 	var shares [2 * bins]float32
+	var totals [2]float32
 	for half, mixer := range p.mixers {
 		var spectrum [64]complex64
 		mixer.Mix(spectrum[:], p.segment[:], 0)
@@ -116,6 +119,7 @@ func (p *Pilot) weighSegment() float64 {
 		for k := range powers {
 			powers[k] /= total
 		}
+		totals[half] = total / (64 * 64)
 	}
 	const weight = pilotDesign / (1 + pilotDesign)
 	offset := math.Log1p(pilotDesign)
@@ -125,8 +129,10 @@ func (p *Pilot) weighSegment() float64 {
 		p.search.nats[i] = bins*(u+u*u/2) - float32(offset)
 	}
 	nats := p.search.step(-bins*math.Log1p(-weight*float64(shares[p.search.leader])) - offset)
-	share := shares[p.search.leader]
-	p.contrast += ((bins-1)*share/max(1-share, 1e-6) - 1 - p.contrast) / 4
+	share, total := shares[p.search.leader], totals[p.search.leader/bins]
+	others := total * (1 - share) / (bins - 1)
+	p.excess += (total*share - others - p.excess) / 4
+	p.noise = cmp.Or(floor, others*float32(64*p.decimation))
 	return nats
 }
 
@@ -135,5 +141,5 @@ func (p *Pilot) Signal() sensing.Signal {
 	const bins = 2*pilotBins + 1
 	width := 1 / float32(64*p.decimation)
 	centre := p.centre + p.offset(p.search.leader/bins, p.search.leader%bins)
-	return sensing.Signal{Kind: sensing.Pilot, Centre: float32(centre), Width: width, SNR: max(p.contrast, 0) * width}
+	return sensing.Signal{Kind: sensing.Pilot, Centre: float32(centre), Width: width, SNR: max(p.excess, 0) / p.noise}
 }

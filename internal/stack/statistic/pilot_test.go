@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
@@ -27,5 +28,20 @@ func TestACarrierElsewhereIsNoPilot(t *testing.T) {
 	// The decimation folds the first two onto the pilot.
 	for _, offsetHz := range []float64{rateHz / 64, 20 * rateHz / 64, 80e3} {
 		newRig(NewPilot(pilotHz, rateHz), 1).idle(t, carrier(10, pilotHz+offsetHz), 0.1)
+	}
+}
+
+func TestPilotGivesItsLevel(t *testing.T) {
+	for _, snrDB := range []float64{-28, -10, 10} {
+		p := NewPilot(pilotHz, rateHz)
+		r := newRig(p, 1)
+		for r.seconds() < 0.02 {
+			o := r.next(carrier(snrDB, pilotHz+400))
+			o.Floors.Quiet.Power = 1
+			p.Weigh(o)
+		}
+		if got := dsp.Decibels(float64(p.Signal().SNR)); math.Abs(got-snrDB) > 2 {
+			t.Errorf("%.1f dB, want %v", got, snrDB)
+		}
 	}
 }

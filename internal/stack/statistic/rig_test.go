@@ -1,6 +1,7 @@
 package statistic
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -100,6 +101,14 @@ func all() map[string]sensing.Statistic {
 func TestNoiseIsClear(t *testing.T) {
 	for name, s := range all() {
 		t.Run(name, func(t *testing.T) { newRig(s, 1).idle(t, nil, 2) })
+	}
+}
+
+func TestNoiseIsClearAtEveryRate(t *testing.T) {
+	for _, hz := range []float64{0.4e6, 1e6, 1.92e6, 5.5e6, 6e6, 7.68e6, 11e6, 15.36e6, 20e6, 30.72e6, 61.44e6} {
+		for _, s := range []sensing.Statistic{NewSubband(SubbandConfig{SampleRateHz: hz, DetectSamples: int64(detectS * hz)}), NewPilot(-0.4*hz, hz), NewPulse(hz)} {
+			t.Run(fmt.Sprintf("%T at %g", s, hz), func(t *testing.T) { newRig(s, 1).idle(t, nil, 0.08*hz/rateHz) })
+		}
 	}
 }
 

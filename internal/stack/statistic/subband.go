@@ -33,7 +33,8 @@ const (
 	wideInSilence, wideWhileSending = 0.5, 0.04
 	// A spectrum whose median is floodRatio over the floor is left to the energy. If a brief burst has
 	// raised it, its bins scatter far more than those of steady noise.
-	floodRatio = 2
+	// It is still weighed if its mean is peakedRatio over its median: a strong narrow signal has wide skirts.
+	floodRatio, peakedRatio = 2, 8
 	// givenSeconds is what a shape counts for that was measured beforehand.
 	givenSeconds = 64e-3
 )
@@ -70,13 +71,15 @@ type Subband struct {
 	// is the power over the floor in the whole band, over the last few.
 	latest, recent Spectrum
 	wideSNR        float32
+	// raised is the median over the floor while a narrow signal's skirts flood the band, and otherwise 1.
+	raised float32
 	// strongDesign is 0 unless the channel is occupied.
 	strongDesign float64
 }
 
 // NewSubband returns a statistic that learns whatever shape it is not given.
 func NewSubband(cfg SubbandConfig) *Subband {
-	s := &Subband{frames: newFramer(Bins, Bins), worth: 1, detect: cfg.DetectSamples, search: newSearch(len(bands))}
+	s := &Subband{frames: newFramer(Bins, Bins), worth: 1, raised: 1, detect: cfg.DetectSamples, search: newSearch(len(bands))}
 	if cfg.SampleRateHz < overlapRateHz {
 		s.frames.hop, s.worth = Bins/2, overlapWorth
 	}
@@ -167,11 +170,15 @@ func (s *Subband) endEpoch(o *sensing.Observation) (nats float64) {
 		return math.NaN()
 	}
 
-	if floor > 0 && gain > floodRatio*float32(floor) && !s.training {
+	flooded := floor > 0 && gain > floodRatio*float32(floor) && !s.training
+	if flooded && level < peakedRatio*gain {
 		return 0
 	}
 	if noise.known() && !s.training {
-		nats = s.weigh(noise, &power, gain, segments)
+		nats, s.raised = s.weigh(noise, &power, gain, segments), 1
+		if flooded {
+			s.raised = gain / float32(floor)
+		}
 		if floor > 0 {
 			s.wideSNR = smooth(s.wideSNR, level/float32(floor)-1)
 		}
@@ -240,6 +247,7 @@ func (s *Subband) Signal() sensing.Signal {
 	for k, p := range s.quiet.Power {
 		noise += p * s.quiet.weight[k]
 	}
+	noise /= s.raised
 	snr := excess / noise
 	// A wide signal also changes the shape, unless it has that of the noise. So does stale leakage.
 	wide := float32(wideInSilence)

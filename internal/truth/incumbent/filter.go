@@ -1,8 +1,6 @@
 package incumbent
 
 import (
-	"math"
-
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/kaiser"
 )
@@ -31,10 +29,7 @@ func delayTable(taps, phases int, cutoff float64) []complex64 {
 	table := make([]complex64, taps*phases)
 	for i := range table {
 		t := float64(i%taps-taps/2+1) - float64(i/taps)/float64(phases)
-		tap := 2 * cutoff
-		if t != 0 {
-			tap = math.Sin(2*math.Pi*cutoff*t) / (math.Pi * t) * kaiserWindow(2*t/float64(taps))
-		}
+		tap := 2 * cutoff * kaiser.Sinc(2*cutoff*t) * kaiserWindow(2*t/float64(taps))
 		table[i] = complex(float32(tap), 0)
 	}
 	return table

@@ -27,7 +27,11 @@ func (s *Status) WriteText(w io.Writer) {
 		fmt.Fprintf(w, "  Sensing  channel %s; noise %s; could protect down to %s\n", n.Channel, level(n.NoiseDBFS, "dBFS"), level(n.WeakestPUDB, "dB"))
 		fmt.Fprintf(w, "           %d alarms; %d missed deadlines, by its own estimate\n", n.Alarms, n.EstimatedDeadlineMisses)
 		if h := n.Heard; h != nil {
-			fmt.Fprintf(w, "  Heard    %v, %.1f s ago; %d notices sent, %d heard\n", &h.Signal, h.AgoS, n.NoticesSent, n.NoticesHeard)
+			since := "still silent for it"
+			if h.AgoS > 0 {
+				since = fmt.Sprintf("silent for it until %.1f s ago", h.AgoS)
+			}
+			fmt.Fprintf(w, "  Heard    %v; %s; %d notices sent, %d heard\n", &h.Signal, since, n.NoticesSent, n.NoticesHeard)
 		}
 		fmt.Fprintf(w, "  Packets  %d sent, %d received, %d dropped, %d waiting\n", n.Packets.Sent, n.Packets.Delivered, n.Packets.Dropped, n.Queued)
 		fmt.Fprintf(w, "  Radio    %d overflows, %d late writes\n", n.Overflows, n.LateWrites)

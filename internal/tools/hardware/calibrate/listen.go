@@ -127,7 +127,7 @@ func (s *session) measurePrimary(earlier *calibration.File) error {
 		}
 	}
 	if len(inner) == 0 {
-		hint := "listen for longer with --duration"
+		hint := "listen for longer with --duration, or play a steady one at a higher gain"
 		if earlier == nil {
 			hint += "; one that never pauses needs a calibration made while it was off"
 		}

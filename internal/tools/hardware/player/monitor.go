@@ -39,6 +39,11 @@ type monitor struct {
 	// heard sums the power that nodes add to blocks while the primary user is idle.
 	heard struct{ power, blocks float64 }
 
+	// heardLately says that there was such a block since the last arrival. unopposed counts the
+	// measured arrivals with no node on the air, before them or in them.
+	heardLately bool
+	unopposed   uint64
+
 	period  cursor
 	current arrival
 	// nextUnsure says that the period has been damaged before it has begun.
@@ -225,6 +230,9 @@ func (m *monitor) finish() {
 		if a.unsure {
 			m.unsure++
 		}
+		if !m.heardLately && a.reach == a.Start {
+			m.unopposed++
+		}
 		if len(m.listed) < maxListed {
 			m.listed = append(m.listed, Arrival{m.number, m.seconds(a.reach - a.Start), a.unsure})
 		}
@@ -232,7 +240,7 @@ func (m *monitor) finish() {
 		m.untrained++
 		m.untrainedInARow++
 	}
-	m.number++
+	m.number, m.heardLately = m.number+1, false
 	m.period.next()
 	*a = arrival{Span: a.Span}
 }
@@ -257,6 +265,7 @@ func (m *monitor) learnQuiet(x []complex64, power float64) {
 	if floor := m.quiet.power(); floor > 0 && power > leastThreshold*floor {
 		m.heard.power += power - floor
 		m.heard.blocks++
+		m.heardLately = true
 	}
 }
 

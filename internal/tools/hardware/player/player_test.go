@@ -204,6 +204,15 @@ func TestUnsureFiguresAreFlagged(t *testing.T) {
 	}
 }
 
+func TestArrivalsThatMeetSilentNodesAreFlagged(t *testing.T) {
+	a, first := newAir(t), leaving(func(int) int64 { return 2 * ms })
+	a.node = func(arrival int, since int64) bool { return arrival < 2 && first(arrival, since) }
+	r, err := a.play(t, Options{Monitor: true, Arrivals: 4})
+	if err != nil || !strings.Contains(strings.Join(r.Warnings, "\n"), "no node was on the air before") {
+		t.Errorf("%v; warned %q", err, r.Warnings)
+	}
+}
+
 type discard struct{}
 
 func (discard) Faults() radio.Faults                 { return radio.Faults{} }

@@ -98,6 +98,9 @@ func (p *Player) addMonitor(r *Result) {
 	}
 	if m.heard.blocks == 0 && r.Primary.InterferedShare == 0 && len(m.listed) > 0 {
 		r.warn("no node was heard, even while the primary user was idle: the delays of 0 show nothing")
+	} else if 2*m.unopposed > r.Primary.Arrivals {
+		r.warn("no node was on the air before %d of %d arrivals, so their delays of 0 show nothing: set primary.idle_min above the nodes' mac.holdoff, "+
+			"and for radar above their mac.non_occupancy", m.unopposed, r.Primary.Arrivals)
 	}
 }
 

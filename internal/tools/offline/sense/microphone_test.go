@@ -99,24 +99,28 @@ func microphoneTrials(t *testing.T, c *capture, cfg *config.Config, spoil func(*
 }
 
 // The receiver's USB link leaves a burst of noise every 125 us in one of these recordings.
-func TestRealNoiseIsNoRadar(t *testing.T) {
+// The NB-IoT bursts are all narrow, and so is one of the two of M-Bus.
+func TestRealBurstsAreNamedAndNoneIsRadar(t *testing.T) {
 	eachCapture(t, func(t *testing.T, c *capture) {
 		s, err := Learn(t.Context(), settings(t, "profile=field"), c, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		named := 0
+		named, narrow := 0, 0
 		_, err = s.Scan(t.Context(), func(b Busy) error {
 			if b.Signal != nil {
 				named++
+				if b.Signal.Kind == "narrowband" {
+					narrow++
+				}
 				if b.Signal.Kind == "radar" {
 					t.Errorf("radar in %v", b.Span)
 				}
 			}
 			return nil
 		})
-		if err != nil || named < len(c.Bursts) {
-			t.Errorf("%d of %d bursts were named: %v", named, len(c.Bursts), err)
+		if err != nil || named < len(c.Bursts) || 2*narrow < named {
+			t.Errorf("%d of %d bursts were named, %d as narrowband: %v", named, len(c.Bursts), narrow, err)
 		}
 	})
 }

@@ -51,7 +51,7 @@ func (s *Scanner) Scan(ctx context.Context, found func(Busy) error) (Summary, er
 	s.trace.reset(s.rx.Info().Samples, p.block)
 
 	var open Span
-	var signal sensing.Signal // the latest of the most telling kind in it
+	var signal sensing.Signal // the strongest of the most telling kind in it
 	var busy, unsensed, read int64
 	last := p.listener.Report()
 	err := p.run(ctx, func(b sensing.Block, clipped bool) error {
@@ -73,7 +73,7 @@ func (s *Scanner) Scan(ctx context.Context, found func(Busy) error) (Summary, er
 		}
 		open.Samples += b.Samples()
 		busy += b.Samples()
-		if heard := p.listener.Signal(); heard.Kind >= signal.Kind {
+		if heard := p.listener.Signal(); heard.Outranks(signal) {
 			signal = heard
 		}
 		if state != sensing.Clear {
