@@ -40,8 +40,8 @@ func (c *Config) neededGap() int64 {
 // neighbour hears. That may come just too late for one gap. If the notice in the next gap is lost, the
 // neighbour's second one stops the burst that follows, within a write-ahead, and its third is heard.
 func (c *Config) safeBurst() int64 {
-	t := c.Timing()
-	return t.Evacuation - t.WriteAhead - t.Turnaround - 3*c.neededGap()
+	t, gap := c.Timing(), c.neededGap()
+	return t.Evacuation - t.WriteAhead - t.Turnaround - 2*gap - max(gap, t.WriteAhead)
 }
 
 func gapCoversSIFS(p plan) *finding {

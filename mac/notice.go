@@ -21,7 +21,7 @@ const (
 	// allClears is how often the end is announced, since a neighbour that misses it waits out the time-out.
 	allClears = 3
 	// All-clears are in no hurry, so in a crowd they spread over up to mostRounds more rounds of slots.
-	mostRounds = 15
+	mostRounds = 7
 )
 
 // notices holds what the node has yet to tell its neighbours.
@@ -123,7 +123,9 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 	n.involved = f.To == m.cfg.Address
 	if f.Kind == Notice {
 		m.counters.NoticesHeard++
-		n.crowd++
+		if m.episode.active() {
+			n.crowd++
+		}
 		m.host.Notify(Event{Kind: Told, Start: r.End - m.timing.notice, End: r.End, Peer: f.From, Signal: f.Signal})
 	}
 	if m.episode.active() && (f.Kind != Notice || m.radarBinds() && !m.neighboursKnow()) {
