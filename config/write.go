@@ -46,6 +46,10 @@ func (c *Config) effective(s setting) string {
 		if fitted := c.Timing().HDSensing; fitted != c.Samples(c.MAC.HDSensing) {
 			return formatDuration(c.atLeast(fitted))
 		}
+	case "mac.gap", "mac.burst":
+		if gap, burst := c.Gaps(); gap > 0 && s.format() == "" {
+			return formatDuration(c.atLeast(map[string]int64{"mac.gap": gap, "mac.burst": burst}[s.key]))
+		}
 	case "primary.idle_mean":
 		return formatDuration(c.Primary.MeanIdle())
 	case "primary.active_min":
