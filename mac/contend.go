@@ -33,7 +33,7 @@ func (m *MAC) mayStart() bool { return !m.cfg.Clearance || m.sensing.Clearance =
 
 func (m *MAC) stepContending() {
 	b, slot := &m.backoff, m.cfg.Slot
-	if m.medium.busy || !m.mayStart() || m.mode == Silent || !m.outbox.pending() || m.notices.owed > 0 {
+	if m.medium.busy || !m.mayStart() || m.mode == Silent || !m.outbox.pending() || m.notices.owed == allClears {
 		b.freeze(m.now, slot)
 		return
 	}

@@ -20,7 +20,7 @@ const (
 	radarNotices = 3
 	// allClears is how often the end is announced, since a neighbour that misses it waits out the time-out.
 	allClears = 3
-	// All-clears are in no hurry, so in a crowd they spread over up to mostRounds more rounds of slots.
+	// The node contends again after the first. In a crowd the others spread over up to mostRounds more rounds of slots.
 	mostRounds = 7
 )
 
@@ -163,7 +163,7 @@ func (m *MAC) mayNotify() bool {
 	// did. If it waited for all of them, two nodes would wait for each other.
 	told := m.warnings.longest(m.now)
 	waits := told != nil && (told.binding || told.until > m.notices.warnedAt+m.cfg.NoticeTimeout)
-	return m.detector.Clearance == Clear && !m.medium.busy && !waits
+	return m.role == contending && m.detector.Clearance == Clear && !m.medium.busy && !waits
 }
 
 func (m *MAC) noticeSlot() int64 { return m.timing.notice + NoticeGuardSamples }
@@ -177,7 +177,9 @@ func (m *MAC) noticeStart() int64 {
 	switch {
 	case !m.episode.active():
 		from = max(from, d.reservedUntil(m.cfg.Address))
-		draw += NoticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
+		if n.owed < allClears {
+			draw += NoticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
+		}
 	case n.warned == 0:
 		from = max(from, n.listenUntil)
 	default:
