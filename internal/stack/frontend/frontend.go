@@ -51,7 +51,8 @@ type FrontEnd struct {
 	carrier  sensing.Carrier
 	hearing  bool
 	inFrame  bool
-	frameEnd int64
+	// frameEnd is where the last frame stopped, and headerEnd where the last header said that its frame would.
+	frameEnd, headerEnd int64
 
 	// ClippedSamples counts the samples of the calls to Clean in which any clipped.
 	ClippedSamples uint64

@@ -51,7 +51,7 @@ func (f *FrontEnd) Carrier(now int64) (busy bool, edge int64) {
 type handler struct{ *FrontEnd }
 
 func (h handler) Header(header phy.Header) {
-	h.inFrame = true
+	h.inFrame, h.headerEnd = true, header.End
 	h.Mark(Neighbour, header.Start, header.End)
 }
 
@@ -62,8 +62,8 @@ func (h handler) Frame(f *phy.Frame) {
 	if f.Status == phy.Aborted {
 		h.Trim(Neighbour, f.End)
 	}
-	if h.preambles != nil {
-		h.preambles.frameEnded(f.Start, f.End)
+	if h.preambles != nil { // a frame that another has taken over is still on the air
+		h.preambles.frameEnded(f.Start, h.headerEnd)
 	}
 	h.frames.Frame(f)
 }

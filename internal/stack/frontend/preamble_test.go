@@ -7,6 +7,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 func TestAPreambleExplainsItsBurstAndNothingElse(t *testing.T) {
@@ -74,5 +75,43 @@ func TestTwoMicrophonesAreNoPreamble(t *testing.T) {
 		if w.covers(6250, length-pieceSamples) {
 			t.Errorf("%.0f kHz apart, they are still explained after 1 ms", apartHz/1e3)
 		}
+	}
+}
+
+type aborts struct{ count int }
+
+func (*aborts) Wants(phy.Header, []byte) bool { return true }
+
+func (a *aborts) Frame(f *phy.Frame) {
+	if f.Status == phy.Aborted {
+		a.count++
+	}
+}
+
+func TestAFrameThatAnotherTakesOverIsExplainedToItsEnd(t *testing.T) {
+	const floor, block, from, length = 1e-6, 640, 2000, 40 * 640
+	x := make([]complex64, length)
+	dsp.NewNoise(1).Fill(x, floor)
+	for _, f := range []struct {
+		bytes, at int
+		power     float32
+	}{{500, from, 1e-3}, {34, from + 6000, 1e-3}} {
+		tx, samples := phy.NewTransmitter(f.power), make([]complex64, phy.Airtime(6, f.bytes))
+		tx.Load(6, make([]byte, f.bytes), 1)
+		tx.Read(samples)
+		dsp.AddScaled(x[f.at:][:len(samples)], samples, 1)
+	}
+	frames := new(aborts)
+	front := New(Config{Block: block, Preambles: true}, frames)
+	for at := int64(0); at < length; at += block {
+		front.Search(at, front.Clean(at, x[at:at+block]), floor)
+		for b, ok := front.Next(front.Ripe(at + block)); ok; b, ok = front.Next(front.Ripe(at + block)) {
+			if b.Label == sensing.Quiet && !b.Preamble && b.Energy > 10*floor*float64(b.Samples()) {
+				t.Fatalf("samples %d to %d pass for a primary user", b.Start, b.End)
+			}
+		}
+	}
+	if frames.count != 1 {
+		t.Errorf("%d frames were taken over, want 1", frames.count)
 	}
 }
