@@ -22,6 +22,8 @@ const (
 	allClears = 3
 	// The node contends again after the first. In a crowd the others spread over up to mostRounds more rounds of slots.
 	mostRounds = 7
+	// Each all-clear holds up contention. So the last waits for DIFS and this many backoff slots, and is left out if a neighbour resumes.
+	lastAllClearSlots = 4
 )
 
 // notices holds what the node has yet to tell its neighbours.
@@ -131,6 +133,9 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 	if m.episode.active() && (f.Kind != Notice || m.radarBinds() && !m.neighboursKnow()) {
 		m.remind()
 	}
+	if !m.episode.active() && f.Kind != Notice && n.owed == 1 {
+		n.owed, n.at, n.recalled = 0, 0, true
+	}
 
 	if f.Kind != Notice || f.Signal.Kind == sensing.NoSignal {
 		// A node that sends anything else is clear again. A CTS does not name its sender.
@@ -177,6 +182,9 @@ func (m *MAC) noticeStart() int64 {
 	switch {
 	case !m.episode.active():
 		from = max(from, d.reservedUntil(m.cfg.Address))
+		if n.owed == 1 {
+			from = max(from, d.idleAt(m.cfg.Address)+m.cfg.DIFS+lastAllClearSlots*m.cfg.Slot)
+		}
 		if n.owed < allClears {
 			draw += NoticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
 		}
