@@ -6,5 +6,5 @@ primary:
   start_active: true
   active_min: 200ms
   active_mean: 5ms
-  idle_min: 450ms
+  idle_min: 325ms
   idle_mean: 5ms
