@@ -132,7 +132,7 @@ func (p *panel) retrain() {
 // State is the most cautious of the detector's and the statistics'.
 func (s *Sensor) State() sensing.State { return min(s.Detector.State(), s.panel.state) }
 
-// Onset, while Busy, estimates when the primary user arrived.
+// Onset estimates when the primary user arrived, while the sensor is Busy.
 func (s *Sensor) Onset() int64 {
 	if s.panel.state == sensing.Busy && s.Detector.State() != sensing.Busy {
 		return s.panel.onset
