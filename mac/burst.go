@@ -37,7 +37,7 @@ func (m *MAC) fill() {
 			m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
 			m.outbox.send(r.link, &m.frame, r.next+airtime)
 			r.next = m.transmit(r.next, rate, r.end+m.timing.closing)
-		case r.halfDuplex() && r.fragment < m.cfg.Fragments:
+		case r.halfDuplex() && r.fragment < r.attempt.Plan.Fragments:
 			m.endBurst(r.next)
 		default:
 			m.close()
@@ -58,11 +58,11 @@ func (m *MAC) fit(payloadBytes int) (Rate, int64) {
 	if m.hold.halfDuplex() {
 		room = m.cfg.Fragment - m.cfg.HalfDuplexSensing - m.timing.request
 	}
-	for rate := m.hold.rate; rate != 0; rate = rate.faster() {
+	for rate := m.hold.attempt.Plan.Rate; rate != 0; rate = rate.faster() {
 		if airtime := m.cfg.Airtime(Data, rate, payloadBytes+DataOverheadBytes); airtime <= room {
 			return rate, airtime
 		}
-		if m.cfg.Rate != 0 {
+		if m.hold.fixedRate {
 			break
 		}
 	}
@@ -124,5 +124,5 @@ func (m *MAC) endBurst(offAir int64) {
 	} else {
 		m.counters.FullDuplexSamples += uint64(end - r.from)
 	}
-	m.host.Notify(Event{Kind: Burst, Start: r.from, End: end, Peer: r.link.peer, Rate: r.rate, HalfDuplex: r.halfDuplex()})
+	m.host.Notify(Event{Kind: Burst, Start: r.from, End: end, Peer: r.link.peer, Rate: r.attempt.Plan.Rate, HalfDuplex: r.halfDuplex()})
 }

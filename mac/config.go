@@ -65,6 +65,8 @@ type Config struct {
 
 	// Airtime returns the length of a frame on the air.
 	Airtime func(kind Kind, rate Rate, frameBytes int) int64
+	// Policy is this node's own. Nil is the StandardPolicy.
+	Policy Policy
 }
 
 func (c *Config) validate() error {

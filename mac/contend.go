@@ -23,17 +23,13 @@ func (b *backoff) freeze(now, slot int64) {
 	b.running = false
 }
 
-func (m *MAC) drawBackoff() {
-	m.backoff.slots = m.random.Int64N(int64(m.cfg.Window) << m.backoff.stage)
-	m.backoff.running = false
-}
-
 // mayStart reports whether the detector lets the node contend and ask for the channel.
 func (m *MAC) mayStart() bool { return !m.cfg.Clearance || m.sensing.Clearance == Clear }
 
 func (m *MAC) stepContending() {
 	b, slot := &m.backoff, m.cfg.Slot
-	if m.medium.busy || !m.mayStart() || m.mode == Silent || !m.outbox.pending() || m.notices.owed == allClears {
+	heldBack := m.limit != NoLimit || m.err != nil || m.mode == Silent || m.notices.owed == allClears
+	if heldBack || m.medium.busy || !m.mayStart() || !m.outbox.pending() {
 		b.freeze(m.now, slot)
 		return
 	}
@@ -55,8 +51,11 @@ func (m *MAC) stepContending() {
 // becomeRequester asks for the channel on behalf of the next link that has work.
 func (m *MAC) becomeRequester(start int64) {
 	m.backoff.running = false
-	link := m.outbox.nextLink()
-	m.hold = reservation{link: link, mode: m.mode}
+	link := m.chooseLink()
+	if link == nil {
+		return
+	}
+	m.hold = reservation{link: link, mode: m.mode, attempt: Attempt{Peer: link.peer, Start: start}}
 	if m.mode == Train {
 		m.becomeTrainee(start)
 		return
@@ -109,13 +108,13 @@ func (m *MAC) replySlack() int64 { return min(replySlack, m.cfg.DIFS-m.cfg.Turna
 // show only as energy, so the detector gets all the time there is.
 func (m *MAC) stepAnnouncing() {
 	if m.now >= m.deadline {
-		m.becomeHolder(m.hold.start, controlRate)
+		m.becomeHolder(m.hold.start, controlRate, 0)
 	}
 }
 
 func (m *MAC) receiveCTS(r Reception) {
 	if m.role == awaitingCTS && r.End > m.medium.ownEnd {
-		m.becomeHolder(r.End+m.cfg.SIFS, m.hold.link.rate.choose(r.SNRdB))
+		m.becomeHolder(r.End+m.cfg.SIFS, m.hold.link.rate.choose(r.SNRdB), r.SNRdB)
 	}
 }
 
@@ -124,7 +123,7 @@ func (m *MAC) receiveAck(f *Frame, r Reception) {
 		return
 	}
 	m.hold.link.rate.fading.hear(r.SNRdB)
-	current := m.outbox.acknowledge(m.hold.link, f)
+	current := m.outbox.acknowledge(m.hold.link, f, &m.hold.attempt)
 	if current {
 		m.release()
 	}
@@ -141,6 +140,7 @@ func (m *MAC) stepAwaiting() {
 	} else {
 		m.counters.MissedAcks++
 	}
+	m.hold.attempt.Unanswered = true
 	m.host.Notify(Event{Kind: Unanswered, Start: m.now, End: m.now, Peer: m.hold.link.peer})
 	m.backoff.stage = min(m.backoff.stage+1, m.cfg.Stages)
 	gaveUp := m.outbox.fail(m.hold.link, m.now)
@@ -157,6 +157,10 @@ func (m *MAC) release() {
 	if m.role == holding && m.hold.phase != closed {
 		// Others wait for the closing exchange that did not come: stay on their grid.
 		m.medium.unheardUntil(m.hold.end + m.timing.closing)
+	}
+	if m.role != training && m.err == nil {
+		m.hold.attempt.End = m.now
+		m.cfg.Policy.Learn(m.hold.attempt)
 	}
 	m.role = contending
 	m.sensing.Clearance, m.detector.Clearance = min(m.sensing.Clearance, Unsure), min(m.detector.Clearance, Unsure)

@@ -83,7 +83,7 @@ func TestAdaptiveRateRisesUntilTheFrameFits(t *testing.T) {
 	cfg := testConfig()
 	cfg.Rate = 0
 	a := newNetwork(t, cfg, "A").node('A')
-	a.hold = reservation{rate: 6, end: 6000}
+	a.hold = reservation{attempt: Attempt{Plan: Plan{Rate: 6}}, end: 6000}
 	if rate, airtime := a.fit(1500); rate != 12 || airtime != 6000 {
 		t.Errorf("rate %d for %d samples, want 12 for 6000", rate, airtime)
 	}

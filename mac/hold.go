@@ -9,7 +9,8 @@ package mac
 // with a silent window, whose verdict permits the rest of that fragment.
 type reservation struct {
 	link       *link
-	rate       Rate
+	attempt    Attempt // as the policy will learn of it
+	fixedRate  bool    // the rate may not rise for a frame that does not fit
 	mode       Mode
 	start, end int64
 	phase      holdPhase
@@ -44,24 +45,26 @@ func (r *reservation) halfDuplex() bool { return r.mode == HalfDuplex }
 
 func (r *reservation) inBurst() bool { return r.phase == sending || r.phase == closing }
 
-func (m *MAC) becomeHolder(start int64, rate Rate) {
+func (m *MAC) becomeHolder(start int64, advised Rate, snrDB float32) {
 	r := &m.hold
 	// In half duplex the first window decides whether any data is sent.
 	if start < m.earliest() || !r.halfDuplex() && !m.mayStart() {
 		m.release()
 		return
 	}
-	if m.cfg.Rate != 0 {
-		rate = m.cfg.Rate
+	chosen := m.choosePlan(advised, snrDB)
+	if !chosen {
+		m.release()
+		return
 	}
 	m.role = holding
 	m.backoff.stage = 0
 	m.counters.Reservations++
-	r.rate, r.start, r.end = rate, start, start+int64(m.cfg.Fragments)*m.cfg.Fragment
+	r.start, r.end = start, start+int64(r.attempt.Plan.Fragments)*m.cfg.Fragment
 	if !m.cfg.Clearance {
 		m.sensing.Clearance = Clear // the literal protocol starts every reservation blind
 	}
-	m.host.Notify(Event{Kind: Reserved, Start: r.start, End: r.end, Peer: r.link.peer, Rate: rate, HalfDuplex: r.halfDuplex()})
+	m.host.Notify(Event{Kind: Reserved, Start: r.start, End: r.end, Peer: r.link.peer, Rate: r.attempt.Plan.Rate, HalfDuplex: r.halfDuplex()})
 	if !r.halfDuplex() {
 		m.startBurst(start, r.end)
 	}
@@ -82,7 +85,7 @@ func (m *MAC) window() (start, end int64) {
 func (m *MAC) windowsOver() bool {
 	r := &m.hold
 	start, _ := m.window()
-	return r.fragment >= m.cfg.Fragments || r.phase == closing && (r.halfDuplex() || r.closeAt <= start)
+	return r.fragment >= r.attempt.Plan.Fragments || r.phase == closing && (r.halfDuplex() || r.closeAt <= start)
 }
 
 func (m *MAC) openWindow() {

@@ -79,6 +79,8 @@ type Sensing struct {
 	Clearance Clearance
 	// UpTo is the time up to which received samples have been weighed.
 	UpTo int64
+	// Pending is how many of the last of those a slower statistic has yet to weigh. The write-ahead counts from before them.
+	Pending int64
 	// Onset, when Busy, estimates when the primary user arrived.
 	Onset int64
 	// Signal, unless of Kind NoSignal, is a primary user for which there is more evidence than an

@@ -23,6 +23,7 @@
 //
 // Once a primary user has been found, by the node or by a neighbour, the node is busy whatever its
 // detector says, and sends nothing but notices. holdoff.go and notice.go have the rules.
+// A Policy chooses the backoff, the peer, the rate and the length of a reservation, within those rules.
 //
 // The caller reports what it observes with Sense, Carrier, Receive and Interrupt,
 // and then calls Advance. It does so at least once a Step, or else whenever there is
@@ -67,6 +68,8 @@ type MAC struct {
 	detector, sensing Sensing
 	mode              Mode  // of the next attempt
 	evacuation        Event // the last one reported
+	limit             Limit
+	err               error // of the policy
 
 	role     role
 	deadline int64 // when a role other than contending and holding ends
@@ -88,6 +91,9 @@ type MAC struct {
 func New(cfg Config, host Host) (*MAC, error) {
 	if err := cfg.validate(); err != nil {
 		return nil, fmt.Errorf("mac: %w", err)
+	}
+	if cfg.Policy == nil {
+		cfg.Policy = StandardPolicy{}
 	}
 	m := &MAC{cfg: cfg, timing: cfg.timing(), host: host}
 	var address uint64
@@ -165,7 +171,7 @@ func (m *MAC) State() State {
 // write-ahead past what has been sensed. Where the write-ahead is too short to
 // cover the detector's delay, it is one turnaround past now.
 func (m *MAC) Horizon() int64 {
-	return max(m.sensing.UpTo+m.cfg.WriteAhead, m.now+m.cfg.Turnaround)
+	return max(m.sensing.UpTo-max(m.sensing.Pending, 0)+m.cfg.WriteAhead, m.now+m.cfg.Turnaround)
 }
 
 // Sense reports the detector's state. It must come whenever the Clearance or the Signal's Kind

@@ -3,6 +3,7 @@ package mac
 import (
 	"encoding/binary"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 
@@ -81,6 +82,8 @@ type node struct {
 	limit   Clearance    // the best that the script lets the detector say
 	signal  sensing.Kind // what it has found
 	duty    duty
+	policy  hostilePolicy
+	muted   bool // by a pause, or by nonsense from its policy
 	stalled bool
 	wakeAt  int64 // unless 0, the whole node stands still until then
 	onset   int64
@@ -125,6 +128,7 @@ func newNetwork(t rapid.TB, cfg Config, names string) *network {
 func (n *node) boot() {
 	cfg := n.net.cfg
 	cfg.Address, cfg.Seed = address(n.name), cfg.Seed+uint64(n.net.now)
+	cfg.Policy, n.policy, n.muted = &n.policy, hostilePolicy{random: rand.New(rand.NewPCG(cfg.Seed, 1))}, false
 	var err error
 	if n.MAC, err = New(cfg, n); err != nil {
 		n.net.t.Fatal(err)
@@ -179,6 +183,7 @@ func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 	w := n.net
 	end := start + w.cfg.Airtime(f.Kind, rate, f.Len())
 	n.must(start >= w.now+w.cfg.Turnaround-w.cfg.Step, "frame starts before the earliest sample")
+	n.must(!n.muted && !n.policy.spokeNonsense, "frame while paused, or after nonsense from the policy")
 	n.must(start >= n.planned, "frame overlaps the one before")
 	n.must(n.planned <= n.Horizon() && n.Horizon() <= n.horizon(), "frame is queued past the horizon")
 	needs := Busy

@@ -161,6 +161,9 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 // mayNotify reports whether the notice that is owed may go out. That of a primary user waits for
 // nothing. If it meets a holder's data, it raises an alarm there, which stops them for the next one.
 func (m *MAC) mayNotify() bool {
+	if m.paused() {
+		return false
+	}
 	if m.episode.active() {
 		return true
 	}
@@ -204,6 +207,9 @@ func (m *MAC) noticeStart() int64 {
 // stepNotices sends the notice that is owed, when its time has come.
 func (m *MAC) stepNotices() {
 	n := &m.notices
+	if m.paused() && n.deadline == never { // a reminder would be stale by the time that it could go
+		n.owed = 0
+	}
 	if n.owed == 0 || !m.mayNotify() {
 		n.at = 0
 		return

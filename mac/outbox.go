@@ -17,12 +17,18 @@ type outbox struct {
 	links    []link
 	turn     int // the link served last
 	queued   int
+	// waiting is lent to the policy, and places holds the index in links of each of its entries.
+	waiting []Waiting
+	places  []int
 	// accountant is nil unless the host is one.
 	accountant Accountant
 }
 
 func newOutbox(cfg *Config, random *rand.Rand, counters *Counters) outbox {
-	return outbox{cfg: cfg, random: random, counters: counters, pool: newPool(cfg), links: make([]link, 0, cfg.Peers)}
+	return outbox{
+		cfg: cfg, random: random, counters: counters, pool: newPool(cfg),
+		links: make([]link, 0, cfg.Peers), waiting: make([]Waiting, 0, cfg.Peers), places: make([]int, 0, cfg.Peers),
+	}
 }
 
 // drawName returns a session or an epoch, which is never 0. The nonce takes no draw, so
@@ -88,15 +94,25 @@ func (o *outbox) pending() bool {
 	return false
 }
 
-// nextLink takes the links that have work in turn. There must be one.
-func (o *outbox) nextLink() *link {
-	for {
-		o.turn = (o.turn + 1) % len(o.links)
-		if l := &o.links[o.turn]; l.pending() {
-			l.inUse = true
-			return l
+// listWaiting describes the links that have work, starting after the one served last.
+func (o *outbox) listWaiting() []Waiting {
+	o.waiting, o.places = o.waiting[:0], o.places[:0]
+	for i := range o.links {
+		place := (o.turn + 1 + i) % len(o.links)
+		if l := &o.links[place]; l.pending() {
+			o.waiting = append(o.waiting, Waiting{Peer: l.peer, Packets: l.queue.length + seqDistance(l.first, l.next), Failures: l.failures})
+			o.places = append(o.places, place)
 		}
 	}
+	return o.waiting
+}
+
+// serve takes a link of that list for an attempt.
+func (o *outbox) serve(index int) *link {
+	o.turn = o.places[index]
+	l := &o.links[o.turn]
+	l.inUse = true
+	return l
 }
 
 // peek returns the packet that send would take: a repeat, or else a new one if the
@@ -211,8 +227,8 @@ func (o *outbox) endAttempt(l *link, offAir int64) {
 }
 
 // acknowledge applies a block acknowledgement, and reports whether it was one for
-// the link's present window.
-func (o *outbox) acknowledge(l *link, ack *Frame) bool {
+// the link's present window. If so, the attempt gets its counts.
+func (o *outbox) acknowledge(l *link, ack *Frame, attempt *Attempt) bool {
 	delivered, sent := seqDistance(l.first, ack.Seq), seqDistance(l.first, l.next)
 	if ack.Session != l.session || delivered > sent {
 		return false
@@ -248,6 +264,7 @@ func (o *outbox) acknowledge(l *link, ack *Frame) bool {
 			l.setFate(f, missing)
 		}
 	}
+	attempt.Frames, attempt.Lost = judged, lost
 	l.rate.update(judged, lost)
 	o.slide(l)
 	return true

@@ -66,7 +66,7 @@ func (m *MAC) mayReserve(kind Kind) int64 {
 // and this one has been deafened by it, so it needs only to have no strong evidence
 // of the primary user.
 func (m *MAC) mayReply(start int64) bool {
-	if m.role != contending || m.medium.ownEnd > m.now || m.cfg.Clearance && m.sensing.Clearance == Busy {
+	if m.paused() || m.role != contending || m.medium.ownEnd > m.now || m.cfg.Clearance && m.sensing.Clearance == Busy {
 		return false
 	}
 	if start < m.earliest() {

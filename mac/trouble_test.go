@@ -96,6 +96,7 @@ func drawNetwork(t *rapid.T) *network {
 type trouble struct {
 	What, Node, To       string
 	Packets, Bytes       int
+	Fragments, Window    int
 	Mode                 Mode
 	Signal               sensing.Kind
 	Age                  uint8
@@ -108,6 +109,7 @@ func troubles(w *network) *rapid.Generator[trouble] {
 		"send", "recover", "primary", "send", "recover", "gap", "stall", "recover",
 		"mode", "unsure", "restart", "freeze", "primary for all", "recover all",
 		"find", "find for all", "forge", "forge",
+		"hostile policy", "hostile policy", "nonsense", "pause", "finish", "resume", "resume", "reconfigure",
 	})
 	kinds := rapid.SampledFrom([]sensing.Kind{sensing.Wideband, sensing.Narrowband, sensing.Radar, sensing.NoSignal})
 	from, to := rapid.SampledFrom(names), rapid.SampledFrom(append([]string{"*"}, names...))
@@ -124,6 +126,8 @@ func troubles(w *network) *rapid.Generator[trouble] {
 			e.To, e.Signal, e.Age = rapid.SampledFrom(append([]string{"X", "Y"}, names...)).Draw(t, "forged sender"), kinds.Draw(t, "signal"), rapid.Uint8().Draw(t, "age")
 		case "mode":
 			e.Mode = mode.Draw(t, "mode")
+		case "reconfigure":
+			e.Fragments, e.Window = rapid.IntRange(1, 5).Draw(t, "K"), rapid.IntRange(2, 16).Draw(t, "W")
 		case "freeze":
 			e.Samples = 100 * hundreds.Draw(t, "length")
 		}
@@ -175,6 +179,21 @@ func (w *network) suffer(e trouble) {
 		n.news = true
 	case "restart":
 		n.restart()
+	case "hostile policy", "nonsense":
+		n.policy.hostile, n.policy.nonsense = true, e.What == "nonsense"
+	case "pause":
+		n.setLimit(Paused)
+		n.must(n.planned <= n.handed, "a pause left frames planned")
+	case "finish":
+		n.setLimit(Finishing)
+	case "resume":
+		n.setLimit(NoLimit)
+	case "reconfigure":
+		cfg := n.cfg
+		cfg.Fragments, cfg.Window = e.Fragments, e.Window
+		busy := n.Attempting()
+		n.must((n.Reconfigure(cfg) != nil) == busy, "settings changed within an attempt, or were refused outside one")
+		n.news = true
 	}
 }
 
@@ -186,6 +205,11 @@ func (n *node) startNearWrap() {
 			l.next = l.first
 		}
 	}
+}
+
+func (n *node) setLimit(l Limit) {
+	n.SetLimit(n.net.now, l)
+	n.muted, n.news = l == Paused, true
 }
 
 func (n *node) recover() {
@@ -217,6 +241,12 @@ func (n *node) restart() {
 func (w *network) calm() {
 	w.lose = func(*flight) bool { return false }
 	for _, n := range w.nodes {
+		n.must(n.policy.spokeNonsense == (n.Err() != nil), "nonsense from the policy is not reported")
+		if n.Err() != nil {
+			n.restart()
+		}
+		n.policy.hostile = false
+		n.setLimit(NoLimit)
 		n.recover()
 		if n.mode == Train || n.mode == Silent {
 			n.SetMode(FullDuplex)
