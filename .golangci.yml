@@ -122,6 +122,7 @@ linters:
           files: ["${base-path}/{config,dsp,mac,radio,sensing}/**", "!$test"]
           allow:
             - github.com/fdmacd/fdmacd/internal/base
+            - github.com/fdmacd/fdmacd/internal/stack/extension
             - github.com/fdmacd/fdmacd/internal/stack/phy
             - github.com/fdmacd/fdmacd/internal/truth
           deny:
@@ -148,6 +149,9 @@ linters:
             - "!${base-path}/internal/base/lockfree/{wait,sleeper_*}.go"
             - "!${base-path}/internal/stack/pump/**"
             - "!${base-path}/internal/stack/port/{host,tap*,udp}.go"
+            # What watches an extension, or talks to its process, from another goroutine.
+            - "!${base-path}/internal/stack/extension/supervisor.go"
+            - "!${base-path}/internal/stack/remote/client.go"
           deny:
             - pkg: time
               desc: the sample path knows only the sample count

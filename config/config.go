@@ -10,6 +10,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 )
 
 // Config is a complete set of settings. Obtain one from [Load] or [Default].
@@ -28,6 +30,10 @@ type Config struct {
 	Model    Model
 	HTTP     HTTP
 	Snapshot Snapshot
+	Control  Control
+
+	// Extensions holds the statistics and policies that the program adds. The root package sets it.
+	Extensions extension.Set
 
 	// given records where keys were set. It is replaced, never changed, so copies may share it.
 	given map[string]assignment
@@ -42,6 +48,7 @@ type Radio struct {
 	Frequency     Optional[Hertz]
 	TuneOffset    Optional[Hertz] // signed
 	TxGain        Optional[Decibels]
+	MaxTxGain     Optional[Decibels]
 	RxGain        Optional[Decibels]
 	TxAntenna     string
 	RxAntenna     string
@@ -77,6 +84,7 @@ type MAC struct {
 	DIFS      Optional[time.Duration]
 	HDSensing time.Duration // Ts; the fallback may use another, which Config.Timing gives
 	Clearance bool
+	Policy    Policy
 
 	HoldOff       time.Duration
 	NonOccupancy  Optional[time.Duration]
@@ -89,24 +97,26 @@ type MAC struct {
 
 // Sensing says how the primary user is detected.
 type Sensing struct {
-	Detector     Detector
-	Threshold    Threshold
-	TargetPd     float64
-	TargetPf     float64
-	DesignSNR    Decibels
-	AlarmLevel   float64 // log-likelihood ratio, like the next two
-	DoubtLevel   float64
-	CapLevel     float64
-	Statistics   Statistics
-	ConfirmLevel float64 // log-likelihood ratio
-	PilotOffset  Hertz   // signed
-	Floor        Floor
-	Listen       Optional[time.Duration]
-	Calibration  string
-	Canceller    bool
-	Fallback     Fallback
-	Settle       time.Duration
-	MaxDrift     Decibels // a minute
+	Detector      Detector
+	Threshold     Threshold
+	TargetPd      float64
+	TargetPf      float64
+	DesignSNR     Decibels
+	AlarmLevel    float64 // log-likelihood ratio, like the next two
+	DoubtLevel    float64
+	CapLevel      float64
+	Statistics    Statistics
+	Socket        string
+	SocketTimeout time.Duration
+	ConfirmLevel  float64 // log-likelihood ratio
+	PilotOffset   Hertz   // signed
+	Floor         Floor
+	Listen        Optional[time.Duration]
+	Calibration   string
+	Canceller     bool
+	Fallback      Fallback
+	Settle        time.Duration
+	MaxDrift      Decibels // a minute
 }
 
 // Port says where packets come from and go to.
@@ -192,6 +202,11 @@ type HTTP struct {
 	Listen string // host:port; empty for no server
 }
 
+// Control configures the socket through which a running daemon is steered.
+type Control struct {
+	Socket string // empty for none
+}
+
 // Snapshot configures the ring of recent samples.
 type Snapshot struct {
 	Dir    string
@@ -215,8 +230,11 @@ func (c *Config) Equal(other *Config) bool {
 }
 
 // Changes returns a key=value for each key that differs from its default in the profile.
-func (c *Config) Changes() (sets []string) {
-	usual := defaults(c.Profile).settings()
+func (c *Config) Changes() (sets []string) { return c.ChangesFrom(defaults(c.Profile)) }
+
+// ChangesFrom returns a key=value for each key that differs from that of other settings.
+func (c *Config) ChangesFrom(other *Config) (sets []string) {
+	usual := other.settings()
 	for i, s := range c.settings() {
 		if s.format() != usual[i].format() {
 			sets = append(sets, s.key+"="+s.format())

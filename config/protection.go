@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // These rules are about the statistics, the hold-off and the notices.
@@ -12,11 +11,10 @@ func (p plan) weighs(s Statistic) bool { return slices.Contains(p.Statistics(), 
 
 // tryWeighing suggests one more statistic.
 func (p plan) tryWeighing(f *finding, s Statistic) *finding {
-	names := []string{}
-	for _, given := range p.Sensing.Statistics.List() {
-		names = append(names, string(given))
+	if len(p.Sensing.Statistics.List()) == 0 {
+		return f.try("sensing.statistics", string(s))
 	}
-	return f.try("sensing.statistics", strings.Join(append(names, string(s)), ","))
+	return f.try("sensing.statistics", string(p.Sensing.Statistics)+","+string(s))
 }
 
 func findingsHaveClearance(p plan) *finding {

@@ -14,7 +14,7 @@ var refusals = []rule{
 	fragmentWithinEvacuation, turnaroundOfOneSample, turnaroundInRealTime, writeAheadCoversTurnaround,
 	sifsCoversTurnaround, slotCoversTurnaround, difsAboveSIFS, fragmentHoldsBlock,
 	hdSensingWithinFragment, hdSensingAboveTurnaround, frameFits,
-	alarmBelowCap, doubtBelowCap, findingsHaveClearance, gapCoversSIFS,
+	alarmBelowCap, doubtBelowCap, findingsHaveClearance, gapCoversSIFS, statisticsExist, policyExists, socketHasPath, gainWithinLimit,
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
 	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,
@@ -23,7 +23,7 @@ var refusals = []rule{
 }
 
 // sensingRefusals are those without which a detector's verdicts mean nothing.
-var sensingRefusals = []rule{alarmBelowCap, doubtBelowCap, windowHoldsBlock}
+var sensingRefusals = []rule{alarmBelowCap, doubtBelowCap, windowHoldsBlock, statisticsExist, socketHasPath}
 
 func fragmentWithinEvacuation(p plan) *finding {
 	need := p.MAC.Fragment + p.Radio.WriteAhead
@@ -170,6 +170,13 @@ func hardwareHasGain(p plan) *finding {
 		return nil
 	}
 	return blame("radio.tx_gain", "required for hardware: start from the device's lowest").try("radio.tx_gain", "0dB")
+}
+
+func gainWithinLimit(p plan) *finding {
+	if limit, ok := p.Radio.MaxTxGain.Get(); ok && p.Radio.TxGain.Or(limit) > limit {
+		return blame("radio.tx_gain", "over radio.max_tx_gain (%v), the limit that the daemon starts with", limit).try("radio.tx_gain", limit.String())
+	}
+	return nil
 }
 
 func hardwareHasRealFloor(p plan) *finding {

@@ -12,6 +12,7 @@ const (
 	maxPairs       = 1000
 	maxNode        = 2*maxPairs - 1
 	minPacketBytes = 16
+	maxSocketBytes = 107 // of a Unix socket's path
 
 	defaultDoppler Hertz = 5
 
@@ -28,7 +29,8 @@ type setting struct {
 
 // settings is the schema. It alone drives parsing, ranges, printing and
 // docs/reference/settings.md: a new key needs its field and one line here. The keys of a
-// section stay together, in the order in which they are printed.
+// section stay together, in the order in which they are printed. live.go lists the keys that may change
+// in a running daemon.
 func (c *Config) settings() []setting {
 	const us, ms, s, hour = time.Microsecond, time.Millisecond, time.Second, time.Hour
 	r, m, n, p, ch, pu := &c.Radio, &c.MAC, &c.Sensing, &c.Port, &c.Channel, &c.Primary
@@ -37,11 +39,12 @@ func (c *Config) settings() []setting {
 
 		{"radio.driver", "auto", bind(&r.Driver, oneOf(DriverAuto, DriverSoapy, DriverLoopback)), "With auto: soapy if args is set and the device is there, else loopback"},
 		{"radio.args", "", bind(&r.Args, text(1024)), "SoapySDR device arguments, such as driver=uhd,serial=31A"},
-		{"radio.ether", "", bind(&r.Ether, text(107)), "Socket of a running ether; empty for a built-in one, with peers and a primary user"},
+		{"radio.ether", "", bind(&r.Ether, text(maxSocketBytes)), "Socket of a running ether; empty for a built-in one, with peers and a primary user"},
 		{"radio.node", "", optional(&r.Node, integer(0, maxNode)), "The node number to take on an ether; empty for the lowest free"},
 		{"radio.frequency", "", optional(&r.Frequency, hertz(100e3, 100e9)), "Carrier frequency; required for hardware"},
 		{"radio.tune_offset", "", optional(&r.TuneOffset, hertz(-100e6, 100e6)), "Distance of the oscillator from the channel's centre; empty to leave it to the daemon"},
 		{"radio.tx_gain", "", optional(&r.TxGain, decibels(-100, 120)), "Transmit gain; required for hardware"},
+		{"radio.max_tx_gain", "", optional(&r.MaxTxGain, decibels(-100, 120)), "The most that a command may set the transmit gain to; empty for tx_gain as it was at the start"},
 		{"radio.rx_gain", "", optional(&r.RxGain, decibels(-100, 120)), "Receive gain; empty for the device's own"},
 		{"radio.tx_antenna", "", bind(&r.TxAntenna, text(64)), "Transmit antenna port; empty for the device's own"},
 		{"radio.rx_antenna", "", bind(&r.RxAntenna, text(64)), "Receive antenna port; empty for the device's own"},
@@ -69,6 +72,7 @@ func (c *Config) settings() []setting {
 		{"mac.difs", "", optional(&m.DIFS, duration(us, 60*s)), "Quiet time before backoff; empty for SIFS + 2 slots"},
 		{"mac.hd_sensing", formatDuration(defaultHDSensing), bind(&m.HDSensing, duration(us, 10*s)), "Ts, the silent start of each fragment in half duplex; unless it is given, the fallback adjusts it to fit"},
 		{"mac.clearance", "true", bind(&m.Clearance, boolean()), "Transmit only on fresh evidence that the primary user is absent"},
+		{"mac.policy", "", bind(&m.Policy, policy()), "An extension that chooses the backoff, the peer, the rate and the fragments; empty for the standard one"},
 		{"mac.holdoff", "0s", bind(&m.HoldOff, duration(0, hour)), "How long the channel must have been clear after a primary user; it bridges slots, beacons and fades"},
 		{"mac.non_occupancy", "", optional(&m.NonOccupancy, duration(0, 24*hour)), "How long to stay off the channel after a radar; empty for only the hold-off"},
 		{"mac.notices", "false", bind(&m.Notices, boolean()), "Tell the neighbours of a primary user and of its end, and obey what they tell"},
@@ -84,7 +88,9 @@ func (c *Config) settings() []setting {
 		{"sensing.alarm_level", "8", bind(&n.AlarmLevel, number(0.1, 1000)), "Evidence (a log-likelihood ratio) at which cusum raises an alarm"},
 		{"sensing.doubt_level", "8", bind(&n.DoubtLevel, number(0.1, 1000)), "Evidence to work off after a frame or a gap"},
 		{"sensing.cap_level", "24", bind(&n.CapLevel, number(0.1, 10000)), "Most evidence kept, and the amount to work off after an alarm"},
-		{"sensing.statistics", "", bind(&n.Statistics, statistics()), "What is weighed beside the detector: signals in a part of the band, a TV station's pilot, and radar pulses"},
+		{"sensing.statistics", "", bind(&n.Statistics, statistics()), "What is weighed beside the detector: signals in a part of the band, a TV station's pilot, radar pulses, a detector in another process, and extensions"},
+		{"sensing.socket", "", bind(&n.Socket, text(maxSocketBytes)), "Unix socket on which another process serves the statistic socket"},
+		{"sensing.socket_timeout", "1s", bind(&n.SocketTimeout, duration(10*ms, hour)), "Longest wait for that process to answer, after which it counts as lost"},
 		{"sensing.confirm_level", "16", bind(&n.ConfirmLevel, number(1, 1000)), "Evidence at which the energy or a statistic has found a primary user, which starts the hold-off and a notice"},
 		{"sensing.pilot_offset", atscPilotOffset.String(), bind(&n.PilotOffset, hertz(-100e6, 100e6)), "Distance of the pilot from the channel's centre; the default is that of an ATSC station on this channel"},
 		{"sensing.floor", "auto", bind(&n.Floor, floor()), "Noise floor: auto is the calibration file's, else learnt; given is the loopback's true value"},
@@ -158,5 +164,7 @@ func (c *Config) settings() []setting {
 		{"snapshot.dir", "", bind(&c.Snapshot.Dir, text(maxPathBytes)), "Where the ring of recent samples is saved; empty for the working directory on SIGUSR1, and no saving on a missed deadline"},
 		{"snapshot.length", "100ms", bind(&c.Snapshot.Length, duration(0, 10*s)), "Time that the ring holds, up to 2^26 samples; 0 for no ring"},
 		{"snapshot.max", "20", bind(&c.Snapshot.Max, integer(0, 10000)), "Most snapshots saved on missed deadlines in one run, so that a disk cannot fill"},
+
+		{"control.socket", "", bind(&c.Control.Socket, text(maxSocketBytes)), "Unix socket on which run takes the commands of ctl, from its own user alone; empty for none"},
 	}
 }

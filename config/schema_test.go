@@ -85,7 +85,7 @@ func keyTables() string {
 	for i, s := range defaults(defaultProfile).settings() {
 		if section, _, _ := strings.Cut(s.key, "."); section != current {
 			current = section
-			fmt.Fprintf(&b, "\n### %s\n\n| Key | Default | In other profiles | Accepts | Meaning |\n|---|---|---|---|---|\n", section)
+			fmt.Fprintf(&b, "\n### %s\n\n| Key | Default | In other profiles | Accepts | Changes | Meaning |\n|---|---|---|---|---|---|\n", section)
 		}
 		var others []string
 		for _, profile := range profileNames() {
@@ -93,7 +93,7 @@ func keyTables() string {
 				others = append(others, profile+": "+code(value))
 			}
 		}
-		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s |\n", s.key, code(s.format()), strings.Join(others, "; "), s.accepts, strings.ReplaceAll(s.doc, "*", `\*`))
+		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s | %s |\n", s.key, code(s.format()), strings.Join(others, "; "), s.accepts, classes[s.key], strings.ReplaceAll(s.doc, "*", `\*`))
 	}
 	return b.String()
 }

@@ -1,9 +1,6 @@
 package config
 
-import (
-	"fmt"
-	"slices"
-)
+import "slices"
 
 // Statistic names one of sensing.statistics.
 type Statistic string
@@ -13,6 +10,8 @@ const (
 	StatisticSubband Statistic = "subband"
 	StatisticPilot   Statistic = "pilot"
 	StatisticPulse   Statistic = "pulse"
+	// StatisticSocket is served by another process, at sensing.socket.
+	StatisticSocket Statistic = "socket"
 )
 
 const (
@@ -22,34 +21,39 @@ const (
 	pilotReach Hertz = 30e3
 )
 
-// Statistics is the value of sensing.statistics, such as "subband,pulse".
+// Statistics is the value of sensing.statistics, such as "subband,cyclic_prefix(guard=0.25)".
 type Statistics string
 
-// List returns them in the order in which they are given.
-func (s Statistics) List() []Statistic {
+// List returns their names, in the order in which they are given.
+func (s Statistics) List() (names []Statistic) {
+	for _, c := range s.choices() {
+		names = append(names, Statistic(c.name))
+	}
+	return names
+}
+
+// Options returns those that are given to one of them.
+func (s Statistics) Options(name Statistic) map[string]string {
+	if i := slices.Index(s.List(), name); i >= 0 {
+		return s.choices()[i].options
+	}
+	return nil
+}
+
+func (s Statistics) choices() []extensionChoice {
 	list, _ := parseStatistics(string(s)) // a Config holds only what parses
 	return list
 }
 
 func statistics() codec[Statistics] {
-	return list[Statistics]("a list of subband, pilot and pulse, or none", parseStatistics)
+	return list[Statistics]("none, or a list of subband, pilot, pulse, socket and extensions, each NAME or NAME(KEY=VALUE ...)", parseStatistics)
 }
 
-func parseStatistics(text string) (list []Statistic, err error) {
+func parseStatistics(text string) ([]extensionChoice, error) {
 	if fold(text) == "none" {
 		return nil, nil
 	}
-	for _, item := range items(text) {
-		s, err := oneOf(StatisticSubband, StatisticPilot, StatisticPulse).parse(item)
-		if err != nil {
-			return nil, err
-		}
-		if slices.Contains(list, s) {
-			return nil, fmt.Errorf("%s is given twice", s)
-		}
-		list = append(list, s)
-	}
-	return list, nil
+	return parseExtensionChoices(text)
 }
 
 // Statistics returns those of sensing.statistics that can run: a pilot must lie in the sampled band.

@@ -16,11 +16,13 @@ type Observation struct {
 	Occupied bool
 }
 
-// Statistic turns received samples into evidence of a primary user.
+// Statistic turns received samples into evidence of a primary user. It runs on the sample path, so it must
+// neither allocate nor wait.
 type Statistic interface {
 	// Weigh takes the next block, and returns what it adds to the evidence: a log-likelihood
 	// ratio in nats, which is negative on average where there is only noise. It may return 0
-	// until it has gathered enough samples. NaN or an infinity means that it could not sense.
+	// until it has gathered enough samples. NaN or an infinity means that it could not sense,
+	// and the node then sends nothing at all until there is evidence again.
 	// The result counts only for Quiet and Own blocks.
 	Weigh(o *Observation) (nats float64)
 }
@@ -48,6 +50,7 @@ type Tally struct {
 	describer Describer // or nil
 	evidence  evidence
 	signal    Signal
+	failed    bool
 }
 
 // NewTally returns a tally of the statistic's evidence.
@@ -65,8 +68,10 @@ func (t *Tally) Observe(o *Observation) (nats float64) {
 		return 0
 	case !(math.Abs(nats) <= math.MaxFloat64):
 		e.miss(o.Block)
+		t.failed = true
 		return 0
 	}
+	t.failed = t.failed && nats == 0
 	e.add(o.Block, nats)
 	switch {
 	case e.clear:
@@ -84,6 +89,9 @@ func (t *Tally) Observe(o *Observation) (nats float64) {
 // Signal returns what has been found, from when the evidence reaches the alarm level until it is
 // back at zero. At other times its Kind is NoSignal.
 func (t *Tally) Signal() Signal { return t.signal }
+
+// Failed reports whether the statistic could not sense, and has given no evidence since.
+func (t *Tally) Failed() bool { return t.failed }
 
 // State is Busy for as long as there is a Signal.
 func (t *Tally) State() State {

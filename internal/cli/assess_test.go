@@ -95,7 +95,7 @@ func TestAssessInterruptedFailsAndKeepsTheEarlierReport(t *testing.T) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	interrupt()
 	var stderr strings.Builder
-	status := Execute(ctx, []string{"assess", "mine", "--report=old.html", "--require=deadline_misses==0"}, io.Discard, &stderr)
+	status := Execute(ctx, plain, []string{"assess", "mine", "--report=old.html", "--require=deadline_misses==0"}, io.Discard, &stderr)
 	page, _ := os.ReadFile("old.html")
 	if status != 1 || string(page) != "earlier" || !strings.Contains(stderr.String(), "interrupted after 0 of 2 scenes") {
 		t.Errorf("status %d, report %q, stderr %q", status, page, &stderr)

@@ -182,7 +182,7 @@ func signalUntil(t *testing.T, want string, args ...string) {
 	log, stderr := io.Pipe()
 	status := make(chan int, 1)
 	go func() {
-		status <- Execute(ctx, append([]string{"run", "--set", "http.listen="}, args...), io.Discard, stderr)
+		status <- Execute(ctx, plain, append([]string{"run", "--set", "http.listen="}, args...), io.Discard, stderr)
 		_ = stderr.Close()
 	}()
 	found := false

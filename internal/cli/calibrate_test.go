@@ -38,7 +38,7 @@ func TestInterruptedCalibrationLeavesTheFile(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	status := Execute(ctx, []string{"calibrate", "--out", path}, io.Discard, io.Discard)
+	status := Execute(ctx, plain, []string{"calibrate", "--out", path}, io.Discard, io.Discard)
 	if kept, _ := os.ReadFile(path); status != exitFailure || string(kept) != "old" {
 		t.Errorf("status %d; the file holds %q", status, kept)
 	}

@@ -127,7 +127,7 @@ func TestCapturesOfAnEtherAndOfANodeOnIt(t *testing.T) {
 	start := func(line, pattern string) {
 		running.Go(func() {
 			var stderr strings.Builder
-			if status := Execute(ctx, strings.Fields(line), io.Discard, &stderr); status != 0 {
+			if status := Execute(ctx, plain, strings.Fields(line), io.Discard, &stderr); status != 0 {
 				t.Errorf("%s: status %d\n%s", line, status, &stderr)
 			}
 		})

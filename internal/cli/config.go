@@ -47,6 +47,9 @@ func checkConfig(a *app) error {
 		_, err = wiring.Calibration(c) // only run can compare it with a radio
 	}
 	if err == nil {
+		err = wiring.TryExtensions(c)
+	}
+	if err == nil {
 		err = checkPrimary(a, c)
 	}
 	for _, w := range warnings {

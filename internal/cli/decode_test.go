@@ -36,7 +36,7 @@ func sameFrame(a, b listedFrame) bool {
 
 func runDecode(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	var out, log strings.Builder
-	status = Execute(t.Context(), append([]string{"decode"}, args...), &out, &log)
+	status = Execute(t.Context(), plain, append([]string{"decode"}, args...), &out, &log)
 	return status, out.String(), log.String()
 }
 

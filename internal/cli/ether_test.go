@@ -62,7 +62,7 @@ func TestEtherReportsAndRecordsItsNodes(t *testing.T) {
 	var stdout, stderr strings.Builder
 	status := make(chan int, 1)
 	go func() {
-		status <- Execute(ctx, strings.Fields("ether --socket s --record r --json --set channel.links=0-20=off"), &stdout, &stderr)
+		status <- Execute(ctx, plain, strings.Fields("ether --socket s --record r --json --set channel.links=0-20=off"), &stdout, &stderr)
 	}()
 	c, err := ether.Dial("s", ether.ClientConfig{Node: 20})
 	for tries := 0; err != nil && tries < 10; tries++ {

@@ -35,7 +35,7 @@ The settings start from the paper profile, and --set applies on top.`,
 		case !slices.Contains([]string{"png", "svg", "pdf"}, opt.Format):
 			return usageError{fmt.Errorf("--format %s: want png, svg or pdf", opt.Format)}
 		}
-		opt.ConfigFile, opt.Sets = a.configFile, a.sets
+		opt.ConfigFile, opt.Sets, opt.Extensions = a.configFile, a.sets, a.extensions
 		opt.Progress, opt.Warn = sweep.Bar(a.console), func(message string) { a.logger.Warn(message) }
 		r, err := figures.Write(cmd.Context(), opt)
 		a.console.Show()

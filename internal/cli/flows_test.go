@@ -22,7 +22,7 @@ func TestALoneSenderReportsWhatWasAcknowledged(t *testing.T) {
 	defer interrupt()
 	// start returns once the command has made a file.
 	start := func(line, file string) {
-		running.Go(func() { Execute(ctx, strings.Fields(line), io.Discard, io.Discard) })
+		running.Go(func() { Execute(ctx, plain, strings.Fields(line), io.Discard, io.Discard) })
 		for range 4000 {
 			if _, err := os.Stat(file); err == nil {
 				return

@@ -55,6 +55,9 @@ func (a *app) inputs(c *config.Config) []namedFile {
 	for _, flag := range a.annotated(recordingKey) {
 		files = append(files, recordingFiles("--"+flag.Name, flag.Value.String())...)
 	}
+	if script := a.command.Flags().Lookup("script"); script != nil {
+		files = append(files, namedFile{"--script", script.Value.String()})
+	}
 	return append(files, recordingFiles("the command", a.command.Flags().Arg(0))...)
 }
 

@@ -25,7 +25,7 @@ func (a *app) daemonOptions(c *config.Config, use config.Use, opt network.Option
 	snapshots := make(chan os.Signal, 1)
 	signal.Notify(snapshots, syscall.SIGUSR1)
 	opt.Log = a.logger
-	return daemon.Options{Options: opt, Console: a.console, Snapshots: snapshots}
+	return daemon.Options{Options: opt, Console: a.console, Snapshots: snapshots, Load: func() (*config.Config, error) { return config.Load(a.configFile, a.sets) }}
 }
 
 // logPipe is the log's destination. It ends the command, as Ctrl-C would, once a line finds

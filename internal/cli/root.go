@@ -14,6 +14,8 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/base/version"
+	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 	"github.com/fdmacd/fdmacd/internal/watch/console"
 )
 
@@ -24,7 +26,7 @@ const (
 
 // commands build the top-level commands. Each must use RunE, and takes no arguments unless it sets Args.
 var commands = []func(*app) *cobra.Command{
-	newAssessCommand, newBenchCommand, newCalibrateCommand, newCancelCommand, newConfigCommand, newDecodeCommand, newEtherCommand,
+	newAssessCommand, newBenchCommand, newCalibrateCommand, newCancelCommand, newConfigCommand, newCtlCommand, newDecodeCommand, newEtherCommand,
 	newFiguresCommand, newModelCommand, newOptimizeCommand, newPrimaryCommand, newProbeCommand, newROCCommand,
 	newRunCommand, newSenseCommand, newSimCommand, newStatusCommand, newSweepCommand,
 }
@@ -35,6 +37,7 @@ type app struct {
 	console        *console.Console // standard error, shared by the log and a status line
 	logger         *slog.Logger
 	json           bool
+	extensions     extension.Set
 
 	command    *cobra.Command // the one that runs
 	configFile string
@@ -51,7 +54,7 @@ func (a *app) loadConfig() (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.settings = c
+	a.settings, c.Extensions = c, a.extensions
 	return c, a.checkOutputs(c)
 }
 
@@ -118,9 +121,9 @@ type usageError struct{ error }
 
 func (e usageError) Unwrap() error { return e.error }
 
-// Execute runs one command line and returns the exit status.
-func Execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, stderr: stderr, console: console.New(stderr)}
+// Execute runs one command line of a program with these extensions, and returns the exit status.
+func Execute(ctx context.Context, extensions extension.Set, args []string, stdout, stderr io.Writer) int {
+	a := &app{extensions: extensions, stdout: stdout, stderr: stderr, console: console.New(stderr)}
 	ctx, end := context.WithCancel(ctx)
 	defer end()
 	a.logger = slog.New(slog.NewTextHandler(logPipe{a.console, end}, &slog.HandlerOptions{Level: &a.logLevel}))
@@ -137,7 +140,7 @@ func Execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return exitUsage
 	}
-	if errors.As(err, new(usageError)) || errors.As(err, new(*config.Error)) {
+	if errors.As(err, new(usageError)) || errors.As(err, new(*config.Error)) || errors.As(err, new(network.Refusal)) {
 		return exitUsage
 	}
 	return exitFailure

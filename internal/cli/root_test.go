@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
+
 	"errors"
 	"fmt"
 	"strings"
@@ -15,7 +17,7 @@ import (
 func invoke(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	t.Helper()
 	var out, errOut strings.Builder
-	status = Execute(t.Context(), args, &out, &errOut)
+	status = Execute(t.Context(), plain, args, &out, &errOut)
 	return status, out.String(), errOut.String()
 }
 
@@ -78,3 +80,6 @@ func TestCommandOutcomes(t *testing.T) {
 		}
 	}
 }
+
+// plain is a program without extensions.
+var plain extension.Set

@@ -18,7 +18,9 @@ on the built-in loopback, and serves metrics over HTTP. It goes on until Ctrl-C,
 SIGTERM, SIGHUP, --duration or --arrivals, and then prints a summary.
 
 With radio.args it runs one node on hardware, and with radio.ether one node on
-the channel of a running "fdmacd ether".`,
+the channel of a running "fdmacd ether".
+
+With control.socket, "fdmacd ctl" changes its settings while it runs.`,
 		Example: `  fdmacd run
   fdmacd run --set primary.snr=0dB --duration 30s --require 'primary.deadline_misses==0'`,
 	}
@@ -26,6 +28,9 @@ the channel of a running "fdmacd ether".`,
 	cmd.RunE = func(*cobra.Command, []string) error {
 		c, err := a.checkedConfig(config.RealTime)
 		if err != nil {
+			return err
+		}
+		if err := flags.readScript(); err != nil {
 			return err
 		}
 		var empty summary.Run

@@ -32,7 +32,7 @@ func TestScrapeOfALiveDaemon(t *testing.T) {
 	var stdout strings.Builder
 	status := make(chan int, 1)
 	go func() {
-		status <- Execute(ctx, strings.Fields("run --seed 5 --set http.listen=127.0.0.1:0"), &stdout, stderr)
+		status <- Execute(ctx, plain, strings.Fields("run --seed 5 --set http.listen=127.0.0.1:0"), &stdout, stderr)
 		_ = stderr.Close()
 	}()
 	opening, _ := bufio.NewReader(log).ReadString('\n')

@@ -15,6 +15,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/files/record"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/require"
+	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/watch/capture"
 )
@@ -25,7 +26,7 @@ type runFlags struct {
 	options      network.Options
 	requirements []require.Requirement
 
-	pcapPath, eventsPath string
+	pcapPath, eventsPath, scriptPath, changesPath string
 }
 
 // requireFlag reads each --require into list.
@@ -53,7 +54,9 @@ func addRunFlags(cmd *cobra.Command, seed uint64, seedUsage string) *runFlags {
 	flags.StringSliceVar(&f.options.RecordOnly, "record-only", nil, "record only these `KINDS`: tx, rx, primary")
 	outputFlag(flags, &f.pcapPath, "pcap", "write the frames to `FILE` for Wireshark; it may be a named pipe")
 	if cmd.Name() != "ether" { // which has no MAC to report any
-		outputFlag(flags, &f.eventsPath, "events", "write a JSON line for each verdict, reservation, evacuation, finding and notice to `FILE`")
+		outputFlag(flags, &f.eventsPath, "events", "write a JSON line for each verdict, reservation, evacuation, finding, notice, change and mark to `FILE`")
+		flags.StringVar(&f.scriptPath, "script", "", "make the changes and marks of the YAML `FILE`, each at its time")
+		outputFlag(flags, &f.changesPath, "changes", "write every change and mark to `FILE`, as a script that sim can replay")
 	}
 	return f
 }
@@ -66,6 +69,21 @@ func durationFlag(dst *time.Duration) func(string) error {
 		}
 		return err
 	}
+}
+
+// readScript reads --script, whose stop is one more limit of the run.
+func (f *runFlags) readScript() (err error) {
+	if !f.cmd.Flags().Changed("script") {
+		return nil
+	}
+	opt := &f.options
+	if opt.Script, err = script.Read(f.scriptPath); err != nil {
+		return usageError{err}
+	}
+	if end := opt.Script.End; end > 0 {
+		opt.Duration = min(cmp.Or(opt.Duration, end), end)
+	}
+	return nil
 }
 
 // resolve checks the flags against the settings, and the requirements against the keys
@@ -91,6 +109,9 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 	if f.eventsPath != "" {
 		opt.Observers = append(opt.Observers, capture.NewEvents(capture.Options{Path: f.eventsPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger}))
 	}
+	if f.changesPath != "" {
+		opt.Observers = append(opt.Observers, capture.NewChanges(capture.Options{Path: f.changesPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger}, a.origin().String()))
+	}
 	return opt, nil
 }
 
@@ -106,7 +127,14 @@ func randomSeed() uint64 { return uint64(rand.Uint32()) }
 
 // run runs a network, and finishes with its result if it got as far as starting.
 func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.Use, empty summary.Run) error {
-	opt, err := f.resolve(a, c, summary.New(empty))
+	expected := summary.New(empty)
+	for _, e := range f.options.Script.Entries {
+		if e.Mark != "" {
+			reading := summary.NewReading(empty, nil)
+			expected.Trials = append(expected.Trials, summary.NewTrial(e.Mark, nil, reading, reading))
+		}
+	}
+	opt, err := f.resolve(a, c, expected)
 	if err != nil {
 		return err
 	}

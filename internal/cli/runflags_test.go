@@ -189,7 +189,7 @@ func TestCancellationGivesASummary(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
 		var stdout, stderr strings.Builder
-		status := Execute(ctx, strings.Fields(command+"--duration 24h"), &stdout, &stderr)
+		status := Execute(ctx, plain, strings.Fields(command+"--duration 24h"), &stdout, &stderr)
 		if status != 0 || !strings.Contains(stdout.String(), "Primary user") {
 			t.Errorf("status %d\n%s%s", status, &stdout, &stderr)
 		}
@@ -206,7 +206,7 @@ func TestARunCutShortFailsItsGates(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
 		var stdout, stderr strings.Builder
-		status := Execute(ctx, strings.Fields(line+" --require packets.corrupt==0"), &stdout, &stderr)
+		status := Execute(ctx, plain, strings.Fields(line+" --require packets.corrupt==0"), &stdout, &stderr)
 		if status != want || !strings.HasPrefix(stdout.String(), "Ran ") || strings.Contains(stderr.String(), "cut short") != (want == 1) {
 			t.Errorf("%s: status %d\n%s%s", line, status, &stdout, &stderr)
 		}

@@ -59,6 +59,7 @@ nodes' frames are left out.`,
 			return err
 		}
 		a.warn(scanner.Warnings)
+		scanner.Log = a.logger
 		if a.json {
 			err = scanner.WriteJSON(cmd.Context(), a.stdout, a.origin())
 		} else {

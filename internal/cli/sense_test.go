@@ -17,7 +17,7 @@ import (
 
 func runSense(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	var out, log strings.Builder
-	status = Execute(t.Context(), append([]string{"sense"}, args...), &out, &log)
+	status = Execute(t.Context(), plain, append([]string{"sense"}, args...), &out, &log)
 	return status, out.String(), log.String()
 }
 
@@ -95,7 +95,7 @@ func TestSenseFindsThePrimaryUserOfASimulation(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "rec")
 	var out strings.Builder
 	args := []string{"sim", "--duration", "600ms", "--seed", "1", "--set", "primary.idle_min=150ms", "--set", "primary.idle_mean=20ms", "--set", "primary.active_mean=10ms", "--record", dir}
-	if status := Execute(t.Context(), args, &out, &out); status != 0 {
+	if status := Execute(t.Context(), plain, args, &out, &out); status != 0 {
 		t.Fatal(&out)
 	}
 	got, _ := senseJSON(t, filepath.Join(dir, "node0-rx"), "--tx", filepath.Join(dir, "node0-tx"))

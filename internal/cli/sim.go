@@ -20,7 +20,8 @@ func newSimCommand(a *app) *cobra.Command {
 		Use:   "sim",
 		Short: "Run the loopback network in virtual time",
 		Long: `sim runs the same nodes as run, on the built-in loopback, as fast as the host
-allows. Without --duration or --arrivals it simulates 10 s.`,
+allows. Without --duration or --arrivals it simulates 10 s, which count from the
+last entry of a --script that has no stop.`,
 		Example: `  fdmacd sim --arrivals 100 --require 'primary.deadline_misses==0'
   fdmacd sim --set profile=paper --set channel.pairs=2 --duration 30s --json`,
 	}
@@ -35,13 +36,21 @@ allows. Without --duration or --arrivals it simulates 10 s.`,
 			return usageError{errors.New("--record needs --engine samples")}
 		case *engine == "events" && flags.pcapPath != "":
 			return usageError{errors.New("--pcap needs --engine samples")}
+		case *engine == "events" && flags.scriptPath+flags.changesPath != "":
+			return usageError{errors.New("--script and --changes need --engine samples")}
 		}
 		c, err := a.checkedConfig(config.VirtualTime)
 		if err != nil {
 			return err
 		}
+		if err := flags.readScript(); err != nil {
+			return err
+		}
 		if limits := &flags.options; limits.Duration == 0 && limits.Arrivals == 0 {
 			limits.Duration = defaultSimDuration
+			if entries := limits.Script.Entries; len(entries) > 0 {
+				limits.Duration += entries[len(entries)-1].At
+			}
 		}
 		return flags.run(a, simulate, c, config.VirtualTime, summary.Run{Truth: &summary.Truth{}})
 	}

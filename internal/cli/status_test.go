@@ -19,7 +19,7 @@ func TestStatusOfALiveDaemon(t *testing.T) {
 	log, stderr := io.Pipe()
 	done := make(chan int, 1)
 	go func() {
-		done <- Execute(ctx, strings.Fields("run --set http.listen=127.0.0.1:0 --set port.kind=none --set primary.enabled=false"), io.Discard, stderr)
+		done <- Execute(ctx, plain, strings.Fields("run --set http.listen=127.0.0.1:0 --set port.kind=none --set primary.enabled=false"), io.Discard, stderr)
 		_ = stderr.Close()
 	}()
 	opening, _ := bufio.NewReader(log).ReadString('\n')

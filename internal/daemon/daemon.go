@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,8 +12,11 @@ import (
 	"syscall"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/version"
+	"github.com/fdmacd/fdmacd/internal/daemon/control"
 	"github.com/fdmacd/fdmacd/internal/run/eventsim"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/watch/blackbox"
 	"github.com/fdmacd/fdmacd/internal/watch/console"
@@ -28,6 +32,8 @@ type Options struct {
 	Console *console.Console
 	// Snapshots asks for the recent samples to be saved. It may be nil.
 	Snapshots <-chan os.Signal
+	// Load reads the settings again, for the control socket.
+	Load func() (*config.Config, error)
 }
 
 // A Runner is Run, Simulate or SimulateEvents.
@@ -45,8 +51,23 @@ func Run(ctx context.Context, c *config.Config, opt Options) (*summary.Result, e
 	if err != nil {
 		return nil, err
 	}
+	var socket *control.Listener
+	abandon := func(err error) (*summary.Result, error) {
+		if listener != nil {
+			err = errors.Join(err, listener.Close())
+		}
+		if socket != nil {
+			err = errors.Join(err, socket.Close())
+		}
+		return nil, err
+	}
+	if c.Control.Socket != "" {
+		if socket, err = control.Listen(c.Control.Socket); err != nil {
+			return abandon(err)
+		}
+	}
 	opt.RealTime = true
-	opt.Observers = append(slices.Clip(opt.Observers), blackbox.New(c, opt.Seed, opt.Snapshots, opt.Log))
+	box := opt.keepSamples(c)
 	var page *live.Page
 	if listener != nil {
 		page = live.New(c)
@@ -54,10 +75,7 @@ func Run(ctx context.Context, c *config.Config, opt Options) (*summary.Result, e
 	}
 	n, err := network.New(c, opt.Options)
 	if err != nil {
-		if listener != nil {
-			err = errors.Join(err, listener.Close())
-		}
-		return nil, err
+		return abandon(err)
 	}
 
 	systemd := startNotifier(ctx, opt.Log)
@@ -78,22 +96,42 @@ func Run(ctx context.Context, c *config.Config, opt Options) (*summary.Result, e
 			}
 		}()
 	}
+	if socket != nil {
+		radio := control.Radio{Do: n.Do, State: n.Status, Status: pulse.Source(n), Trials: trialsOf(n, c, opt.Seed), Load: opt.Load, Snapshot: box.Save}
+		defer control.Serve(socket, radio, opt.Log)()
+	}
 	s := n.Status()
 	opening := "running"
 	if s.Driver == string(config.DriverLoopback) {
 		opening = "running on a simulated channel; nothing goes on the air"
 	}
 	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "address", s.Nodes[0].Address.String(), "sample_rate", c.Radio.SampleRate.String(),
-		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics, "page", pageURL)
+		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics, "page", pageURL, "control", cmp.Or(c.Control.Socket, "off"))
 
 	return drive(ctx, n, opt)
 }
 
-// Simulate is Run in virtual time, and without HTTP.
+// keepSamples adds the ring of recent samples to the observers.
+func (opt *Options) keepSamples(c *config.Config) *blackbox.Box {
+	box := blackbox.New(c, opt.Seed, opt.Snapshots, opt.Log)
+	opt.Observers = append(slices.Clip(opt.Observers), box)
+	opt.Snapshot = func() { _, _ = box.Save() } // the box logs a failure, which never ends the run
+	return box
+}
+
+func trialsOf(n *network.Network, c *config.Config, seed uint64) func() control.Trials {
+	settings, _ := c.MarshalJSON() // it holds nothing but text and numbers
+	return func() control.Trials {
+		return control.Trials{Trials: n.Trials(), Version: version.String(), Seed: seed, Settings: settings}
+	}
+}
+
+// Simulate is Run in virtual time, and without HTTP or a control socket.
 func Simulate(ctx context.Context, c *config.Config, opt Options) (*summary.Result, error) {
 	opt.RealTime = false
-	if c.Snapshot.Dir != "" { // or there is nowhere to save the recent samples
-		opt.Observers = append(slices.Clip(opt.Observers), blackbox.New(c, opt.Seed, opt.Snapshots, opt.Log))
+	// Otherwise there is nowhere to save the recent samples, and nothing to ask for them.
+	if c.Snapshot.Dir != "" || slices.ContainsFunc(opt.Script.Entries, func(e script.Entry) bool { return e.Do == script.Snapshot }) {
+		opt.keepSamples(c)
 	}
 	n, err := network.New(c, opt.Options)
 	if err != nil {

@@ -249,6 +249,15 @@ func (c *Config) residualRatio() float64 {
 	return c.Residual.Zeta * math.Pow(dsp.PowerRatio(c.LinkSNRdB), c.Residual.Xi)
 }
 
+func (c *Config) floors() (quiet, transmitting float64) {
+	quiet = dsp.PowerRatio(c.NoiseDBFS)
+	return quiet, quiet * (1 + c.residualRatio())
+}
+
+func (c *Config) primaryPower() float32 {
+	return float32(dsp.PowerRatio(c.NoiseDBFS + c.Primary.SNRdB))
+}
+
 // heardAt returns the SNR at which one of a number of radios is heard by default.
 func (c *Config) heardAt(index, radios int) float64 {
 	if c.Primary.Radio && index == radios-1 {

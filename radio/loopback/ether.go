@@ -16,7 +16,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
@@ -29,6 +28,9 @@ type Ether struct {
 	primary *primaryUser
 	pacer   pacer
 	radios  []attachment
+
+	// levels are the last that were set, and newLevels the same until a step has taken them.
+	levels, newLevels atomic.Pointer[Levels]
 
 	now     atomic.Int64
 	ended   atomic.Bool // by a limit or by Close
@@ -109,6 +111,7 @@ func (e *Ether) advance() {
 	if e.cfg.Clock != Virtual {
 		e.pacer.waitFor(step.End)
 	}
+	e.adoptLevels()
 	// After the wait, so that whatever was written during it is in time.
 	for _, r := range e.radios {
 		r.collect()
@@ -185,6 +188,8 @@ func (e *Ether) PrimaryActive(start, end int64) int64 {
 // Both are what a perfect canceller leaves: they omit DC and the idle carrier, and
 // of a Leakage all but the transmitter noise. They do not follow gain drift.
 func (e *Ether) Floors() (quiet, transmitting float64) {
-	quiet = dsp.PowerRatio(e.cfg.NoiseDBFS)
-	return quiet, quiet * (1 + e.cfg.residualRatio())
+	if l := e.levels.Load(); l != nil {
+		return l.Floors()
+	}
+	return e.cfg.floors()
 }

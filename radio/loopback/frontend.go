@@ -12,6 +12,8 @@ type frontEnd interface {
 	// radio's own converter. Each of the three is one step long, or nil for
 	// silence, and stays valid until the next call.
 	transmit(step Span, written []complex64) (air, leak []complex64)
+	// adopt takes the levels of one of the same kind.
+	adopt(other frontEnd)
 }
 
 // frontEnds returns a function that makes the front end of each radio.
@@ -39,6 +41,10 @@ func newResidual(cfg *Config, index int) *residual {
 		r.leak = make([]complex64, cfg.StepSamples)
 	}
 	return r
+}
+
+func (r *residual) adopt(other frontEnd) {
+	r.power, r.carrier = other.(*residual).power, other.(*residual).carrier
 }
 
 func (r *residual) transmit(_ Span, written []complex64) (air, leak []complex64) {

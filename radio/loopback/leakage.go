@@ -97,6 +97,10 @@ func newLeaky(cfg *Config, index int, amp *amplifier) *leaky {
 	return f
 }
 
+func (f *leaky) adopt(other frontEnd) {
+	f.paths, f.carrier, f.tapsEnd = other.(*leaky).paths, other.(*leaky).carrier, 0
+}
+
 func (f *leaky) transmit(step Span, written []complex64) (air, leak []complex64) {
 	n := int(step.End - step.Start)
 	if written == nil {

@@ -1,7 +1,6 @@
 package loopback
 
 import (
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
@@ -30,7 +29,7 @@ type primaryUser struct {
 
 func newPrimaryUser(cfg *Config) (*primaryUser, error) {
 	p := &primaryUser{
-		power:       float32(dsp.PowerRatio(cfg.NoiseDBFS + cfg.Primary.SNRdB)),
+		power:       cfg.primaryPower(),
 		tap:         cfg.PrimaryTap,
 		meter:       primary.NewMeter(cfg.SampleRateHz, cfg.EvacuationSamples),
 		arrivals:    make([]Span, 0, cfg.StepSamples),

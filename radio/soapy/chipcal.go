@@ -38,7 +38,7 @@ func (d *Device) calibrateChip(s *setup) error {
 	if s.cfg.SkipTxCalibration {
 		return nil
 	}
-	if err := d.SetTxGain(d.txGains.Max); err != nil {
+	if err := d.SetTxGain(*s.cfg.TxGainDB); err != nil {
 		return err
 	}
 	if err := s.calibrate(tx, hz); err != nil {

@@ -78,7 +78,7 @@ func (d *Device) Faults() radio.Faults {
 	return radio.Faults{Overflows: d.overflows.Load(), LateWrites: d.lateWrites.Load()}
 }
 
-// TxGainRange returns the device's lowest gain, and Config.TxGainDB.
+// TxGainRange returns the device's lowest gain, and the highest that its Config allows.
 func (d *Device) TxGainRange() (lowDB, highDB float64) { return d.txGains.Min, d.txGains.Max }
 
 // SetTxGain refuses a gain outside TxGainRange, and takes the step below one that the device lacks.

@@ -54,8 +54,10 @@ type Config struct {
 	BandwidthHz float64
 	// TuneOffsetHz moves the oscillators, and so their leakage, away from FrequencyHz.
 	TuneOffsetHz float64
-	// TxGainDB is the transmit gain, and the most that SetTxGain accepts. Open refuses nil.
+	// TxGainDB is the transmit gain. Open refuses nil.
 	TxGainDB *float64
+	// MaxTxGainDB is the most that SetTxGain accepts, if the device has that much. Nil, or less than TxGainDB, means TxGainDB.
+	MaxTxGainDB *float64
 	// RxGainDB, if nil, leaves the receive gain as the driver set it.
 	RxGainDB *float64
 	// An empty antenna is the usual one for the device.

@@ -90,7 +90,7 @@ func (d *Device) configure(s *setup, found kwargs) (err error) {
 	if err = s.checkRange(tx, gain, *s.cfg.TxGainDB); err != nil {
 		return err
 	}
-	d.txGains.Max = *s.cfg.TxGainDB
+	d.txGains.Max = max(*s.cfg.TxGainDB, min(*cmp.Or(s.cfg.MaxTxGainDB, s.cfg.TxGainDB), d.txGains.Max))
 	d.profile = s.profile
 	d.info = radio.Info{
 		Driver:       "soapy",
@@ -156,5 +156,5 @@ func (d *Device) startStreams(s *setup) error {
 	if s.cfg.StartAtLowestGain {
 		return nil
 	}
-	return d.SetTxGain(d.txGains.Max)
+	return d.SetTxGain(*s.cfg.TxGainDB)
 }

@@ -56,6 +56,18 @@ func (h *Of[T]) Merge(other *Of[T]) {
 	h.sum.Add(other.sum.Load())
 }
 
+// Remove takes out the delays of an earlier copy. The longest of the rest is then known only to within its bucket.
+func (h *Of[T]) Remove(earlier *Of[T]) {
+	longest := int64(0)
+	for i := range bucket(h.max.Load()) + 1 {
+		if h.counts[i].Add(-earlier.counts[i].Load()) > 0 {
+			longest = min(upper(i), h.max.Load())
+		}
+	}
+	h.max.Store(longest)
+	h.sum.Add(-earlier.sum.Load())
+}
+
 // Sum returns the total of the delays.
 func (h *Of[T]) Sum() T { return T(h.sum.Load()) }
 

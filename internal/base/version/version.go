@@ -2,6 +2,7 @@
 package version
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"runtime"
@@ -45,13 +46,27 @@ func (b Build) WriteText(w io.Writer) {
 // release is set by the linker in packaged builds.
 var release string
 
-// String returns the release, or else what the Go toolchain knows of the build.
+const module = "github.com/fdmacd/fdmacd"
+
+// String returns the release, or else what the Go toolchain knows of the build. A program with
+// extensions gets its own module and version added.
 func String() string {
 	if release != "" {
 		return release
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "devel"
 	}
-	return "devel"
+	if i := slices.IndexFunc(info.Deps, func(m *debug.Module) bool { return m.Path == module }); i >= 0 {
+		return fmt.Sprintf("%s in %s %s", of(cmp.Or(info.Deps[i].Replace, info.Deps[i])), info.Main.Path, of(&info.Main))
+	}
+	return of(&info.Main)
+}
+
+func of(m *debug.Module) string {
+	if m.Version == "" || m.Version == "(devel)" {
+		return "devel"
+	}
+	return m.Version
 }

@@ -64,6 +64,11 @@ func (t *Track) Frame(h phy.Header, psdu []byte) {
 	t.note(h.Start, h.End, s)
 }
 
+// Remark annotates one sample with a label and a comment, which is not empty.
+func (t *Track) Remark(at int64, label, comment string) {
+	t.note(at, at+1, subject{label: label, comment: comment})
+}
+
 // Lost annotates samples that never came from the radio.
 func (t *Track) Lost(start, end int64) {
 	t.note(start, end, subject{label: "dropped", comment: "the radio overflowed: zeros stand in for these samples"})

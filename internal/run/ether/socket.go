@@ -2,10 +2,8 @@ package ether
 
 import (
 	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"syscall"
+
+	"github.com/fdmacd/fdmacd/internal/base/sockfile"
 )
 
 // socket is a descriptor that Go's network poller knows nothing of: its users are locked
@@ -18,53 +16,24 @@ var errNotReady = errors.New("timed out")
 // socketFile is a listening socket with its name in the file system.
 type socketFile struct {
 	socket
-	path string
-	file fs.FileInfo
+	file sockfile.File
 }
 
 // claim listens at path, in place of a socket whose process has gone.
-func claim(path string) (*socketFile, error) {
-	s, err := listen(path)
-	if errors.Is(err, syscall.EADDRINUSE) {
-		if err = removeStale(path); err == nil {
-			s, err = listen(path)
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	file, err := os.Lstat(path)
-	if err != nil {
-		s.close()
-		return nil, err
-	}
-	return &socketFile{s, path, file}, nil
-}
-
-func removeStale(path string) error {
-	file, err := os.Lstat(path)
-	if err != nil {
+func claim(path string) (_ *socketFile, err error) {
+	f := new(socketFile)
+	f.file, err = sockfile.Claim(path, func() (err error) {
+		f.socket, err = listen(path)
 		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	if file.Mode().Type() != fs.ModeSocket {
-		return errors.New("a file that is not a socket has this name")
-	}
-	s, err := connect(path)
-	if err == nil {
-		s.close()
-		return errors.New("a running process is listening on it")
-	}
-	if !errors.Is(err, syscall.ECONNREFUSED) {
-		return fmt.Errorf("a socket has this name, and may be in use: %w", err)
-	}
-	return os.Remove(path)
+	return f, nil
 }
 
-// release closes the socket and removes its name, unless that has passed to another file.
+// release closes the socket and removes its name.
 func (f *socketFile) release() error {
 	defer f.close()
-	if file, err := os.Lstat(f.path); err == nil && os.SameFile(file, f.file) {
-		return os.Remove(f.path)
-	}
-	return nil
+	return f.file.Remove()
 }

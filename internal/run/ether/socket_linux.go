@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/fdmacd/fdmacd/internal/base/sockfile"
 )
 
 const (
@@ -19,9 +20,7 @@ const (
 )
 
 func newSocket(path string, flags int) (socket, *unix.SockaddrUnix, error) {
-	if strings.HasPrefix(path, "@") {
-		path = "./" + path // or it would be an abstract name, which any user can reach
-	}
+	path = sockfile.Name(path)
 	if path == "" || len(path) > maxPathBytes || path[0] == 0 {
 		return 0, nil, fmt.Errorf("a socket's path takes 1 to %d bytes, and this has %d", maxPathBytes, len(path))
 	}

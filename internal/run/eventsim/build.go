@@ -1,6 +1,7 @@
 package eventsim
 
 import (
+	"context"
 	"errors"
 	"math/rand/v2"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 	"github.com/fdmacd/fdmacd/internal/stack/station"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
@@ -72,7 +74,7 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 			clips:         wiring.LeakageClips(c),
 			tick:          never, written: t.WriteAhead - t.Step, clearance: c.MAC.Clearance, notices: c.MAC.Notices,
 		},
-		byAddress: map[mac.Address]*node{}, soonest: never, observers: opt.Observers,
+		byAddress: map[mac.Address]*node{}, soonest: never, observers: opt.Observers, supervisor: extension.NewSupervisor(opt.Log, false),
 		draws: draws{random: rand.New(rand.NewPCG(opt.Seed, 1))},
 		meter: primary.NewMeter(float64(c.Radio.SampleRate), t.Evacuation),
 	}
@@ -101,10 +103,16 @@ func New(c *config.Config, opt Options) (_ *Engine, err error) {
 	given := c.Clone()
 	given.Sensing.Floor, given.Port.Size = config.Floor{Kind: config.FloorGiven}, tokenBytes
 	e.traffic = wiring.NewTraffic(given, wiring.Flows(c, 2*c.Channel.Pairs))
-	for i, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
-		if err := e.join(given, i, primarySNR.Linear(), wiring.Seed(opt.Seed, i)); err != nil {
-			return nil, err
+	err = e.supervisor.Run(context.Background(), func(context.Context) (err error) {
+		for i, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
+			if err == nil {
+				err = e.join(given, i, primarySNR.Linear(), wiring.Seed(opt.Seed, i))
+			}
 		}
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
 	e.giveEars(newLinks(c, wiring.Seed(opt.Seed, -2)))
 	return e, nil
@@ -162,6 +170,9 @@ func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 
 func (e *Engine) join(c *config.Config, i int, primarySNR float64, seed uint64) (err error) {
 	cfg := wiring.Station(c, wiring.Address(c, i), seed, wiring.Known{Quiet: e.noise, Own: e.noise * (1 + e.channel.SelfInterference)})
+	if err := wiring.Extend(&cfg, c, wiring.Known{}, wiring.Seat{Supervisor: e.supervisor, Node: i, Seed: seed}); err != nil {
+		return err
+	}
 	cfg.MAC.Step, cfg.MAC.Airtime, cfg.MAC.PayloadBytes = 1, e.airtime, tokenBytes
 	cfg.NoticeLoss = c.Channel.NoticeLoss
 	cfg.MAC.Peers = min(cfg.MAC.Peers, max(e.traffic.Peers(cfg.MAC.Address), 1))

@@ -9,6 +9,7 @@ package eventsim
 
 import (
 	"context"
+	"errors"
 	"math"
 	"sync/atomic"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/internal/truth/score"
 	"github.com/fdmacd/fdmacd/mac"
@@ -31,13 +33,14 @@ const (
 // Engine is one simulation. Any goroutine may call its methods but Run.
 type Engine struct {
 	params
-	nodes     []*node
-	senders   []*node // the rest only reply, which needs neither carrier sense nor timers
-	holders   []*node // without clearance, those that are not dormant
-	byAddress map[mac.Address]*node
-	traffic   *wiring.Traffic
-	observers []network.Observer
-	draws     draws
+	nodes      []*node
+	senders    []*node // the rest only reply, which needs neither carrier sense nor timers
+	holders    []*node // without clearance, those that are not dormant
+	byAddress  map[mac.Address]*node
+	traffic    *wiring.Traffic
+	observers  []network.Observer
+	supervisor *extension.Supervisor
+	draws      draws
 
 	now                int64
 	published          atomic.Int64
@@ -76,9 +79,15 @@ func (e *Engine) Status() network.Status {
 	}
 }
 
-// Run implements network.Engine. Only an observer can make it fail.
+// Run implements network.Engine. Only an observer or a policy can make it fail.
 func (e *Engine) Run(ctx context.Context) (*summary.Result, error) {
 	began := time.Now()
+	err := e.supervisor.Run(ctx, e.run)
+	e.publish()
+	return e.result(time.Since(began)), errors.Join(err, network.End(e.observers, e.now))
+}
+
+func (e *Engine) run(ctx context.Context) error {
 	for _, n := range e.nodes {
 		n.advance()
 		if n.traffic.Sends() || e.notices {
@@ -94,8 +103,7 @@ func (e *Engine) Run(ctx context.Context) (*summary.Result, error) {
 			}
 		}
 	}
-	e.publish()
-	return e.result(time.Since(began)), network.End(e.observers, e.now)
+	return nil
 }
 
 func (e *Engine) publish() {
@@ -188,7 +196,10 @@ func (e *Engine) wakeDue() {
 func (e *Engine) result(wall time.Duration) *summary.Result {
 	status := e.Status()
 	run := status.Summary(wall, e.deadline)
-	run.Flows = e.traffic.Counts(e.payloadBytes)
+	run.Flows = e.traffic.Counts()
+	for i := range run.Flows {
+		run.Flows[i].DeliveredBytes = run.Flows[i].DeliveredBytes / tokenBytes * uint64(e.payloadBytes)
+	}
 	for _, n := range e.nodes {
 		counters := n.traffic.Counters()
 		counters.DeliveredBytes = counters.Delivered * uint64(e.payloadBytes)

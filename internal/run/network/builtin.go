@@ -46,22 +46,19 @@ func (n *Network) buildLoopback() error {
 	}
 
 	quiet, transmitting := n.ether.Floors()
-	known := wiring.Known{Quiet: quiet}
-	if c.Channel.Interference == config.InterferenceResidual {
-		known.Own = transmitting // with leakage it depends on the canceller, which the ether cannot know
-	}
+	var known wiring.Known
+	giveFloors(&known, c, quiet, transmitting)
 	if opt.RealTime {
 		if err := n.calibrate(&known, n.ether.Radio(0)); err != nil {
 			return err
 		}
 	}
 	n.findings = score.NewFindings(n.ether.Arrivals, c.Timing().Evacuation)
-	n.traffic = wiring.NewTraffic(c, wiring.Flows(c, 2*c.Channel.Pairs))
-	for i, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
+	n.flows = func(c *config.Config) []wiring.Flow { return wiring.Flows(c, 2*c.Channel.Pairs) }
+	n.traffic = wiring.NewTraffic(c, n.flows(c))
+	for i, heard := range scoredChannels(c, quiet, transmitting) {
 		m := &member{number: i, address: wiring.Address(c, i), device: n.ether.Radio(i)}
-		m.scorer = score.New(n.ether.PrimaryActive, score.Channel{
-			Signal: c.Channel.LinkSNR().Linear(), Primary: primarySNR.Linear(), SelfInterference: transmitting/quiet - 1,
-		}, n.findings)
+		m.scorer = score.New(n.ether.PrimaryActive, heard, n.findings)
 		if err := n.join(m, known, wiring.Seed(opt.Seed, i)); err != nil {
 			return err
 		}
@@ -69,16 +66,26 @@ func (n *Network) buildLoopback() error {
 	return nil
 }
 
+func giveFloors(known *wiring.Known, c *config.Config, quiet, transmitting float64) {
+	known.Quiet = quiet
+	if c.Channel.Interference == config.InterferenceResidual {
+		known.Own = transmitting // with leakage it depends on the canceller, which the ether cannot know
+	}
+}
+
+// scoredChannels returns what each node of the built-in channel hears.
+func scoredChannels(c *config.Config, quiet, transmitting float64) (heard []score.Channel) {
+	for _, primarySNR := range c.PrimarySNRs(2 * c.Channel.Pairs) {
+		heard = append(heard, score.Channel{Signal: c.Channel.LinkSNR().Linear(), Primary: primarySNR.Linear(), SelfInterference: transmitting/quiet - 1})
+	}
+	return heard
+}
+
 func (n *Network) runLockStep(ctx context.Context) error {
 	defer context.AfterFunc(ctx, n.ether.Close)()
 	defer n.publish()
 	buf := make([]complex64, n.step)
-	for !n.ether.Done() {
-		if err := n.advance(buf); err != nil {
-			return err
-		}
-	}
-	return nil
+	return n.steering.runInStep(func() error { return n.advance(buf) })
 }
 
 // advance takes one step of a lock-step clock.
@@ -104,7 +111,8 @@ func (n *Network) runStrict(ctx context.Context) error {
 		n.pumping.Threads.Enter()
 		return n.ether.Run(ctx)
 	})
-	err := group.Wait()
+	steered := n.steering.runBeside(ctx, n.ether.Close)
+	err := errors.Join(group.Wait(), steered())
 	if err == nil {
 		n.publish()
 	}

@@ -5,12 +5,14 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/internal/base/latency"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
 	"github.com/fdmacd/fdmacd/internal/truth/score"
 	"github.com/fdmacd/fdmacd/mac"
 	"github.com/fdmacd/fdmacd/radio"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // member is a node with its radio. It is a pump.Processor.
@@ -25,6 +27,12 @@ type member struct {
 	pump   *pump.Pump
 	ledger port.Ledger
 	scorer *score.Scorer // nil without the built-in channel
+
+	// These are for changing the node while it runs.
+	known      wiring.Known
+	seat       wiring.Seat
+	generator  *port.Generator
+	statistics []sensing.Statistic
 
 	// blockTimes, unless nil, gets the wall time that each tick's worth of samples takes.
 	blockTimes  *latency.Histogram

@@ -1,4 +1,4 @@
-// Package network builds the nodes of a run from the settings, drives them, and
+// Package network builds the nodes of a run from the settings, drives them, steers them, and
 // reports on them.
 package network
 
@@ -14,8 +14,10 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/latency"
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
 	"github.com/fdmacd/fdmacd/internal/files/record"
+	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/internal/stack/port"
 	"github.com/fdmacd/fdmacd/internal/stack/pump"
@@ -39,17 +41,24 @@ type Options struct {
 	RecordOnly []string
 	// TimeBlocks measures the wall time of the nodes' work, which RealTime does anyway.
 	TimeBlocks bool
-	Observers  []Observer
-	Log        *slog.Logger
+	// Script steers the run. Snapshot carries out its verb of that name, and logs how that went.
+	Script    script.Script
+	Snapshot  func()
+	Observers []Observer
+	Log       *slog.Logger
 }
 
 // Network is the nodes of one process: one on a radio of its own, or all those of the
 // built-in channel.
 type Network struct {
-	cfg         *config.Config
-	opt         Options
-	members     []*member
-	traffic     *wiring.Traffic
+	cfg        *config.Config // as at the start
+	supervisor *extension.Supervisor
+	steering   steering
+	opt        Options
+	members    []*member
+	traffic    *wiring.Traffic
+	// flows returns those that some settings give the nodes.
+	flows       func(*config.Config) []wiring.Flow
 	pumping     pump.Config
 	recorder    *record.Recorder
 	calibration *calibration.File
@@ -72,8 +81,13 @@ type Network struct {
 
 // New builds the network. It must then be Run, which also releases it.
 func New(c *config.Config, opt Options) (*Network, error) {
-	n := &Network{cfg: c, opt: opt}
-	if err := n.build(); err != nil {
+	n := &Network{cfg: c, opt: opt, supervisor: extension.NewSupervisor(opt.Log, opt.RealTime)}
+	n.steering.init(n)
+	err := n.rehearse()
+	if err == nil {
+		err = n.build()
+	}
+	if err != nil {
 		return nil, errors.Join(err, n.close(0))
 	}
 	return n, nil
@@ -124,6 +138,10 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 	}
 	if who.Sent != nil || who.Received != nil { // a nil track records nothing
 		taps.Sent, taps.Received = who.Sent.Write, who.Received.Write
+		taps.Note = func(at int64, note node.Note) {
+			who.Sent.Remark(at, note.Kind, note.Text)
+			who.Received.Remark(at, note.Kind, note.Text)
+		}
 		taps.Event, taps.Frame = who.Received.Event, func(f node.Frame) {
 			track := who.Received
 			if f.Sent {
@@ -143,7 +161,9 @@ func (n *Network) taps(m *member) (taps node.Taps, err error) {
 // is a real one, and the test traffic otherwise.
 func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 	c := n.cfg
-	var traffic port.Port = n.traffic.Generator(m.address, seed^uint64(n.nonce))
+	m.known, m.generator = known, n.traffic.Generator(m.address, seed^uint64(n.nonce))
+	m.seat = wiring.Seat{Supervisor: n.supervisor, Node: m.number, Seed: seed, WallClock: !m.device.Info().LockStep, Daemon: n.opt.RealTime}
+	var traffic port.Port = m.generator
 	if len(n.members) == 0 {
 		host, err := wiring.OpenPort(c, m.address, n.opt.Log)
 		if err != nil {
@@ -174,9 +194,16 @@ func (n *Network) join(m *member, known wiring.Known, seed uint64) (err error) {
 		m.pump = pump.New(m.device, n.pumping)
 		out = m.pump
 	}
-	if m.Node, err = node.New(cfg, out); err != nil {
+	err = n.supervisor.Run(context.Background(), func(context.Context) (err error) { // the policy draws its first backoff
+		if err = wiring.Extend(&cfg.Config, c, known, m.seat); err == nil {
+			m.Node, err = node.New(cfg, out)
+		}
+		return err
+	})
+	if err != nil {
 		return err
 	}
+	m.statistics = cfg.Sensor.Statistics
 	n.members = append(n.members, m)
 	return nil
 }
@@ -194,21 +221,22 @@ func (n *Network) Run(ctx context.Context) (*summary.Result, error) {
 		run = n.runStrict
 	}
 	began := time.Now()
-	err := run(ctx)
+	err := n.supervisor.Run(ctx, run)
+	n.steering.end()
 	if n.host != nil && err == nil {
 		n.host.Settle(portSettling)
 		n.members[0].Publish()
 	}
 	status := n.Status()
 	counts := status.Summary(time.Since(began), n.cfg.MAC.Evacuation)
-	counts.Flows = n.traffic.Counts(n.cfg.Port.Size)
+	counts.Flows = n.traffic.Counts()
 	for _, m := range n.members {
 		if m.scorer != nil {
 			counts.Truth.Add(m.scorer, status.Samples)
 		}
 	}
 	r := summary.New(counts)
-	r.CutShort = n.cutShort
+	r.CutShort, r.Trials, r.Troubles = n.cutShort, n.Trials(), append(r.Troubles, n.supervisor.Troubles()...)
 	return r, errors.Join(err, n.close(status.Samples))
 }
 
@@ -227,5 +255,6 @@ func (n *Network) close(samples int64) error {
 	for _, c := range n.closers {
 		errs = append(errs, c.Close())
 	}
+	n.supervisor.Close()
 	return errors.Join(append(errs, End(n.opt.Observers, samples), n.recorder.Close(samples))...)
 }

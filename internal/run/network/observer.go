@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/fdmacd/fdmacd/internal/files/record"
+	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
@@ -28,6 +29,12 @@ type Observer interface {
 	// End is called once, after the last tap and before the recordings are closed, with the
 	// length of the run. That is 0 if it never started, when Watch may not have been called.
 	End(samples int64) error
+}
+
+// A Logbook is an Observer that is also told of each command as it is taken up. A script of
+// those entries gives a lock-step run again.
+type Logbook interface {
+	Took(e script.Entry)
 }
 
 // Watched describes a node to an Observer.

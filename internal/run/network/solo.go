@@ -51,16 +51,19 @@ func (n *Network) buildSolo(device radio.Device) error {
 	seed := wiring.Seed(opt.Seed, int(m.address[3])<<16|int(m.address[4])<<8|int(m.address[5]))
 	n.nonce = rand.Uint32()
 
-	var flows []wiring.Flow
-	switch peer, named := c.Port.Peer.Get(); {
-	case named:
-		flows = []wiring.Flow{{From: self, To: summary.End{Address: mac.Address(peer)}, Rate: c.Port.Rate}}
-	case onEther && !c.MAC.Address.IsSet:
-		flows = slices.DeleteFunc(wiring.Flows(c, m.number+1), func(f wiring.Flow) bool { return f.From.Address != m.address })
-	case c.Port.Kind == config.PortGenerator:
+	n.flows = func(c *config.Config) []wiring.Flow {
+		switch peer, named := c.Port.Peer.Get(); {
+		case named:
+			return []wiring.Flow{{From: self, To: summary.End{Address: mac.Address(peer)}, Rate: c.Port.Rate}}
+		case onEther && !c.MAC.Address.IsSet:
+			return slices.DeleteFunc(wiring.Flows(c, m.number+1), func(f wiring.Flow) bool { return f.From.Address != m.address })
+		}
+		return nil
+	}
+	if !c.Port.Peer.IsSet && (!onEther || c.MAC.Address.IsSet) && c.Port.Kind == config.PortGenerator {
 		opt.Log.Info("without port.peer the generator only receives; set it to a peer's address, or to broadcast")
 	}
-	n.traffic = wiring.NewTraffic(c, flows)
+	n.traffic = wiring.NewTraffic(c, n.flows(c))
 	return n.join(m, known, seed)
 }
 
@@ -81,7 +84,10 @@ func (n *Network) calibrate(known *wiring.Known, device radio.Device) error {
 func (n *Network) runSolo(ctx context.Context) error {
 	m := n.members[0]
 	node := &timed{member: m, network: n, left: n.cfg.Samples(n.opt.Duration)}
-	err := m.pump.Run(ctx, node)
+	pumping, stop := context.WithCancel(ctx)
+	defer stop()
+	steered := n.steering.runBeside(pumping, stop)
+	err := errors.Join(m.pump.Run(pumping, node), steered())
 	n.cutShort = node.left > 0 && !node.finished
 	if n.cutShort && err == nil && ctx.Err() == nil {
 		n.opt.Log.Warn("the channel ended before --duration was up")

@@ -28,6 +28,7 @@ type Status struct {
 	Loopback *LoopbackStatus
 	// RecordDropped counts samples that did not reach a recording.
 	RecordDropped uint64
+	Steered       Steered
 }
 
 // NodeStatus is one node of a Status.
@@ -62,7 +63,7 @@ type LoopbackStatus struct {
 func (n *Network) Status() Status {
 	s := Status{
 		Driver: n.members[0].device.Info().Driver, Kernels: dsp.Kernels(), SampleRateHz: float64(n.cfg.Radio.SampleRate),
-		FellBack: n.fellBack, Samples: n.samples(), RecordDropped: n.recorder.Dropped(),
+		FellBack: n.fellBack, Samples: n.samples(), RecordDropped: n.recorder.Dropped(), Steered: *n.steering.steered.Load(),
 	}
 	if n.ether != nil {
 		active := n.ether.PrimaryActive(s.Samples-1, s.Samples) > 0

@@ -44,21 +44,23 @@ func (s *Signal) String() string {
 
 // Findings counts the times that a node found a primary user, by what it took that for.
 type Findings struct {
-	Wideband   uint64 `json:"wideband"`
-	Narrowband uint64 `json:"narrowband"`
-	Pilot      uint64 `json:"pilot"`
-	Radar      uint64 `json:"radar"`
+	Wideband     uint64 `json:"wideband"`
+	Unclassified uint64 `json:"unclassified"`
+	Narrowband   uint64 `json:"narrowband"`
+	Pilot        uint64 `json:"pilot"`
+	Radar        uint64 `json:"radar"`
 }
 
 // NewFindings returns those of one node.
 func NewFindings(c *mac.Counters) Findings {
 	n := &c.Findings
-	return Findings{Wideband: n[sensing.Wideband], Narrowband: n[sensing.Narrowband], Pilot: n[sensing.Pilot], Radar: n[sensing.Radar]}
+	return Findings{Wideband: n[sensing.Wideband], Unclassified: n[sensing.Unclassified], Narrowband: n[sensing.Narrowband], Pilot: n[sensing.Pilot], Radar: n[sensing.Radar]}
 }
 
 // Add counts others too.
 func (f *Findings) Add(g Findings) {
 	f.Wideband += g.Wideband
+	f.Unclassified += g.Unclassified
 	f.Narrowband += g.Narrowband
 	f.Pilot += g.Pilot
 	f.Radar += g.Radar
@@ -73,6 +75,7 @@ func (f Findings) String() string {
 		}
 	}
 	say(sensing.Wideband, f.Wideband)
+	say(sensing.Unclassified, f.Unclassified)
 	say(sensing.Narrowband, f.Narrowband)
 	say(sensing.Pilot, f.Pilot)
 	say(sensing.Radar, f.Radar)

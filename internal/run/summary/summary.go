@@ -73,6 +73,9 @@ type Result struct {
 	Fairness        float64    `json:"fairness"`
 	MAC             Contention `json:"mac"`
 	Floors          Floors     `json:"floors"`
+	Trials          []Trial    `json:"trials"`
+	// Troubles has a sentence for each reason that a statistic could not sense.
+	Troubles []string `json:"troubles"`
 	*Simulated
 	// CutShort says that a node on its own radio stopped before its duration was up.
 	CutShort bool `json:"-"`
@@ -177,6 +180,7 @@ func New(run Run) *Result {
 	r := &Result{
 		DurationS: ratio(samples, run.SampleRateHz), WallS: run.Wall.Seconds(),
 		Driver: run.Driver, Kernels: run.Kernels, deadline: run.Deadline, Radio: Radio{FellBack: run.FellBack},
+		Trials: []Trial{}, Troubles: []string{},
 	}
 	r.Floors = newFloors(run.Nodes)
 	var bytes, fullDuplex, halfDuplex, missedCTS uint64

@@ -86,6 +86,13 @@ func (r *Result) WriteText(w io.Writer) {
 	if r.Simulated != nil && r.LagS > 0.1 {
 		row("", "this host was too slow for real time: the channel ended %.1f s behind", r.LagS)
 	}
+	for _, trouble := range r.Troubles {
+		row("Trouble", "%s", trouble)
+	}
+	if len(r.Trials) > 0 {
+		fmt.Fprintln(w)
+		WriteTrials(w, r.Trials)
+	}
 }
 
 // Lines describes the primary user's protection in a few sentences.

@@ -24,21 +24,30 @@ const (
 func Ether(c *config.Config, clock loopback.Clock, seed uint64, log *slog.Logger) (loopback.Config, error) {
 	t := c.Timing()
 	user, err := Primary(c, log)
-	for _, level := range c.PrimarySNRs(c.Channel.Links.Nodes()) {
-		user.SNRsdB = append(user.SNRsdB, float64(level))
-	}
+	levels := Levels(c)
+	user.SNRsdB = levels.Primary.SNRsdB
 	if c.Primary.Fading != config.FadingNone {
 		user.DopplerHz = float64(c.Primary.Doppler)
 	}
 	return loopback.Config{
 		SampleRateHz: float64(c.Radio.SampleRate), Clock: clock, StepSamples: int(etherStep(t, clock)),
 		WriteAheadSamples: t.WriteAhead, EvacuationSamples: t.Evacuation, Seed: seed,
-		NoiseDBFS: float64(c.Channel.Noise), LinkSNRdB: float64(c.Channel.LinkSNR()),
+		NoiseDBFS: levels.NoiseDBFS, LinkSNRdB: levels.LinkSNRdB,
 		DelaySamples: int(c.Samples(c.Channel.Delay)), FrequencyOffsetHz: float64(c.Channel.FrequencyOffset),
 		Residual: loopback.Residual{Zeta: c.Channel.Zeta, Xi: c.Channel.Xi},
-		Leakage:  leakage(c), Impairments: impairments(&c.Channel),
-		Links: links(c), Fading: fading(&c.Channel), Clocks: clocks(c), Primary: user,
+		Leakage:  levels.Leakage, Impairments: impairments(&c.Channel),
+		Links: levels.Links, Fading: fading(&c.Channel), Clocks: clocks(c), Primary: user,
 	}, err
+}
+
+// Levels returns what loopback.Ether.NewLevels takes.
+func Levels(c *config.Config) loopback.Config {
+	cfg := loopback.Config{NoiseDBFS: float64(c.Channel.Noise), LinkSNRdB: float64(c.Channel.LinkSNR()), Links: links(c), Leakage: leakage(c)}
+	cfg.Primary.SNRdB = float64(c.Primary.SNR)
+	for _, level := range c.PrimarySNRs(c.Channel.Links.Nodes()) {
+		cfg.Primary.SNRsdB = append(cfg.Primary.SNRsdB, float64(level))
+	}
+	return cfg
 }
 
 // EtherServer returns the configured channel as an ether for other processes. It sets no limit.

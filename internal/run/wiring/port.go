@@ -19,11 +19,10 @@ const (
 // OpenPort opens the port to the host's programs that port.kind names, for the node whose
 // address is self. It returns nil if there is none. Close it once the node has stopped.
 func OpenPort(c *config.Config, self mac.Address, log *slog.Logger) (*port.Host, error) {
-	switch queue := portQueue(c); c.Port.Kind {
+	switch queue := PortQueue(c); c.Port.Kind {
 	case config.PortTAP:
 		return port.OpenTAP(port.TAPConfig{Name: c.Port.Name, Self: self, Address: c.Port.Address.Or(netip.Prefix{}), Queue: queue}, log)
 	case config.PortUDP:
-		queue.TargetSamples = 0 // a drop does not slow a datagram source down
 		peer := mac.Address(c.Port.Peer.Or(config.Address(mac.Broadcast())))
 		return port.OpenUDP(port.UDPConfig{Listen: c.Port.Listen, Forward: c.Port.Forward, Peer: peer, Queue: queue}, log)
 	default:
@@ -31,16 +30,21 @@ func OpenPort(c *config.Config, self mac.Address, log *slog.Logger) (*port.Host,
 	}
 }
 
-func portQueue(c *config.Config) port.QueueConfig {
+// PortQueue returns the settings of such a port's queue.
+func PortQueue(c *config.Config) port.QueueConfig {
 	t, rate := c.Timing(), int64(c.PHY.Rate)
 	if rate == 0 {
 		rate = fastestRate
 	}
-	return port.QueueConfig{
+	queue := port.QueueConfig{
 		Packets: c.Port.Queue,
 		// The MAC plans up to the write-ahead in one step, and closes if it finds too little.
 		AheadBytes: int(max(1, (t.WriteAhead+t.Step)*rate/(8*nominalSampleRateMHz))),
 		// TCP must keep a whole reservation's packets waiting through the reverse one.
 		TargetSamples: 3 * int64(c.MAC.Fragments) * t.Fragment / 2,
 	}
+	if c.Port.Kind == config.PortUDP {
+		queue.TargetSamples = 0 // a drop does not slow a datagram source down
+	}
+	return queue
 }

@@ -108,6 +108,9 @@ func Soapy(c *config.Config, use RadioUse, log *slog.Logger) soapy.Config {
 	if gain, ok := r.TxGain.Get(); ok {
 		cfg.TxGainDB = new(float64(gain))
 	}
+	if gain, ok := r.MaxTxGain.Get(); ok && use == AsNode {
+		cfg.MaxTxGainDB = new(float64(gain))
+	}
 	if gain, ok := r.RxGain.Get(); ok {
 		cfg.RxGainDB = new(float64(gain))
 	}

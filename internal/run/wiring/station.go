@@ -32,7 +32,7 @@ func Address(c *config.Config, i int) mac.Address {
 	return a
 }
 
-// Station returns the settings of one node's station, for either engine.
+// Station returns the settings of one node's station, for either engine. Extend completes them.
 func Station(c *config.Config, address mac.Address, seed uint64, known Known) station.Config {
 	cfg := station.Config{MAC: MAC(c, address, seed), Sensor: Sensor(c, known)}
 	cfg.Sensor.WatchPauses = !cfg.Sensor.Quiet.Exact()

@@ -1,6 +1,7 @@
 package wiring
 
 import (
+	"slices"
 	"sync/atomic"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -82,10 +83,19 @@ func (f Flow) addresses() [2]mac.Address { return [2]mac.Address{f.From.Address,
 
 // Generator returns a node's port, which sends its flows.
 func (t *Traffic) Generator(self mac.Address, seed uint64) *port.Generator {
-	c := t.cfg
-	cfg := port.GeneratorConfig{SizeBytes: c.Port.Size, Delivered: t.count}
-	var own []int
-	for i, f := range t.flows {
+	cfg, own := generatorConfig(t.cfg, t.flows, self, seed)
+	cfg.Delivered = t.count
+	g := port.NewGenerator(cfg)
+	for k, i := range own {
+		t.accounts[i] = &g.Ledger().Accounts[k]
+	}
+	return g
+}
+
+// generatorConfig also returns the index of each source's flow.
+func generatorConfig(c *config.Config, flows []Flow, self mac.Address, seed uint64) (cfg port.GeneratorConfig, own []int) {
+	cfg.SizeBytes = c.Port.Size
+	for i, f := range flows {
 		if f.From.Address != self {
 			continue
 		}
@@ -95,16 +105,24 @@ func (t *Traffic) Generator(self mac.Address, seed uint64) *port.Generator {
 		}
 		cfg.Sources, own, seed = append(cfg.Sources, source), append(own, i), Seed(seed, i)
 	}
-	g := port.NewGenerator(cfg)
-	for k, i := range own {
-		t.accounts[i] = &g.Ledger().Accounts[k]
+	return cfg, own
+}
+
+// Retuned returns what a node's generator takes for new settings and flows. It refuses flows that have other ends.
+func (t *Traffic) Retuned(c *config.Config, flows []Flow, self mac.Address) (*port.GeneratorConfig, error) {
+	if c.Port.Kind != config.PortGenerator {
+		flows = nil
 	}
-	return g
+	if !slices.EqualFunc(flows, t.flows, func(a, b Flow) bool { return a.addresses() == b.addresses() }) {
+		return nil, Refuse("channel.flows", string(c.Channel.Flows), "only the flows' rates can change while the daemon runs, not their ends or their order", "")
+	}
+	cfg, _ := generatorConfig(c, flows, self, 0)
+	return &cfg, nil
 }
 
 func (t *Traffic) count(p mac.Packet) {
-	if packets := t.delivered[[2]mac.Address{p.From, p.To}]; packets != nil {
-		packets.Add(1)
+	if bytes := t.delivered[[2]mac.Address{p.From, p.To}]; bytes != nil {
+		bytes.Add(uint64(len(p.Payload)))
 	}
 }
 
@@ -118,12 +136,11 @@ func (t *Traffic) Peers(self mac.Address) (count int) {
 	return count
 }
 
-// Counts returns those of each flow, whose packets had so many bytes of payload. Call it once every
-// sender has its Generator.
-func (t *Traffic) Counts(payloadBytes int) (counts []summary.FlowCounts) {
+// Counts returns those of each flow. Call it once every sender has its Generator.
+func (t *Traffic) Counts() (counts []summary.FlowCounts) {
 	for i, f := range t.flows {
 		counts = append(counts, summary.FlowCounts{
-			From: f.From, To: f.To, Account: t.accounts[i], DeliveredBytes: t.delivered[f.addresses()].Load() * uint64(payloadBytes),
+			From: f.From, To: f.To, Account: t.accounts[i], DeliveredBytes: t.delivered[f.addresses()].Load(),
 		})
 	}
 	return counts

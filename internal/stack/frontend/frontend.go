@@ -70,9 +70,7 @@ func New(cfg Config, frames Frames) *FrontEnd {
 	if frames != nil {
 		f.receiver = phy.NewReceiver(handler{f})
 	}
-	if frames != nil && cfg.Preambles {
-		f.WatchPreambles()
-	}
+	f.WatchPreambles(frames != nil && cfg.Preambles)
 	return f
 }
 

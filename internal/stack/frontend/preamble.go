@@ -141,10 +141,13 @@ func (w *preambleWatch) covers(start, end int64) bool {
 	return false
 }
 
-// WatchPreambles makes the stream tell which blocks belong to a burst that began with our preamble.
+// WatchPreambles sets whether the stream tells which blocks belong to a burst that began with our preamble.
 // The node's own samples must then wait for their labels too.
-func (s *Stream) WatchPreambles() {
-	s.preambles = &preambleWatch{inBurst: make([]bool, len(s.history)/pieceSamples)}
+func (s *Stream) WatchPreambles(on bool) {
+	s.preambles = nil
+	if on {
+		s.preambles = &s.watch
+	}
 }
 
 // findPreambles takes the pieces that are complete, of which none may start before from.

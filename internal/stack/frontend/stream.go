@@ -73,7 +73,9 @@ type Stream struct {
 	marks        []mark
 	// unwrapped holds samples that lie across the end of the history.
 	unwrapped []complex64
-	preambles *preambleWatch // or nil
+	// preambles is the watch, or nil while none are looked for.
+	preambles *preambleWatch
+	watch     preambleWatch
 }
 
 // maxMarks is more than can be live at once: marks are dropped as they settle, and
@@ -86,7 +88,7 @@ func NewStream(blockSamples int64, echo Echo) *Stream {
 	size := 1 << bits.Len64(uint64(SettleLag+3*blockSamples))
 	return &Stream{
 		block: blockSamples, echo: echo, history: make([]complex64, size), marks: make([]mark, 0, maxMarks),
-		unwrapped: make([]complex64, max(blockSamples, period+pieceSamples)),
+		unwrapped: make([]complex64, max(blockSamples, period+pieceSamples)), watch: preambleWatch{inBurst: make([]bool, size/pieceSamples)},
 	}
 }
 

@@ -2,7 +2,8 @@
 // transmitter and its port.
 //
 // A Node is a plain function of its input. It works in ticks on a fixed grid of
-// samples, so that its output does not depend on how the input was cut. In each tick it
+// samples, so that its output does not depend on how the input was cut. In each tick it carries out
+// any order that is due, and then
 //
 //  1. cancels its own signal, and searches what is left for frames and for a carrier,
 //  2. feeds the detector the energy of the samples whose labels have settled,
@@ -43,7 +44,7 @@ func Airtime(_ mac.Kind, rate mac.Rate, frameBytes int) int64 {
 	return int64(phy.Airtime(phy.Rate(rate), frameBytes))
 }
 
-// Node is one station. Only Stats and Refit may be called by another goroutine.
+// Node is one station. Only Stats, Refit, Order and Obeyed may be called by another goroutine.
 type Node struct {
 	cfg     Config
 	station *station.Station
@@ -60,6 +61,8 @@ type Node struct {
 	now     int64       // the end of the last tick
 	partial []complex64 // the samples after now, short of a tick
 
+	orders *lockfree.Queue[Order]
+
 	stats     Stats
 	publishAt int64
 	published lockfree.Cell[Stats]
@@ -67,7 +70,7 @@ type Node struct {
 
 // New returns a node that transmits into out.
 func New(cfg Config, out Output) (*Node, error) {
-	n := &Node{cfg: cfg, partial: make([]complex64, 0, cfg.MAC.Step)}
+	n := &Node{cfg: cfg, partial: make([]complex64, 0, cfg.MAC.Step), orders: lockfree.NewQueue[Order](1)}
 	var err error
 	if n.station, err = station.New(cfg.Config, host{n}); err != nil {
 		return nil, err
@@ -125,6 +128,7 @@ func (n *Node) interrupt(now int64) {
 }
 
 func (n *Node) tick(x []complex64) {
+	n.Obey()
 	start := n.now
 	n.now += int64(len(x))
 	clean := n.station.Hear(n.front, start, x)
@@ -156,7 +160,7 @@ func (n *Node) tick(x []complex64) {
 // that wait, and never by more than the wait, so a stalled detector shuts the gate.
 func (n *Node) sensed() int64 {
 	settled, t := n.front.Settled(), &n.cfg.MAC
-	return min(max(settled, n.now+t.Turnaround-t.WriteAhead), settled+frontend.SettleLag+n.cfg.FrontEnd.Block+t.Step)
+	return min(max(settled-n.station.Pending(), n.now+t.Turnaround-t.WriteAhead), settled+frontend.SettleLag+n.cfg.FrontEnd.Block+t.Step)
 }
 
 // sense gives the detector the blocks whose labels have settled. A verdict that is

@@ -34,6 +34,8 @@ type Stats struct {
 	Sensor            sensor.Report
 	Canceller         canceller.Status
 	Queued            int
+	// Paused says that an order keeps it silent.
+	Paused bool
 	// Carrier says that another transmitter is on the air.
 	Carrier bool
 	// Rate is that of the last reservation. Peer is whom the last attempt was for, and

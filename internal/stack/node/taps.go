@@ -19,6 +19,8 @@ type Taps struct {
 	Frame func(f Frame)
 	// Block gets each block once the detector has weighed it.
 	Block func(b sensing.Block, d station.DetectorView)
+	// Note gets each mark and change. Its strings may be kept.
+	Note func(at int64, n Note)
 }
 
 // Frame is a whole frame on the air.
@@ -35,7 +37,7 @@ type Frame struct {
 func (t Taps) Join(u Taps) Taps {
 	return Taps{
 		Received: both2(t.Received, u.Received), Cleaned: both2(t.Cleaned, u.Cleaned), Sent: both2(t.Sent, u.Sent),
-		Event: both(t.Event, u.Event), Frame: both(t.Frame, u.Frame), Block: both2(t.Block, u.Block),
+		Event: both(t.Event, u.Event), Frame: both(t.Frame, u.Frame), Block: both2(t.Block, u.Block), Note: both2(t.Note, u.Note),
 	}
 }
 

@@ -55,13 +55,23 @@ type flow struct {
 func NewGenerator(cfg GeneratorConfig) *Generator {
 	g := &Generator{
 		cfg: cfg, flows: make([]flow, 0, maxFlows), ledger: Ledger{Accounts: make([]Account, len(cfg.Sources))},
-		payload: make([]byte, cfg.SizeBytes), expected: make([]byte, mac.MaxPayloadBytes),
+		payload: make([]byte, cfg.SizeBytes, max(cfg.SizeBytes, mac.MaxPayloadBytes)), expected: make([]byte, mac.MaxPayloadBytes),
 	}
 	for i, s := range cfg.Sources {
 		g.sources = append(g.sources, source{Source: s})
 		g.ledger.Accounts[i].To = s.Peer
 	}
 	return g
+}
+
+// Retune gives the sources, which must be as many, new intervals, and the packets a new size. It is for the node's goroutine.
+func (g *Generator) Retune(cfg *GeneratorConfig) {
+	g.payload = g.payload[:cfg.SizeBytes]
+	for i, next := range cfg.Sources {
+		if s := &g.sources[i]; next.IntervalSamples != s.IntervalSamples || next.Poisson != s.Poisson {
+			s.IntervalSamples, s.Poisson, s.started = next.IntervalSamples, next.Poisson, false
+		}
+	}
 }
 
 // Counters implements Port.

@@ -79,6 +79,12 @@ func newHost(e endpoint, queue QueueConfig, log *slog.Logger) *Host {
 	return h
 }
 
+// Retune changes all but the size of the queue. It is for the node's goroutine.
+func (h *Host) Retune(queue QueueConfig) {
+	queue.Packets = h.queue.cfg.Packets
+	h.queue.cfg = queue
+}
+
 // put copies a packet into a ring, and reports whether there was room.
 func put(ring *lockfree.Queue[stored], p mac.Packet) bool {
 	s := ring.Reserve()

@@ -26,6 +26,21 @@ type Account struct {
 	Latency latency.Of[int64]
 }
 
+// Since makes a zero account one of what has come to another since an earlier copy, or since its start if that is nil.
+func (a *Account) Since(now, earlier *Account) {
+	a.To = now.To
+	a.Packets.Store(now.Packets.Load())
+	a.Dropped.Store(now.Dropped.Load())
+	a.AcknowledgedBytes.Store(now.AcknowledgedBytes.Load())
+	a.Latency.Merge(&now.Latency)
+	if earlier != nil {
+		a.Packets.Add(-earlier.Packets.Load())
+		a.Dropped.Add(-earlier.Dropped.Load())
+		a.AcknowledgedBytes.Add(-earlier.AcknowledgedBytes.Load())
+		a.Latency.Remove(&earlier.Latency)
+	}
+}
+
 // Settled records a packet's outcome in the account of its destination.
 func (l Ledger) Settled(o mac.Outcome) {
 	a := &l.Accounts[0]

@@ -16,10 +16,21 @@ type Detail struct {
 	Preamble bool
 }
 
+// Guarded is a statistic behind its guard.
+type Guarded interface {
+	// String names it for people.
+	String() string
+	// Pending returns how many of the latest samples it has yet to weigh.
+	Pending() int64
+	// Dead reports whether it has failed for good.
+	Dead() bool
+}
+
 // panel runs the statistics, and decides whether a primary user has been found.
 type panel struct {
 	tallies  []*witness
 	trainees []sensing.Trainee
+	guarded  []Guarded // each with its tally, or nil
 	// energy confirms the detector's alarms. Those are false every few seconds, which costs little
 	// as long as they start no hold-off. It has no say in the clearance.
 	energy *witness
@@ -46,17 +57,26 @@ func (e *lastingEnergy) Weigh(o *sensing.Observation) float64 {
 	return min(e.Energy.Weigh(o), e.natsPerSample*float64(o.Samples()))
 }
 
+// newEnergyWitness returns nil if no primary user is ever to be found.
+func newEnergyWitness(cfg *Config) *witness {
+	if cfg.Confirm == (sensing.Levels{}) {
+		return nil
+	}
+	return newWitness(&lastingEnergy{natsPerSample: cfg.Confirm.Alarm / float64(min(briefSamples, cfg.Second/briefPerSecond))}, cfg.Confirm)
+}
+
 func newPanel(cfg *Config) panel {
 	p := panel{state: sensing.Clear}
-	if cfg.Confirm == (sensing.Levels{}) {
+	if p.energy = newEnergyWitness(cfg); p.energy == nil {
 		return p
 	}
-	p.energy = newWitness(&lastingEnergy{natsPerSample: cfg.Confirm.Alarm / float64(min(briefSamples, cfg.Second/briefPerSecond))}, cfg.Confirm)
 	for _, s := range cfg.Statistics {
 		p.tallies, p.state = append(p.tallies, newWitness(s, cfg.Confirm)), sensing.Unsure
-		if t, ok := s.(sensing.Trainee); ok && !cfg.HalfDuplex {
+		if t, ok := s.(sensing.Trainee); ok {
 			p.trainees = append(p.trainees, t)
 		}
+		guarded, _ := s.(Guarded)
+		p.guarded = append(p.guarded, guarded)
 	}
 	return p
 }
@@ -80,8 +100,8 @@ func (s *Sensor) survey(b sensing.Block, purpose burst.Purpose, d Detail) {
 		o.Label = sensing.Unsensed
 	case heard == sensing.Own && b.Label == sensing.Unsensed:
 		o.Label = sensing.Own
-		for _, t := range p.trainees {
-			t.Train(o)
+		for i := 0; i < len(p.trainees) && !s.cfg.HalfDuplex; i++ {
+			p.trainees[i].Train(o)
 		}
 		return
 	}
@@ -127,6 +147,31 @@ func (p *panel) retrain() {
 	for _, t := range p.trainees {
 		t.Retrain()
 	}
+}
+
+// find names the first guarded statistic for which something holds, or nothing.
+func (p *panel) find(holds func(*witness, Guarded) bool) string {
+	for i, g := range p.guarded {
+		if g != nil && holds(p.tallies[i], g) {
+			return g.String()
+		}
+	}
+	return ""
+}
+
+// Failed names a statistic that cannot sense, or nothing.
+func (s *Sensor) Failed() string {
+	return s.panel.find(func(w *witness, g Guarded) bool { return w.Failed() || g.Dead() })
+}
+
+// Pending returns how many of the latest samples some statistic has yet to weigh.
+func (s *Sensor) Pending() (samples int64) {
+	for _, g := range s.panel.guarded {
+		if g != nil {
+			samples = max(samples, g.Pending())
+		}
+	}
+	return samples
 }
 
 // State is the most cautious of the detector's and the statistics'.

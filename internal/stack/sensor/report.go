@@ -58,6 +58,8 @@ type Report struct {
 	Restores uint64
 	// Masked says that faint signals have long kept the node from hearing the noise alone.
 	Masked bool
+	// Failed names a statistic that cannot sense. Holdout names one that alone keeps the channel from being clear.
+	Failed, Holdout string
 }
 
 // Weakest returns the weakest primary user that the node could protect in its present mode.
@@ -72,8 +74,12 @@ func (r *Report) Weakest() float64 {
 func (s *Sensor) Report() Report {
 	r, phase := s.report, s.phase()
 	r.Mode, r.FallenBack = s.Mode(), phase == fallback || phase == suspended
-	r.Listening, r.FloorFalls = s.mustListen(), s.quiet.Restarts-s.earlyFalls
+	r.Listening, r.FloorFalls = s.mustListen(), s.formerFalls+s.quiet.Restarts-s.earlyFalls
 	r.Pausing = s.quiet.Doubting()
+	r.Failed = s.Failed()
+	if s.Detector.State() == sensing.Clear {
+		r.Holdout = s.panel.find(func(w *witness, _ Guarded) bool { return w.State() != sensing.Clear })
+	}
 	since := s.quiet.MaskedSince()
 	r.Masked = since > 0 && s.now > since+longMaskedSeconds*s.cfg.Second
 	return r

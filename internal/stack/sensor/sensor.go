@@ -18,7 +18,8 @@
 //
 // floors.go follows the floors, training.go measures the transmitting one anew, mode.go derives
 // the phase, alarms.go tells the node's own leakage from a primary user, and pauses.go finds one
-// that was learnt as noise. panel.go runs the statistics beside the detector.
+// that was learnt as noise. panel.go runs the statistics beside the detector, and retune.go
+// changes the settings of a running sensor.
 package sensor
 
 import (
@@ -76,6 +77,7 @@ type Sensor struct {
 	now, first   int64   // the end of the samples observed, and the start of the first quiet ones
 	signalAt     int64   // when silence last showed a signal come, or the noise masked; or 0
 	earlyFalls   uint64  // of the noise floor, while listening
+	formerFalls  uint64  // those of the sensors that this one has succeeded
 	levelSamples float64 // those in report.Level
 
 	panel  panel

@@ -24,6 +24,8 @@ type Config struct {
 	Sensor sensor.Config
 	// NoticeLoss is the share of the decoded notices that are thrown away, for a simulation of a poor channel.
 	NoticeLoss float64
+	// PolicyFailed, unless nil, is told once why the MAC's policy has silenced the node.
+	PolicyFailed func(error)
 }
 
 // Station is a MAC whose clearance comes from a sensor. In each step its caller reports the
@@ -37,6 +39,10 @@ type Station struct {
 
 	noticeLoss float64
 	losses     *rand.Rand
+
+	policyFailed func(error)
+	// asked is the limit that the caller has set, and limit the one in force.
+	asked, limit mac.Limit
 
 	window   span  // awaits a verdict
 	awaited  span  // holds the CTS
@@ -56,6 +62,7 @@ type span struct{ start, end int64 }
 func New(cfg Config, host Host) (*Station, error) {
 	s := &Station{listener: NewListener(cfg.Sensor, false), clearance: cfg.MAC.Clearance, sifs: cfg.MAC.SIFS}
 	s.noticeLoss, s.losses = cfg.NoticeLoss, rand.New(rand.NewPCG(cfg.MAC.Seed, uint64(mac.Notice)))
+	s.policyFailed = cfg.PolicyFailed
 	var err error
 	s.mac, err = mac.New(cfg.MAC, relay{host, s})
 	s.Protocol = s.mac
@@ -102,6 +109,7 @@ func (s *Station) Observe(now int64, b frontend.Block) {
 	}
 	s.listener.Observe(b)
 	s.observed = b.End
+	s.enforceLimit(now)
 	if s.sensor.State() != s.reported || s.Signal().Kind != s.found {
 		s.report(now)
 	}
@@ -119,6 +127,10 @@ func (s *Station) Advance(now int64) {
 	s.mac.SetMode(s.sensor.Mode())
 	s.report(now)
 	s.mac.Advance(now)
+	if err := s.mac.Err(); err != nil && s.policyFailed != nil {
+		s.policyFailed(err)
+		s.policyFailed = nil
+	}
 }
 
 var clearances = [...]mac.Clearance{sensing.Busy: mac.Busy, sensing.Unsure: mac.Unsure, sensing.Clear: mac.Clear}
@@ -126,7 +138,7 @@ var clearances = [...]mac.Clearance{sensing.Busy: mac.Busy, sensing.Unsure: mac.
 func (s *Station) report(now int64) {
 	signal, since := s.sensor.Finding()
 	s.reported, s.found = s.sensor.State(), signal.Kind
-	s.mac.Sense(now, mac.Sensing{Clearance: clearances[s.reported], UpTo: s.observed, Onset: s.sensor.Onset(), Signal: signal, Since: since})
+	s.mac.Sense(now, mac.Sensing{Clearance: clearances[s.reported], UpTo: s.observed, Pending: s.Pending(), Onset: s.sensor.Onset(), Signal: signal, Since: since})
 }
 
 // Clearance returns the detector's state.
@@ -144,6 +156,8 @@ type Protocol interface {
 	Carrier(now int64, busy bool, edge int64)
 	Interrupt(now int64)
 
+	Attempting() bool
+	OffAirAt() int64
 	Horizon() int64
 	Wake() int64
 	State() mac.State

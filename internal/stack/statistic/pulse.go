@@ -85,7 +85,7 @@ func (p *Pulse) Weigh(o *sensing.Observation) float64 {
 	}
 	p.end, p.label = o.End, o.Label
 	peak, background := dsp.Peak(o.IQ), &p.backgrounds[o.Label]
-	if !(peak <= math.MaxFloat32) {
+	if !(peak <= math.MaxFloat32) || peak == 0 && len(o.IQ) >= deadSamples {
 		p.burst = p.burst[:0]
 		return math.NaN()
 	}

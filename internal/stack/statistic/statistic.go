@@ -10,6 +10,9 @@ package statistic
 
 import "github.com/fdmacd/fdmacd/sensing"
 
+// deadSamples of zeros in a row are a dead receiver. Coarse noise makes shorter runs.
+const deadSamples = 64
+
 func sensed(l sensing.Label) bool { return l == sensing.Quiet || l == sensing.Own }
 
 // framer cuts unbroken runs of samples into frames, which may overlap.

@@ -33,6 +33,9 @@ func New(truth Truth, channel Channel, findings *Findings) *Scorer {
 	return &Scorer{truth: truth, channel: channel, findings: findings}
 }
 
+// SetChannel replaces the levels, from the next burst on.
+func (s *Scorer) SetChannel(c Channel) { s.channel = c }
+
 // Score sums over verdicts and bursts.
 type Score struct {
 	// Transmitting and Silent hold the windows by what the node did as they began.

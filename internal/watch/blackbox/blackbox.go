@@ -23,6 +23,7 @@ const pollInterval = 5 * time.Millisecond
 // The values of fdmacd:cause.
 const (
 	causeSignal   = "signal"
+	causeCommand  = "command"
 	causeMiss     = "missed-deadline"
 	causeEstimate = "estimated-miss"
 )
@@ -35,6 +36,7 @@ type Box struct {
 	deadline int64 // samples
 
 	requests <-chan os.Signal
+	commands chan chan<- outcome
 	stop     chan struct{}
 	saving   sync.WaitGroup
 
@@ -58,7 +60,7 @@ type Box struct {
 
 // New returns a Box, which also saves its samples for each of the requests. They may be nil.
 func New(c *config.Config, seed uint64, requests <-chan os.Signal, log *slog.Logger) *Box {
-	return &Box{cfg: c, seed: seed, log: log, deadline: c.Samples(c.MAC.Evacuation), requests: requests, stop: make(chan struct{})}
+	return &Box{cfg: c, seed: seed, log: log, deadline: c.Samples(c.MAC.Evacuation), requests: requests, commands: make(chan chan<- outcome), stop: make(chan struct{})}
 }
 
 // Watch taps the first node.
@@ -118,6 +120,9 @@ func (b *Box) run() {
 		select {
 		case <-b.requests:
 			b.request()
+		case reply := <-b.commands:
+			saved, err := b.snapshot(causeCommand)
+			reply <- outcome{saved, err}
 		case <-ticker.C:
 			b.poll(false)
 		case <-b.stop:
@@ -138,7 +143,7 @@ func (b *Box) request() {
 		b.log.Warn("SIGUSR1 asks for the recent samples, but none are kept; try snapshot.length=200ms")
 		return
 	}
-	b.snapshot(causeSignal)
+	_, _ = b.snapshot(causeSignal) // it is logged
 }
 
 // poll saves the ring once it has reached a new miss, or the run is over.
@@ -159,7 +164,7 @@ func (b *Box) poll(over bool) {
 	if b.who.Alone {
 		cause = causeEstimate
 	}
-	b.snapshot(cause)
+	_, _ = b.snapshot(cause) // it is logged
 	b.pending = false
 	b.tries++
 	if b.tries == b.cfg.Snapshot.Max {

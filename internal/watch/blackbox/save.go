@@ -9,11 +9,39 @@ import (
 
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/files/record"
+	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 )
 
-// snapshot saves the ring, and logs the outcome. A failure never ends the run.
-func (b *Box) snapshot(cause string) {
+// Saved names the two recordings of a snapshot.
+type Saved struct {
+	RX      string `json:"rx"`
+	TX      string `json:"tx"`
+	Samples int64  `json:"samples"`
+}
+
+type outcome struct {
+	Saved
+	err error
+}
+
+// Save saves the recent samples now. Any goroutine may call it, once the run has been built.
+func (b *Box) Save() (Saved, error) {
+	if b.ring == nil {
+		return Saved{}, errors.New("no recent samples are kept; try snapshot.length=200ms")
+	}
+	reply := make(chan outcome, 1)
+	select {
+	case b.commands <- reply:
+		o := <-reply
+		return o.Saved, o.err
+	case <-b.stop:
+		return Saved{}, network.ErrEnded
+	}
+}
+
+// snapshot saves the ring, and logs the outcome.
+func (b *Box) snapshot(cause string) (Saved, error) {
 	b.made++
 	dir := cmp.Or(b.cfg.Snapshot.Dir, ".")
 	if absolute, err := filepath.Abs(dir); err == nil {
@@ -23,10 +51,11 @@ func (b *Box) snapshot(cause string) {
 	held, err := b.save(dir, stem, cause)
 	if err != nil {
 		b.log.Error("the recent samples were not saved", "trigger", cause, "dir", dir, "cause", err)
-		return
+		return Saved{}, fmt.Errorf("the recent samples were not saved: %w", err)
 	}
-	b.log.Info("saved the recent samples", "trigger", cause, "samples", held.end-held.start,
-		"rx", filepath.Join(dir, stem+"-rx"), "tx", filepath.Join(dir, stem+"-tx"))
+	saved := Saved{RX: filepath.Join(dir, stem+"-rx"), TX: filepath.Join(dir, stem+"-tx"), Samples: held.end - held.start}
+	b.log.Info("saved the recent samples", "trigger", cause, "samples", saved.Samples, "rx", saved.RX, "tx", saved.TX)
+	return saved, nil
 }
 
 func (b *Box) save(dir, stem, cause string) (span, error) {

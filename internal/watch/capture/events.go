@@ -20,7 +20,8 @@ var eventNames = [math.MaxUint8 + 1]string{
 	mac.Found: "found", mac.Cleared: "cleared", mac.Notified: "notice_sent", mac.Told: "notice_heard",
 }
 
-// Events is a network.Observer that writes a JSON line for each event that has a name in eventNames.
+// Events is a network.Observer that writes a JSON line for each event that has a name in eventNames,
+// and for each mark and change.
 type Events struct {
 	stream
 
@@ -33,6 +34,8 @@ type queuedEvent struct {
 	node    int
 	primary int64
 	known   bool
+	// note, unless its Kind is empty, stands in place of the event, of which only the times count.
+	note node.Note
 }
 
 // line has the fields of every kind. Those that are nil do not apply.
@@ -52,6 +55,8 @@ type line struct {
 	Short          *bool    `json:"short,omitempty"`
 	DelayS         *float64 `json:"delay_s,omitempty"`
 	PrimaryActiveS *float64 `json:"primary_active_s,omitempty"`
+	Name           string   `json:"name,omitempty"`
+	Command        string   `json:"command,omitempty"`
 	AllClear       *bool    `json:"all_clear,omitempty"`
 	*summary.Signal
 }
@@ -64,12 +69,13 @@ func NewEvents(opt Options) *Events { return &Events{stream: stream{Options: opt
 func (c *Events) Watch(who network.Watched) (taps node.Taps, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if len(c.queues) == 0 {
+	first := len(c.queues) == 0
+	if first {
 		if err := c.open(nil, c.drain); err != nil {
 			return taps, err
 		}
 	}
-	if len(c.queues) == 0 || !who.LockStep {
+	if first || !who.LockStep {
 		c.queues = append(c.queues, lockfree.NewQueue[queuedEvent](queuedEvents))
 	}
 	queue, wait := c.queues[len(c.queues)-1], who.LockStep && c.patient
@@ -94,6 +100,18 @@ func (c *Events) Watch(who network.Watched) (taps node.Taps, err error) {
 		}
 		queue.Commit()
 	}
+	if first { // every node gets the same notes
+		taps.Note = func(at int64, n node.Note) {
+			slot := reserve(queue, wait)
+			if slot == nil {
+				c.overflows.Add(1)
+				return
+			}
+			at -= own.origin.Load()
+			*slot = queuedEvent{Event: mac.Event{Start: at, End: at}, node: who.Number, note: n}
+			queue.Commit()
+		}
+	}
 	return taps, nil
 }
 
@@ -114,6 +132,12 @@ func (c *Events) drain() {
 func (c *Events) describe(e *queuedEvent) line {
 	seconds := func(samples int64) float64 { return float64(samples) / c.SampleRateHz }
 	l := line{Event: eventNames[e.Kind], Signal: summary.NewSignal(e.Signal, c.SampleRateHz), Node: e.node, TimeS: seconds(e.Start), StartSample: e.Start, EndSample: e.End}
+	switch e.note.Kind {
+	case node.MarkNote:
+		l.Event, l.Name = e.note.Kind, e.note.Text
+	case node.ChangeNote:
+		l.Event, l.Command = e.note.Kind, e.note.Text
+	}
 	switch e.Kind {
 	case mac.Verdict:
 		l.Peer, l.HalfDuplex = new(e.Peer.String()), &e.HalfDuplex

@@ -110,17 +110,20 @@ func (n *Notices) signals(i int, s *network.NodeStatus) {
 func (n *Notices) silence(i int, s *network.NodeStatus, seconds float64) {
 	t, r := &n.told[i], &s.Sensor
 	known := r.Floors.Quiet.Power > 0
-	long := seconds > longBusySeconds || !known && seconds > longLearningSeconds
+	unfounded := !known || r.Holdout != "" && s.Clearance == sensing.Unsure
+	long := seconds > longBusySeconds || unfounded && seconds > longLearningSeconds
 	switch level := inDecibels(r.Level) + "FS"; {
-	case !long || t.silent:
+	case !long || t.silent || r.Failed != "": // the supervisor tells of that
 	case s.Silence.Cause == mac.PrimaryFound && s.Silence.Signal.Kind > sensing.Wideband:
 		n.Log.Warn("the channel has long been busy: a primary user is on", "node", s.Number, "kind", s.Silence.Signal.Kind.String())
+	case r.Holdout != "":
+		n.Log.Warn("the channel has long been unclear: the energy shows no primary user, but "+r.Holdout+" does not agree", "node", s.Number)
 	case r.Pausing:
 		n.Log.Warn("silent until it has learnt the noise floor from the pauses of a signal: a primary user, or nodes that are too weak to decode", "node", s.Number, "level", level)
 	case s.Deafness() != "":
 		n.Log.Warn("silent, because it cannot sense", "node", s.Number, "cause", s.Deafness())
 	case known:
-		n.Log.Warn("the channel has long been busy: a primary user is on, or the noise has risen", "node", s.Number, "level", level, "floor", inDecibels(r.Floors.Quiet.Power)+"FS")
+		n.Log.Warn("the channel has long been busy: a primary user is on, or the noise has risen, for which there is `fdmacd ctl relearn`", "node", s.Number, "level", level, "floor", inDecibels(r.Floors.Quiet.Power)+"FS")
 	default:
 		n.Log.Warn("silent until it hears a steady noise floor: a primary user is on, or the stated or calibrated floor is too low", "node", s.Number, "level", level)
 	}

@@ -19,6 +19,9 @@ type Status struct {
 	SampleRateHz float64 `json:"sample_rate_hz"`
 	DurationS    float64 `json:"duration_s"`
 	Healthy      bool    `json:"healthy"`
+	Paused       bool    `json:"paused"`
+	// Trial is the name of the last mark, or empty.
+	Trial string `json:"trial"`
 	// Why is that of the first node.
 	Why   string `json:"why"`
 	Nodes []Node `json:"nodes"`
@@ -118,6 +121,7 @@ func New(s *network.Status, healthy bool) *Status {
 	d := &Status{
 		Version: version.String(), Driver: s.Driver, FellBack: s.FellBack, Kernels: s.Kernels,
 		SampleRateHz: s.SampleRateHz, DurationS: s.Seconds(s.Samples), Healthy: healthy, Nodes: []Node{},
+		Paused: s.Steered.Paused, Trial: s.Steered.Trial,
 	}
 	if l := s.Loopback; l != nil {
 		d.Primary = &Primary{Active: l.PrimaryActive}

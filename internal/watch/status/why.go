@@ -19,8 +19,12 @@ func why(s *network.Status, n *network.NodeStatus) string {
 	r := &n.Sensor
 	unclear := s.Seconds(n.Now - r.ClearAt)
 	switch {
+	case n.Paused:
+		return "It has been paused, and sends nothing until it is resumed."
 	case unclear > 1 && n.Deafness() != "":
 		return "It cannot sense, because " + n.Deafness() + "."
+	case r.Failed != "":
+		return "It sends nothing, because " + r.Failed + " cannot sense; the log says why."
 	case n.Silence.Cause != mac.NoCause:
 		return whySilent(s, n)
 	case r.Pausing:
@@ -38,6 +42,8 @@ func why(s *network.Status, n *network.NodeStatus) string {
 		return "It is sending a short burst to learn its own leakage."
 	case n.Clearance == sensing.Busy:
 		return fmt.Sprintf("It senses a primary user, and has not found the channel clear for %.0f ms.", 1e3*unclear)
+	case r.Holdout != "" && unclear > 1:
+		return fmt.Sprintf("The energy shows an idle channel, but %s has given too little evidence of that for %.0f s.", r.Holdout, unclear)
 	case n.State == mac.Idle:
 		return "It has nothing to send."
 	case r.Mode == mac.Silent:

@@ -27,6 +27,18 @@ var table = []section{
 		whole(counter, "record_dropped_samples_total", "Samples that did not reach a recording.",
 			func(v view) float64 { return float64(v.RecordDropped) }),
 	}},
+	{title: "Control", metrics: []metric{
+		info("trial_info", "The name of the last mark, which is empty before the first.", []label{{name: "trial"}},
+			func(v view) []string { return []string{v.Steered.Trial} }),
+		whole(counter, "marks_total", "Marks, each of which starts a trial.",
+			func(v view) float64 { return float64(v.Steered.Marks) }),
+		whole(counter, "changes_total", "Commands that changed settings, paused, resumed or relearnt.",
+			func(v view) float64 { return float64(v.Steered.Changes) }),
+		whole(gauge, "paused", "1 while a command keeps the radio silent.",
+			func(v view) float64 { return oneIf(v.Steered.Paused) }),
+		perNode(gauge, "statistic_failed", "1 while a statistic cannot sense, which keeps the node silent.",
+			func(v view) float64 { return oneIf(v.node.Sensor.Failed != "") }),
+	}},
 	{title: "Traffic", metrics: []metric{
 		perNode(counter, "packets_offered_total", "Packets that the MAC took from the port.",
 			func(v view) float64 { return float64(v.node.Port.Offered) }),

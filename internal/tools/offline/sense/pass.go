@@ -124,6 +124,9 @@ func (p *pass) weigh(limit int64, visit visitor) error {
 
 // sensed reports whether the detector could have seen a primary user in a block.
 func sensed(b sensing.Block, r *sensor.Report) bool {
+	if r.Failed != "" {
+		return false
+	}
 	if b.Label == sensing.Own {
 		return r.Mode == mac.FullDuplex && r.Floors.Own.Power > 0
 	}

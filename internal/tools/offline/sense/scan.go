@@ -8,6 +8,7 @@ import (
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -45,8 +46,14 @@ type Summary struct {
 // that raised the alarm, or clipped, to the end of the one that made the detector and the statistics clear.
 // After an error the Summary describes what was read.
 func (s *Scanner) Scan(ctx context.Context, found func(Busy) error) (Summary, error) {
-	cfg := wiring.Sensor(&s.settings, wiring.Known{Shape: s.shape})
+	supervisor := extension.NewSupervisor(s.Log, false)
+	defer supervisor.Close()
+	cfg := wiring.Sensor(&s.settings, wiring.Known{})
 	cfg.Quiet, cfg.Start = s.quiet, 0
+	var err error
+	if cfg.Statistics, err = wiring.Statistics(&s.settings, wiring.Known{Shape: s.shape}, wiring.Seat{Supervisor: supervisor}); err != nil {
+		return Summary{}, err
+	}
 	p := s.newPass(cfg, false)
 	s.trace.reset(s.rx.Info().Samples, p.block)
 
@@ -54,7 +61,7 @@ func (s *Scanner) Scan(ctx context.Context, found func(Busy) error) (Summary, er
 	var signal sensing.Signal // the strongest of the most telling kind in it
 	var busy, unsensed, read int64
 	last := p.listener.Report()
-	err := p.run(ctx, func(b sensing.Block, clipped bool) error {
+	visit := func(b sensing.Block, clipped bool) error {
 		state, report := p.listener.Detector().State(), p.listener.Report()
 		if report.Floors.Quiet.Power > 0 && (report.Floors.Own.Power > 0 || last.Floors.Own.Power == 0) {
 			last = report
@@ -82,7 +89,8 @@ func (s *Scanner) Scan(ctx context.Context, found func(Busy) error) (Summary, er
 		closed := s.inFile(open, signal)
 		open, signal = Span{}, sensing.Signal{}
 		return found(closed)
-	})
+	}
+	err = supervisor.Run(ctx, func(ctx context.Context) error { return p.run(ctx, visit) })
 	if open.Samples > 0 {
 		err = errors.Join(err, found(s.inFile(open, signal)))
 	}

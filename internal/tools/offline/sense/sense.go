@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math"
 	"slices"
 	"strings"
@@ -41,6 +42,8 @@ type Source = iqfile.Source
 type Scanner struct {
 	// Warnings say what the verdicts cannot be trusted for.
 	Warnings []string
+	// Log, unless nil, is told of a statistic that cannot sense during Scan.
+	Log *slog.Logger
 
 	settings config.Config
 	rx, tx   Source
@@ -132,8 +135,11 @@ func (s *Scanner) adopt() error {
 	if len(c.Statistics()) < len(c.Sensing.Statistics.List()) {
 		s.warn("sensing.pilot_offset (%v) is outside the recording's band, so no pilot is looked for", c.Sensing.PilotOffset)
 	}
-	_, err := c.Check(config.SensingOnly)
-	return err
+	if _, err := c.Check(config.SensingOnly); err != nil {
+		return err
+	}
+	c.MAC.Policy = "" // a recording has no MAC
+	return wiring.TryExtensions(c)
 }
 
 // learn sets quiet and shape as they stood a second after the floor last became known. That
@@ -145,7 +151,6 @@ func (s *Scanner) learn(ctx context.Context) (known bool, peak float32, err erro
 	}
 	// The other statistics learn nothing, and a pilot that never stops would leave no floor to learn.
 	subband := wiring.Subband(&s.settings, wiring.Known{})
-	cfg.Statistics = nil
 	if slices.Contains(s.settings.Statistics(), config.StatisticSubband) {
 		cfg.Statistics = []sensing.Statistic{subband}
 	}

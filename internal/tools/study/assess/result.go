@@ -44,7 +44,8 @@ type Row struct {
 	Warnings        []config.Problem `json:"warnings"`
 	Settings        *config.Config   `json:"settings"`
 
-	delaysS []float64 // in rising order
+	delaysS  []float64 // in rising order
+	troubles []string  // of statistics that could not sense; they are among the Warnings too
 }
 
 // Packets counts those of all nodes. A faulty one was delivered corrupt, twice or out of order.
@@ -102,6 +103,11 @@ func (s staged) sumUp(outcomes []*outcome) Row {
 	)
 	for i, o := range outcomes {
 		row.Runs = append(row.Runs, RunResult{s.runs[i].seed, o.DurationS, o.Primary.Arrivals, o.Primary.DeadlineMisses, o.GoodputBps})
+		for _, trouble := range o.Troubles {
+			if w := (config.Problem{Cause: trouble}); !slices.Contains(row.Warnings, w) {
+				row.Warnings, row.troubles = append(slices.Clip(row.Warnings), w), append(row.troubles, trouble)
+			}
+		}
 		row.DurationS += o.DurationS
 		row.Arrivals += o.Primary.Arrivals
 		row.DeadlineMisses += o.Primary.DeadlineMisses

@@ -33,6 +33,11 @@ func (r *Result) WriteText(w io.Writer) {
 	for _, sentence := range r.findings() {
 		fmt.Fprintln(w, sentence)
 	}
+	for _, row := range r.Scenes {
+		for _, trouble := range row.troubles {
+			fmt.Fprintf(w, "In %s, %s.\n", row.Name, trouble)
+		}
+	}
 	if !r.Complete {
 		fmt.Fprintln(w, "INCOMPLETE: the other scenes did not finish.")
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/outfile"
 	"github.com/fdmacd/fdmacd/internal/run/eventsim"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 	"github.com/fdmacd/fdmacd/internal/tools/chart"
 	"github.com/fdmacd/fdmacd/internal/tools/study/sweep"
 )
@@ -34,6 +35,7 @@ type Options struct {
 	// Sets. What a figure varies comes last.
 	ConfigFile string
 	Sets       []string
+	Extensions extension.Set
 	// Progress is told of each finished curve. Warn is told of each point left out.
 	Progress func(done, total int)
 	Warn     func(message string)
@@ -94,7 +96,11 @@ func (d *drawing) advance(curves int) {
 
 // load returns the settings of a curve: fixed yields to the user's, and varied does not.
 func (o Options) load(fixed []string, varied ...string) (*config.Config, error) {
-	return config.Load(o.ConfigFile, slices.Concat([]string{"profile=paper"}, fixed, o.Sets, varied))
+	c, err := config.Load(o.ConfigFile, slices.Concat([]string{"profile=paper"}, fixed, o.Sets, varied))
+	if err == nil {
+		c.Extensions = o.Extensions
+	}
+	return c, err
 }
 
 // plan resolves every figure, and refuses settings that cannot be drawn in bearable time.

@@ -20,5 +20,8 @@ func Ignored(c *config.Config) (warnings []config.Problem) {
 			})
 		}
 	}
+	if c.MAC.Policy.Name() != config.PolicyStandard {
+		warnings = append(warnings, config.Problem{Key: "mac.policy", Value: string(c.MAC.Policy), Cause: "ignored: the analysis is of the standard policy"})
+	}
 	return warnings
 }

@@ -1,6 +1,7 @@
 package roc
 
 import (
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/sensing"
 )
@@ -47,9 +48,9 @@ func newBank(l *layout, at *points, noiseAlone bool, trialDone func()) *bank {
 }
 
 // begin prepares for a pass over the scene, with these windows.
-func (b *bank) begin(starts []int64) {
+func (b *bank) begin(starts []int64, seat wiring.Seat) error {
 	b.left = starts
-	b.panel.restart()
+	return b.panel.restart(seat)
 }
 
 // observe takes the next block, which must not straddle the edge of a window.

@@ -22,6 +22,8 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
+	"github.com/fdmacd/fdmacd/internal/run/wiring"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/internal/stack/statistic"
@@ -132,14 +134,23 @@ func (p Plan) Run(ctx context.Context) (*Result, error) {
 	levels := append([]float64{math.Inf(-1)}, p.SNRsDB...)
 	banks, failures := make([]*bank, len(levels)), make([]error, len(levels))
 	trialDone := p.counter(len(levels) * len(l.starts))
-	sweep.Each(ctx, len(levels), p.Jobs, nil, func(i int) {
-		banks[i] = newBank(l, points, i == 0, trialDone)
-		for _, starts := range l.passes() {
-			banks[i].begin(starts)
-			failures[i] = cmp.Or(failures[i], air.play(ctx, starts, levels[i], banks[i].observe))
-		}
+	seat := wiring.Seat{Supervisor: extension.NewSupervisor(p.Log, false), Seed: p.Seed}
+	defer seat.Supervisor.Close()
+	err = seat.Supervisor.Run(ctx, func(ctx context.Context) error {
+		sweep.Each(ctx, len(levels), p.Jobs, nil, func(i int) {
+			banks[i] = newBank(l, points, i == 0, trialDone)
+			for _, starts := range l.passes() {
+				if failures[i] == nil {
+					failures[i] = banks[i].begin(starts, seat)
+				}
+				if failures[i] == nil {
+					failures[i] = air.play(ctx, starts, levels[i], banks[i].observe)
+				}
+			}
+		})
+		return cmp.Or(failures...)
 	})
-	if err := cmp.Or(context.Cause(ctx), cmp.Or(failures...)); err != nil {
+	if err := cmp.Or(context.Cause(ctx), err); err != nil {
 		return nil, err
 	}
 	return newResult(&p, l, points, banks[0], banks[1:]), nil

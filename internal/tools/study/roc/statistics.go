@@ -34,8 +34,10 @@ func newPanel(l *layout) *panel {
 }
 
 // restart prepares for a pass from the scene's first sample.
-func (p *panel) restart() {
-	p.statistics = wiring.Statistics(p.settings, wiring.Known{Shape: p.shape})
+func (p *panel) restart(seat wiring.Seat) (err error) {
+	seat.Supervisor.Release(p.statistics)
+	p.statistics, err = wiring.Statistics(p.settings, wiring.Known{Shape: p.shape}, seat)
+	return err
 }
 
 // weigh takes every block of a pass. Like the floors, what the statistics have learnt stays fixed through the trials.
@@ -48,6 +50,11 @@ func (p *panel) weigh(b frontend.Block) {
 		o.Label, o.IQ = sensing.Unsensed, nil
 	}
 	for i, s := range p.statistics {
+		if t, ok := s.(sensing.Trainee); ok && o.Label == sensing.Own && !o.Occupied && !t.Trained() {
+			t.Train(o)
+			p.weighed[i].nats = 0
+			continue
+		}
 		p.weighed[i].nats = s.Weigh(o)
 	}
 }
