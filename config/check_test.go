@@ -29,6 +29,10 @@ type violation struct{ sets, key string }
 var refused = []violation{
 	{"mac.holdoff=50ms mac.clearance=false", "mac.clearance"},
 	{"mac.gap=1ms", "mac.gap"},
+	{"sensing.statistics=radar", "sensing.statistics"},
+	{"sensing.statistics=socket", "sensing.socket"},
+	{"mac.policy=mine(p=1)", "mac.policy"},
+	{"radio.driver=loopback radio.tx_gain=10 radio.max_tx_gain=5", "radio.tx_gain"},
 	{"primary.duty=0.9", "primary.duty"},
 	{"channel.fading=epa channel.pairs=65 mac.window=256", "channel.pairs"},
 	{"channel.clock_offset=200ppm mac.fragments=64", "channel.clock_offset"},
@@ -76,6 +80,7 @@ var refused = []violation{
 }
 
 var warned = []violation{
+	{"sensing.socket=d.sock", "sensing.socket"},
 	{"mac.notices=true mac.gap=2ms", "mac.gap"},
 	{"mac.notices=true mac.burst=30ms", "mac.burst"},
 	{"mac.notices=true mac.evacuation=21ms", "mac.evacuation"},

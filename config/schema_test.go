@@ -17,7 +17,7 @@ var update = flag.Bool("update", false, "rewrite the key tables of docs/referenc
 func TestEveryFieldHasItsKey(t *testing.T) {
 	var want []string
 	for section := range reflect.TypeFor[Config]().Fields() {
-		if section.Type.Kind() == reflect.Struct {
+		if section.Type.Kind() == reflect.Struct && section.Name != "Extensions" {
 			for field := range section.Type.Fields() {
 				want = append(want, strings.ToLower(section.Name+"."+field.Name))
 			}

@@ -21,7 +21,7 @@ func TestStatisticsAreAList(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", sets, got, want)
 		}
 	}
-	for text, want := range map[string]string{"radar": "a list of subband, pilot and pulse", "pulse,pulse": "pulse is given twice"} {
+	for text, want := range map[string]string{"ra dar": "a list of subband, pilot, pulse", "pulse,pulse": "pulse is given twice"} {
 		if _, err := Load("", []string{"sensing.statistics=" + text}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
 		}

@@ -33,6 +33,7 @@ package mac
 
 import (
 	"fmt"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 
@@ -95,6 +96,7 @@ func New(cfg Config, host Host) (*MAC, error) {
 	if cfg.Policy == nil {
 		cfg.Policy = StandardPolicy{}
 	}
+	crc32.ChecksumIEEE(nil) // its first call allocates a table
 	m := &MAC{cfg: cfg, timing: cfg.timing(), host: host}
 	var address uint64
 	for _, b := range cfg.Address {

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"github.com/fdmacd/fdmacd/internal/stack/extension"
-
 	"errors"
 	"fmt"
 	"strings"
@@ -11,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/stack/extension"
 )
 
 // invoke runs one command line in this process.

@@ -70,6 +70,8 @@ func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 		a.lastSensed = b.Label
 	}
 	switch {
+	case s.Failed() != "": // that says nothing of the leakage
+		a.phase = noAlarm
 	case before == sensing.Clear && after != sensing.Clear: // an alarm, or clipping
 		a.phase, a.cleanSamples = noAlarm, 0
 		if a.lastSensed == sensing.Own {
