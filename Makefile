@@ -8,9 +8,9 @@ NFPM := $(TOOLS)/nfpm
 # Packages in which goroutines share memory. The race detector slows the sample path
 # many times over, so these run their short tests under it. The slowest comes first.
 CONCURRENT := ./internal/cli ./dsp ./radio/... \
-	$(addprefix ./internal/,base/lockfree stack/port stack/pump truth/primary files/record run/ether run/network watch/... daemon)
+	$(addprefix ./internal/,base/lockfree stack/port stack/pump stack/remote truth/primary files/record run/ether run/network watch/... daemon/...)
 # All but test/, which starts a daemon that no build tag reaches.
-IN_PROCESS := ./config ./dsp ./internal/... ./mac ./radio/... ./sensing/...
+IN_PROCESS := . ./config ./dsp ./fdmacdtest ./internal/... ./mac ./radio/... ./sensing/...
 # make lint runs all of go vet, so the tests need not run part of it for every build.
 GO_TEST := go test -vet off
 # Packages with assembly, whose plain Go twins must pass the same tests.
@@ -20,6 +20,7 @@ ASSEMBLY := ./dsp ./internal/stack/phy
 # module in FDMACD_SOAPY_MODULE or runs in a network namespace of its own.
 TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 qemu-user \
 	prometheus chromium fonts-dejavu-core tshark systemd liblimesuite-dev soapysdr0.8-module-lms7
+LINT_PACKAGES := flake8 mypy python3-numpy shellcheck
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
 .PHONY: help run build deb nfpm install-test packages quick test soak mutants endurance bench protection field testbed lint linter generate release-names fuzz vuln
@@ -62,7 +63,7 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one
 	go test ./mac -count 1 -timeout 0 -v -run TestRandomTrouble -rapid.checks 100000 $(ARGS)
 
-mutants: ## break the gate, the clearance rule, the hold-off, notices, the duplicate check and the floor's guards, and see each caught
+mutants: ## break the gate, the clearance rule, the hold-off, notices, the pause, the policy's check, the duplicate check and the floor's guards, and see each caught
 	hack/mutants.sh
 
 endurance: ## run daemons for 30 minutes, and see memory, goroutines and descriptors stay flat
@@ -89,7 +90,7 @@ field: ## measure the profile field against real primary users, in about half an
 testbed: packages ## as root: measure TCP and ping between two daemons, through SoapySDR
 	go test -tags long -v -run TestLong ./test/ip
 
-lint: linter ## check formatting, go.mod, go vet and golangci-lint
+lint: linter ## check formatting, go.mod, go vet and golangci-lint; flake8 and mypy; shellcheck
 	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
 	go mod tidy -diff
 	go vet -tags long,manual ./...
@@ -98,9 +99,12 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint
 	CGO_ENABLED=0 go vet ./cmd/... ./radio/...
 	"$(GOLANGCI)" run --build-tags long,manual ./...
 	"$(GOLANGCI)" run --build-tags purego $(ASSEMBLY)
-	@hack/packages.sh $(BENCH_PACKAGES)
-	for module in hack/asm hack/bench; do \
+	@hack/packages.sh $(BENCH_PACKAGES) $(LINT_PACKAGES)
+	for module in hack/asm hack/bench examples/backoff examples/cyclic-prefix; do \
 		(cd $$module && go mod tidy -diff && go vet ./... && "$(GOLANGCI)" run ./...) || exit 1; done
+	/usr/bin/python3 -m flake8 examples/python
+	/usr/bin/python3 -m mypy --strict --cache-dir /dev/null examples/python
+	shellcheck .ci/run hack/*.sh hack/loopback/*.sh deploy/package/build.sh
 
 # Without inlining and debug information it builds in two thirds of the time, and lints nearly as fast.
 linter:

@@ -47,5 +47,6 @@ install -D -m 644 -t $usr/lib/udev/rules.d deploy/udev/*.rules
 # Laid out as in the repository, so that the manual's links hold.
 cp -r --no-preserve=mode README.md docs deploy $doc
 rm -r $doc/deploy/package
+install -D -m 644 -t $doc/python examples/python/*.py
 
 "${NFPM:-nfpm}" package --config deploy/package/nfpm.yaml --packager deb --target dist/

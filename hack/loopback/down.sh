@@ -35,7 +35,7 @@ stop() {
 	read -r pid started <"$1" || return 0
 	for signal in TERM KILL; do
 		running "$pid" "$started" || return 0
-		kill "-$signal" "$pid" 2>/dev/null && kill -CONT "$pid" 2>/dev/null || true
+		{ kill "-$signal" "$pid" && kill -CONT "$pid"; } 2>/dev/null || true
 		for ((tries = 0; tries < 200; tries++)); do
 			running "$pid" "$started" || return 0
 			sleep 0.05

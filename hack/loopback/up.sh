@@ -44,7 +44,7 @@ while (($#)); do
 	esac
 	shift
 done
-[[ $nodes =~ ^[1-9][0-9]?$ ]] && ((nodes <= 64)) || die "-n $nodes: want 1 to 64" 2
+[[ $nodes =~ ^[1-9][0-9]?$ && $nodes -le 64 ]] || die "-n $nodes: want 1 to 64" 2
 # A final digit would make the namespace of one testbed that of another.
 [[ $name =~ ^[a-zA-Z]([a-zA-Z0-9_-]{0,30}[a-zA-Z_-])?$ ]] ||
 	die "--name $name: want up to 32 letters, digits, _ and -, with a letter first and no digit last" 2

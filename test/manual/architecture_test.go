@@ -23,7 +23,8 @@ func TestArchitectureIntroducesEachPackageOnceInTheOrderOfTheTree(t *testing.T) 
 	if err != nil {
 		t.Fatal(err)
 	}
-	packages := strings.Fields(regexp.MustCompile(`(?m)^.*?/fdmacd/fdmacd/(internal/)?`).ReplaceAllString(string(out), ""))
+	// The root package has no name in the tree.
+	packages := strings.Fields(regexp.MustCompile(`(?m)^.*?/fdmacd/fdmacd(/(internal/)?|$)`).ReplaceAllString(string(out), ""))
 
 	var tree, introduced, groups []string
 	for _, m := range regexp.MustCompile(`(?m)^  (\w+)/ `).FindAllStringSubmatch(string(text), -1) {

@@ -29,6 +29,7 @@ type subject struct {
 	to, from mac.Address
 	rate     phy.Rate
 	bytes    uint16
+	remark   bool
 }
 
 // Event annotates a verdict, an alarm or a finding, and ignores other events. Like Frame and Lost it is
@@ -66,7 +67,7 @@ func (t *Track) Frame(h phy.Header, psdu []byte) {
 
 // Remark annotates one sample with a label and a comment, which is not empty.
 func (t *Track) Remark(at int64, label, comment string) {
-	t.note(at, at+1, subject{label: label, comment: comment})
+	t.note(at, at+1, subject{label: label, comment: comment, remark: true})
 }
 
 // Lost annotates samples that never came from the radio.
@@ -89,6 +90,9 @@ func (s *store) takeNotes() {
 		a := iqfile.Annotation{Start: n.start, Count: n.length(), Label: n.label, Comment: n.comment, Rank: iqfile.Finding}
 		if n.comment == "" {
 			a.Comment, a.Rank = s.describe(n.subject), iqfile.Detail
+		}
+		if n.remark { // a long recording must lose its verdicts before its marks
+			a.Rank = iqfile.Fault
 		}
 		s.file.Annotate(a)
 		s.track.notes.Release()

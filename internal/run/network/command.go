@@ -42,7 +42,7 @@ func (s *steering) carryOut(c script.Command) (Receipt, error) {
 	}
 	for _, o := range s.opt.Observers {
 		if book, ok := o.(Logbook); ok {
-			book.Took(script.Entry{At: script.Time(s.cfg.Seconds(at)), Command: c})
+			book.Took(script.Entry{At: script.Time(s.cfg.Seconds(at)), Command: c}, p.revision.Config)
 		}
 	}
 	after := before

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/files/record"
 	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
@@ -31,10 +32,10 @@ type Observer interface {
 	End(samples int64) error
 }
 
-// A Logbook is an Observer that is also told of each command as it is taken up. A script of
-// those entries gives a lock-step run again.
+// A Logbook is an Observer that is also told of each command as it is taken up, with the settings that it
+// leads to. A script of those entries gives a lock-step run again.
 type Logbook interface {
-	Took(e script.Entry)
+	Took(e script.Entry, settings *config.Config)
 }
 
 // Watched describes a node to an Observer.

@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -52,19 +54,51 @@ func randomCommand(random *rand.Rand) script.Command {
 	return c
 }
 
-// allocationsOf counts those of a single call.
-func allocationsOf(f func()) float64 {
-	warm := false
-	return testing.AllocsPerRun(1, func() {
-		if warm {
-			f()
-		}
-		warm = true
-	})
+// profiled runs f with each of its allocations recorded. The runtime's own, such as those of a new thread, would
+// make AllocsPerRun flaky over so many calls.
+func profiled(f func()) {
+	runtime.MemProfileRate = 1
+	f()
+	runtime.MemProfileRate = 0
 }
+
+// profiledAllocations returns those of this project's code so far, by the function that made them.
+func profiledAllocations() map[string]int64 {
+	runtime.GC()
+	runtime.GC()
+	count, _ := runtime.MemProfile(nil, true)
+	records := make([]runtime.MemProfileRecord, count+64)
+	count, _ = runtime.MemProfile(records, true)
+	byFunction := map[string]int64{}
+	for _, r := range records[:count] {
+		frames := runtime.CallersFrames(r.Stack())
+		for frame, more := frames.Next(); more; frame, more = frames.Next() {
+			if strings.Contains(frame.Function, "/fdmacd/") {
+				byFunction[frame.Function] += r.AllocObjects
+				break
+			}
+		}
+	}
+	return byFunction
+}
+
+var escaped []byte
 
 func TestLongRandomChangesLoseNothingAndMissNothing(t *testing.T) {
 	skipShort(t)
+	defer func(rate int) { runtime.MemProfileRate = rate }(runtime.MemProfileRate)
+	profiled(func() {})
+	before := profiledAllocations()
+	profiled(func() { escaped = make([]byte, 64) })
+	if after := profiledAllocations(); maps.Equal(before, after) || len(escaped) == 0 {
+		t.Fatal("an allocation goes unseen")
+	}
+	before = profiledAllocations()
+	defer func() {
+		if diff := cmp.Diff(before, profiledAllocations()); diff != "" {
+			t.Errorf("the sample path allocates:\n%s", diff)
+		}
+	}()
 	for seed, base := range []string{"profile=testbed channel.flows=0-1", "profile=field channel.pairs=2"} {
 		n := build(t, Options{Seed: uint64(seed)}, base, "radio.tx_gain=0 radio.max_tx_gain=3 primary.snr=-6dB primary.idle_mean=300ms primary.active_mean=30ms")
 		s, random, buf := &n.steering, rand.New(rand.NewPCG(uint64(seed), 0)), make([]complex64, n.step)
@@ -79,14 +113,14 @@ func TestLongRandomChangesLoseNothingAndMissNothing(t *testing.T) {
 			}
 			after, steps := before, random.IntN(100)
 			after.Settings, after.Paused = p.revision.Config, c.Do == script.Pause || before.Paused && c.Do != script.Resume
-			allocations := allocationsOf(func() {
+			profiled(func() {
 				err = s.apply(p, before.Paused, after.Paused)
 				for i := 0; i < steps && err == nil; i++ {
 					err = s.pass()
 				}
 			})
-			if err != nil || allocations > 0 || after.Settings.Radio.TxGain.Value > 3 {
-				t.Fatalf("%s: %v, with %.0f allocations", c.Change(), err, allocations)
+			if err != nil || after.Settings.Radio.TxGain.Value > 3 {
+				t.Fatalf("%s: %v", c.Change(), err)
 			}
 			s.steered.Store(&after)
 			applied++

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 	"github.com/fdmacd/fdmacd/mac"
 )
@@ -30,7 +31,9 @@ const (
 
 // Box is a network.Observer.
 type Box struct {
-	cfg      *config.Config
+	cfg *config.Config
+	// inForce is cfg with the changes since, for the recordings' metadata.
+	inForce  atomic.Pointer[config.Config]
 	seed     uint64
 	log      *slog.Logger
 	deadline int64 // samples
@@ -60,8 +63,13 @@ type Box struct {
 
 // New returns a Box, which also saves its samples for each of the requests. They may be nil.
 func New(c *config.Config, seed uint64, requests <-chan os.Signal, log *slog.Logger) *Box {
-	return &Box{cfg: c, seed: seed, log: log, deadline: c.Samples(c.MAC.Evacuation), requests: requests, commands: make(chan chan<- outcome), stop: make(chan struct{})}
+	b := &Box{cfg: c, seed: seed, log: log, deadline: c.Samples(c.MAC.Evacuation), requests: requests, commands: make(chan chan<- outcome), stop: make(chan struct{})}
+	b.inForce.Store(c)
+	return b
 }
+
+// Took implements network.Logbook.
+func (b *Box) Took(_ script.Entry, settings *config.Config) { b.inForce.Store(settings) }
 
 // Watch taps the first node.
 func (b *Box) Watch(who network.Watched) (taps node.Taps, err error) {

@@ -69,7 +69,7 @@ func (b *Box) save(dir, stem, cause string) (span, error) {
 	if b.who.Alone {
 		excerpt.FirstSample -= r.origin
 	}
-	recorder, err := wiring.Recorder(b.cfg, b.seed, record.Options{Dir: dir, Lossless: true, Excerpt: &excerpt})
+	recorder, err := wiring.Recorder(b.inForce.Load(), b.seed, record.Options{Dir: dir, Lossless: true, Excerpt: &excerpt})
 	if err != nil {
 		return held, err
 	}

@@ -3,6 +3,7 @@ package capture
 import (
 	"fmt"
 
+	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/network"
 	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
@@ -29,7 +30,7 @@ func (c *Changes) Watch(network.Watched) (taps node.Taps, err error) {
 }
 
 // Took implements network.Logbook. The entry is in the file when it returns, so a crash loses none.
-func (c *Changes) Took(e script.Entry) {
+func (c *Changes) Took(e script.Entry, _ *config.Config) {
 	c.out.add([]byte(e.String() + "\n"))
 	c.out.flush()
 }
@@ -40,7 +41,7 @@ func (c *Changes) End(samples int64) error {
 		return nil
 	}
 	if samples > 0 {
-		c.Took(script.Entry{At: script.Time(float64(samples) / c.opt.SampleRateHz), Command: script.Command{Do: script.Stop}})
+		c.Took(script.Entry{At: script.Time(float64(samples) / c.opt.SampleRateHz), Command: script.Command{Do: script.Stop}}, nil)
 	}
 	c.out.close()
 	return nil
