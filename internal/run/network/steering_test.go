@@ -7,7 +7,9 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"path"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -62,7 +64,7 @@ func profiled(f func()) {
 	runtime.MemProfileRate = 0
 }
 
-// profiledAllocations returns those of this project's code so far, by the function that made them.
+// profiledAllocations returns those that profiled has seen so far, by the functions that made them.
 func profiledAllocations() map[string]int64 {
 	runtime.GC()
 	runtime.GC()
@@ -71,12 +73,14 @@ func profiledAllocations() map[string]int64 {
 	count, _ = runtime.MemProfile(records, true)
 	byFunction := map[string]int64{}
 	for _, r := range records[:count] {
-		frames := runtime.CallersFrames(r.Stack())
-		for frame, more := frames.Next(); more; frame, more = frames.Next() {
-			if strings.Contains(frame.Function, "/fdmacd/") {
-				byFunction[frame.Function] += r.AllocObjects
-				break
-			}
+		var names []string
+		for frames, more := runtime.CallersFrames(r.Stack()), true; more; {
+			var frame runtime.Frame
+			frame, more = frames.Next()
+			names = append(names, path.Base(frame.Function))
+		}
+		if slices.Contains(names, "network.profiled") || len(r.Stack()) == len(r.Stack0) { // a full stack may have lost that frame
+			byFunction[strings.Join(names[:min(len(names), 4)], " < ")] += r.AllocObjects
 		}
 	}
 	return byFunction
