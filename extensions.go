@@ -1,6 +1,7 @@
 package fdmacd
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/extension"
@@ -25,6 +27,7 @@ type Extensions struct {
 
 // NewStatistic builds one node's statistic, and allocates all that it will need. It is called for
 // each node of each run, perhaps by several goroutines at once, and again when a node relearns its noise.
+// It may take up to 10 s.
 type NewStatistic func(*Setup) (sensing.Statistic, error)
 
 // NewPolicy builds one node's policy. It is called for each node of each run, perhaps by several goroutines at once.
@@ -96,29 +99,42 @@ func (e Extensions) set() (set extension.Set, err error) {
 	return set, wiring.CheckExtensions(set)
 }
 
-// adapt makes constructors report their options' faults, and their panics, as errors.
 func adapt[T comparable, F ~func(*Setup) (T, error)](constructors map[string]F) (map[string]func(extension.Setup) (T, error), error) {
 	adapted := map[string]func(extension.Setup) (T, error){}
-	for name, construct := range constructors {
-		if !nameSyntax.MatchString(name) || construct == nil {
+	for name, constructor := range constructors {
+		if !nameSyntax.MatchString(name) || constructor == nil {
 			return nil, fmt.Errorf("the extension %q needs a constructor, and a name of lower-case letters, digits and underscores", name)
 		}
-		adapted[name] = func(s extension.Setup) (built T, err error) {
-			defer func() {
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("its constructor panicked: %v\n%s", cause, debug.Stack())
-				}
-			}()
-			setup := &Setup{SampleRateHz: s.SampleRateHz, DetectSamples: s.DetectSamples, Node: s.Node, Seed: s.Seed, Options: s.Options}
-			var none T
-			switch built, err = construct(setup); {
-			case err != nil:
-				return none, err
-			case built == none:
-				return none, errors.New("its constructor returned nil")
-			}
-			return built, setup.Err()
+		adapted[name] = func(s extension.Setup) (T, error) {
+			return construct(&Setup{SampleRateHz: s.SampleRateHz, DetectSamples: s.DetectSamples, Node: s.Node, Seed: s.Seed, Options: s.Options}, constructor)
 		}
 	}
 	return adapted, nil
+}
+
+// constructorTimeout leaves time to load a model from a disk.
+const constructorTimeout = 10 * time.Second
+
+// construct makes an error of a fault in the options, and of a constructor that panics, hangs or returns nil.
+func construct[T comparable](setup *Setup, constructor func(*Setup) (T, error)) (T, error) {
+	var built, none T
+	done := make(chan error, 1)
+	go func() {
+		defer func() {
+			if cause := recover(); cause != nil {
+				done <- fmt.Errorf("its constructor panicked: %v\n%s", cause, debug.Stack())
+			}
+		}()
+		var err error
+		if built, err = constructor(setup); err == nil && built == none {
+			err = errors.New("its constructor returned nil")
+		}
+		done <- cmp.Or(err, setup.Err())
+	}()
+	select {
+	case err := <-done:
+		return built, err
+	case <-time.After(constructorTimeout):
+		return none, fmt.Errorf("its constructor has not returned for %v", constructorTimeout)
+	}
 }

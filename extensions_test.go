@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/fdmacd/fdmacd/mac"
@@ -48,4 +49,15 @@ func TestMistakesInExtensionsAndTheirOptionsAreNamed(t *testing.T) {
 	if _, err := Simulate(t.Context(), Simulation{}); err == nil {
 		t.Error("a simulation without a limit was run")
 	}
+}
+
+func TestAConstructorThatHangsIsGivenUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		release := make(chan struct{})
+		defer close(release)
+		_, err := construct(new(Setup), func(*Setup) (mac.Policy, error) { <-release; return nil, nil })
+		if !strings.Contains(fmt.Sprint(err), "not returned for 10s") {
+			t.Error(err)
+		}
+	})
 }

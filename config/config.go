@@ -32,7 +32,8 @@ type Config struct {
 	Snapshot Snapshot
 	Control  Control
 
-	// Extensions holds the statistics and policies that the program adds. The root package sets it.
+	// Extensions holds the statistics and policies that the program adds. The root package sets it,
+	// and its type is no part of the public interface.
 	Extensions extension.Set
 
 	// given records where keys were set. It is replaced, never changed, so copies may share it.

@@ -99,3 +99,18 @@ func (c *Config) Revise(sets []string, use Use, alone bool) (*Revision, error) {
 	})...)
 	return r, nil
 }
+
+// SetsToBecome returns the sets that make c the same as other settings. One that was never given there is empty, if that restores its default.
+func (c *Config) SetsToBecome(other *Config) (sets []string) {
+	own := c.settings()
+	for i, s := range other.settings() {
+		restores := !other.isGiven(s.key) && !s.mayBeEmpty && s.key != profileKey
+		switch {
+		case restores && (c.isGiven(s.key) || own[i].format() != s.format()):
+			sets = append(sets, s.key+"=")
+		case own[i].format() != s.format():
+			sets = append(sets, s.key+"="+s.format())
+		}
+	}
+	return sets
+}

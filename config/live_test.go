@@ -74,3 +74,15 @@ func TestExtensionsTakeOptions(t *testing.T) {
 		}
 	}
 }
+
+func TestGoingBackForgetsThatAKeyWasGiven(t *testing.T) {
+	start := load(t, "mac.window=4")
+	changed := load(t, "mac.window=16", "mac.hd_sensing=5ms", "port.rate=10")
+	back, err := changed.Revise(changed.SetsToBecome(start), RealTime, false)
+	if err != nil || !back.Config.Equal(start) || len(back.Config.SetsToBecome(start)) > 0 {
+		t.Fatalf("%v, %v", changed.SetsToBecome(start), err)
+	}
+	if _, err := back.Config.Revise([]string{"mac.fragment=4ms"}, RealTime, false); err != nil {
+		t.Errorf("the half-duplex silence is no longer fitted: %v", err)
+	}
+}

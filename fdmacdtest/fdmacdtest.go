@@ -97,8 +97,11 @@ func (r *rig) block(label sensing.Label, samples int) float64 {
 		r.trainee.Train(&r.lent)
 		return 0
 	}
+	given := r.lent
 	nats := r.statistic.Weigh(&r.lent)
-	r.changed = r.changed || r.lent.Label != label || r.lent.Start != b.Start || r.lent.End != b.End || r.fault == nil && !slices.Equal(x, r.kept[:samples])
+	if o := &r.lent; r.fault == nil && (o.Block != given.Block || o.Floors != given.Floors || o.Design != given.Design || o.Occupied || len(o.IQ) != len(given.IQ) || !slices.Equal(x, r.kept[:samples])) {
+		r.changed = true
+	}
 	if r.describer != nil && nats > 0 {
 		r.describer.Signal()
 	}

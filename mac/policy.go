@@ -67,7 +67,7 @@ type Attempt struct {
 	Peer Address
 	// Start is when the node asked for the channel, and End when it contended again.
 	Start, End int64
-	// Plan is zero if no reservation came of it.
+	// Plan is as it was chosen, and zero if no reservation came of it.
 	Plan Plan
 	// Unanswered says that the CTS did not come, as after a collision, or that the acknowledgement did not.
 	Unanswered bool

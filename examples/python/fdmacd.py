@@ -166,7 +166,8 @@ def _converse(
         conn.sendall(_ANSWER.pack(start, 0.0, len(message)) + message)
 
 
-# A setting's value as --set takes it. None restores the default.
+# A setting's value as --set takes it. None unsets a key that may be
+# empty, and restores the default of any other.
 Value = Union[str, int, float, bool, None]
 # An answer of the daemon, with the keys of `fdmacd ctl --json`.
 Answer = dict[str, Any]

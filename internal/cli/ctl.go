@@ -41,11 +41,11 @@ taken effect. The exit status is 2 if the daemon refuses it, and 1 if none answe
 	socket := cmd.PersistentFlags().String("socket", "", "the daemon's control socket at `PATH` (default control.socket, or else "+serviceSocket+")")
 	add := func(use, short string, args cobra.PositionalArgs, act ctlAction) {
 		cmd.AddCommand(&cobra.Command{Use: use, Short: short, Args: args, RunE: func(cmd *cobra.Command, args []string) error {
-			c, err := a.loadConfig()
+			daemon, err := a.findDaemon(*socket)
 			if err != nil {
 				return err
 			}
-			r, err := act(cmd.Context(), control.Client(cmp.Or(*socket, c.Control.Socket, serviceSocket)), args)
+			r, err := act(cmd.Context(), daemon, args)
 			if f, ok := errors.AsType[*control.Failure](err); ok && f.Status < http.StatusInternalServerError {
 				err = usageError{err}
 			}
@@ -75,7 +75,7 @@ taken effect. The exit status is 2 if the daemon refuses it, and 1 if none answe
 		r, err := daemon.Reload(ctx)
 		return changed(r), err
 	})
-	add("mark NAME", "End the running trial, and start one of this name", cobra.ExactArgs(1), func(ctx context.Context, daemon control.Client, args []string) (result, error) {
+	add("mark NAME", "End the running trial, and start one of this name", markArguments, func(ctx context.Context, daemon control.Client, args []string) (result, error) {
 		r, err := daemon.Mark(ctx, args[0])
 		return receipt{r, "Started the trial " + args[0]}, err
 	})
@@ -91,6 +91,30 @@ taken effect. The exit status is 2 if the daemon refuses it, and 1 if none answe
 		return savedSamples{s}, err
 	})
 	return cmd
+}
+
+// findDaemon reads the settings only if it must, so that a fault in them cannot stand in the way of a pause.
+func (a *app) findDaemon(socket string) (control.Client, error) {
+	for _, set := range a.sets {
+		if !strings.HasPrefix(set, "control.socket=") {
+			return "", usageError{fmt.Errorf("--set %s would not reach the daemon; use `ctl set %[1]s`", set)}
+		}
+	}
+	if socket != "" {
+		return control.Client(socket), nil
+	}
+	c, err := a.loadConfig()
+	if err != nil {
+		return "", err
+	}
+	return control.Client(cmp.Or(c.Control.Socket, serviceSocket)), nil
+}
+
+func markArguments(_ *cobra.Command, args []string) error {
+	if len(args) != 1 || args[0] == "" {
+		return errors.New("want one name for the trial")
+	}
+	return script.Command{Mark: args[0]}.Validate()
 }
 
 func setArguments(_ *cobra.Command, args []string) error {

@@ -113,16 +113,33 @@ func TestASteeredRunIsReplayedFromItsLog(t *testing.T) {
 	}
 }
 
+func TestARequirementHoldsForEveryTrialOfItsName(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("s.yaml", []byte("[{at: 0s, mark: snr-0.5}, {at: 30ms, mark: snr-0.5}, {at: 40ms, do: stop}]"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	for least, want := range map[string]int{"5ms": 0, "20ms": 1} {
+		if status, _, stderr := invoke(t, "sim", "--script=s.yaml", "--require=trials.snr-0.5.duration_s>"+least); status != want {
+			t.Errorf("over %s: status %d, %s", least, status, stderr)
+		}
+	}
+}
+
 func TestScriptsThatCannotRun(t *testing.T) {
 	t.Chdir(t.TempDir())
 	if err := os.WriteFile("s.yaml", []byte("- {at: 1s, set: {mac.slot: 3ms}}"), 0o644); err != nil {
 		t.Fatal(err)
 	}
+	if err := os.WriteFile("gain.yaml", []byte("- {at: 1s, set: {radio.tx_gain: -3}}"), 0o644); err != nil {
+		t.Fatal(err)
+	}
 	for line, want := range map[string]string{
-		"sim --script absent":                  "no such file",
-		"sim --script s.yaml":                  "s.yaml:1: mac.slot = 3ms: cannot change",
-		"sim --script s.yaml --engine events":  "need --engine samples",
-		"sim --script s.yaml --changes s.yaml": "would overwrite",
+		"run --script gain.yaml --set radio.ether=absent --set http.listen=": "no gain to change",
+		"ctl --socket s --set phy.rate=6 pause":                              "would not reach the daemon",
+		"sim --script absent":                                                "no such file",
+		"sim --script s.yaml":                                                "s.yaml:1: mac.slot = 3ms: cannot change",
+		"sim --script s.yaml --engine events":                                "need --engine samples",
+		"sim --script s.yaml --changes s.yaml":                               "would overwrite",
 	} {
 		if status, _, stderr := invoke(t, strings.Fields(line)...); status != 2 || !strings.Contains(stderr, want) {
 			t.Errorf("%s: status %d, %s", line, status, stderr)

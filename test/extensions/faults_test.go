@@ -98,7 +98,7 @@ func answer(nats float64) func(*sensing.Observation) float64 {
 	return func(*sensing.Observation) float64 { return nats }
 }
 
-func panics(o *sensing.Observation) float64 { return float64(real(o.IQ[len(o.IQ)])) }
+func panics(o *sensing.Observation) float64 { return float64(real(o.IQ[1<<20])) }
 func hangs(*sensing.Observation) float64    { select {} }
 func exits(*sensing.Observation) float64    { runtime.Goexit(); return 0 }
 
@@ -174,6 +174,19 @@ func faulty(t *testing.T, sets string, v *victim, fault func(*sensing.Observatio
 		},
 	}
 	return c
+}
+
+func TestAStatisticThatGivesNoMoreEvidenceHasNotSensed(t *testing.T) {
+	v := new(victim)
+	c := faulty(t, "sensing.statistics=faulty", v, answer(0))
+	n, err := network.New(c, network.Options{Duration: 2 * time.Second, Observers: []network.Observer{v}, Log: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := n.Run(t.Context())
+	if mute := c.Seconds(v.sentTo.Load() - v.failedAt.Load()); err != nil || !matches("faulty.*nothing but 0", fmt.Sprint(r.Troubles)) || mute < 1 || mute > 1.2 {
+		t.Errorf("%v, %v; it sent for another %.2f s", err, r.Troubles, mute)
+	}
 }
 
 func TestAFaultyPolicyEndsTheEventEngine(t *testing.T) {

@@ -80,6 +80,13 @@ func TestASimulationSaysWhatWentWrongInPython(t *testing.T) {
 			t.Errorf("%s: status %d; want %+v", expression, p.ExitCode(), want)
 		}
 	}
+	socket := testrig.Socket(t)
+	startDetector(t, socket, "float('nan')")
+	for _, command := range []string{"sweep sim --duration 0.1s --vary phy.rate=6", "assess white --arrivals 1"} {
+		if said, _ := exec.Command(testrig.Binary(t), strings.Fields(command+withSocket(socket))...).CombinedOutput(); !matches("socket could not always sense", string(said)) {
+			t.Errorf("%s: %s", command, said)
+		}
+	}
 	p := testrig.Start(t, exec.Command(testrig.Binary(t), strings.Fields("sim"+withSocket(testrig.Socket(t)))...))
 	if p.ExitCode() != 1 || !strings.Contains(p.Log(), "start it first") {
 		t.Errorf("without a detector: status %d", p.ExitCode())

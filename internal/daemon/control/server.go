@@ -130,7 +130,7 @@ func (r Radio) reload(ctx context.Context, _ []byte) (network.Receipt, error) {
 		return network.Receipt{}, err
 	}
 	s := r.State()
-	if sets := c.ChangesFrom(s.Steered.Settings); len(sets) > 0 {
+	if sets := s.Steered.Settings.SetsToBecome(c); len(sets) > 0 {
 		return r.Do(ctx, script.Command{Sets: sets})
 	}
 	now := s.Seconds(s.Samples)

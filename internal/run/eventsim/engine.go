@@ -82,12 +82,15 @@ func (e *Engine) Status() network.Status {
 // Run implements network.Engine. Only an observer or a policy can make it fail.
 func (e *Engine) Run(ctx context.Context) (*summary.Result, error) {
 	began := time.Now()
-	err := e.supervisor.Run(ctx, e.run)
+	err := e.supervisor.Run(ctx, func(ctx context.Context) error {
+		e.run(ctx)
+		return nil
+	})
 	e.publish()
 	return e.result(time.Since(began)), errors.Join(err, network.End(e.observers, e.now))
 }
 
-func (e *Engine) run(ctx context.Context) error {
+func (e *Engine) run(ctx context.Context) {
 	for _, n := range e.nodes {
 		n.advance()
 		if n.traffic.Sends() || e.notices {
@@ -103,7 +106,6 @@ func (e *Engine) run(ctx context.Context) error {
 			}
 		}
 	}
-	return nil
 }
 
 func (e *Engine) publish() {

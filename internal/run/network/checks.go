@@ -13,11 +13,11 @@ import (
 
 // rehearse checks the whole script before any radio is opened, so that no long experiment ends in a typing error.
 func (n *Network) rehearse() error {
-	alone := n.opt.RealTime && (n.cfg.Radio.Driver == config.DriverSoapy || n.cfg.Radio.Ether != "")
+	alone := n.opt.RealTime && (n.cfg.Radio.WantsHardware() || n.cfg.Radio.Ether != "")
 	state := Steered{Settings: n.cfg}
 	for _, e := range n.opt.Script.Entries {
 		r, err := n.check(e.Command, &state, alone)
-		if err == nil && !alone {
+		if err == nil {
 			nodes := 2 * n.cfg.Channel.Pairs
 			_, err = wiring.NewTraffic(n.cfg, wiring.Flows(n.cfg, nodes)).Retuned(r.Config, wiring.Flows(r.Config, nodes), wiring.Address(n.cfg, 0))
 		}
@@ -57,6 +57,9 @@ func (n *Network) check(c script.Command, now *Steered, alone bool) (*config.Rev
 	if gain, limit := next.Radio.TxGain.Value, start.Radio.MaxTxGain.Or(start.Radio.TxGain.Value); gain > limit && slices.Contains(r.Keys, "radio.tx_gain") {
 		return nil, wiring.Refuse("radio.tx_gain", gain.String(), fmt.Sprintf("over %v, the gain at the start; only radio.max_tx_gain at the start allows more", limit), "")
 	}
+	if alone && !start.Radio.WantsHardware() && slices.Contains(r.Keys, "radio.tx_gain") {
+		return nil, errNoGain(next)
+	}
 	if i := slices.IndexFunc(r.Keys, isOfTheAir); i >= 0 && alone {
 		return nil, wiring.Refuse(r.Keys[i], "", "only the built-in loopback can change it, and this daemon's channel is outside it", "")
 	}
@@ -67,6 +70,10 @@ func (n *Network) check(c script.Command, now *Steered, alone bool) (*config.Rev
 		r.Warnings = slices.DeleteFunc(r.Warnings, func(w config.Problem) bool { return w.Key == "radio.args" })
 	}
 	return r, nil
+}
+
+func errNoGain(c *config.Config) error {
+	return wiring.Refuse("radio.tx_gain", c.Radio.TxGain.Value.String(), "a radio on an ether has no gain to change", "")
 }
 
 // isOfTheAir reports whether a key describes the simulated channel.

@@ -2,6 +2,7 @@ package network
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/script"
@@ -40,14 +41,11 @@ func (s *steering) carryOut(c script.Command) (Receipt, error) {
 	if err != nil {
 		return Receipt{}, Refusal{err}
 	}
-	for _, o := range s.opt.Observers {
-		if book, ok := o.(Logbook); ok {
-			book.Took(script.Entry{At: script.Time(s.cfg.Seconds(at)), Command: c}, p.revision.Config)
-		}
+	if s.overtaking == nil {
+		s.log(c, p.revision.Config)
 	}
-	after := before
-	after.Settings, after.Paused = p.revision.Config, c.Do == script.Pause || before.Paused && c.Do != script.Resume
-	if err := s.apply(p, before.Paused, after.Paused); err != nil {
+	after, err := s.apply(p, before)
+	if err != nil {
 		return Receipt{}, err
 	}
 
@@ -56,6 +54,10 @@ func (s *steering) carryOut(c script.Command) (Receipt, error) {
 		Changed: append([]string{}, after.Settings.ChangesFrom(before.Settings)...), Warnings: append([]config.Problem{}, p.revision.Warnings...),
 	}
 	if c.Do == script.Relearn {
+		for i, m := range s.members {
+			s.supervisor.Release(m.statistics)
+			m.statistics = p.statistics[i]
+		}
 		r.Warnings = append(r.Warnings, config.Problem{Cause: "what is on the air now is learnt as noise, and a primary user among it will be transmitted over until it pauses"})
 	}
 	if change := c.Change(); change != "" {
@@ -77,40 +79,49 @@ func (s *steering) carryOut(c script.Command) (Receipt, error) {
 	return r, nil
 }
 
-func (s *steering) apply(p *plan, wasPaused, paused bool) error {
-	all := func(limit mac.Limit, moment node.Moment) error {
-		return s.order(func(int) node.Order { return node.Order{Limit: limit, Moment: moment} })
+// log tells the logbooks of a command that is taken up now.
+func (s *steering) log(c script.Command, settings *config.Config) {
+	s.logged = settings
+	for _, o := range s.opt.Observers {
+		if book, ok := o.(Logbook); ok {
+			book.Took(script.Entry{At: script.Time(s.cfg.Seconds(s.samples())), Command: c}, settings)
+		}
 	}
-	var err error
-	if (p.revision.BetweenBursts || p.Do == script.Relearn) && !paused && !wasPaused {
-		err = all(mac.Finishing, node.BetweenAttempts)
+}
+
+// apply takes a plan through its steps, and returns the state that it leaves.
+func (s *steering) apply(p *plan, before Steered) (after Steered, err error) {
+	after = before
+	after.Settings, after.Paused = p.revision.Config, p.Do == script.Pause || before.Paused && p.Do != script.Resume
+	all := func(limit mac.Limit, moment node.Moment, meanwhile func()) error {
+		return s.order(func(int) node.Order { return node.Order{Limit: limit, Moment: moment} }, meanwhile)
 	}
-	if err == nil && (p.newGain || paused) {
-		err = all(mac.Paused, node.OffAir)
+	if (p.revision.BetweenBursts || p.Do == script.Relearn) && !after.Paused && !before.Paused {
+		err = all(mac.Finishing, node.BetweenAttempts, s.overtake)
+		after.Paused = s.overtaking != nil
+	}
+	if err == nil && (p.newGain || after.Paused) {
+		err = all(mac.Paused, node.OffAir, func() {})
 	}
 	if err == nil && p.gain != nil {
-		err = p.gain.SetTxGain(float64(p.revision.Config.Radio.TxGain.Value))
+		err = p.gain.SetTxGain(float64(after.Settings.Radio.TxGain.Value))
 	}
 	if err != nil {
-		return err
+		return before, err
 	}
 	if p.levels != nil {
 		s.ether.SetLevels(p.levels)
 	}
 	err = s.order(func(i int) node.Order {
-		if paused {
+		if after.Paused {
 			p.orders[i].Limit = mac.Paused
 		}
 		return p.orders[i]
-	})
+	}, func() {})
 	for i, m := range s.members {
 		m.known = p.known[i]
-		if err == nil && p.Do == script.Relearn {
-			s.supervisor.Release(m.statistics)
-			m.statistics = p.statistics[i]
-		}
 	}
-	return err
+	return after, err
 }
 
 // prepare makes every check, and every allocation that the nodes and the channel will need.
@@ -124,6 +135,13 @@ func (s *steering) prepare(c script.Command, now *Steered) (p *plan, err error) 
 	if p.newGain && s.ether == nil {
 		if p.gain, err = gainOf(s.members[0].device, next); err != nil {
 			return nil, err
+		}
+	}
+	if s.calibration != nil && !s.fellBack {
+		for _, w := range s.calibration.Warnings(next) {
+			if !slices.Contains(s.calibration.Warnings(now.Settings), w) {
+				p.revision.Warnings = append(p.revision.Warnings, config.Problem{Cause: w})
+			}
 		}
 	}
 	var notes []node.Note
@@ -216,7 +234,7 @@ func gainOf(device radio.Device, c *config.Config) (radio.Gain, error) {
 	gain, ok := device.(radio.Gain)
 	wanted := c.Radio.TxGain.Value
 	if !ok {
-		return nil, wiring.Refuse("radio.tx_gain", wanted.String(), "a radio on an ether has no gain to change", "")
+		return nil, errNoGain(c)
 	}
 	if low, high := gain.TxGainRange(); float64(wanted) < low || float64(wanted) > high {
 		return nil, wiring.Refuse("radio.tx_gain", wanted.String(), fmt.Sprintf("this radio takes %g to %g dB", low, high), "")

@@ -49,9 +49,14 @@ type Steered struct {
 // between two steps, which makes their times exact. Otherwise it has a goroutine of its own.
 type steering struct {
 	*Network
-	requests chan request
-	ended    chan struct{}
-	steered  atomic.Pointer[Steered]
+	// pauses has the requests that are nothing but a pause, which overtake a command that waits.
+	requests, pauses chan request
+	// overtaking, unless nil, is such a pause. It has been logged, and is the next to be carried out.
+	overtaking *request
+	// logged is the settings that the logbooks were last told of.
+	logged  *config.Config
+	ended   chan struct{}
+	steered atomic.Pointer[Steered]
 	// left is the rest of the script.
 	left []script.Entry
 	// pass lets some time go by. Its error ends the command, and unless it is ErrEnded the run too.
@@ -73,6 +78,7 @@ type reply struct {
 
 func (s *steering) init(n *Network) {
 	s.Network, s.requests, s.ended, s.left = n, make(chan request), make(chan struct{}), n.opt.Script.Entries
+	s.pauses = make(chan request)
 	s.steered.Store(&Steered{Settings: n.cfg})
 }
 
@@ -83,6 +89,9 @@ func (s *steering) end() { close(s.ended) }
 func (n *Network) Do(ctx context.Context, c script.Command) (Receipt, error) {
 	replies := make(chan reply, 1)
 	requests := n.steering.requests
+	if c.OnlyPauses() {
+		requests = n.steering.pauses
+	}
 	for {
 		select {
 		case requests <- request{c, replies}:
@@ -117,15 +126,46 @@ func (s *steering) next() error {
 	if _, err := s.carryOut(e.Command); err != nil {
 		return s.opt.Script.Blame(e, err)
 	}
-	return nil
+	return s.finishOvertaking()
+}
+
+// overtake lets a pause cut short the attempts for which a command waits.
+func (s *steering) overtake() {
+	if s.overtaking != nil {
+		return
+	}
+	if s.dueAt() <= s.samples() && s.left[0].OnlyPauses() {
+		s.overtaking, s.left = &request{s.left[0].Command, make(chan reply, 1)}, s.left[1:]
+	} else {
+		select {
+		case r := <-s.pauses:
+			s.overtaking = &r
+		default:
+			return
+		}
+	}
+	for _, m := range s.members {
+		m.Hurry()
+	}
+	s.log(s.overtaking.Command, s.logged)
+}
+
+func (s *steering) finishOvertaking() error {
+	if s.overtaking == nil {
+		return nil
+	}
+	receipt, err := s.carryOut(s.overtaking.Command)
+	s.overtaking.reply <- reply{receipt, err}
+	s.overtaking = nil
+	return err
 }
 
 // serve answers a request. Its error is one that ends the run.
 func (s *steering) serve(r request) error {
 	receipt, err := s.carryOut(r.Command)
 	r.reply <- reply{receipt, err}
-	if errors.As(err, new(Refusal)) {
-		return nil
+	if err == nil || errors.As(err, new(Refusal)) {
+		return s.finishOvertaking()
 	}
 	return err
 }
@@ -138,14 +178,15 @@ func (s *steering) runInStep(step func() error) (err error) {
 		}
 		return step()
 	}
-	for due := s.dueAt(); err == nil; {
-		if due <= s.ether.Now() {
+	for err == nil {
+		if s.dueAt() <= s.ether.Now() {
 			err = s.next()
-			due = s.dueAt()
 			continue
 		}
 		select {
 		case r := <-s.requests:
+			err = s.serve(r)
+		case r := <-s.pauses:
 			err = s.serve(r)
 		default:
 		}
@@ -193,6 +234,8 @@ func (s *steering) follow(ctx context.Context) (err error) {
 		select {
 		case r := <-s.requests:
 			err = s.serve(r)
+		case r := <-s.pauses:
+			err = s.serve(r)
 		case <-timer:
 		case <-ctx.Done():
 			return ErrEnded
@@ -212,7 +255,7 @@ func (s *steering) finish(err error) error {
 }
 
 // order gives each node an order, and waits until all have obeyed.
-func (s *steering) order(each func(i int) node.Order) error {
+func (s *steering) order(each func(i int) node.Order, meanwhile func()) error {
 	for i, m := range s.members {
 		m.Order(each(i))
 	}
@@ -227,6 +270,7 @@ func (s *steering) order(each func(i int) node.Order) error {
 		if obeyed {
 			return nil
 		}
+		meanwhile()
 		if err := s.pass(); err != nil {
 			return err
 		}

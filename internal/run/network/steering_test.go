@@ -16,6 +16,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
@@ -116,9 +118,8 @@ func TestLongRandomChangesLoseNothingAndMissNothing(t *testing.T) {
 				continue
 			}
 			after, steps := before, random.IntN(100)
-			after.Settings, after.Paused = p.revision.Config, c.Do == script.Pause || before.Paused && c.Do != script.Resume
 			profiled(func() {
-				err = s.apply(p, before.Paused, after.Paused)
+				after, err = s.apply(p, before)
 				for i := 0; i < steps && err == nil; i++ {
 					err = s.pass()
 				}
@@ -229,13 +230,14 @@ func TestAScriptIsRefusedBeforeItRuns(t *testing.T) {
 	}
 }
 
+// The pause comes while a change waits for the end of a long reservation.
 func TestAPauseSilencesEveryNodeWithinTheWriteAhead(t *testing.T) {
-	opt := scripted(t, "[{at: 0.1s, do: pause}, {at: 0.2s, set: {phy.rate: 24}}, {at: 0.3s, do: resume, mark: after}, {at: 0.5s, do: stop}]")
+	opt := scripted(t, "[{at: 0.09s, set: {mac.window: 16}}, {at: 0.1s, do: pause}, {at: 0.2s, set: {phy.rate: 24}}, {at: 0.3s, do: resume, mark: after}, {at: 0.5s, do: stop}]")
 	c := settings(t)
 	var before int
 	opt.Observers = []Observer{tapper(func(Watched) node.Taps {
 		return node.Taps{Sent: func(start int64, x []complex64) {
-			if x[0] != 0 && start+int64(len(x)) > c.Samples(105*time.Millisecond) && start < c.Samples(300*time.Millisecond) {
+			if dsp.Peak(x) > 0 && start+int64(len(x)) > c.Samples(105*time.Millisecond) && start < c.Samples(300*time.Millisecond) {
 				t.Errorf("%d samples from %d", len(x), start)
 			}
 			if start > c.Samples(100*time.Millisecond) && start < c.Samples(105*time.Millisecond) {
@@ -243,8 +245,40 @@ func TestAPauseSilencesEveryNodeWithinTheWriteAhead(t *testing.T) {
 			}
 		}}
 	})}
-	if r := simulate(t, opt, noPrimary, "channel.flows=0-1"); before == 0 || r.Trials[0].GoodputBps < 1e6 || r.Packets.Dropped > 0 {
+	if r := simulate(t, opt, noPrimary, "channel.flows=0-1 mac.fragments=8"); before == 0 || r.Trials[0].GoodputBps < 1e6 || r.Packets.Dropped > 0 {
 		t.Errorf("%d writes as the pause came; then %.0f b/s, and %d dropped", before, r.Trials[0].GoodputBps, r.Packets.Dropped)
+	}
+}
+
+// logbook keeps the commands that it is told of.
+type logbook struct {
+	tapper
+	entries []script.Entry
+}
+
+func (l *logbook) Took(e script.Entry, _ *config.Config) { l.entries = append(l.entries, e) }
+
+func TestAPauseThatOvertakesIsLoggedAtItsOwnTime(t *testing.T) {
+	opt, book := scripted(t, "[{at: 0.09s, set: {phy.rate: 6}}, {at: 0.1s, do: pause}, {at: 0.15s, do: resume}, {at: 0.3s, do: stop}]"), new(logbook)
+	book.tapper, opt.Observers = func(Watched) node.Taps { return node.Taps{} }, []Observer{book}
+	first := simulate(t, opt, noPrimary, "mac.fragments=16")
+	if len(book.entries) != 3 || book.entries[1].Do != script.Pause || book.entries[1].At > 101*time.Millisecond {
+		t.Fatalf("logged %v", book.entries)
+	}
+	opt.Script.Entries, opt.Observers = book.entries, nil
+	if again := simulate(t, opt, noPrimary, "mac.fragments=16"); again.MAC != first.MAC || again.Packets != first.Packets {
+		t.Errorf("%+v, and replayed %+v", first.MAC, again.MAC)
+	}
+}
+
+func TestASilentFallbackEndsWhenTheLeakageIsPutRight(t *testing.T) {
+	skipShort(t)
+	for _, leakage := range []string{"60dB", "75dB"} {
+		r := simulate(t, scripted(t, "[{at: 0s, mark: a}, {at: 0.5s, set: {channel.leakage: 45dB}, mark: b}, {at: 2.5s, mark: c}, {at: 3s, do: stop}]"),
+			noPrimary, "sensing.fallback=silent channel.leakage="+leakage)
+		if r.Trials[0].GoodputBps > 0 || r.Trials[2].GoodputBps < 10e6 {
+			t.Errorf("from %s: %.0f b/s, and then %.0f", leakage, r.Trials[0].GoodputBps, r.Trials[2].GoodputBps)
+		}
 	}
 }
 

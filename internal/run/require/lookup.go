@@ -49,6 +49,7 @@ func (p place) descend(names []string, scope place) ([]place, error) {
 			return p.member(name, value).descend(rest, scope)
 		}
 	case []any:
+		name, rest = longestName(parent, names)
 		elements, err := p.elements(parent, name)
 		if err != nil {
 			return nil, err
@@ -66,6 +67,23 @@ func (p place) descend(names []string, scope place) ([]place, error) {
 	return nil, unknownKey(dotted(p.key, strings.Join(names, ".")), sortedKeys(dotted(scope.key, ""), scope.value))
 }
 
+// longestName splits the parts of a key after those that select from a list. An element's name may hold dots.
+func longestName(list []any, parts []string) (selector string, rest []string) {
+	for n := len(parts); n > 1; n-- {
+		selector = strings.Join(parts[:n], ".")
+		if slices.ContainsFunc(list, func(value any) bool { return nameOf(value) == selector }) {
+			return selector, parts[n:]
+		}
+	}
+	return parts[0], parts[1:]
+}
+
+func nameOf(element any) string {
+	object, _ := element.(map[string]any)
+	name, _ := object["name"].(string)
+	return name
+}
+
 func (p place) member(name string, value any) place {
 	return place{dotted(p.key, name), dotted(p.field, name), value}
 }
@@ -77,16 +95,15 @@ func dotted(prefix, name string) string {
 	return prefix + "." + name
 }
 
-// elements returns those of the list at p that a selector picks: *, a name, or an index.
+// elements returns those of the list at p that a selector picks: *, an index, or a name, which several may have.
 func (p place) elements(list []any, selector string) ([]place, error) {
-	var all []place
+	var all, named []place
 	var names []string
 	for i, value := range list {
-		object, _ := value.(map[string]any)
-		name, _ := object["name"].(string)
+		name := nameOf(value)
 		element := place{dotted(p.key, cmp.Or(name, strconv.Itoa(i))), p.field, value}
 		if name == selector && selector != every {
-			return []place{element}, nil
+			named = append(named, element)
 		}
 		if name != "" {
 			names = append(names, name)
@@ -96,6 +113,8 @@ func (p place) elements(list []any, selector string) ([]place, error) {
 	index, err := strconv.ParseUint(selector, 10, 64)
 	isIndex := err == nil
 	switch {
+	case len(named) > 0:
+		return named, nil
 	case selector == every && len(all) > 0:
 		return all, nil
 	case isIndex && index < uint64(len(all)):

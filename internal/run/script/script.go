@@ -66,6 +66,9 @@ func (c Command) Validate() error {
 	return nil
 }
 
+// OnlyPauses reports whether it is a pause and nothing else.
+func (c Command) OnlyPauses() bool { return c.Do == Pause && len(c.Sets) == 0 && c.Mark == "" }
+
 // Change returns all but the mark in the words of ctl, such as "set phy.rate=24; pause", or nothing.
 func (c Command) Change() string {
 	var parts []string

@@ -100,7 +100,7 @@ func Statistics(c *config.Config, known Known, seat Seat) (guarded []sensing.Sta
 			}
 			return nil, Refuse("sensing.statistics", string(c.Sensing.Statistics), err.Error(), "")
 		}
-		guarded = append(guarded, seat.Supervisor.Statistic(string(name), s, isOwn, c.Timing().Block))
+		guarded = append(guarded, seat.Supervisor.Statistic(string(name), s, isOwn, c.Timing().Block, c.Samples(time.Second)))
 	}
 	return guarded, nil
 }

@@ -22,6 +22,7 @@ const (
 var (
 	errNaN      = errors.New("it returned NaN or an infinity")
 	errNonsense = errors.New("it returned less than -1e9 nats")
+	errMute     = errors.New("it has returned nothing but 0 for a second of samples")
 	errSignal   = errors.New("it described a signal of no known kind, or outside the band")
 )
 
@@ -41,12 +42,12 @@ type guard struct {
 	watch watch // the supervisor's
 }
 
-// call runs the extension's code unless that has failed before, and reports whether it returned.
-func (g *guard) call(f func()) (returned bool) {
+// call runs the extension's code unless that has failed before, and notes a panic.
+func (g *guard) call(f func()) {
 	if g.dead {
-		return false
+		return
 	}
-	during := g.calls.Add(1)
+	during, returned := g.calls.Add(1), false
 	defer func() {
 		if !g.calls.CompareAndSwap(during, during+1) {
 			select {} // the run has ended, and all that this goroutine would touch is closed
@@ -56,7 +57,7 @@ func (g *guard) call(f func()) (returned bool) {
 		}
 	}()
 	f()
-	return true
+	returned = true
 }
 
 // Fail ends the run, and makes no more calls. It is for the goroutine that makes them.
@@ -81,6 +82,9 @@ type Statistic struct {
 	describer sensing.Describer // or nil, like the next two
 	trainee   sensing.Trainee
 	remote    Remote
+
+	// muteSamples counts those that it has been given since its last evidence. mostMute, unless 0, is the limit.
+	muteSamples, mostMute int64
 
 	// An extension gets copies, so that it cannot change what the others see.
 	lent    sensing.Observation
@@ -109,7 +113,14 @@ func (s *Statistic) Weigh(o *sensing.Observation) float64 {
 	switch {
 	case s.dead:
 	case o.Label != sensing.Quiet && o.Label != sensing.Own:
+	case nats == 0:
+		s.muteSamples += o.Samples()
+		if s.mostMute == 0 || s.muteSamples <= s.mostMute {
+			return 0
+		}
+		s.refuse(&errMute)
 	case nats >= leastNats && nats <= math.MaxFloat64:
+		s.muteSamples = 0
 		return nats
 	case s.remote != nil && math.IsNaN(nats):
 		cause, fatal := s.remote.Cause()

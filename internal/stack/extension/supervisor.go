@@ -56,8 +56,9 @@ func NewSupervisor(log *slog.Logger, realTime bool) *Supervisor {
 	return &Supervisor{log: log, realTime: realTime, failures: make(chan error, 1), remotes: map[*guard]Remote{}}
 }
 
-// Statistic guards one that gets blocks of up to so many samples. One that is built in gets no copies, and is never taken to hang.
-func (s *Supervisor) Statistic(name string, statistic sensing.Statistic, builtIn bool, blockSamples int64) *Statistic {
+// Statistic guards one that gets blocks of up to blockSamples. One that is built in gets no copies, is never taken to hang,
+// and unless it is a Remote may go without evidence for longer than secondSamples.
+func (s *Supervisor) Statistic(name string, statistic sensing.Statistic, builtIn bool, blockSamples, secondSamples int64) *Statistic {
 	g := &Statistic{guard: guard{supervisor: s, title: "the statistic " + name, builtIn: builtIn}, statistic: statistic}
 	g.describer, _ = statistic.(sensing.Describer)
 	g.trainee, _ = statistic.(sensing.Trainee)
@@ -65,6 +66,9 @@ func (s *Supervisor) Statistic(name string, statistic sensing.Statistic, builtIn
 		g.remote, _ = statistic.(Remote)
 	} else {
 		g.samples = make([]complex64, 0, blockSamples)
+	}
+	if !builtIn || g.remote != nil {
+		g.mostMute = secondSamples
 	}
 	s.add(&g.guard, g.remote)
 	return g
@@ -100,7 +104,7 @@ func (s *Supervisor) fail(err error) {
 func (s *Supervisor) Run(ctx context.Context, work func(context.Context) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer s.look(false)
+	defer s.logRefusals()
 	done := make(chan error, 1)
 	go func() {
 		defer close(done) // an extension may end the goroutine
@@ -125,7 +129,8 @@ func (s *Supervisor) Run(ctx context.Context, work func(context.Context) error) 
 			}
 			cancel()
 		case <-ticker.C:
-			if hung := s.look(true); hung != nil {
+			s.logRefusals()
+			if hung := s.findHung(); hung != nil {
 				cancel()
 				select {
 				case <-done:
@@ -137,8 +142,8 @@ func (s *Supervisor) Run(ctx context.Context, work func(context.Context) error) 
 	}
 }
 
-// look logs what has changed. After a tick it also gives up a call that hangs, and returns why.
-func (s *Supervisor) look(ticked bool) (hung error) {
+// logRefusals tells of statistics that have stopped sensing, or sense again.
+func (s *Supervisor) logRefusals() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	refusing := map[string]bool{} // the nodes of a network share one message
@@ -147,11 +152,19 @@ func (s *Supervisor) look(ticked bool) (hung error) {
 	}
 	for _, g := range s.guards {
 		s.lookAtRefusals(g, refusing)
-		if ticked && hung == nil {
-			hung = s.lookAtCalls(g)
+	}
+}
+
+// findHung gives up a call that hangs, and returns why. It is called once a tick.
+func (s *Supervisor) findHung() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, g := range s.guards {
+		if hung := s.lookAtCalls(g); hung != nil {
+			return hung
 		}
 	}
-	return hung
+	return nil
 }
 
 func (s *Supervisor) lookAtRefusals(g *guard, told map[string]bool) {
@@ -206,7 +219,7 @@ func (s *Supervisor) Troubles() []string {
 
 // Release stops watching statistics that are no longer in use, and closes their connections.
 func (s *Supervisor) Release(statistics []sensing.Statistic) {
-	s.look(false)
+	s.logRefusals()
 	s.release(func(g *guard) bool {
 		return slices.ContainsFunc(statistics, func(old sensing.Statistic) bool {
 			guarded, ok := old.(*Statistic)

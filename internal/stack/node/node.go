@@ -13,6 +13,7 @@ package node
 
 import (
 	"fmt"
+	"sync/atomic"
 
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
@@ -44,7 +45,7 @@ func Airtime(_ mac.Kind, rate mac.Rate, frameBytes int) int64 {
 	return int64(phy.Airtime(phy.Rate(rate), frameBytes))
 }
 
-// Node is one station. Only Stats, Refit, Order and Obeyed may be called by another goroutine.
+// Node is one station. Only Stats, Refit, Order, Hurry and Obeyed may be called by another goroutine.
 type Node struct {
 	cfg     Config
 	station *station.Station
@@ -61,7 +62,8 @@ type Node struct {
 	now     int64       // the end of the last tick
 	partial []complex64 // the samples after now, short of a tick
 
-	orders *lockfree.Queue[Order]
+	orders  *lockfree.Queue[Order]
+	hurried atomic.Bool
 
 	stats     Stats
 	publishAt int64

@@ -45,10 +45,19 @@ type Note struct {
 }
 
 // The kinds of Note.
-const MarkNote, ChangeNote = "mark", "change"
+const (
+	MarkNote   = "mark"
+	ChangeNote = "change"
+)
 
 // Order hands the node its next order. One goroutine may call it, and only while the node has Obeyed.
-func (n *Node) Order(o Order) { n.orders.Push(o) }
+func (n *Node) Order(o Order) {
+	n.hurried.Store(false)
+	n.orders.Push(o)
+}
+
+// Hurry makes the order that waits for its moment a pause, which ends any attempt. It is for the goroutine that calls Order.
+func (n *Node) Hurry() { n.hurried.Store(true) }
 
 // Obeyed reports whether the last order has been carried out. Stats is then no older than that.
 func (n *Node) Obeyed() bool { return n.orders.Len() == 0 }
@@ -58,6 +67,9 @@ func (n *Node) Obey() {
 	o := n.orders.Peek()
 	if o == nil {
 		return
+	}
+	if n.hurried.Load() {
+		o.Limit = mac.Paused
 	}
 	n.station.SetLimit(n.now, o.Limit)
 	n.stats.Paused = o.Limit == mac.Paused

@@ -65,8 +65,8 @@ type feeder struct {
 	at int64
 }
 
-func dial(t *testing.T, path string, waits bool, timeout time.Duration) *feeder {
-	s, err := Dial(Config{Pace: Pace{BatchSamples: 3 * block, BlockSamples: block, LagSamples: 8 * block, Waits: waits}, Path: path, Timeout: timeout, Reconnects: !waits})
+func dial(t *testing.T, path string, waits bool) *feeder {
+	s, err := Dial(Config{Pace: Pace{BatchSamples: 3 * block, BlockSamples: block, LagSamples: 8 * block, Waits: waits}, Path: path, Timeout: testrig.Patience, Reconnects: !waits})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -100,7 +100,7 @@ func TestBatchesAreUnbrokenRunsAndAnswersComeWhenDue(t *testing.T) {
 		}
 		headers <- h
 		return -float64(h.Count), true
-	}), true, testrig.Patience)
+	}), true)
 	var nats []float64
 	for _, c := range "qqqqoouqqqqqqq" {
 		nats = append(nats, f.feed(map[rune]sensing.Label{'q': sensing.Quiet, 'o': sensing.Own}[c]))
@@ -124,7 +124,7 @@ func TestALateAnswerHasNotSensed(t *testing.T) {
 		asked <- true
 		nats, open := <-turns
 		return nats, open
-	}), false, testrig.Patience)
+	}), false)
 	defer close(turns)
 	for f.at < 200*block { // far more than the queue holds
 		if nats := f.feed(sensing.Quiet); math.IsNaN(nats) != (f.at > 8*block) {
@@ -157,7 +157,7 @@ func TestALateAnswerHasNotSensed(t *testing.T) {
 
 func TestALostProcessIsFatalOrSoughtAgain(t *testing.T) {
 	for _, waits := range []bool{true, false} {
-		f := dial(t, serve(t, func(h batchHeader, _ []complex64) (float64, bool) { return -1, h.Start != 3*block }), waits, testrig.Patience)
+		f := dial(t, serve(t, func(h batchHeader, _ []complex64) (float64, bool) { return -1, h.Start != 3*block }), waits)
 		for !math.IsNaN(f.feed(sensing.Quiet)) {
 			f.settle(t)
 		}
@@ -178,9 +178,10 @@ func TestALostProcessIsFatalOrSoughtAgain(t *testing.T) {
 func TestALockStepClockWaitsOnlyUpToTheTimeOut(t *testing.T) {
 	stuck := make(chan struct{})
 	defer close(stuck)
-	f := dial(t, serve(t, func(batchHeader, []complex64) (float64, bool) { <-stuck; return 0, false }), true, testrig.Patience)
+	f := dial(t, serve(t, func(batchHeader, []complex64) (float64, bool) { <-stuck; return 0, false }), true)
 	f.client.Timeout = time.Millisecond
-	for !math.IsNaN(f.feed(sensing.Quiet)) {
+	for nats := 0.0; !math.IsNaN(nats); {
+		nats = f.feed(sensing.Quiet)
 	}
 	if cause, fatal := f.Cause(); !fatal || !strings.Contains((*cause).Error(), "sensing.socket_timeout") {
 		t.Errorf("%v, %v", *cause, fatal)
@@ -189,7 +190,7 @@ func TestALockStepClockWaitsOnlyUpToTheTimeOut(t *testing.T) {
 
 func TestEvidenceOfAnIdleChannelCancelsNoAlarm(t *testing.T) {
 	for _, answers := range [][]float64{{-50, 20}, {20, -50}} {
-		f := dial(t, serve(t, func(h batchHeader, _ []complex64) (float64, bool) { return answers[h.Start/300%2], true }), true, testrig.Patience)
+		f := dial(t, serve(t, func(h batchHeader, _ []complex64) (float64, bool) { return answers[h.Start/300%2], true }), true)
 		for _, c := range "qqqqqquuuuuuuuuuuu" {
 			f.feed(map[rune]sensing.Label{'q': sensing.Quiet}[c])
 		}

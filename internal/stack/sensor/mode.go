@@ -17,6 +17,9 @@ const (
 const (
 	// maxTrainings in a row without a spell of working full duplex lead to the fallback.
 	maxTrainings = 8
+	// A silent fallback tries again with retryTrainings. After a second the canceller's model is stale, so
+	// the first only refits it.
+	retryTrainings = 3
 	// returnMargin is the hysteresis for leaving the fallback: the weakest primary user that
 	// the node could sense must be this share of the design SNR, or less.
 	returnMargin = 0.93
@@ -91,8 +94,9 @@ func (s *Sensor) trainingHelps() bool {
 	return !s.own.Exact() && (s.report.WeakestQuiet <= s.report.Wanted || s.cfg.Fallback == mac.FullDuplex && !s.own.Ready())
 }
 
-// trainingIsDue allows a silent fallback one more burst each second. The other fallbacks need
+// trainingIsDue allows a silent fallback a few more bursts each second. The other fallbacks need
 // none, since they train on their data.
 func (s *Sensor) trainingIsDue() bool {
-	return s.duplex.trainings < maxTrainings || s.cfg.Fallback == mac.Silent && s.now >= s.duplex.trainedAt+s.cfg.Second
+	retries := s.duplex.trainings - maxTrainings
+	return retries < 0 || s.cfg.Fallback == mac.Silent && (retries%retryTrainings != 0 || s.now >= s.duplex.trainedAt+s.cfg.Second)
 }

@@ -23,6 +23,7 @@ import (
 	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/script"
 	"github.com/fdmacd/fdmacd/internal/stack/node"
 )
 
@@ -41,11 +42,12 @@ const (
 
 // Page is a network.Observer and an http.Handler.
 type Page struct {
-	cfg     *config.Config
-	run     uint32 // tells a page that the daemon has restarted
-	watched atomic.Bool
-	routes  *http.ServeMux
-	hann    []float64
+	fragment atomic.Int64 // its length in force
+	cfg      *config.Config
+	run      uint32 // tells a page that the daemon has restarted
+	watched  atomic.Bool
+	routes   *http.ServeMux
+	hann     []float64
 
 	mu     sync.Mutex    // guards the rest, and the consuming ends of the queues
 	truth  network.Truth // or nil
@@ -78,12 +80,16 @@ type news struct {
 // New returns the page of a run with these settings.
 func New(c *config.Config) *Page {
 	p := &Page{cfg: c, run: rand.Uint32(), routes: http.NewServeMux(), hann: window.Hann(bins)}
+	p.Took(script.Entry{}, c)
 	p.off = time.AfterFunc(unwatchedAfter, func() { p.watched.Store(false) })
 	static, _ := fs.Sub(files, "page") // the name is valid
 	p.routes.Handle("GET /", http.FileServerFS(static))
 	p.routes.HandleFunc("GET /live/news", p.serveNews)
 	return p
 }
+
+// Took implements network.Logbook.
+func (p *Page) Took(_ script.Entry, c *config.Config) { p.fragment.Store(c.Timing().Fragment) }
 
 // Watch implements network.Observer.
 func (p *Page) Watch(who network.Watched) (node.Taps, error) {
@@ -94,7 +100,7 @@ func (p *Page) Watch(who network.Watched) (node.Taps, error) {
 		return node.Taps{}, nil
 	}
 	pr := &probe{
-		number: who.Number, watched: &p.watched, marks: lockfree.NewQueue[mark](queuedMarks), fragment: p.cfg.Timing().Fragment,
+		number: who.Number, watched: &p.watched, marks: lockfree.NewQueue[mark](queuedMarks), fragment: &p.fragment,
 		cell: p.cfg.Samples(time.Millisecond), column: max(p.cfg.Samples(3*time.Millisecond), glimpseSamples),
 	}
 	taps := node.Taps{Event: pr.event, Frame: pr.frame}

@@ -39,7 +39,8 @@ type probe struct {
 	glimpses *lockfree.Queue[glimpse] // nil but for the first node
 
 	// In samples: the length of an energy's cell, the time between glimpses, and a fragment.
-	cell, column, fragment int64
+	cell, column int64
+	fragment     *atomic.Int64
 
 	energy          mark
 	label           sensing.Label
@@ -83,7 +84,7 @@ func (p *probe) block(b sensing.Block, d station.DetectorView) {
 	}
 	p.energy.end, p.energy.power, p.samples = b.End, p.energy.power+b.Energy, p.samples+b.Samples()
 	if p.samples >= p.cell {
-		p.energy.power, p.energy.threshold = p.energy.power/float64(p.samples), d.Threshold(b.Label, p.fragment)
+		p.energy.power, p.energy.threshold = p.energy.power/float64(p.samples), d.Threshold(b.Label, p.fragment.Load())
 		p.marks.Push(p.energy)
 		p.samples = 0
 	}

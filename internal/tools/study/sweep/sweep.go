@@ -3,6 +3,7 @@ package sweep
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -224,7 +225,12 @@ func (p Plan) measure(ctx context.Context, point []string, seed uint64) outcome 
 		return o
 	}
 	var all map[string]float64
+	var said struct{ Troubles []string }
 	all, o.err = numbers(result)
+	o.err = errors.Join(o.err, json.Unmarshal(result, &said))
+	for _, trouble := range said.Troubles {
+		o.warnings = append(o.warnings, config.Problem{Cause: trouble})
+	}
 	for _, key := range p.Results {
 		v, ok := all[key]
 		if !ok { // hardware has no ground truth, and a list may be shorter
@@ -242,6 +248,13 @@ func (p Plan) measure(ctx context.Context, point []string, seed uint64) outcome 
 // biased sample.
 func newRow(point []string, runs []outcome, results int) Row {
 	r := Row{Values: point, Warnings: runs[0].warnings}
+	for _, o := range runs[1:] {
+		for _, w := range o.warnings {
+			if !slices.Contains(r.Warnings, w) {
+				r.Warnings = append(r.Warnings, w)
+			}
+		}
+	}
 	if i := slices.IndexFunc(runs, func(o outcome) bool { return o.err != nil }); i >= 0 {
 		r.Error, runs = strings.ReplaceAll(runs[i].err.Error(), "\n", "; "), nil
 	}
