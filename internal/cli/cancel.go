@@ -25,8 +25,8 @@ left out of both powers. Only samples in which the transmitter is active count.
 Each FILE is SigMF (either file, their stem or an archive), WAV or raw I, Q.`,
 		Example: "  fdmacd cancel --tx rec/node0-tx --rx rec/node0-rx --plot spectra.png --out residual",
 	}
-	txPath := recordingFlag(cmd.Flags(), "tx", "the recording `FILE` of what was sent")
-	rxPath := recordingFlag(cmd.Flags(), "rx", "the recording `FILE` of what was received")
+	txPath := inputFlag(cmd.Flags(), "tx", "the recording `FILE` of what was sent")
+	rxPath := inputFlag(cmd.Flags(), "rx", "the recording `FILE` of what was received")
 	var plot, out string
 	outputFlag(cmd.Flags(), &out, "out", "save the residual as the SigMF recording `FILE`, sample for sample with --rx")
 	outputFlag(cmd.Flags(), &plot, "plot", "draw the spectra before and after in `FILE`, such as spectra.png")

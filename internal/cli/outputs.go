@@ -15,15 +15,15 @@ import (
 )
 
 // Annotations of a flag that names a file. The values of outputKey are the inputs that it may replace.
-const recordingKey, outputKey = "fdmacd_recording", "fdmacd_output"
+const inputKey, outputKey = "fdmacd_input", "fdmacd_output"
 
 // The inputs that are named elsewhere than by a command's own flag.
 const settingsInput, calibrationInput = "-c", "sensing.calibration"
 
-// recordingFlag adds a flag that names a recording to read.
-func recordingFlag(flags *pflag.FlagSet, name, usage string) *string {
+// inputFlag adds a flag that names a file or a recording to read.
+func inputFlag(flags *pflag.FlagSet, name, usage string) *string {
 	path := flags.String(name, "", usage)
-	flags.Lookup(name).Annotations = map[string][]string{recordingKey: nil}
+	flags.Lookup(name).Annotations = map[string][]string{inputKey: nil}
 	return path
 }
 
@@ -52,11 +52,8 @@ func (a *app) inputs(c *config.Config) []namedFile {
 	if c.Primary.Waveform.IsRecording() {
 		files = append(files, recordingFiles("primary.waveform", string(c.Primary.Waveform))...)
 	}
-	for _, flag := range a.annotated(recordingKey) {
+	for _, flag := range a.annotated(inputKey) {
 		files = append(files, recordingFiles("--"+flag.Name, flag.Value.String())...)
-	}
-	if script := a.command.Flags().Lookup("script"); script != nil {
-		files = append(files, namedFile{"--script", script.Value.String()})
 	}
 	return append(files, recordingFiles("the command", a.command.Flags().Arg(0))...)
 }

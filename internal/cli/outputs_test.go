@@ -82,10 +82,10 @@ func TestEveryFileFlagSaysWhetherItIsReadOrWritten(t *testing.T) {
 	var check func(*cobra.Command)
 	check = func(cmd *cobra.Command) {
 		cmd.LocalNonPersistentFlags().VisitAll(func(flag *pflag.Flag) {
-			_, read := flag.Annotations[recordingKey]
+			_, read := flag.Annotations[inputKey]
 			_, written := flag.Annotations[outputKey]
 			if kind, _ := pflag.UnquoteUsage(flag); kind == "FILE" && read == written {
-				t.Errorf("%s --%s: add it with recordingFlag or outputFlag", cmd.CommandPath(), flag.Name)
+				t.Errorf("%s --%s: add it with inputFlag or outputFlag", cmd.CommandPath(), flag.Name)
 			}
 		})
 		for _, sub := range cmd.Commands() {

@@ -36,7 +36,7 @@ against the time between false alarms. Theory stands beside them where it holds.
 	flags.BoolVar(&plan.Transmitting, "transmitting", false, "sense through the node's own frames, after its canceller")
 	flags.Uint64Var(&plan.Seed, "seed", 1, "draw the noise and the signals from the seed `N`")
 	flags.IntVar(&plan.Jobs, "jobs", 0, "work on at most `N` SNRs at once (default and limit: one for each core)")
-	noise := recordingFlag(flags, "noise", "take the noise from the recording `FILE`, at its own sample rate")
+	noise := inputFlag(flags, "noise", "take the noise from the recording `FILE`, at its own sample rate")
 	format := addRecordingFlags(cmd)
 	var csvFile, plotFile string
 	outputFlag(flags, &csvFile, "csv", "write a row for each SNR and operating point to `FILE`")

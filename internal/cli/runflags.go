@@ -26,7 +26,8 @@ type runFlags struct {
 	options      network.Options
 	requirements []require.Requirement
 
-	pcapPath, eventsPath, scriptPath, changesPath string
+	pcapPath, eventsPath, changesPath string
+	scriptPath                        *string // nil for a command without nodes
 }
 
 // requireFlag reads each --require into list.
@@ -55,7 +56,7 @@ func addRunFlags(cmd *cobra.Command, seed uint64, seedUsage string) *runFlags {
 	outputFlag(flags, &f.pcapPath, "pcap", "write the frames to `FILE` for Wireshark; it may be a named pipe")
 	if cmd.Name() != "ether" { // which has no MAC to report any
 		outputFlag(flags, &f.eventsPath, "events", "write a JSON line for each verdict, reservation, evacuation, finding, notice, change and mark to `FILE`")
-		flags.StringVar(&f.scriptPath, "script", "", "make the changes and marks of the YAML `FILE`, each at its time")
+		f.scriptPath = inputFlag(flags, "script", "make the changes and marks of the YAML `FILE`, each at its time")
 		outputFlag(flags, &f.changesPath, "changes", "write every change and mark to `FILE`, as a script that sim can replay")
 	}
 	return f
@@ -77,7 +78,7 @@ func (f *runFlags) readScript() (err error) {
 		return nil
 	}
 	opt := &f.options
-	if opt.Script, err = script.Read(f.scriptPath); err != nil {
+	if opt.Script, err = script.Read(*f.scriptPath); err != nil {
 		return usageError{err}
 	}
 	if end := opt.Script.End; end > 0 {

@@ -23,7 +23,7 @@ nodes' frames are left out.`,
 	}
 	flags := addRecordingFlags(cmd)
 	flags.MarkClipped = true
-	txPath := recordingFlag(cmd.Flags(), "tx", "the recording `FILE` of what the node sent, on the same clock")
+	txPath := inputFlag(cmd.Flags(), "tx", "the recording `FILE` of what the node sent, on the same clock")
 	var plot string
 	outputFlag(cmd.Flags(), &plot, "plot", "draw energy, threshold and verdicts over time into `FILE`")
 	cmd.RunE = a.withConfig(func(cmd *cobra.Command, c *config.Config) (err error) {

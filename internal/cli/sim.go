@@ -36,7 +36,7 @@ last entry of a --script that has no stop.`,
 			return usageError{errors.New("--record needs --engine samples")}
 		case *engine == "events" && flags.pcapPath != "":
 			return usageError{errors.New("--pcap needs --engine samples")}
-		case *engine == "events" && flags.scriptPath+flags.changesPath != "":
+		case *engine == "events" && *flags.scriptPath+flags.changesPath != "":
 			return usageError{errors.New("--script and --changes need --engine samples")}
 		}
 		c, err := a.checkedConfig(config.VirtualTime)

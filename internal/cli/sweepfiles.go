@@ -33,7 +33,7 @@ type sweepFiles struct {
 
 func addSweepFileFlags(flags *pflag.FlagSet) *sweepFiles {
 	f := &sweepFiles{flags: flags}
-	f.comparePath = recordingFlag(flags, "compare", "show the changes from the CSV `FILE` of an earlier sweep")
+	f.comparePath = inputFlag(flags, "compare", "show the changes from the CSV `FILE` of an earlier sweep")
 	outputFlag(flags, &f.csvPath, "csv", "write the rows to `FILE`, in base units")
 	outputFlag(flags, &f.plotPath, "plot", "draw the results into `FILE`: .png, .svg or .pdf")
 	flags.StringVar(&f.labels.Title, "title", "", "put this `TEXT` above the plot")

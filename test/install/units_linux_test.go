@@ -71,7 +71,7 @@ func TestUnitsVerify(t *testing.T) {
 
 func TestTheTemplateDiffersOnlyInItsPaths(t *testing.T) {
 	dir := filepath.Join(testrig.ModuleRoot(t), "deploy/systemd")
-	plain := strings.NewReplacer(" (%i)", "", "/%i.yaml", "/fdmacd.yaml", "/%i", "").Replace(read(t, dir, "fdmacd@.service"))
+	plain := strings.NewReplacer(" (%i)", "", "/%i.yaml", "/fdmacd.yaml", "/%i", "", "-%i", "").Replace(read(t, dir, "fdmacd@.service"))
 	if diff := cmp.Diff(read(t, dir, "fdmacd.service"), plain); diff != "" {
 		t.Error(diff)
 	}

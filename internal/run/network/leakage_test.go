@@ -153,8 +153,8 @@ func TestLongTooMuchLeakage(t *testing.T) {
 func TestFallbackSilentSendsOnlyTraining(t *testing.T) {
 	skipShort(t)
 	r := simulate(t, Options{Duration: 3 * time.Second, Seed: 1}, noPrimary, "channel.leakage=80dB sensing.fallback="+string(config.FallbackSilent))
-	if r.MAC.Attempts != 0 || r.Floors.Trainings < 9 || r.Floors.Trainings > 11 {
-		t.Errorf("%d attempts and %d trainings, want none, and eight and then one a second", r.MAC.Attempts, r.Floors.Trainings)
+	if r.MAC.Attempts != 0 || r.Floors.Trainings != 8+2*3 {
+		t.Errorf("%d attempts and %d trainings, want none, and eight and then three a second", r.MAC.Attempts, r.Floors.Trainings)
 	}
 }
 
