@@ -105,24 +105,25 @@ func (s *Supervisor) Run(ctx context.Context, work func(context.Context) error) 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer s.logRefusals()
-	done := make(chan error, 1)
+	var outcome error
+	done := make(chan struct{})
 	go func() {
 		defer close(done) // an extension may end the goroutine
-		done <- work(ctx)
+		outcome = work(ctx)
 	}()
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	var failure error
 	for {
 		select {
-		case err := <-done:
+		case <-done:
 			switch {
 			case failure != nil:
 				return failure
 			case len(s.failures) > 0:
 				return <-s.failures
 			}
-			return err
+			return outcome
 		case err := <-s.failures:
 			if failure == nil {
 				failure = err
