@@ -85,6 +85,7 @@ type MAC struct {
 	DIFS      Optional[time.Duration]
 	HDSensing time.Duration // Ts; the fallback may use another, which Config.Timing gives
 	Clearance bool
+	TwoWay    bool
 	Policy    Policy
 
 	HoldOff       time.Duration

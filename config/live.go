@@ -23,7 +23,7 @@ var classes = map[string]class{
 
 	"mac.mode": betweenBursts, "mac.fragment": betweenBursts, "mac.fragments": betweenBursts, "mac.hd_sensing": betweenBursts,
 	"mac.window": betweenBursts, "mac.stages": betweenBursts, "mac.retries": betweenBursts,
-	"mac.holdoff": betweenBursts, "mac.gap": betweenBursts, "mac.burst": betweenBursts,
+	"mac.two_way": betweenBursts, "mac.holdoff": betweenBursts, "mac.gap": betweenBursts, "mac.burst": betweenBursts,
 	"sensing.design_snr": betweenBursts, "sensing.fallback": betweenBursts,
 
 	"port.size": live, "port.rate": live, "port.pattern": live, "channel.flows": live,
@@ -39,6 +39,7 @@ var shared = map[string]string{
 	"mac.window":    "the node with the smaller one wins the channel more often",
 	"mac.stages":    "the node with fewer wins the channel more often",
 	"mac.mode":      "the nodes protect the primary user differently",
+	"mac.two_way":   "data flows one way at a time",
 	"mac.holdoff":   "the node with the shorter one resumes in the primary user's pauses",
 	"mac.gap":       "a neighbour's notice may come too late",
 	"mac.burst":     "a neighbour's notice may come too late",

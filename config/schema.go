@@ -72,6 +72,7 @@ func (c *Config) settings() []setting {
 		{"mac.difs", "", optional(&m.DIFS, duration(us, 60*s)), "Quiet time before backoff; empty for SIFS + 2 slots"},
 		{"mac.hd_sensing", formatDuration(defaultHDSensing), bind(&m.HDSensing, duration(us, 10*s)), "Ts, the silent start of each fragment in half duplex; unless it is given, the fallback adjusts it to fit"},
 		{"mac.clearance", "true", bind(&m.Clearance, boolean()), "Transmit only on fresh evidence that the primary user is absent"},
+		{"mac.two_way", "false", bind(&m.TwoWay, boolean()), "Let the peer of a holder send at the same time, which blinds both for most of each fragment"},
 		{"mac.policy", "", bind(&m.Policy, policy()), "An extension that chooses the backoff, the peer, the rate and the fragments; empty for the standard one"},
 		{"mac.holdoff", "0s", bind(&m.HoldOff, duration(0, hour)), "How long the channel must have been clear after a primary user; it bridges slots, beacons and fades"},
 		{"mac.non_occupancy", "", optional(&m.NonOccupancy, duration(0, 24*hour)), "How long to stay off the channel after a radar; empty for only the hold-off"},

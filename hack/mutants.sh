@@ -53,7 +53,7 @@ mutant "the hold-off" "${failed}during a hold-off" mac/holdoff.go 'e.left = m.cf
 mutant "the non-occupancy" "${failed}(during a hold-off|all-clear while)" mac/holdoff.go 'e.left == 0 && m.now >= e.radarUntil' 'e.left == 0'
 mutant "obeying a notice" "${failed}against a neighbour's notice" mac/holdoff.go ' || m.now < m.warnings.until' ''
 mutant "the time-out of a notice" "${failed}silent past the time-out" mac/notice.go 'until: r.End + m.cfg.NoticeTimeout' 'until: r.End + 2*m.cfg.NoticeTimeout'
-mutant "the gap" "${failed}burst without a gap" mac/burst.go 'r.from+m.cfg.Burst' 'r.from+2*m.cfg.Burst'
+mutant "the gap" "${failed}burst without a gap" mac/burst.go 'from+m.cfg.Burst' 'from+2*m.cfg.Burst'
 mutant "the pause" "${failed}frame while paused" mac/receive.go 'm.paused() || ' ''
 mutant "the check of a policy's plan" "${failed}nonsense from the policy" mac/policy.go ' || plan.Fragments > m.cfg.Fragments' ''
 twice="${failed}delivered twice"

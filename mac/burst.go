@@ -31,12 +31,10 @@ func (m *MAC) fill() {
 		switch {
 		case rate == 0:
 			m.outbox.discard(r.link)
-		case m.gapIsDue(airtime) && r.next+m.cfg.Gap+airtime <= r.limit:
-			r.resumeAt = r.next + m.cfg.Gap
+		case m.gapIsDue(airtime) && m.gapEnd()+airtime <= r.limit:
+			r.resumeAt = m.gapEnd()
 		case !m.gapIsDue(airtime) && r.next+airtime <= r.limit:
-			m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
-			m.outbox.send(r.link, &m.frame, r.next+airtime)
-			r.next = m.transmit(r.next, rate, r.end+m.timing.closing)
+			m.sendData(p, rate, airtime, r.end+m.timing.closing)
 		case r.halfDuplex() && r.fragment < r.attempt.Plan.Fragments:
 			m.endBurst(r.next)
 		default:
@@ -45,10 +43,31 @@ func (m *MAC) fill() {
 	}
 }
 
+// sendData adds the packet that peek shows to the burst, and reserves the channel up to until.
+func (m *MAC) sendData(p Packet, rate Rate, airtime, until int64) {
+	r := &m.hold
+	m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
+	m.outbox.send(r.link, &m.frame, r.next+airtime)
+	r.next = m.transmit(r.next, rate, until)
+}
+
 // gapIsDue reports whether a frame would make the burst too long. The first one never does.
 func (m *MAC) gapIsDue(airtime int64) bool {
 	r := &m.hold
-	return m.cfg.Gap > 0 && !r.halfDuplex() && r.next > r.from && r.next+airtime > r.from+m.cfg.Burst
+	from := r.from
+	if r.sections.stage > 0 { // the guest must know where the gaps are
+		from = r.sections.begin(r.next)
+	}
+	return m.cfg.Gap > 0 && !r.halfDuplex() && r.next > from && r.next+airtime > from+m.cfg.Burst
+}
+
+// gapEnd returns that of a gap which follows the last frame planned.
+func (m *MAC) gapEnd() int64 {
+	r := &m.hold
+	if s := &r.sections; s.stage > 0 {
+		return max(r.next+m.cfg.Gap, s.begin(r.next)+s.period)
+	}
+	return r.next + m.cfg.Gap
 }
 
 // fit returns the rate and airtime for a payload. An adaptive rate rises until the
@@ -58,6 +77,10 @@ func (m *MAC) fit(payloadBytes int) (Rate, int64) {
 	if m.hold.halfDuplex() {
 		room = m.cfg.Fragment - m.cfg.HalfDuplexSensing - m.timing.request
 	}
+	return m.fitInto(room, payloadBytes)
+}
+
+func (m *MAC) fitInto(room int64, payloadBytes int) (Rate, int64) {
 	for rate := m.hold.attempt.Plan.Rate; rate != 0; rate = rate.faster() {
 		if airtime := m.cfg.Airtime(Data, rate, payloadBytes+DataOverheadBytes); airtime <= room {
 			return rate, airtime
@@ -78,20 +101,25 @@ func (m *MAC) close() {
 		m.frame = Frame{Kind: CFEnd, To: Broadcast(), From: m.cfg.Address}
 		r.closeAt = m.transmit(r.next, controlRate, 0)
 	} else {
-		m.frame = Frame{Kind: BlockAckReq, To: r.link.peer, From: m.cfg.Address, Session: r.link.session, Seq: r.link.first}
-		r.closeAt = m.transmit(r.next, controlRate, r.next+m.timing.request+m.cfg.SIFS+m.timing.ack)
-		r.link.requests++
-		if r.link.requests == 1 {
-			r.link.askedAt = r.next
-		}
+		m.requestAck()
 	}
 	m.scheduleVerdict()
+}
+
+func (m *MAC) requestAck() {
+	r := &m.hold
+	m.frame = Frame{Kind: BlockAckReq, To: r.link.peer, From: m.cfg.Address, Session: r.link.session, Seq: r.link.first}
+	r.closeAt = m.transmit(r.next, controlRate, r.next+m.timing.request+m.cfg.SIFS+m.timing.ack)
+	r.link.requests++
+	if r.link.requests == 1 {
+		r.link.askedAt = r.next
+	}
 }
 
 // cutBurst notes that the burst ends at offAir, whatever was planned after it.
 func (m *MAC) cutBurst(offAir int64) {
 	r := &m.hold
-	r.wasCut = true
+	r.wasCut, r.blindUntil = true, 0
 	if r.phase == closing && r.closeAt <= offAir {
 		return // all of it is with the radio already
 	}
@@ -119,9 +147,12 @@ func (m *MAC) endBurst(offAir int64) {
 	if end <= r.from {
 		return
 	}
-	if r.halfDuplex() {
+	switch {
+	case r.guest:
+		m.counters.TwoWaySamples += uint64(end - r.from)
+	case r.halfDuplex():
 		m.counters.HalfDuplexSamples += uint64(end - r.from)
-	} else {
+	default:
 		m.counters.FullDuplexSamples += uint64(end - r.from)
 	}
 	m.host.Notify(Event{Kind: Burst, Start: r.from, End: end, Peer: r.link.peer, Rate: r.attempt.Plan.Rate, HalfDuplex: r.halfDuplex()})

@@ -50,6 +50,9 @@ type Config struct {
 	// Gap, unless 0, is the silence that a holder in full duplex leaves after at most Burst of data.
 	Gap, Burst int64
 
+	// TwoWay lets the peer of a holder in full duplex send at the same time. It needs Clearance, and SetSharing.
+	TwoWay bool
+
 	// Rate is the rate of data frames; zero adapts it to each peer.
 	Rate Rate
 	// Retries bounds the failed attempts in a row to reach a peer, and the times that
@@ -97,6 +100,8 @@ func (c *Config) validate() error {
 		return fmt.Errorf("hold-off %d, non-occupancy %d or notice time-out %d is negative", c.HoldOff, c.NonOccupancy, c.NoticeTimeout)
 	case max(c.HoldOff, c.NonOccupancy, c.NoticeTimeout) > 0 && !c.Clearance:
 		return errors.New("hold-off, non-occupancy and notices need clearance")
+	case c.TwoWay && !c.Clearance:
+		return errors.New("two-way reservations need clearance")
 	case c.Gap != 0 && (c.Gap < c.SIFS || c.Burst < 1):
 		return fmt.Errorf("need a gap of at least SIFS %d after a burst of 1 or more, have %d after %d", c.SIFS, c.Gap, c.Burst)
 	case c.Patience < 0:

@@ -27,6 +27,10 @@ func (b *backoff) freeze(now, slot int64) {
 func (m *MAC) mayStart() bool { return !m.cfg.Clearance || m.sensing.Clearance == Clear }
 
 func (m *MAC) stepContending() {
+	m.becomeGuest()
+	if m.role == guest {
+		return
+	}
 	b, slot := &m.backoff, m.cfg.Slot
 	heldBack := m.limit != NoLimit || m.err != nil || m.mode == Silent || m.notices.owed == allClears
 	if heldBack || m.medium.busy || !m.mayStart() || !m.outbox.pending() {
@@ -73,7 +77,8 @@ func (m *MAC) becomeRequester(start int64) {
 	m.frame = Frame{Kind: RTS, To: link.peer, From: m.cfg.Address}
 	ctsEnd := start + m.cfg.Airtime(RTS, controlRate, rtsBytes) + m.cfg.SIFS + m.timing.cts
 	m.role, m.deadline = awaitingCTS, ctsEnd+m.replySlack()
-	end := m.transmit(start, controlRate, ctsEnd+m.cfg.SIFS)
+	m.hold.sections = m.newSections(0, m.offeredStage())
+	end := m.transmit(start, controlRate, ctsEnd+m.cfg.SIFS+m.hold.sections.stage)
 	m.host.Notify(Event{Kind: Awaiting, Start: end, End: ctsEnd + m.cfg.SIFS, Peer: link.peer})
 }
 
@@ -130,6 +135,7 @@ func (m *MAC) receiveAck(f *Frame, r Reception) {
 }
 
 func (m *MAC) stepAwaiting() {
+	m.awaitGuest()
 	if m.now < m.deadline {
 		return
 	}
@@ -162,7 +168,7 @@ func (m *MAC) release() {
 		m.hold.attempt.End = m.now
 		m.cfg.Policy.Learn(m.hold.attempt)
 	}
-	m.role = contending
+	m.role, m.visit = contending, visit{}
 	m.sensing.Clearance, m.detector.Clearance = min(m.sensing.Clearance, Unsure), min(m.detector.Clearance, Unsure)
 	m.drawBackoff()
 	m.host.Notify(Event{Kind: Released, Start: m.now, End: m.now, Peer: m.hold.link.peer})

@@ -22,8 +22,10 @@ type Counters struct {
 	// Dropped counts packets given up, by reason.
 	Dropped Drops
 
-	// FullDuplexSamples and HalfDuplexSamples are the airtime of data frames.
+	// FullDuplexSamples and HalfDuplexSamples are the airtime of data frames in its own reservations.
 	FullDuplexSamples, HalfDuplexSamples uint64
+	// TwoWaySamples is that of the data frames that the node has sent in its peers' reservations.
+	TwoWaySamples uint64
 	// Alarms counts the times that the detector or a notice made the node busy. LateEvacuations counts
 	// those in which, by the detector's estimate, the node left after the deadline.
 	Alarms, LateEvacuations uint64

@@ -15,6 +15,12 @@ type reservation struct {
 	start, end int64
 	phase      holdPhase
 
+	// sections is the grid of a two-way reservation, and blindUntil how long the guest's frames excuse a lack of evidence.
+	sections   sections
+	blindUntil int64
+	// guest says that the reservation is another node's.
+	guest bool
+
 	// The window that awaits its verdict.
 	fragment     int
 	verdictAt    int64
@@ -61,6 +67,7 @@ func (m *MAC) becomeHolder(start int64, advised Rate, snrDB float32) {
 	m.backoff.stage = 0
 	m.counters.Reservations++
 	r.start, r.end = start, start+int64(r.attempt.Plan.Fragments)*m.cfg.Fragment
+	r.sections.start = start
 	if !m.cfg.Clearance {
 		m.sensing.Clearance = Clear // the literal protocol starts every reservation blind
 	}
@@ -133,13 +140,14 @@ func (m *MAC) judge() {
 	r := &m.hold
 	start, end := m.window()
 	// A detector that has fallen behind has not said "idle".
-	busy := m.sensing.Clearance != Clear || m.sensing.UpTo < r.verdictAt
+	blind := m.blind()
+	busy := m.sensing.Clearance != Clear && !blind || m.sensing.UpTo < r.verdictAt
 	if busy {
 		m.cut()
 	}
 	m.host.Notify(Event{
 		Kind: Verdict, Start: start, End: r.verdictAt, Peer: r.link.peer, HalfDuplex: r.halfDuplex(),
-		Fragment: r.fragment, Transmitting: r.transmitting, Busy: busy, Cut: r.wasCut, Short: r.verdictAt < end,
+		Fragment: r.fragment, Transmitting: r.transmitting, Busy: busy, Cut: r.wasCut, Short: r.verdictAt < end || blind,
 	})
 	r.fragment++
 	switch {

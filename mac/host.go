@@ -154,7 +154,7 @@ type Event struct {
 	// Busy is the verdict. Cut says that the detector stopped the transmission
 	// within the window or at its end.
 	Busy, Cut bool
-	// Short says that an early release ended the window before its time.
+	// Short says that an early release ended the window before its time, or that a guest's frames hid its end.
 	Short bool
 
 	// Signal is the primary user that the event is about.

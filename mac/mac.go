@@ -9,7 +9,8 @@
 //
 //	contending ──RTS────────────► awaitingCTS ──CTS──► holding ──BlockAckReq──► awaitingAck
 //	     ├───────CTS to itself──► announcing ──SIFS───────┘
-//	     └───────training frame─► training
+//	     ├───────training frame─► training
+//	     └───────a peer's two-way reservation─► guest ──BlockAckReq──► awaitingAck
 //
 // Every role ends in contending: when it is complete, when a reply does not come, when the
 // detector forbids the data, or on an Interrupt. Within holding the phases are:
@@ -54,6 +55,7 @@ const (
 	holding          // within the fragments
 	awaitingAck
 	training // a frame to itself is out
+	guest    // within another node's two-way reservation
 )
 
 // MAC is the protocol state of one node.
@@ -77,6 +79,15 @@ type MAC struct {
 	medium   medium
 	backoff  backoff
 	hold     reservation
+	visit    visit
+	// overheard is the last request between two other nodes.
+	overheard struct {
+		holder   Address
+		sections sections
+	}
+	// stage and cancels are those of SetSharing. clearAt is the last time that the detector was clear.
+	stage, clearAt int64
+	cancels        bool
 
 	episode  episode
 	warnings warnings
@@ -103,6 +114,7 @@ func New(cfg Config, host Host) (*MAC, error) {
 		address = address<<8 | uint64(b)
 	}
 	m.random = rand.New(rand.NewPCG(cfg.Seed, address))
+	m.clearAt = math.MinInt64
 	m.medium.eifs = cfg.SIFS + m.timing.cts
 	m.outbox = newOutbox(&m.cfg, m.random, &m.counters)
 	m.outbox.accountant, _ = host.(Accountant)
@@ -145,14 +157,18 @@ func (m *MAC) SetMode(mode Mode) {
 }
 
 // FullDuplexBurst reports whether the node's present transmission relies on being
-// sensed through. Replies, training and half-duplex bursts do not.
-func (m *MAC) FullDuplexBurst() bool { return m.role != contending && m.hold.mode == FullDuplex }
+// sensed through. Replies, training, half-duplex bursts and those of a guest do not.
+func (m *MAC) FullDuplexBurst() bool {
+	return m.role != contending && m.hold.mode == FullDuplex && !m.hold.guest
+}
 
 // State returns what the MAC is doing.
 func (m *MAC) State() State {
 	switch {
-	case m.role == holding && m.hold.inBurst():
+	case (m.role == holding || m.role == guest) && m.hold.inBurst():
 		return Sending
+	case m.role == guest:
+		return Deferring
 	case m.role == holding:
 		return Listening
 	case m.role == awaitingAck:
@@ -184,6 +200,9 @@ func (m *MAC) Sense(now int64, s Sensing) {
 		s.Clearance = Busy
 	}
 	s.Signal.Kind = min(s.Signal.Kind, sensing.Radar)
+	if s.Clearance == Clear || m.detector.Clearance == Clear {
+		m.clearAt = now
+	}
 	m.followEpisode(s)
 	m.notices.wasClear = m.notices.wasClear || s.Clearance == Clear
 	if s.Clearance != Busy && s.Signal.Kind != sensing.NoSignal {
@@ -195,7 +214,7 @@ func (m *MAC) Sense(now int64, s Sensing) {
 // mustStop reports whether the detector's state forbids what is planned.
 func (m *MAC) mustStop() bool {
 	if m.role == holding && !m.hold.halfDuplex() {
-		return m.sensing.Clearance != Clear
+		return m.sensing.Clearance != Clear && !m.blind()
 	}
 	// Control frames and half-duplex bursts were permitted as a whole. Only
 	// evidence of the primary user ends them, not the lack of evidence.
@@ -223,6 +242,7 @@ func (m *MAC) Carrier(now int64, busy bool, edge int64) {
 	m.setNow(now)
 	if busy && !m.medium.busy {
 		m.carrierBegan()
+		m.excuseBlindness()
 	}
 	m.medium.carrier(busy, edge)
 }
@@ -257,6 +277,8 @@ func (m *MAC) Advance(now int64) {
 			m.stepAwaiting()
 		case training:
 			m.stepTraining()
+		case guest:
+			m.stepGuest()
 		}
 		if m.role == before {
 			return
@@ -276,6 +298,8 @@ func (m *MAC) roleWake() int64 {
 		return max(m.now+1, min(m.hold.verdictAt, m.hold.next-m.cfg.WriteAhead+1))
 	case m.role == holding:
 		return m.hold.verdictAt
+	case m.role == guest:
+		return m.guestWake()
 	case m.role != contending:
 		return m.deadline
 	case m.backoff.running:
@@ -313,7 +337,11 @@ func (m *MAC) cut() {
 	if m.medium.ownEnd > m.now {
 		m.medium.cut(m.host.Cut())
 	}
-	if m.role == holding && m.hold.inBurst() {
+	switch r := &m.hold; {
+	case m.role == holding && r.inBurst():
 		m.cutBurst(m.medium.ownEnd)
+	case m.role == guest:
+		m.outbox.unsend(r.link, m.medium.ownEnd)
+		m.endBurst(m.medium.ownEnd)
 	}
 }

@@ -33,10 +33,15 @@ func (m *MAC) Receive(now int64, f *Frame, r Reception) {
 	if f.Kind == Data && m.addressed(f.To) {
 		m.inbox.receive(f, r.End, now)
 	}
+	if f.Kind == RTS && f.To != m.cfg.Address {
+		m.overheard.holder, m.overheard.sections = f.From, m.offerOf(f, r)
+	}
 	if f.To != m.cfg.Address {
 		return
 	}
 	switch f.Kind {
+	case Data:
+		m.hearHolder(f, r)
 	case RTS:
 		m.answerRTS(f, r)
 	case CTS:
@@ -85,15 +90,21 @@ func (m *MAC) answerRTS(f *Frame, r Reception) {
 	m.medium.reserve(f.From, until)
 	m.frame = Frame{Kind: CTS, To: f.From}
 	m.transmit(start, controlRate, until)
+	m.acceptOffer(f, r)
 }
 
 func (m *MAC) answerRequest(f *Frame, r Reception) {
-	stream := m.inbox.request(f, m.now)
-	start := r.End + m.cfg.SIFS
-	if !m.mayReply(start) {
-		return
+	ack := Frame{Kind: BlockAck, To: f.From, From: m.cfg.Address}
+	m.inbox.request(f, m.now).report(&ack)
+	switch v := &m.visit; {
+	case f.From != v.holder:
+	case m.role != guest:
+		*v = visit{}
+	case v.askedAt == 0:
+		v.askedAt, v.ack = r.End, ack
 	}
-	m.frame = Frame{Kind: BlockAck, To: f.From, From: m.cfg.Address}
-	stream.report(&m.frame)
-	m.transmit(start, controlRate, 0)
+	if start := r.End + m.cfg.SIFS; m.mayReply(start) {
+		m.frame = ack
+		m.transmit(start, controlRate, 0)
+	}
 }

@@ -54,7 +54,7 @@ func (m *MAC) Reconfigure(cfg Config) error {
 		e.left = max(e.left+cfg.HoldOff-old.HoldOff, 0)
 	}
 	redraw := cfg.Window != old.Window || cfg.Stages != old.Stages
-	m.cfg, m.timing = cfg, cfg.timing()
+	m.cfg, m.timing, m.visit = cfg, cfg.timing(), visit{}
 	m.medium.eifs, m.backoff.stage = cfg.SIFS+m.timing.cts, min(m.backoff.stage, cfg.Stages)
 	m.SetMode(m.mode)
 	if redraw {

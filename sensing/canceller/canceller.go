@@ -81,6 +81,9 @@ type Canceller struct {
 	trainer *trainer // nil if the model is fixed
 
 	quietDC, ownDC dcTracker
+	// shared is that of Share. heldGain is the last that was fitted to enough of the radio's own signal alone.
+	shared   bool
+	heldGain complex64
 
 	bases   bases
 	window  [maxBlock + taps - 1]complex64
@@ -96,9 +99,10 @@ func New(cfg Config) *Canceller {
 
 func newFixed(aheadSamples int64) *Canceller {
 	return &Canceller{
-		history: newHistory(max(aheadSamples, 0)),
-		quietDC: dcTracker{memorySamples: quietDCSamples},
-		ownDC:   dcTracker{memorySamples: ownDCSamples},
+		heldGain: 1,
+		history:  newHistory(max(aheadSamples, 0)),
+		quietDC:  dcTracker{memorySamples: quietDCSamples},
+		ownDC:    dcTracker{memorySamples: ownDCSamples},
 	}
 }
 
@@ -122,7 +126,7 @@ func (c *Canceller) Process(start int64, dst, rx []complex64) {
 	}
 	for len(rx) > 0 {
 		n := evenPiece(len(rx))
-		if c.trainer != nil {
+		if c.trainer != nil && !c.shared {
 			c.applyRefit(start)
 			c.gather(start, rx[:n])
 		}
@@ -182,8 +186,8 @@ func (c *Canceller) dc(own bool) *dcTracker {
 // then hide under the transmitting floor. Left uncancelled, it shows as an alarm.
 const leastGain = 0.7
 
-// gain projects y, less DC, on the prediction p. It remembers nothing, so it is
-// right after any silence, and a collision spoils only its own blocks.
+// gain projects y, less DC, on the prediction p. Unless the block is shared with a peer it remembers nothing,
+// so it is right after any silence, and a collision spoils only its own blocks.
 func (c *Canceller) gain(sentAt int64, y, p []complex64) complex64 {
 	cross := complex128(dsp.Dot(y, p))
 	ownSamples := 0
@@ -199,9 +203,16 @@ func (c *Canceller) gain(sentAt int64, y, p []complex64) complex64 {
 	if ownSamples < fewOwn {
 		prior = priorSamples * c.status.LeakagePower
 	}
-	g := scale(cross+complex(prior, 0), 1/(float64(dsp.Energy(p))+prior))
+	predicted := float64(dsp.Energy(p))
+	g := scale(cross+complex(prior, 0), 1/(predicted+prior))
+	if c.shared && c.crowded(y, abs2(g)*predicted+abs2(c.ownDC.mean)*float64(len(y))) {
+		return c.heldGain
+	}
 	if !finite(abs2(g)) || abs2(g) < leastGain {
 		return 1
+	}
+	if ownSamples >= heldGainSamples {
+		c.heldGain = complex64(g)
 	}
 	return complex64(g)
 }

@@ -141,6 +141,7 @@ func (c *Canceller) applyRefit(now int64) {
 	first := !c.status.Trained
 	if t.usable && (first || r.residualPower <= t.allowance || r.residualPower <= t.previous/2) {
 		c.adopt(r)
+		c.heldGain = 1 // the new model has the gain in it
 		t.schedule(now, first)
 	} else {
 		c.status.Rejected++

@@ -70,7 +70,7 @@ func (e *Engine) hearFrames(h *ear) {
 			h.frames += e.signalAt(h, &flights[i])
 		}
 	}
-	if !e.shared() && h.nodes[0].onAir { // its receiver rests
+	if !e.shared() && h.nodes[0].onAir && !h.nodes[0].Shares(e.now) { // its receiver rests
 		h.locked = 0
 		return
 	}

@@ -37,7 +37,8 @@ type fade struct {
 	gain    float64
 }
 
-// newLinks returns nil if all nodes hear each other, and the primary user, alike and steadily.
+// newLinks returns nil if all nodes hear each other, and the primary user, alike and steadily. In a two-way
+// reservation they do not: each of its two nodes cancels its own signal.
 func newLinks(c *config.Config, seed uint64) *links {
 	doppler := func(kind config.Fading, shift config.Hertz) float64 {
 		if kind == config.FadingNone {
@@ -55,7 +56,7 @@ func newLinks(c *config.Config, seed uint64) *links {
 	}
 	if fastest := max(l.node.doppler, l.primary.doppler); fastest > 0 {
 		l.stepSamples = int64(1 / (fadeSteps * fastest))
-	} else if len(l.differing) == 0 {
+	} else if len(l.differing) == 0 && !c.MAC.TwoWay {
 		return nil
 	}
 	return l

@@ -43,6 +43,8 @@ func (n *node) sense() {
 	var b frontend.Block
 	gaussian, selfInterference := 1+n.ear.frames, 0.0
 	switch {
+	case n.onAir && !e.shared() && n.ear.locked != 0:
+		b.Label, b.Cause = sensing.Unsensed, frontend.Neighbour
 	case n.onAir && n.SensesThrough(n.purpose):
 		b.Label, b.Cause, b.Purpose = sensing.Own, frontend.Own, n.purpose
 		selfInterference = e.channel.SelfInterference
@@ -85,7 +87,11 @@ func (n *node) senseAndReact() {
 func (n *node) hearCarrier() {
 	e := n.engine
 	power := 1 + n.ear.frames + n.ear.primary
-	if busy := !n.onAir && (n.ear.locked != 0 || power >= sensing.CarrierRatio); busy != n.carrier {
+	busy := n.ear.locked != 0 || power >= sensing.CarrierRatio
+	if n.onAir {
+		busy = !e.shared() && n.ear.locked != 0
+	}
+	if busy != n.carrier {
 		n.carrier = busy
 		n.Carrier(e.now, busy, e.now)
 	}

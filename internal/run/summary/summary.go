@@ -59,21 +59,23 @@ func (t *Truth) Add(s *score.Scorer, samples int64) {
 
 // Result is the outcome of `run` and `sim`. docs/reference/run.md defines its keys.
 type Result struct {
-	DurationS       float64    `json:"duration_s"`
-	WallS           float64    `json:"wall_s"`
-	Driver          string     `json:"driver"`
-	Kernels         string     `json:"kernels"`
-	GoodputBps      float64    `json:"goodput_bps"`
-	AcknowledgedBps float64    `json:"acknowledged_bps"`
-	LatencyS        Latency    `json:"latency_s"`
-	Flows           []Flow     `json:"flows"`
-	Packets         Packets    `json:"packets"`
-	Radio           Radio      `json:"radio"`
-	FDShare         float64    `json:"fd_share"`
-	Fairness        float64    `json:"fairness"`
-	MAC             Contention `json:"mac"`
-	Floors          Floors     `json:"floors"`
-	Trials          []Trial    `json:"trials"`
+	DurationS       float64 `json:"duration_s"`
+	WallS           float64 `json:"wall_s"`
+	Driver          string  `json:"driver"`
+	Kernels         string  `json:"kernels"`
+	GoodputBps      float64 `json:"goodput_bps"`
+	AcknowledgedBps float64 `json:"acknowledged_bps"`
+	LatencyS        Latency `json:"latency_s"`
+	Flows           []Flow  `json:"flows"`
+	Packets         Packets `json:"packets"`
+	Radio           Radio   `json:"radio"`
+	FDShare         float64 `json:"fd_share"`
+	// TwoWayShare is the part of the holders' data airtime in which their peers sent too.
+	TwoWayShare float64    `json:"two_way_share"`
+	Fairness    float64    `json:"fairness"`
+	MAC         Contention `json:"mac"`
+	Floors      Floors     `json:"floors"`
+	Trials      []Trial    `json:"trials"`
 	// Troubles has a sentence for each reason that a statistic could not sense.
 	Troubles []string `json:"troubles"`
 	*Simulated
@@ -183,7 +185,7 @@ func New(run Run) *Result {
 		Trials: []Trial{}, Troubles: []string{},
 	}
 	r.Floors = newFloors(run.Nodes)
-	var bytes, fullDuplex, halfDuplex, missedCTS uint64
+	var bytes, fullDuplex, halfDuplex, twoWay, missedCTS uint64
 	for _, n := range run.Nodes {
 		r.Packets.Add(n)
 		r.Radio.Overflows += n.Faults.Overflows
@@ -198,10 +200,12 @@ func New(run Run) *Result {
 		bytes += n.Port.DeliveredBytes
 		fullDuplex += n.MAC.FullDuplexSamples
 		halfDuplex += n.MAC.HalfDuplexSamples
+		twoWay += n.MAC.TwoWaySamples
 		missedCTS += n.MAC.MissedCTS
 	}
 	r.GoodputBps = r.bitRate(bytes)
 	r.FDShare = ratio(float64(fullDuplex), float64(fullDuplex+halfDuplex))
+	r.TwoWayShare = min(ratio(float64(twoWay), float64(fullDuplex+halfDuplex)), 1)
 	r.MAC.CollisionProbability = ratio(float64(missedCTS), float64(r.MAC.Attempts))
 	r.MAC.DataShare = ratio(float64(fullDuplex+halfDuplex), samples)
 	r.addTraffic(&run)

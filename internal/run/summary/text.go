@@ -47,6 +47,9 @@ func (r *Result) WriteText(w io.Writer) {
 	if r.MAC.DataShare > 0 {
 		row("", "%.0f%% of it was sent while sensing (full duplex)", 100*r.FDShare)
 	}
+	if r.TwoWayShare > 0 {
+		row("", "for %.0f%% of it the peer sent too (two-way), which blinds both", 100*r.TwoWayShare)
+	}
 
 	if f := r.Floors; f.WeakestPUDB != nil {
 		row("Sensing", "could protect a steady primary user down to %.1f dB; set for %.1f dB", *f.WeakestPUDB, *f.DesignDB)

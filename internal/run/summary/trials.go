@@ -30,6 +30,7 @@ type Trial struct {
 	Packets         Packets    `json:"packets"`
 	Radio           Radio      `json:"radio"`
 	FDShare         float64    `json:"fd_share"`
+	TwoWayShare     float64    `json:"two_way_share"`
 	Fairness        float64    `json:"fairness"`
 	MAC             Contention `json:"mac"`
 	// Primary is nil unless the channel is simulated in this process.
@@ -55,7 +56,7 @@ func NewTrial(name string, changes []string, from, to *Reading) Trial {
 	t := Trial{
 		Name: name, StartS: ratio(float64(from.run.Samples), run.SampleRateHz), DurationS: r.DurationS, Changes: append([]string{}, changes...),
 		GoodputBps: r.GoodputBps, AcknowledgedBps: r.AcknowledgedBps, LatencyS: r.LatencyS, Flows: r.Flows, Packets: r.Packets,
-		Radio: r.Radio, FDShare: r.FDShare, Fairness: r.Fairness, MAC: r.MAC,
+		Radio: r.Radio, FDShare: r.FDShare, TwoWayShare: r.TwoWayShare, Fairness: r.Fairness, MAC: r.MAC,
 	}
 	if r.Simulated == nil {
 		return t
@@ -116,7 +117,7 @@ func subtractMAC(c, earlier *mac.Counters) {
 	fields := func(c *mac.Counters) []*uint64 {
 		d := &c.Dropped
 		list := []*uint64{
-			&c.Attempts, &c.Reservations, &c.MissedCTS, &c.Sent, &c.Resent, &c.FullDuplexSamples, &c.HalfDuplexSamples, &c.Alarms, &c.LateEvacuations,
+			&c.Attempts, &c.Reservations, &c.MissedCTS, &c.Sent, &c.Resent, &c.FullDuplexSamples, &c.HalfDuplexSamples, &c.TwoWaySamples, &c.Alarms, &c.LateEvacuations,
 			&c.NoticesSent, &c.NoticesHeard, &d.Unreachable, &d.Retries, &d.PeerRestart, &d.TooLong, &d.Broadcast, &d.Orphaned,
 		}
 		for i := range c.Findings {

@@ -102,9 +102,9 @@ func Sensor(c *config.Config, known Known) sensor.Config {
 	}
 	return sensor.Config{
 		Detector: detectors[c.Sensing.Detector](c), Design: c.Sensing.DesignSNR.Linear(),
-		Confirm: Confirm(c),
-		Budget:  sensing.Budget{Detect: t.Evacuation - t.WriteAhead, Clear: max(t.HDSensing-t.Turnaround, 0)},
-		Quiet:   floor.New(quiet), Own: floor.New(own), Start: quiet.Epoch, Listen: c.Samples(c.Sensing.Listen.Or(listen)),
+		Confirm: Confirm(c), Doubt: c.Sensing.DoubtLevel,
+		Budget: sensing.Budget{Detect: t.Evacuation - t.WriteAhead, Clear: max(t.HDSensing-t.Turnaround, 0)},
+		Quiet:  floor.New(quiet), Own: floor.New(own), Start: quiet.Epoch, Listen: c.Samples(c.Sensing.Listen.Or(listen)),
 		HalfDuplex: c.MAC.Mode == config.ModeHD, Fallback: fallback,
 		Clearance: c.MAC.Clearance, Fragment: t.Fragment, Second: second,
 	}

@@ -35,6 +35,7 @@ func Address(c *config.Config, i int) mac.Address {
 // Station returns the settings of one node's station, for either engine. Extend completes them.
 func Station(c *config.Config, address mac.Address, seed uint64, known Known) station.Config {
 	cfg := station.Config{MAC: MAC(c, address, seed), Sensor: Sensor(c, known)}
+	cfg.BlockSamples = c.Timing().Block
 	cfg.Sensor.WatchPauses = !cfg.Sensor.Quiet.Exact()
 	return cfg
 }
@@ -53,6 +54,7 @@ func MAC(c *config.Config, address mac.Address, seed uint64) mac.Config {
 		HoldOff: c.Samples(c.MAC.HoldOff), NonOccupancy: c.Samples(c.MAC.NonOccupancy.Value),
 	}
 	m.Gap, m.Burst = c.Gaps()
+	m.TwoWay = c.MAC.TwoWay
 	if c.MAC.Notices {
 		m.NoticeTimeout = c.Samples(c.MAC.NoticeTimeout)
 	}

@@ -103,6 +103,15 @@ func (f *FrontEnd) Canceller() canceller.Status { return f.status }
 // Untrained reports whether the node's own samples still hold leakage that is to be cancelled.
 func (f *FrontEnd) Untrained() bool { return f.cfg.Cancel && !f.status.Trained }
 
+// Share says whether a peer may be sending at the same time as the node. Its frames are then received through
+// the node's own signal, and the canceller learns nothing from them.
+func (f *FrontEnd) Share(on bool) {
+	f.shared = on
+	if f.canceller != nil {
+		f.canceller.Share(on)
+	}
+}
+
 // Retrain makes the canceller learn the leakage afresh.
 func (f *FrontEnd) Retrain() { f.stale = true }
 

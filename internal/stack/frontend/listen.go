@@ -8,8 +8,8 @@ import (
 )
 
 // Search looks in cleaned samples for other nodes: their frames, and their carrier over a
-// noise floor, which is 0 while unknown. It rests while the node transmits, when any other
-// signal is left to the detector.
+// noise floor, which is 0 while unknown. Unless the node shares the channel, it rests while
+// that transmits, when any other signal is left to the detector.
 func (f *FrontEnd) Search(start int64, x []complex64, noiseFloor float64) {
 	if f.receiver == nil {
 		return
@@ -21,11 +21,13 @@ func (f *FrontEnd) Search(start int64, x []complex64, noiseFloor float64) {
 	for len(x) > 0 {
 		deaf, until := f.Deaf(start)
 		count := min(until-start, int64(len(x)))
-		if deaf {
+		if !deaf { // what the canceller leaves may pass for a carrier
+			f.carrier.Process(start, x[:count])
+		}
+		if deaf && !f.shared {
 			f.Deafen()
 		} else {
 			f.hearing = true
-			f.carrier.Process(start, x[:count])
 			f.receiver.Process(start, x[:count])
 		}
 		start, x = start+count, x[count:]
@@ -52,7 +54,11 @@ type handler struct{ *FrontEnd }
 
 func (h handler) Header(header phy.Header) {
 	h.inFrame, h.headerEnd = true, header.End
-	h.Mark(Neighbour, header.Start, header.End)
+	end := header.End
+	if h.shared { // a verdict that falls due cannot wait for the next frame's header
+		end += SettleLag
+	}
+	h.Mark(Neighbour, header.Start, end)
 }
 
 func (h handler) Wants(header phy.Header, head []byte) bool { return h.frames.Wants(header, head) }

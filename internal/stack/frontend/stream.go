@@ -68,6 +68,8 @@ type Stream struct {
 	settled int64       // the start of the next block
 	end     int64       // of the history
 	started bool
+	// shared says that a peer's frames may come while the node transmits.
+	shared bool
 	// unbrokenFrom is the first sample since the last jump in time.
 	unbrokenFrom int64
 	marks        []mark
@@ -254,7 +256,7 @@ func (s *Stream) at(t int64) Block {
 // Ripe returns the time up to which labels are final when samples up to now have
 // been searched for frames.
 func (s *Stream) Ripe(now int64) int64 {
-	if deaf, _ := s.Deaf(now - 1); deaf && s.preambles == nil {
+	if deaf, _ := s.Deaf(now - 1); deaf && s.preambles == nil && !s.shared {
 		return now // no frame is searched for during the node's own
 	}
 	t := now - SettleLag

@@ -133,6 +133,7 @@ func (n *Node) tick(x []complex64) {
 	n.Obey()
 	start := n.now
 	n.now += int64(len(x))
+	n.front.Share(n.station.Shares(start))
 	clean := n.station.Hear(n.front, start, x)
 	if n.cfg.Taps.Cleaned != nil {
 		n.cfg.Taps.Cleaned(start, clean)

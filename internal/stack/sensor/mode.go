@@ -1,6 +1,10 @@
 package sensor
 
-import "github.com/fdmacd/fdmacd/mac"
+import (
+	"math"
+
+	"github.com/fdmacd/fdmacd/mac"
+)
 
 // phase is how far a node has come towards full duplex. The package's comment has the diagram.
 type phase uint8
@@ -99,4 +103,28 @@ func (s *Sensor) trainingHelps() bool {
 func (s *Sensor) trainingIsDue() bool {
 	retries := s.duplex.trainings - maxTrainings
 	return retries < 0 || s.cfg.Fallback == mac.Silent && (retries%retryTrainings != 0 || s.now >= s.duplex.trainedAt+s.cfg.Second)
+}
+
+// clearingSigmas is the margin for finding an idle channel clear in time: about once in 1000 it takes longer.
+const clearingSigmas = 3
+
+// Clearing returns how many samples of its own burst the node needs to find the channel clear after a frame,
+// or 0 if it cannot sense through its own signal.
+func (s *Sensor) Clearing() int64 {
+	quiet, own := &s.report.Floors.Quiet, &s.report.Floors.Own
+	// After n samples of a weak signal g, the evidence is Gaussian with a deviation of d = g*sqrt(n/spread) and a mean of d*d/2.
+	g := s.report.Design*quiet.Power/own.Power - 2*own.Error
+	if !s.duplex.sensitive || !(g > 0) {
+		return 0
+	}
+	d := clearingSigmas + math.Sqrt(clearingSigmas*clearingSigmas+2*s.cfg.Doubt)
+	return 1 + int64(min(d*d*max(own.Spread, 1)*(1+g)/(g*g), math.MaxInt32))
+}
+
+// receivingResidual is the most that the canceller may leave, over the noise, for frames to be worth receiving through it.
+const receivingResidual = 4
+
+// Cancels reports whether the node can receive through its own signal. Its replies are enough to train it for that.
+func (s *Sensor) Cancels() bool {
+	return s.duplex.sensitive || s.residual > 0 && s.residual <= receivingResidual*s.NoiseFloor()
 }

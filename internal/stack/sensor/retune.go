@@ -52,7 +52,7 @@ func followGiven(inUse, given *floor.Tracker) (changed bool) {
 func (s *Sensor) GainChanged() {
 	s.report.Retrains++
 	s.loseOwn()
-	s.duplex, s.alarms = duplex{}, alarms{}
+	s.duplex, s.alarms, s.residual = duplex{}, alarms{}, 0
 	s.refresh()
 }
 

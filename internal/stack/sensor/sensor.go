@@ -40,6 +40,8 @@ type Config struct {
 	// noise floor.
 	Design float64
 	Budget sensing.Budget
+	// Doubt is the evidence, in nats, that the detector must work off after a frame.
+	Doubt float64
 	// Quiet follows the noise floor, and Own the transmitting floor.
 	Quiet, Own floor.Tracker
 	// Start is how long a radio's first samples are left out of the floor. It and Listen run
@@ -86,6 +88,8 @@ type Sensor struct {
 	alarms alarms
 	pauses pauses
 	leaks  bool
+	// residual is the power that the canceller's model left when it was fitted, or 0.
+	residual float64
 }
 
 // New returns a Sensor.

@@ -61,6 +61,7 @@ func (s *Sensor) limitRise() {
 // is less by the improvement than the old one left. A transmitting floor that is now too
 // high would hide the primary user, and is forgotten.
 func (s *Sensor) Refitted(residual, improvement float64) {
+	s.residual = residual
 	floors := &s.report.Floors
 	tolerance := s.report.Design * floors.Quiet.Power / 4
 	if !s.duplex.sensitive { // then the floor hides nothing, and fits of a high one scatter

@@ -22,6 +22,8 @@ import (
 type Config struct {
 	MAC    mac.Config
 	Sensor sensor.Config
+	// BlockSamples is the length of the front end's blocks.
+	BlockSamples int64
 	// NoticeLoss is the share of the decoded notices that are thrown away, for a simulation of a poor channel.
 	NoticeLoss float64
 	// PolicyFailed, unless nil, is told once why the MAC's policy has silenced the node.
@@ -36,6 +38,10 @@ type Station struct {
 	mac       *mac.MAC
 	clearance bool
 	sifs      int64
+	// labelDelay is what a one-way stage needs besides the time to find the channel clear: the guest's last frame has a guard, and
+	// labels settle late.
+	labelDelay int64
+	twoWay     bool
 
 	noticeLoss float64
 	losses     *rand.Rand
@@ -62,7 +68,7 @@ type span struct{ start, end int64 }
 func New(cfg Config, host Host) (*Station, error) {
 	s := &Station{listener: NewListener(cfg.Sensor, false), clearance: cfg.MAC.Clearance, sifs: cfg.MAC.SIFS}
 	s.noticeLoss, s.losses = cfg.NoticeLoss, rand.New(rand.NewPCG(cfg.MAC.Seed, uint64(mac.Notice)))
-	s.policyFailed = cfg.PolicyFailed
+	s.policyFailed, s.labelDelay, s.twoWay = cfg.PolicyFailed, 2*(frontend.SettleLag+cfg.BlockSamples), cfg.MAC.TwoWay
 	var err error
 	s.mac, err = mac.New(cfg.MAC, relay{host, s})
 	s.Protocol = s.mac
@@ -107,6 +113,7 @@ func (s *Station) Observe(now int64, b frontend.Block) {
 	case (b.Label == sensing.Own || b.Clipped == sensing.Own) && !s.SensesThrough(b.Purpose):
 		b.Purpose = b.Purpose.Unsensed()
 	}
+	b.Preamble = b.Preamble || s.twoWay && s.mac.Overhears(b.End)
 	s.listener.Observe(b)
 	s.observed = b.End
 	s.enforceLimit(now)
@@ -125,12 +132,22 @@ func (s *Station) Receive(now int64, f *mac.Frame, r mac.Reception) {
 // Advance does all that is due at time now.
 func (s *Station) Advance(now int64) {
 	s.mac.SetMode(s.sensor.Mode())
+	if s.twoWay {
+		s.mac.SetSharing(s.stage(), s.sensor.Cancels())
+	}
 	s.report(now)
 	s.mac.Advance(now)
 	if err := s.mac.Err(); err != nil && s.policyFailed != nil {
 		s.policyFailed(err)
 		s.policyFailed = nil
 	}
+}
+
+func (s *Station) stage() int64 {
+	if clearing := s.sensor.Clearing(); clearing > 0 {
+		return clearing + s.labelDelay
+	}
+	return 0
 }
 
 var clearances = [...]mac.Clearance{sensing.Busy: mac.Busy, sensing.Unsure: mac.Unsure, sensing.Clear: mac.Clear}
@@ -156,6 +173,7 @@ type Protocol interface {
 	Carrier(now int64, busy bool, edge int64)
 	Interrupt(now int64)
 
+	Shares(now int64) bool
 	Attempting() bool
 	OffAirAt() int64
 	Horizon() int64

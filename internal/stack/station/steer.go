@@ -27,7 +27,10 @@ func (s *Station) enforceLimit(now int64) {
 func (s *Station) Pending() int64 { return s.sensor.Pending() }
 
 // Reconfigure changes the protocol's settings, as mac.MAC.Reconfigure does.
-func (s *Station) Reconfigure(cfg *mac.Config) error { return s.mac.Reconfigure(*cfg) }
+func (s *Station) Reconfigure(cfg *mac.Config) error {
+	s.twoWay = cfg.TwoWay
+	return s.mac.Reconfigure(*cfg)
+}
 
 // Retune changes the sensor's settings.
 func (s *Station) Retune(t *sensor.Tuning) { s.sensor.Retune(t) }
