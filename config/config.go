@@ -85,8 +85,11 @@ type MAC struct {
 	DIFS      Optional[time.Duration]
 	HDSensing time.Duration // Ts; the fallback may use another, which Config.Timing gives
 	Clearance bool
-	TwoWay    bool
 	Policy    Policy
+
+	TwoWay      bool
+	LowLatency  bool
+	Aggregation bool
 
 	HoldOff       time.Duration
 	NonOccupancy  Optional[time.Duration]

@@ -23,7 +23,8 @@ var classes = map[string]class{
 
 	"mac.mode": betweenBursts, "mac.fragment": betweenBursts, "mac.fragments": betweenBursts, "mac.hd_sensing": betweenBursts,
 	"mac.window": betweenBursts, "mac.stages": betweenBursts, "mac.retries": betweenBursts,
-	"mac.two_way": betweenBursts, "mac.holdoff": betweenBursts, "mac.gap": betweenBursts, "mac.burst": betweenBursts,
+	"mac.two_way": betweenBursts, "mac.low_latency": betweenBursts,
+	"mac.holdoff": betweenBursts, "mac.gap": betweenBursts, "mac.burst": betweenBursts,
 	"sensing.design_snr": betweenBursts, "sensing.fallback": betweenBursts,
 
 	"port.size": live, "port.rate": live, "port.pattern": live, "channel.flows": live,

@@ -32,6 +32,8 @@ var profiles = map[string]map[string]string{
 		"mac.sifs":             "28us",
 		"mac.difs":             "128us",
 		"mac.clearance":        "false",
+		"mac.low_latency":      "false",
+		"mac.aggregation":      "false",
 		"sensing.detector":     "fragment",
 		"sensing.threshold":    "detection",
 		"sensing.design_snr":   "-20dB",

@@ -27,7 +27,7 @@ func (m *MAC) fill() {
 			m.close()
 			return
 		}
-		rate, airtime := m.fit(len(p.Payload))
+		rate, airtime := m.fit(p)
 		switch {
 		case rate == 0:
 			m.outbox.discard(r.link)
@@ -43,10 +43,10 @@ func (m *MAC) fill() {
 	}
 }
 
-// sendData adds the packet that peek shows to the burst, and reserves the channel up to until.
-func (m *MAC) sendData(p Packet, rate Rate, airtime, until int64) {
+// sendData adds the parcel that peek shows to the burst, and reserves the channel up to until.
+func (m *MAC) sendData(p parcel, rate Rate, airtime, until int64) {
 	r := &m.hold
-	m.frame = Frame{Kind: Data, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
+	m.frame = Frame{Kind: p.kind, To: p.To, From: m.cfg.Address, Session: r.link.session, EtherType: p.EtherType, Payload: p.Payload}
 	m.outbox.send(r.link, &m.frame, r.next+airtime)
 	r.next = m.transmit(r.next, rate, until)
 }
@@ -70,19 +70,19 @@ func (m *MAC) gapEnd() int64 {
 	return r.next + m.cfg.Gap
 }
 
-// fit returns the rate and airtime for a payload. An adaptive rate rises until the
+// fit returns the rate and airtime for a parcel. An adaptive rate rises until the
 // frame fits the longest burst there can be; the rate is 0 if it never does.
-func (m *MAC) fit(payloadBytes int) (Rate, int64) {
-	room := m.hold.end - m.hold.start
+func (m *MAC) fit(p parcel) (Rate, int64) {
+	room := m.plannedSamples()
 	if m.hold.halfDuplex() {
 		room = m.cfg.Fragment - m.cfg.HalfDuplexSensing - m.timing.request
 	}
-	return m.fitInto(room, payloadBytes)
+	return m.fitInto(room, p)
 }
 
-func (m *MAC) fitInto(room int64, payloadBytes int) (Rate, int64) {
+func (m *MAC) fitInto(room int64, p parcel) (Rate, int64) {
 	for rate := m.hold.attempt.Plan.Rate; rate != 0; rate = rate.faster() {
-		if airtime := m.cfg.Airtime(Data, rate, payloadBytes+DataOverheadBytes); airtime <= room {
+		if airtime := m.cfg.airtimeOf(p, rate); airtime <= room {
 			return rate, airtime
 		}
 		if m.hold.fixedRate {

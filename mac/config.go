@@ -52,6 +52,10 @@ type Config struct {
 
 	// TwoWay lets the peer of a holder in full duplex send at the same time. It needs Clearance, and SetSharing.
 	TwoWay bool
+	// LowLatency leaves out the backoff on a channel that has long been free, and the RTS and CTS of a short burst.
+	LowLatency bool
+	// AggregateBytes, unless 0, lets packets share a frame, whose Payload it bounds. Nodes may differ in whether it is 0.
+	AggregateBytes int
 
 	// Rate is the rate of data frames; zero adapts it to each peer.
 	Rate Rate
@@ -96,6 +100,8 @@ func (c *Config) validate() error {
 		return fmt.Errorf("%d is not a rate of 802.11a", c.Rate)
 	case c.PayloadBytes < 0 || c.PayloadBytes > MaxPayloadBytes:
 		return fmt.Errorf("payloads of %d bytes are not from 0 to %d", c.PayloadBytes, MaxPayloadBytes)
+	case c.AggregateBytes < 0 || c.AggregateBytes > MaxPayloadBytes:
+		return fmt.Errorf("aggregates of %d bytes are not from 0 to %d", c.AggregateBytes, MaxPayloadBytes)
 	case min(c.HoldOff, c.NonOccupancy, c.NoticeTimeout) < 0:
 		return fmt.Errorf("hold-off %d, non-occupancy %d or notice time-out %d is negative", c.HoldOff, c.NonOccupancy, c.NoticeTimeout)
 	case max(c.HoldOff, c.NonOccupancy, c.NoticeTimeout) > 0 && !c.Clearance:

@@ -12,16 +12,25 @@ type backoff struct {
 	running bool
 	idleAt  int64 // the medium's idle time that the grid rests on
 	from    int64 // the first slot boundary being counted
+	// unneeded says that the node had nothing to send at the last step.
+	unneeded bool
+	// answers says that the packet that waits came after the count had run out, and while a neighbour sent to the node.
+	answers bool
+	// repeatsAfter is the end of the acknowledgement after which a short burst is to be repeated.
+	repeatsAfter int64
 }
 
 func (b *backoff) due(slot int64) int64 { return b.from + b.slots*slot }
 
-func (b *backoff) freeze(now, slot int64) {
+// left returns the slots that have yet to begin.
+func (b *backoff) left(now, slot int64) int64 {
 	if b.running && now >= b.from {
-		b.slots -= min(b.slots, (now-b.from)/slot+1)
+		return max(b.slots-(now-b.from)/slot-1, 0)
 	}
-	b.running = false
+	return b.slots
 }
+
+func (b *backoff) freeze(now, slot int64) { b.slots, b.running = b.left(now, slot), false }
 
 // mayStart reports whether the detector lets the node contend and ask for the channel.
 func (m *MAC) mayStart() bool { return !m.cfg.Clearance || m.sensing.Clearance == Clear }
@@ -33,7 +42,16 @@ func (m *MAC) stepContending() {
 	}
 	b, slot := &m.backoff, m.cfg.Slot
 	heldBack := m.limit != NoLimit || m.err != nil || m.mode == Silent || m.notices.owed == allClears
-	if heldBack || m.medium.busy || !m.mayStart() || !m.outbox.pending() {
+	free, pending := !heldBack && !m.medium.busy && m.mayStart(), m.outbox.pending()
+	arrived := m.cfg.LowLatency && pending && b.unneeded
+	b.unneeded = !pending
+	if arrived && m.takeArrival(free) {
+		return
+	}
+	if pending && m.medium.busy && !b.answers {
+		m.medium.othersAt = m.now
+	}
+	if !free || m.err != nil || !pending && !m.cfg.LowLatency {
 		b.freeze(m.now, slot)
 		return
 	}
@@ -42,12 +60,12 @@ func (m *MAC) stepContending() {
 		b.freeze(m.now, slot)
 	}
 	if !b.running {
-		b.running, b.idleAt, b.from = true, idleAt, idleAt+m.cfg.DIFS
+		b.running, b.idleAt, b.from = true, idleAt, idleAt+m.firstSlot()
 		if passed := m.earliest() - b.from; passed > 0 {
 			b.from += (passed + slot - 1) / slot * slot
 		}
 	}
-	if due := b.due(slot); m.now >= m.lastMoment(due) {
+	if due := b.due(slot); pending && m.now >= m.lastMoment(due) {
 		m.becomeRequester(due)
 	}
 }
@@ -71,6 +89,12 @@ func (m *MAC) becomeRequester(start int64) {
 		m.frame = Frame{Kind: CTS, To: m.cfg.Address}
 		m.role, m.deadline = announcing, m.lastMoment(m.hold.start)
 		m.transmit(start, controlRate, start+m.timing.cts+m.timing.longest)
+		return
+	}
+
+	if m.isShort(link) {
+		m.hold.short = true
+		m.becomeHolder(start, link.rate.advise(), link.rate.snrDB())
 		return
 	}
 
@@ -131,6 +155,7 @@ func (m *MAC) receiveAck(f *Frame, r Reception) {
 	current := m.outbox.acknowledge(m.hold.link, f, &m.hold.attempt)
 	if current {
 		m.release()
+		m.hurryRepeat(m.hold.link)
 	}
 }
 
@@ -145,6 +170,10 @@ func (m *MAC) stepAwaiting() {
 		m.medium.unheardUntil(m.medium.ownEnd + m.medium.eifs)
 	} else {
 		m.counters.MissedAcks++
+	}
+	if m.hold.short {
+		m.counters.MissedShortBursts++
+		m.hold.link.collided = true
 	}
 	m.hold.attempt.Unanswered = true
 	m.host.Notify(Event{Kind: Unanswered, Start: m.now, End: m.now, Peer: m.hold.link.peer})

@@ -11,6 +11,9 @@ type Counters struct {
 	// MissedCTS and MissedAcks count replies that did not come. The first is how
 	// a collision shows.
 	MissedCTS, MissedAcks uint64
+	// ShortBursts counts the Reservations that had no RTS and CTS. MissedShortBursts counts those of them that are among the
+	// MissedAcks, which is how their collisions show.
+	ShortBursts, MissedShortBursts uint64
 	// LateReplies counts requests that were decoded too late to answer.
 	LateReplies uint64
 

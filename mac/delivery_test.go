@@ -10,7 +10,7 @@ import (
 func saturate(w *network, to byte, count uint32) {
 	a := w.node('A')
 	for deadline := w.now + 1e7; w.now < deadline && (a.numbered[to] < count || a.State() != Idle); {
-		a.send(to, int(min(count-a.numbered[to], queuePackets)), 5)
+		a.send(to, int(min(count-a.numbered[to], queueFrames)), 5)
 		w.run(w.now + 500)
 	}
 	w.checkAccounts()
@@ -83,8 +83,8 @@ func TestAdaptiveRateRisesUntilTheFrameFits(t *testing.T) {
 	cfg := testConfig()
 	cfg.Rate = 0
 	a := newNetwork(t, cfg, "A").node('A')
-	a.hold = reservation{attempt: Attempt{Plan: Plan{Rate: 6}}, end: 6000}
-	if rate, airtime := a.fit(1500); rate != 12 || airtime != 6000 {
+	a.hold = reservation{attempt: Attempt{Plan: Plan{Rate: 6, Fragments: 3}}}
+	if rate, airtime := a.fit(parcel{Packet{Payload: make([]byte, 1500)}, Data}); rate != 12 || airtime != 6000 {
 		t.Errorf("rate %d for %d samples, want 12 for 6000", rate, airtime)
 	}
 }
@@ -136,7 +136,7 @@ func TestForgottenPeerIsNotDeliveredOutOfOrder(t *testing.T) {
 func TestFullInboxAsksAgain(t *testing.T) {
 	w := newNetwork(t, testConfig(), "AB")
 	b := w.node('B')
-	for i := range poolPackets {
+	for i := range poolParcels {
 		f := Frame{Kind: Data, To: address('B'), From: address('a' + byte(i%2)), Session: 1, Seq: uint16(i / 2)}
 		b.Receive(0, &f, Reception{})
 	}
@@ -155,10 +155,10 @@ func TestOutboxBounds(t *testing.T) {
 	}
 	a.send('B', 100, 5)
 	a.send('C', 1, 5)
-	if a.Queued() != queuePackets+1 || a.Room(address('B')) || !a.Room(address('C')) || a.Room(address('D')) {
+	if a.Queued() != queueFrames+1 || a.Room(address('B')) || !a.Room(address('C')) || a.Room(address('D')) {
 		t.Errorf("%d queued; want a full queue for B, room for C, and no link for D", a.Queued())
 	}
-	for to, packets := range map[byte]int{'B': queuePackets, 'C': 1, 'D': 0} {
+	for to, packets := range map[byte]int{'B': queueFrames, 'C': 1, 'D': 0} {
 		if got, want := a.Backlog(address(to)), packets*(5+DataOverheadBytes); got != want {
 			t.Errorf("a backlog of %d bytes for %c, want %d", got, to, want)
 		}
@@ -170,15 +170,15 @@ func TestOutboxBounds(t *testing.T) {
 	for _, to := range []byte("DCB") { // idle links are taken over
 		saturate(w, to, a.numbered[to]+1)
 	}
-	w.expect(queuePackets+1, Drops{})
+	w.expect(queueFrames+1, Drops{})
 
 	cfg.Peers = 16
 	a = newNetwork(t, cfg, "A").node('A')
 	for i := range byte(10) {
-		a.send('a'+i, queuePackets, 5)
+		a.send('a'+i, queueFrames, 5)
 	}
-	if a.Queued() != poolPackets || a.Room(address('z')) {
-		t.Errorf("%d queued, want a full pool of %d", a.Queued(), poolPackets)
+	if a.Queued() != poolParcels || a.Room(address('z')) {
+		t.Errorf("%d queued, want a full pool of %d", a.Queued(), poolParcels)
 	}
 }
 

@@ -22,6 +22,8 @@ const (
 	CFEnd       Kind = 0xe4
 	// Notice tells of a primary user, or of its end. To 802.11 it is a vendor's Action No Ack frame.
 	Notice Kind = 0xe0
+	// Aggregate is a data frame that holds several packets. To 802.11 it is QoS data with an A-MSDU.
+	Aggregate Kind = 0x88
 )
 
 func (k Kind) String() string {
@@ -40,9 +42,14 @@ func (k Kind) String() string {
 		return "CF-End"
 	case Notice:
 		return "notice"
+	case Aggregate:
+		return "aggregate"
 	}
 	return "unknown"
 }
+
+// CarriesData reports whether the kind is Data or Aggregate.
+func (k Kind) CarriesData() bool { return k == Data || k == Aggregate }
 
 // Sizes, in bytes.
 const (
@@ -53,7 +60,10 @@ const (
 	// NoticeBytes is the length of a Notice.
 	NoticeBytes = 16 + len(noticePrefix) + 6 + fcsBytes
 
+	aggregateOverheadBytes = dataHeaderBytes + qosBytes + fcsBytes
+
 	dataHeaderBytes = 24
+	qosBytes        = 2
 	snapBytes       = 8
 	fcsBytes        = 4
 	ctsBytes        = 10 + fcsBytes
@@ -73,6 +83,8 @@ const (
 	compressedAck = 0x0004
 	bitmap256     = 0x4
 	maxDuration   = 1<<15 - 1
+	// qosAggregate is the QoS control field of an A-MSDU that waits for a block acknowledgement.
+	qosAggregate = 0x00e0
 	// sessionPrefix makes the session, in the third address of a data frame, a
 	// locally administered unicast address.
 	sessionPrefix = 0x02fd
@@ -116,7 +128,7 @@ type Frame struct {
 	Age uint8
 	// Signal is what a Notice tells of. Its SNR is not sent.
 	Signal sensing.Signal
-	// EtherType and Payload are the content of a data frame.
+	// EtherType and Payload are the content of a data frame. The Payload of an Aggregate is its subframes.
 	EtherType uint16
 	Payload   []byte
 }
@@ -140,6 +152,8 @@ func (f *Frame) Len() int {
 		return ackBytes
 	case Notice:
 		return NoticeBytes
+	case Aggregate:
+		return aggregateOverheadBytes + len(f.Payload)
 	default:
 		return DataOverheadBytes + len(f.Payload)
 	}
@@ -159,10 +173,14 @@ func (f *Frame) Append(dst []byte) []byte {
 		dst = append(dst, f.From[:]...)
 	}
 	switch f.Kind {
-	case Data:
+	case Data, Aggregate:
 		dst = be.AppendUint32(be.AppendUint16(dst, f.prefix()), f.Session)
 		dst = le.AppendUint16(dst, f.Seq<<4)
-		dst = be.AppendUint16(append(dst, snapPrefix[:]...), f.EtherType)
+		if f.Kind == Data {
+			dst = be.AppendUint16(append(dst, snapPrefix[:]...), f.EtherType)
+		} else {
+			dst = le.AppendUint16(dst, qosAggregate)
+		}
 		dst = append(dst, f.Payload...)
 	case BlockAckReq:
 		dst = le.AppendUint16(le.AppendUint16(dst, compressedAck), f.Seq<<4)
@@ -189,8 +207,8 @@ func (f *Frame) Parse(b []byte) error {
 		return ErrChecksum
 	}
 	*f = Frame{Kind: Kind(b[0]), Retry: b[1] == flagRetry, Duration: le.Uint16(b[2:]), To: Address(b[4:10])}
-	if f.Kind == Data && len(b) >= DataOverheadBytes {
-		f.Payload = body[dataHeaderBytes+snapBytes:]
+	if overhead := f.Len(); f.Kind.CarriesData() && len(b) >= overhead {
+		f.Payload = body[overhead-fcsBytes:]
 	}
 	if len(b) != f.Len() || len(f.Payload) > MaxPayloadBytes || b[1]&^flagRetry != 0 || f.Duration > maxDuration {
 		return ErrForeign
@@ -208,6 +226,9 @@ func (f *Frame) Parse(b []byte) error {
 		}
 		ours = ours && be.Uint16(b[16:]) == f.prefix() && b[22]&0xf == 0 && [6]byte(b[24:30]) == snapPrefix
 		f.Session, f.Seq, f.EtherType = be.Uint32(b[18:]), le.Uint16(b[22:])>>4, be.Uint16(b[30:])
+	case Aggregate:
+		ours = ours && !f.To.IsGroup() && be.Uint16(b[16:]) == sessionPrefix && b[22]&0xf == 0 && le.Uint16(b[24:]) == qosAggregate && f.subframesAreValid()
+		f.Session, f.Seq = be.Uint32(b[18:]), le.Uint16(b[22:])>>4
 	case BlockAckReq:
 		ours = ours && le.Uint16(b[16:]) == compressedAck && b[18]&0xf == 0
 		f.Seq, f.Session = le.Uint16(b[18:])>>4, be.Uint32(b[20:])

@@ -86,9 +86,9 @@ func (m *MAC) nextBurst() (at, limit int64) {
 	return at, limit
 }
 
-func (m *MAC) fitGuest(p Packet) (Rate, int64) {
+func (m *MAC) fitGuest(p parcel) (Rate, int64) {
 	s := &m.visit.sections
-	return m.fitInto(s.length-s.stage-m.replySlack(), len(p.Payload))
+	return m.fitInto(s.length-s.stage-m.replySlack(), p)
 }
 
 func (m *MAC) stepGuest() {

@@ -18,8 +18,8 @@ type reservation struct {
 	// sections is the grid of a two-way reservation, and blindUntil how long the guest's frames excuse a lack of evidence.
 	sections   sections
 	blindUntil int64
-	// guest says that the reservation is another node's.
-	guest bool
+	// guest says that the reservation is another node's, and short that it had no RTS and CTS.
+	guest, short bool
 
 	// The window that awaits its verdict.
 	fragment     int
@@ -66,7 +66,11 @@ func (m *MAC) becomeHolder(start int64, advised Rate, snrDB float32) {
 	m.role = holding
 	m.backoff.stage = 0
 	m.counters.Reservations++
-	r.start, r.end = start, start+int64(r.attempt.Plan.Fragments)*m.cfg.Fragment
+	r.start, r.end = start, start+m.plannedSamples()
+	if r.short {
+		m.counters.ShortBursts++
+		r.end = start + m.shortSamples()
+	}
 	r.sections.start = start
 	if !m.cfg.Clearance {
 		m.sensing.Clearance = Clear // the literal protocol starts every reservation blind
@@ -77,6 +81,8 @@ func (m *MAC) becomeHolder(start int64, advised Rate, snrDB float32) {
 	}
 	m.openWindow()
 }
+
+func (m *MAC) plannedSamples() int64 { return int64(m.hold.attempt.Plan.Fragments) * m.cfg.Fragment }
 
 // window returns the span that the current fragment's verdict rests on. A
 // half-duplex window ends in time to transmit when the silence is over.
@@ -92,6 +98,9 @@ func (m *MAC) window() (start, end int64) {
 func (m *MAC) windowsOver() bool {
 	r := &m.hold
 	start, _ := m.window()
+	if r.short && r.phase == listening { // it was cut, and the channel is no longer kept free for it
+		return true
+	}
 	return r.fragment >= r.attempt.Plan.Fragments || r.phase == closing && (r.halfDuplex() || r.closeAt <= start)
 }
 

@@ -115,6 +115,9 @@ func (m *MAC) find(s Sensing, news bool) {
 func (m *MAC) restrain(onset int64) {
 	silent := m.episode.active() || m.now < m.warnings.until
 	wasBusy := m.sensing.Clearance == Busy
+	if wasBusy {
+		m.medium.othersAt = m.now
+	}
 	m.sensing = m.detector
 	if silent {
 		m.sensing.Clearance = Busy

@@ -41,12 +41,14 @@ type inbox struct {
 	// forgotAt is the last time at which the node may have delivered a broadcast that it
 	// no longer knows of.
 	forgotAt int64
+	// deliveredAt is the time of the last frame that led to a delivery.
+	deliveredAt int64
 }
 
 func newInbox(cfg *Config, random *rand.Rand, counters *Counters, host Host) inbox {
 	// A peer may have a stream of each kind.
 	streams := make([]stream, 0, 2*cfg.Peers)
-	return inbox{random: random, nonce: cfg.Nonce, counters: counters, host: host, pool: newPool(cfg), streams: streams}
+	return inbox{random: random, nonce: cfg.Nonce, counters: counters, host: host, pool: newPool(cfg, 1), streams: streams}
 }
 
 // stream returns the state of a frame's session. When the table is full the peer
@@ -94,7 +96,7 @@ func (in *inbox) restart(s *stream, f *Frame, now int64) *stream {
 
 func (in *inbox) orphan(h *handle) {
 	if *h != 0 {
-		in.counters.Dropped.Orphaned++
+		in.counters.Dropped.Orphaned += uint64(in.pool.get(*h).packets())
 		in.pool.release(*h)
 		*h = 0
 	}
@@ -103,7 +105,7 @@ func (in *inbox) orphan(h *handle) {
 // receive takes a data frame that ended at end.
 func (in *inbox) receive(f *Frame, end, now int64) {
 	s := in.stream(f, now)
-	p := Packet{To: f.To, EtherType: f.EtherType, Payload: f.Payload}
+	p := f.parcel()
 	if s.broadcast {
 		in.receiveBroadcast(s, f, p, end)
 		return
@@ -133,7 +135,7 @@ func (in *inbox) receive(f *Frame, end, now int64) {
 }
 
 // receiveBroadcast delivers at once, since a gap in broadcasts is never filled.
-func (in *inbox) receiveBroadcast(s *stream, f *Frame, p Packet, end int64) {
+func (in *inbox) receiveBroadcast(s *stream, f *Frame, p parcel, end int64) {
 	inDoubt := !s.placed && age(f.Age).reaches(end, in.forgotAt)
 	if s.placed {
 		ahead := seqDistance(s.next, f.Seq)
@@ -185,8 +187,11 @@ func (in *inbox) skipTo(s *stream, seq uint16) {
 	}
 }
 
-func (in *inbox) deliver(s *stream, p Packet) {
-	p.From = s.peer
-	in.counters.Delivered++
-	in.host.Deliver(p)
+func (in *inbox) deliver(s *stream, c parcel) {
+	in.deliveredAt = s.heardAt
+	for p, ok := c.unpack(); ok; p, ok = c.unpack() {
+		p.From = s.peer
+		in.counters.Delivered++
+		in.host.Deliver(p)
+	}
 }

@@ -5,8 +5,8 @@ const (
 	windowFrames = 256
 	// seqCount is the number of sequence numbers; they wrap around.
 	seqCount = 4096
-	// queuePackets bounds the packets that wait for their first transmission to one peer.
-	queuePackets = 64
+	// queueFrames bounds the frames that wait for their first transmission to one peer.
+	queueFrames = 64
 	// cutMargin is how much of its end a frame must lose to be surely undecodable.
 	cutMargin = 2 * symbolSamples
 )
@@ -48,6 +48,12 @@ type link struct {
 	rate     rateControl
 	arrived  int64 // the Arrived of the latest Outcome
 	inUse    bool  // an attempt is under way
+	collided bool  // a short burst has had no reply, and nothing else has since
+	// aggregates says that the peer takes them, and aggregateBytes bounds the Payload of the next.
+	aggregates     bool
+	aggregateBytes int
+	// packets counts those in the queue and in the window.
+	packets int
 
 	queue queue
 	// The frames numbered from first up to next are in the window.

@@ -8,7 +8,8 @@
 // Its roles, with what moves it from one to the next:
 //
 //	contending ──RTS────────────► awaitingCTS ──CTS──► holding ──BlockAckReq──► awaitingAck
-//	     ├───────CTS to itself──► announcing ──SIFS───────┘
+//	     ├───────CTS to itself──► announcing ──SIFS───────┤
+//	     ├───────a short burst────────────────────────────┘
 //	     ├───────training frame─► training
 //	     └───────a peer's two-way reservation─► guest ──BlockAckReq──► awaitingAck
 //
@@ -114,7 +115,7 @@ func New(cfg Config, host Host) (*MAC, error) {
 		address = address<<8 | uint64(b)
 	}
 	m.random = rand.New(rand.NewPCG(cfg.Seed, address))
-	m.clearAt = math.MinInt64
+	m.clearAt, m.medium.othersAt = math.MinInt64, math.MinInt64
 	m.medium.eifs = cfg.SIFS + m.timing.cts
 	m.outbox = newOutbox(&m.cfg, m.random, &m.counters)
 	m.outbox.accountant, _ = host.(Accountant)
@@ -132,7 +133,10 @@ func (m *MAC) Room(to Address) bool { return m.outbox.room(to) }
 func (m *MAC) Enqueue(p Packet) bool { return m.outbox.enqueue(p) }
 
 // Queued returns the number of packets that wait for their first transmission.
-func (m *MAC) Queued() int { return m.outbox.queued }
+func (m *MAC) Queued() int { return m.outbox.queued() }
+
+// Stored returns the number of frames that the node keeps until they are acknowledged, of at most 512.
+func (m *MAC) Stored() int { return m.outbox.pool.stored }
 
 // Backlog returns the bytes, headers included, of the frames that wait for their first
 // transmission to an address. All group addresses share one backlog.
@@ -141,7 +145,7 @@ func (m *MAC) Backlog(to Address) int {
 	if l == nil {
 		return 0
 	}
-	return l.queue.bytes + l.queue.length*DataOverheadBytes
+	return l.queue.bytes
 }
 
 // Counters returns the counts so far.
@@ -302,7 +306,7 @@ func (m *MAC) roleWake() int64 {
 		return m.guestWake()
 	case m.role != contending:
 		return m.deadline
-	case m.backoff.running:
+	case m.backoff.running && !m.backoff.unneeded:
 		return m.lastMoment(m.backoff.due(m.cfg.Slot))
 	}
 	return never
@@ -327,6 +331,9 @@ func (m *MAC) lastMoment(start int64) int64 { return start - m.cfg.Turnaround + 
 func (m *MAC) transmit(start int64, rate Rate, until int64) int64 {
 	end := start + m.cfg.Airtime(m.frame.Kind, rate, m.frame.Len())
 	m.frame.Duration = m.timing.duration(until - end)
+	if m.frame.Kind == BlockAck && m.cfg.AggregateBytes > 0 {
+		m.frame.Duration = takesAggregates
+	}
 	m.host.Transmit(start, rate, &m.frame)
 	m.medium.planned(start, end)
 	return end

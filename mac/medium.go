@@ -17,6 +17,8 @@ type medium struct {
 	busy       bool
 	carrierEnd int64
 	frameEnd   int64 // of the last frame decoded
+	addressed  bool  // that was for this node
+	othersAt   int64 // the last time that the node heard a frame for another, was busy, or had to wait for a neighbour
 	quietFrom  int64 // nothing is known of the time before
 
 	// The node's last frame, and the end of the one before it.

@@ -49,8 +49,6 @@ type notices struct {
 	end int64
 	// wasClear says that the node has been clear at some time, so it knows when a primary user arrives.
 	wasClear bool
-	// involved says that the last frame was the node's own or addressed to it, so its notice goes first.
-	involved bool
 }
 
 // announce decides on the notice for a primary user that has just been found, or recognised as radar.
@@ -122,7 +120,6 @@ func (m *MAC) carrierBegan() {
 // overhear takes any frame of a neighbour.
 func (m *MAC) overhear(f *Frame, r Reception) {
 	n, wasTold := &m.notices, m.now < m.warnings.until
-	n.involved = f.To == m.cfg.Address
 	if f.Kind == Notice {
 		m.counters.NoticesHeard++
 		if m.episode.active() {
@@ -197,7 +194,7 @@ func (m *MAC) noticeStart() int64 {
 		// What a holder had handed to its radio at the last notice is on the air until then.
 		from = max(from, n.warnedAt+m.cfg.WriteAhead+slot)
 	}
-	if m.episode.active() && (n.involved || d.ownEnd > d.frameEnd) {
+	if m.episode.active() && (d.addressed || d.ownEnd > d.frameEnd) { // a party to the last frame goes first
 		draw = 0
 	}
 	origin := min(max(d.frameEnd, d.ownEnd), from)

@@ -16,7 +16,6 @@ type outbox struct {
 	pool     *pool
 	links    []link
 	turn     int // the link served last
-	queued   int
 	// waiting is lent to the policy, and places holds the index in links of each of its entries.
 	waiting []Waiting
 	places  []int
@@ -25,8 +24,12 @@ type outbox struct {
 }
 
 func newOutbox(cfg *Config, random *rand.Rand, counters *Counters) outbox {
+	mostPackets := 1
+	if cfg.AggregateBytes > 0 {
+		mostPackets = MostAggregated
+	}
 	return outbox{
-		cfg: cfg, random: random, counters: counters, pool: newPool(cfg),
+		cfg: cfg, random: random, counters: counters, pool: newPool(cfg, mostPackets),
 		links: make([]link, 0, cfg.Peers), waiting: make([]Waiting, 0, cfg.Peers), places: make([]int, 0, cfg.Peers),
 	}
 }
@@ -59,13 +62,13 @@ func (o *outbox) room(to Address) bool {
 	}
 	l, spare := o.find(to)
 	if l != nil {
-		return l.queue.length < queuePackets
+		return l.queue.length < queueFrames
 	}
 	return spare != nil || len(o.links) < cap(o.links)
 }
 
 func (o *outbox) enqueue(p Packet) bool {
-	if len(p.Payload) > o.pool.stride || !o.room(p.To) {
+	if len(p.Payload) > o.cfg.payloadBytes() || !o.room(p.To) {
 		return false
 	}
 	l, spare := o.find(p.To)
@@ -80,9 +83,19 @@ func (o *outbox) enqueue(p Packet) bool {
 			l.peer = Broadcast()
 		}
 	}
-	l.queue.push(o.pool, o.pool.put(p))
-	o.queued++
+	p.From = o.cfg.Address
+	if joined := l.queue.join(o.pool, p, l.aggregateBytes); !joined {
+		l.queue.push(o.pool, o.pool.put(parcel{p, Data}))
+	}
+	l.packets++
 	return true
+}
+
+func (o *outbox) queued() (packets int) {
+	for i := range o.links {
+		packets += o.links[i].queue.packets
+	}
+	return packets
 }
 
 func (o *outbox) pending() bool {
@@ -100,7 +113,7 @@ func (o *outbox) listWaiting() []Waiting {
 	for i := range o.links {
 		place := (o.turn + 1 + i) % len(o.links)
 		if l := &o.links[place]; l.pending() {
-			o.waiting = append(o.waiting, Waiting{Peer: l.peer, Packets: l.queue.length + seqDistance(l.first, l.next), Failures: l.failures})
+			o.waiting = append(o.waiting, Waiting{Peer: l.peer, Packets: l.packets, Failures: l.failures})
 			o.places = append(o.places, place)
 		}
 	}
@@ -115,30 +128,29 @@ func (o *outbox) serve(index int) *link {
 	return l
 }
 
-// peek returns the packet that send would take: a repeat, or else a new one if the
+// peek returns the parcel that send would take: a repeat, or else a new one if the
 // window has room.
-func (o *outbox) peek(l *link) (Packet, bool) {
+func (o *outbox) peek(l *link) (parcel, bool) {
 	switch {
 	case l.missing > 0:
 		return o.pool.get(l.at(l.oldestMissing()).packet), true
 	case l.queue.length > 0 && seqDistance(l.first, l.next) < windowFrames:
 		return o.pool.get(l.queue.head), true
 	}
-	return Packet{}, false
+	return parcel{}, false
 }
 
-// take returns the number of the packet that peek shows, giving it one if it is new.
+// take returns the number of the parcel that peek shows, giving it one if it is new.
 func (o *outbox) take(l *link) (seq uint16, repeat bool) {
 	if l.missing > 0 {
 		return l.oldestMissing(), true
 	}
 	seq, l.next = l.next, seqAdd(l.next, 1)
 	*l.at(seq) = sentFrame{packet: l.queue.pop(o.pool), fate: unknown}
-	o.queued--
 	return seq, false
 }
 
-// send numbers the frame of the packet that peek shows, and notes that it is on the air until end.
+// send numbers the frame of the parcel that peek shows, and notes that it is on the air until end.
 func (o *outbox) send(l *link, frame *Frame, end int64) {
 	frame.Seq, frame.Retry = o.take(l)
 	f := l.at(frame.Seq)
@@ -153,16 +165,14 @@ func (o *outbox) send(l *link, frame *Frame, end int64) {
 	}
 }
 
-// discard drops the packet that peek shows, which is too long to send.
+// discard drops the parcel that peek shows, which is too long to send.
 func (o *outbox) discard(l *link) {
 	if l.missing > 0 {
-		o.abandon(l, l.at(l.oldestMissing()))
+		o.settle(l, l.at(l.oldestMissing()), &o.counters.Dropped.TooLong)
 		o.slide(l)
 	} else {
-		o.release(l.queue.pop(o.pool), Outcome{Dropped: true})
-		o.queued--
+		o.release(l, l.queue.pop(o.pool), &o.counters.Dropped.TooLong)
 	}
-	o.counters.Dropped.TooLong++
 }
 
 // unsend marks the frames that a cut at offAir has destroyed. One that lost only its
@@ -181,27 +191,27 @@ func (o *outbox) unsend(l *link, offAir int64) {
 	}
 }
 
-// settle frees a frame that has arrived. Those of a link are settled in order.
-func (o *outbox) settle(l *link, f *sentFrame) {
+// settle frees a frame that has arrived, or that is given up if drops is not nil. Those of a link arrive in order, and
+// one that is given up has held up those after it until its last try.
+func (o *outbox) settle(l *link, f *sentFrame, drops *uint64) {
 	l.arrived = max(l.arrived, f.end)
-	o.release(f.packet, Outcome{Arrived: l.arrived})
+	o.release(l, f.packet, drops)
 	l.setFate(f, done)
 }
 
-// abandon frees a frame that is given up, and that has held up those after it until its last try.
-func (o *outbox) abandon(l *link, f *sentFrame) {
-	l.arrived = max(l.arrived, f.end)
-	o.release(f.packet, Outcome{Dropped: true})
-	l.setFate(f, done)
-}
-
-// release frees a packet, and completes and reports its outcome.
-func (o *outbox) release(h handle, outcome Outcome) {
-	if o.accountant != nil {
-		p := o.pool.get(h)
-		outcome.To, outcome.PayloadBytes, outcome.Since = p.To, len(p.Payload), p.Since
+// release frees a parcel, and reports the outcome of each of its packets. Unless drops is nil, they count there as dropped.
+func (o *outbox) release(l *link, h handle, drops *uint64) {
+	packets, outcome := int(o.pool.slots[h].packets), Outcome{Arrived: l.arrived}
+	if drops != nil {
+		*drops += uint64(packets)
+		outcome = Outcome{Dropped: true}
+	}
+	for i, rest := 0, o.pool.get(h); i < packets && o.accountant != nil; i++ {
+		p, _ := rest.unpack()
+		outcome.To, outcome.PayloadBytes, outcome.Since = p.To, len(p.Payload), *o.pool.since(h, i)
 		o.accountant.Settled(outcome)
 	}
+	l.packets -= packets
 	o.pool.release(h)
 }
 
@@ -214,7 +224,7 @@ func (o *outbox) slide(l *link) {
 // retire frees the broadcasts that were radiated whole by time t.
 func (o *outbox) retire(l *link, t int64) {
 	for l.first != l.next && l.at(l.first).fate == unknown && l.at(l.first).end <= t {
-		o.settle(l, l.at(l.first))
+		o.settle(l, l.at(l.first), nil)
 		o.slide(l)
 	}
 }
@@ -247,17 +257,15 @@ func (o *outbox) acknowledge(l *link, ack *Frame, attempt *Attempt) bool {
 		switch {
 		case f.fate == done:
 		case bit < 0:
-			o.settle(l, f)
+			o.settle(l, f, nil)
 		case ack.has(bit):
 			l.setFate(f, held)
 		case f.fate == missing:
 		case forgot:
-			o.counters.Dropped.PeerRestart++
-			o.abandon(l, f)
+			o.settle(l, f, &o.counters.Dropped.PeerRestart)
 		case int(f.losses) >= o.cfg.Retries:
 			lost++
-			o.counters.Dropped.Retries++
-			o.abandon(l, f)
+			o.settle(l, f, &o.counters.Dropped.Retries)
 		default:
 			lost++
 			f.losses++
@@ -265,7 +273,10 @@ func (o *outbox) acknowledge(l *link, ack *Frame, attempt *Attempt) bool {
 		}
 	}
 	attempt.Frames, attempt.Lost = judged, lost
-	l.rate.update(judged, lost)
+	if !l.collided { // no rate would have survived that
+		l.rate.update(judged, lost)
+	}
+	o.learnAggregation(l, ack)
 	o.slide(l)
 	return true
 }
@@ -289,14 +300,11 @@ func (o *outbox) fail(l *link, now int64) (gaveUp bool) {
 	}
 	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {
 		if f := l.at(seq); f.fate != done {
-			o.counters.Dropped.Unreachable++
-			o.abandon(l, f)
+			o.settle(l, f, &o.counters.Dropped.Unreachable)
 		}
 	}
 	for l.queue.length > 0 {
-		o.counters.Dropped.Unreachable++
-		o.release(l.queue.pop(o.pool), Outcome{Dropped: true})
-		o.queued--
+		o.release(l, l.queue.pop(o.pool), &o.counters.Dropped.Unreachable)
 	}
 	*l = link{peer: l.peer, session: drawName(o.random, o.cfg.Nonce)}
 	return true

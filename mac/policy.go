@@ -1,6 +1,7 @@
 package mac
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 )
@@ -16,7 +17,8 @@ const MaxBackoffSlots = 1 << 32
 // write only some of them.
 type Policy interface {
 	// Backoff returns the idle slots to count before the next attempt, from 0 to MaxBackoffSlots.
-	// It is asked at the start, and after each attempt.
+	// It is asked at the start and after each attempt. With Config.LowLatency it is also asked when a packet
+	// comes after the last backoff has run out, but cannot go at once.
 	Backoff(c Contention) (slots int64)
 	// NextPeer returns the index of the peer that the next attempt is for. The list is never empty, is
 	// in round-robin order, and is valid only during the call.
@@ -48,7 +50,7 @@ type Waiting struct {
 // Grant describes a reservation that is about to start.
 type Grant struct {
 	Peer Address
-	// SNRdB is that of the peer's CTS, and 0 for broadcasts.
+	// SNRdB is that of the peer's CTS or, if there was none, of its last frame. It is 0 for broadcasts.
 	SNRdB float32
 	// Advised holds the configured rate, or that of the rate control, and the configured number of fragments.
 	Advised Plan
@@ -94,7 +96,7 @@ func (StandardPolicy) Learn(Attempt) {}
 func (m *MAC) Err() error { return m.err }
 
 func (m *MAC) drawBackoff() {
-	m.backoff.running = false
+	m.backoff.running, m.backoff.answers = false, false
 	if m.err != nil {
 		return
 	}
@@ -117,13 +119,12 @@ func (m *MAC) chooseLink() *link {
 	return m.outbox.serve(index)
 }
 
+func (m *MAC) configuredOr(advised Rate) Rate { return cmp.Or(m.cfg.Rate, advised) }
+
 // choosePlan gives the reservation its plan, and reports whether the policy chose a valid one.
 func (m *MAC) choosePlan(advised Rate, snrDB float32) bool {
 	r := &m.hold
-	if m.cfg.Rate != 0 {
-		advised = m.cfg.Rate
-	}
-	grant := Grant{Peer: r.link.peer, SNRdB: snrDB, Advised: Plan{advised, m.cfg.Fragments}}
+	grant := Grant{Peer: r.link.peer, SNRdB: snrDB, Advised: Plan{m.configuredOr(advised), m.cfg.Fragments}}
 	plan := m.cfg.Policy.Plan(grant)
 	if !plan.Rate.valid() || plan.Fragments < 1 || plan.Fragments > m.cfg.Fragments {
 		m.err = fmt.Errorf("it chose rate %d and %d fragments; want a rate of 802.11a and 1 to %d", plan.Rate, plan.Fragments, m.cfg.Fragments)

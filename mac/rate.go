@@ -47,18 +47,28 @@ type rateControl struct {
 	fading   fadingLink
 }
 
+// choose takes the SNR of a CTS, and returns the rate for the reservation.
 func (c *rateControl) choose(snrDB float32) Rate {
-	c.last, c.spareDB = controlRate, snrDB-rates[len(rates)-1].snrDB
+	c.fading.hear(snrDB)
+	c.last, c.spareDB = c.advise(), snrDB-rates[len(rates)-1].snrDB
+	return c.last
+}
+
+// snrDB returns that of the peer's last reply.
+func (c *rateControl) snrDB() float32 { return c.fading.lastDB }
+
+// advise returns the rate that the peer's last reply allows.
+func (c *rateControl) advise() Rate {
+	if c.fading.fades {
+		return c.fading.best()
+	}
+	rate := controlRate
 	for _, entry := range rates {
-		if snrDB-c.marginDB >= entry.snrDB {
-			c.last = entry.rate
+		if c.snrDB()-c.marginDB >= entry.snrDB {
+			rate = entry.rate
 		}
 	}
-	c.fading.hear(snrDB)
-	if c.fading.fades {
-		c.last = c.fading.best()
-	}
-	return c.last
+	return rate
 }
 
 // update takes the number of frames that an acknowledgement judged, and the number

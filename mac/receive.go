@@ -8,7 +8,7 @@ func (m *MAC) Wants(head []byte) bool {
 	if len(head) < 16 {
 		return true
 	}
-	if Kind(head[0]) != Data {
+	if !Kind(head[0]).CarriesData() {
 		return false
 	}
 	to, from := Address(head[4:10]), Address(head[10:16])
@@ -24,23 +24,25 @@ func (m *MAC) Receive(now int64, f *Frame, r Reception) {
 	if f.Kind != CTS && f.From == m.cfg.Address {
 		return // an echo, or a node with the same address
 	}
+	m.medium.addressed = f.To == m.cfg.Address
 	if holder := f.holder(); holder != m.cfg.Address {
 		m.medium.reserve(holder, r.End+min(int64(f.Duration)*m.timing.unit, m.mayReserve(f.Kind)))
 	}
 	if m.cfg.NoticeTimeout > 0 {
 		m.overhear(f, r)
 	}
-	if f.Kind == Data && m.addressed(f.To) {
+	if f.Kind.CarriesData() && m.addressed(f.To) {
 		m.inbox.receive(f, r.End, now)
 	}
 	if f.Kind == RTS && f.To != m.cfg.Address {
 		m.overheard.holder, m.overheard.sections = f.From, m.offerOf(f, r)
 	}
 	if f.To != m.cfg.Address {
+		m.medium.othersAt = r.End
 		return
 	}
 	switch f.Kind {
-	case Data:
+	case Data, Aggregate:
 		m.hearHolder(f, r)
 	case RTS:
 		m.answerRTS(f, r)
@@ -61,7 +63,7 @@ func (m *MAC) mayReserve(kind Kind) int64 {
 		return 2*m.cfg.SIFS + m.timing.cts
 	case BlockAckReq:
 		return m.cfg.SIFS + m.timing.ack
-	case CTS, Data:
+	case CTS, Data, Aggregate:
 		return m.timing.longest
 	}
 	return 0

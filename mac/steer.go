@@ -38,12 +38,13 @@ func (m *MAC) Attempting() bool { return m.role != contending }
 func (m *MAC) OffAirAt() int64 { return m.medium.ownEnd }
 
 // Reconfigure changes the protocol's settings between two attempts, and keeps all packets. These stay as they
-// were: Address, Seed, Nonce, Step, Turnaround, WriteAhead, Peers, PayloadBytes, Airtime and Policy.
+// were: Address, Seed, Nonce, Step, Turnaround, WriteAhead, Peers, PayloadBytes, AggregateBytes, Airtime and Policy.
 // After an error nothing has changed.
 func (m *MAC) Reconfigure(cfg Config) error {
 	old := &m.cfg
 	cfg.Address, cfg.Seed, cfg.Nonce, cfg.Peers, cfg.PayloadBytes = old.Address, old.Seed, old.Nonce, old.Peers, old.PayloadBytes
 	cfg.Step, cfg.Turnaround, cfg.WriteAhead, cfg.Airtime, cfg.Policy = old.Step, old.Turnaround, old.WriteAhead, old.Airtime, old.Policy
+	cfg.AggregateBytes = old.AggregateBytes
 	if m.Attempting() {
 		return errors.New("mac: an attempt is under way")
 	}

@@ -16,37 +16,50 @@ import (
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
+// targets are the least goodputs of TCP, and the longest median of a ping beside a transfer.
+type targets struct{ oneWayBps, bothWaysBps, loadedPingS float64 }
+
 // The figures are in sample time, but the kernel's TCP and this test run on the wall
 // clock: while the host holds either up, the channel may go on.
 func TestLongGoodputAndPing(t *testing.T) {
+	const twoReservations = 0.150 // with their contention
+	t.Run("one-way", func(t *testing.T) { measure(t, "mac.two_way=false", targets{8e6, 8e6, twoReservations}) })
+	t.Run("two-way", func(t *testing.T) { measure(t, "mac.two_way=true", targets{11e6, 18e6, 0.025}) })
+}
+
+func measure(t *testing.T, set string, want targets) {
 	b := newTestbed(t, "figures")
 	iperf := testrig.Program(t, "iperf3", "iperf3")
-	b.up("--soapy", "--set", "primary.enabled=false", "--set", "channel.snr=35dB", "--set", "phy.rate=auto")
+	b.up("--soapy", "--set", "primary.enabled=false", "--set", "channel.snr=35dB", "--set", set)
 	b.ping(1, "10.77.0.2")
 
-	idle := b.roundTrips(func(n int) bool { return n < 51 })
-	t.Logf("idle ping: median %.1f ms, longest %.1f ms", 1e3*idle[len(idle)/2], 1e3*idle[len(idle)-1])
-	if median := idle[len(idle)/2]; median > 0.040 {
-		t.Errorf("median idle ping %.1f ms, want at most 40", 1e3*median)
-	}
+	checkPings(t, "idle ping", b.roundTrips(func(n int) bool { return n < 51 }), 0.012)
 
 	server := b.command(2, iperf, "--server", "--bind", "10.77.0.2")
 	check(t, server.Start())
 	t.Cleanup(func() { _ = server.Wait() })                              // the test's context has ended it by then
 	for _, control := range [][]string{nil, {"--congestion", "cubic"}} { // the host's default, and one that fills queues
-		client := append([]string{iperf, "--client", "10.77.0.2", "--json"}, control...)
-		if goodput := b.iperf(append(client, "--bytes", "16M"), func(chan error) {}); goodput < 8e6 {
-			t.Errorf("TCP goodput %.1f Mb/s, want at least 8", goodput/1e6)
+		client := slices.Clip(append([]string{iperf, "--client", "10.77.0.2", "--json"}, control...))
+		if goodput := b.iperf(append(client, "--bytes", "16M"), func(chan error) {}); goodput < want.oneWayBps {
+			t.Errorf("TCP goodput %.1f Mb/s, want at least %.0f", goodput/1e6, want.oneWayBps/1e6)
+		}
+		if goodput := b.iperf(append(client, "--bidir", "--time", "10"), func(chan error) {}); goodput < want.bothWaysBps {
+			t.Errorf("TCP goodput both ways %.1f Mb/s, want at least %.0f", goodput/1e6, want.bothWaysBps/1e6)
 		}
 		var loaded []float64
 		b.iperf(append(client, "--bytes", "6M"), func(done chan error) {
 			loaded = b.roundTrips(func(n int) bool { return n == 0 || len(done) == 0 })
 		})
-		t.Logf("ping beside it: %d replies, median %.1f ms, longest %.1f ms", len(loaded), 1e3*loaded[len(loaded)/2], 1e3*loaded[len(loaded)-1])
-		const twoReservations = 0.150 // with their contention
-		if median := loaded[len(loaded)/2]; median > twoReservations {
-			t.Errorf("median ping under load %.1f ms, want at most %.0f", 1e3*median, 1e3*twoReservations)
-		}
+		checkPings(t, "ping beside it", loaded, want.loadedPingS)
+	}
+}
+
+func checkPings(t *testing.T, name string, sorted []float64, mostS float64) {
+	t.Helper()
+	median := sorted[len(sorted)/2]
+	t.Logf("%s: %d replies, median %.1f ms, longest %.1f ms", name, len(sorted), 1e3*median, 1e3*sorted[len(sorted)-1])
+	if median > mostS {
+		t.Errorf("%s: the median is over %.0f ms", name, 1e3*mostS)
 	}
 }
 
@@ -72,13 +85,14 @@ func (b testbed) iperf(args []string, meanwhile func(done chan error)) float64 {
 	var r struct {
 		End struct {
 			Received struct{ Bytes float64 }   `json:"sum_received"`
+			Reverse  struct{ Bytes float64 }   `json:"sum_received_bidir_reverse"`
 			Sent     struct{ Retransmits int } `json:"sum_sent"`
 			Control  string                    `json:"sender_tcp_congestion"`
 		}
 	}
 	check(t, json.Unmarshal([]byte(report.String()), &r))
-	goodput := 8 * r.End.Received.Bytes / elapsed
-	t.Logf("iperf3: %.1f Mb/s over %.1f s of sample time, %s, %d repeats", goodput/1e6, elapsed, r.End.Control, r.End.Sent.Retransmits)
+	goodput := 8 * (r.End.Received.Bytes + r.End.Reverse.Bytes) / elapsed
+	t.Logf("iperf3: %.1f Mb/s, %.1f of them back, over %.1f s of sample time, %s, %d repeats", goodput/1e6, 8*r.End.Reverse.Bytes/elapsed/1e6, elapsed, r.End.Control, r.End.Sent.Retransmits)
 	return goodput
 }
 

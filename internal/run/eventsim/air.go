@@ -15,7 +15,6 @@ type flight struct {
 	rate       mac.Rate
 	purpose    burst.Purpose
 	frame      mac.Frame
-	payload    [tokenBytes]byte
 
 	onAir bool
 	// cut says that its end was not sent.
@@ -30,6 +29,20 @@ type air struct {
 	transmitters int   // the flights on the air
 	serial       int64 // of the newest flight
 	measured     int64
+	// spare holds the payloads of the flights that have landed, for those to come.
+	spare [][]byte
+}
+
+// add plans a flight, with a copy of its payload.
+func (a *air) add(f flight) {
+	a.serial++
+	f.serial = a.serial
+	var payload []byte
+	if last := len(a.spare) - 1; last >= 0 {
+		payload, a.spare = a.spare[last][:0], a.spare[:last]
+	}
+	f.frame.Payload = append(payload, f.frame.Payload...)
+	a.flights = append(a.flights, f)
 }
 
 func (a *air) nextEdge() int64 {
@@ -119,6 +132,9 @@ func (e *Engine) landFrames() {
 
 // land takes a flight off the air. The result is valid until the next call.
 func (e *Engine) land(i int) *flight {
+	if e.landed.frame.Payload != nil {
+		e.air.spare = append(e.air.spare, e.landed.frame.Payload)
+	}
 	e.landed = e.air.flights[i]
 	e.air.flights = slices.Delete(e.air.flights, i, i+1)
 	return &e.landed
@@ -130,11 +146,8 @@ func (e *Engine) deliver(f *flight, h *ear) {
 	if f.cut {
 		return
 	}
-	if f.frame.Kind == mac.Data {
-		f.frame.Payload = f.payload[:]
-	}
 	reception := mac.Reception{End: e.now, SNRdB: float32(h.sinrDB(h.signal, 0))}
-	if f.frame.Kind == mac.Data && f.follows && !f.frame.To.IsGroup() {
+	if f.frame.Kind.CarriesData() && f.follows && !f.frame.To.IsGroup() {
 		if n := e.byAddress[f.frame.To]; n != nil && n != f.from {
 			n.Receive(e.now, &f.frame, reception)
 		}

@@ -153,7 +153,7 @@ func Check(c *config.Config) error {
 
 func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 	rts, cts := max(c.Samples(c.Model.RTS), 1), max(c.Samples(c.Model.CTS), 1)
-	missing := c.Port.Size - tokenBytes
+	missing, token, subframe := c.Port.Size-tokenBytes, mac.SubframeBytes(tokenBytes), mac.SubframeBytes(c.Port.Size)
 	return func(kind mac.Kind, rate mac.Rate, frameBytes int) int64 {
 		switch kind {
 		case mac.RTS:
@@ -162,6 +162,8 @@ func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 			return cts
 		case mac.Data:
 			frameBytes += missing
+		case mac.Aggregate:
+			frameBytes += (frameBytes - (&mac.Frame{Kind: kind}).Len() + token - 1) / token * (subframe - token)
 		default:
 		}
 		return int64(phy.Airtime(phy.Rate(rate), frameBytes))
@@ -174,6 +176,7 @@ func (e *Engine) join(c *config.Config, i int, primarySNR float64, seed uint64) 
 		return err
 	}
 	cfg.MAC.Step, cfg.MAC.Airtime, cfg.MAC.PayloadBytes = 1, e.airtime, tokenBytes
+	cfg.MAC.AggregateBytes = min(cfg.MAC.AggregateBytes/mac.SubframeBytes(e.payloadBytes), mac.MostAggregated) * mac.SubframeBytes(tokenBytes)
 	cfg.NoticeLoss = c.Channel.NoticeLoss
 	cfg.MAC.Peers = min(cfg.MAC.Peers, max(e.traffic.Peers(cfg.MAC.Address), 1))
 	heard := e.channel

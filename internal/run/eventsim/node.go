@@ -110,11 +110,8 @@ func (n *node) advance() {
 
 // Transmit implements station.Host.
 func (n *node) Transmit(start int64, rate mac.Rate, frame *mac.Frame, purpose burst.Purpose) {
-	e := n.engine
-	e.air.serial++
-	f := flight{serial: e.air.serial, from: n, start: start, end: start + e.airtime(frame.Kind, rate, frame.Len()), rate: rate, frame: *frame, purpose: purpose}
-	copy(f.payload[:], frame.Payload)
-	e.air.flights = append(e.air.flights, f)
+	end := start + n.engine.airtime(frame.Kind, rate, frame.Len())
+	n.engine.air.add(flight{from: n, start: start, end: end, rate: rate, frame: *frame, purpose: purpose})
 }
 
 // Cut implements station.Host.

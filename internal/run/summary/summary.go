@@ -185,7 +185,7 @@ func New(run Run) *Result {
 		Trials: []Trial{}, Troubles: []string{},
 	}
 	r.Floors = newFloors(run.Nodes)
-	var bytes, fullDuplex, halfDuplex, twoWay, missedCTS uint64
+	var bytes, fullDuplex, halfDuplex, twoWay, collisions uint64
 	for _, n := range run.Nodes {
 		r.Packets.Add(n)
 		r.Radio.Overflows += n.Faults.Overflows
@@ -201,12 +201,12 @@ func New(run Run) *Result {
 		fullDuplex += n.MAC.FullDuplexSamples
 		halfDuplex += n.MAC.HalfDuplexSamples
 		twoWay += n.MAC.TwoWaySamples
-		missedCTS += n.MAC.MissedCTS
+		collisions += n.MAC.MissedCTS + n.MAC.MissedShortBursts
 	}
 	r.GoodputBps = r.bitRate(bytes)
 	r.FDShare = ratio(float64(fullDuplex), float64(fullDuplex+halfDuplex))
 	r.TwoWayShare = min(ratio(float64(twoWay), float64(fullDuplex+halfDuplex)), 1)
-	r.MAC.CollisionProbability = ratio(float64(missedCTS), float64(r.MAC.Attempts))
+	r.MAC.CollisionProbability = ratio(float64(collisions), float64(r.MAC.Attempts))
 	r.MAC.DataShare = ratio(float64(fullDuplex+halfDuplex), samples)
 	r.addTraffic(&run)
 	if t := run.Truth; t != nil {

@@ -54,7 +54,10 @@ func MAC(c *config.Config, address mac.Address, seed uint64) mac.Config {
 		HoldOff: c.Samples(c.MAC.HoldOff), NonOccupancy: c.Samples(c.MAC.NonOccupancy.Value),
 	}
 	m.Gap, m.Burst = c.Gaps()
-	m.TwoWay = c.MAC.TwoWay
+	m.TwoWay, m.LowLatency = c.MAC.TwoWay, c.MAC.LowLatency
+	if c.MAC.Aggregation {
+		m.AggregateBytes = mac.MaxPayloadBytes
+	}
 	if c.MAC.Notices {
 		m.NoticeTimeout = c.Samples(c.MAC.NoticeTimeout)
 	}

@@ -31,6 +31,8 @@ func (a air) Enqueue(p mac.Packet) bool {
 	return true
 }
 
+func (air) Stored() int { return 0 }
+
 func (a air) Backlog(to mac.Address) (bytes int) {
 	for _, p := range a[to] {
 		bytes += frameBytes(p)

@@ -16,9 +16,9 @@ const (
 	checkBits       = 16
 	// maxFlows bounds the senders whose order is checked at one time.
 	maxFlows = 64
-	// saturatedPackets is the most that saturated flows keep in the MAC. It stores 512, and one flow takes
+	// saturatedFrames is the most that saturated flows keep in the MAC. It stores 512, and one flow takes
 	// at most 320. The rest is for timed flows, whose packets are lost if they find no room.
-	saturatedPackets = 384
+	saturatedFrames = 384
 )
 
 // GeneratorConfig describes test traffic.
@@ -82,11 +82,10 @@ func (g *Generator) Ledger() Ledger { return g.ledger }
 
 // Offer implements Port. The sources take turns.
 func (g *Generator) Offer(now int64, q Queue) {
-	settled := g.ledger.ended() - g.counters.Refused
 	for idle := 0; idle < len(g.sources); g.turn = (g.turn + 1) % len(g.sources) {
 		idle++
 		s := &g.sources[g.turn]
-		if (s.IntervalSamples > 0 || g.counters.Offered-settled < saturatedPackets) && g.send(s, now, q) {
+		if (s.IntervalSamples > 0 || q.Stored() < saturatedFrames) && g.send(s, now, q) {
 			idle = 0
 		}
 	}

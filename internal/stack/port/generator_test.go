@@ -17,6 +17,7 @@ type queue struct {
 func (q *queue) Room(mac.Address) bool { return len(q.packets) < q.room }
 
 func (*queue) Backlog(mac.Address) int { return 0 }
+func (*queue) Stored() int             { return 0 }
 
 func (q *queue) Enqueue(p mac.Packet) bool {
 	if !q.refuse {
@@ -133,6 +134,7 @@ type times struct {
 
 func (q *times) Room(mac.Address) bool { return len(q.since) < q.room }
 func (*times) Backlog(mac.Address) int { return 0 }
+func (*times) Stored() int             { return 0 }
 func (q *times) Enqueue(p mac.Packet) bool {
 	q.since, q.peers = append(q.since, p.Since), append(q.peers, p.To)
 	return true
@@ -178,6 +180,7 @@ type loop struct{ *Generator }
 
 func (loop) Room(mac.Address) bool       { return true }
 func (loop) Backlog(mac.Address) int     { return 0 }
+func (loop) Stored() int                 { return 0 }
 func (l loop) Enqueue(p mac.Packet) bool { l.Deliver(p); return true }
 
 func TestGeneratorDoesNotAllocate(t *testing.T) {

@@ -64,6 +64,7 @@ type echo struct{ *Host }
 
 func (echo) Room(mac.Address) bool       { return true }
 func (echo) Backlog(mac.Address) int     { return 0 }
+func (echo) Stored() int                 { return 0 }
 func (e echo) Enqueue(p mac.Packet) bool { e.Deliver(p); return true }
 
 func TestUDPCarriesEverySizeUpToTheLimitAndWarnsOnce(t *testing.T) {

@@ -67,11 +67,3 @@ func (l Ledger) AcknowledgedBytes() (bytes uint64) {
 	}
 	return bytes
 }
-
-// ended returns how many packets have been acknowledged, broadcast or dropped.
-func (l Ledger) ended() (packets uint64) {
-	for i := range l.Accounts {
-		packets += l.Accounts[i].Packets.Load() + l.Accounts[i].Dropped.Load()
-	}
-	return packets
-}

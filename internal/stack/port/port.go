@@ -9,6 +9,8 @@ type Queue interface {
 	Enqueue(p mac.Packet) bool
 	// Backlog returns the bytes, headers included, of the frames that have yet to be sent once.
 	Backlog(to mac.Address) int
+	// Stored returns the frames that it keeps until they are acknowledged.
+	Stored() int
 }
 
 // Port is the sample path's side of a packet interface. Its methods are called by the

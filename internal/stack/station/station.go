@@ -168,6 +168,7 @@ type Protocol interface {
 	Enqueue(p mac.Packet) bool
 	Backlog(to mac.Address) int
 	Queued() int
+	Stored() int
 
 	Wants(head []byte) bool
 	Carrier(now int64, busy bool, edge int64)
