@@ -197,8 +197,9 @@ func (m *MAC) release() {
 		m.hold.attempt.End = m.now
 		m.cfg.Policy.Learn(m.hold.attempt)
 	}
-	m.role, m.visit = contending, visit{}
 	m.sensing.Clearance, m.detector.Clearance = min(m.sensing.Clearance, Unsure), min(m.detector.Clearance, Unsure)
 	m.drawBackoff()
+	m.yieldToHolder()
+	m.role, m.visit = contending, visit{}
 	m.host.Notify(Event{Kind: Released, Start: m.now, End: m.now, Peer: m.hold.link.peer})
 }

@@ -145,6 +145,15 @@ func (m *MAC) closeVisit() {
 	}
 }
 
+// yieldToHolder lengthens the backoff after a visit. A holder that has filled its reservation will want the next, and the
+// guest's few packets, TCP's acknowledgements for instance, go with that for nothing.
+func (m *MAC) yieldToHolder() {
+	v, l := &m.visit, m.hold.link
+	if v.askedAt > v.end-m.cfg.Fragment/2 && m.hold.guest && m.outbox.fits(l, l.rate.last, m.shortSamples()) {
+		m.backoff.slots += int64(m.cfg.Window)
+	}
+}
+
 // guestWake returns when stepGuest has work to do.
 func (m *MAC) guestWake() int64 {
 	r, v := &m.hold, &m.visit

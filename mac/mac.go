@@ -246,8 +246,8 @@ func (m *MAC) Carrier(now int64, busy bool, edge int64) {
 	m.setNow(now)
 	if busy && !m.medium.busy {
 		m.carrierBegan()
-		m.excuseBlindness()
 	}
+	m.excuseBlindness() // a short frame may be over by the time that it is recognised
 	m.medium.carrier(busy, edge)
 }
 

@@ -49,7 +49,7 @@ func (m *MAC) offeredStage() int64 {
 func (m *MAC) Shares(now int64) bool {
 	s := &m.hold.sections
 	if m.role != holding || s.stage == 0 {
-		return m.role == guest
+		return m.role == guest || m.role == awaitingAck && s.stage > 0 // the leakage outlasts the last frame
 	}
 	into := now - s.begin(now)
 	return into >= s.stage-min(replySlack+m.cfg.Step, s.stage/2) && into < s.length
@@ -75,7 +75,7 @@ func (m *MAC) Overhears(at int64) bool {
 	return into >= s.stage-replySlack && into < s.length
 }
 
-// excuseBlindness takes a frame that begins while the holder sends. If the holder is clear up to then, it may go on
+// excuseBlindness takes a frame that comes while the holder sends. If the holder is clear up to then, it may go on
 // without evidence until the end of the next stage, or of the next gap. An alarm still stops it.
 func (m *MAC) excuseBlindness() {
 	r := &m.hold

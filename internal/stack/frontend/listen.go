@@ -54,11 +54,7 @@ type handler struct{ *FrontEnd }
 
 func (h handler) Header(header phy.Header) {
 	h.inFrame, h.headerEnd = true, header.End
-	end := header.End
-	if h.shared { // a verdict that falls due cannot wait for the next frame's header
-		end += SettleLag
-	}
-	h.Mark(Neighbour, header.Start, end)
+	h.Mark(Neighbour, header.Start, header.End)
 }
 
 func (h handler) Wants(header phy.Header, head []byte) bool { return h.frames.Wants(header, head) }

@@ -272,6 +272,13 @@ func (s *Stream) Next(limit int64) (b Block, ok bool) {
 	}
 	b = s.at(s.settled)
 	b.End = min(b.End, limit)
+	if ripe := s.end - SettleLag; s.shared && b.End > ripe && (b.Label == sensing.Own || b.Label == sensing.Quiet) {
+		if b.Start < ripe {
+			b.End = ripe
+		} else { // a verdict is due, and these samples may hold a frame of the peer's that is not yet known
+			b.Label = sensing.Skipped
+		}
+	}
 	if b.Label == sensing.Quiet || b.Label == sensing.Own || b.Clipped != sensing.Unsensed {
 		b.End = min(b.End, (b.Start/s.block+1)*s.block)
 		b.IQ = s.samples(b.Start, b.End)
