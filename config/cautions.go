@@ -12,7 +12,7 @@ import (
 var cautions = []rule{
 	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, primaryIsHeardEverywhere, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
 	neighboursCanWarn, burstIsUsed, findingsAreRare, timeoutOutlastsHoldOff, radarIsRecognised, pilotIsSampled, microphoneIsOffCentre, narrowPrimaryIsNoSpur, noticesAreLost, socketIsUsed,
-	hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
+	twoWayIsBlind, twoWayIsUsed, hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, flowsAreUsed, patternHasRate, linkDopplerIsUsed, primaryDopplerIsUsed, windowFitsSenders,
 	leakageIsCancelled, statedFloorIsTrue, floorIsLearntInSilence, noiseIsHeardFirst, linksAreAudible,

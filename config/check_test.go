@@ -27,6 +27,8 @@ const hardware = "radio.driver=soapy radio.frequency=915M radio.tx_gain=10 sensi
 type violation struct{ sets, key string }
 
 var refused = []violation{
+	{"mac.two_way=true mac.clearance=false", "mac.two_way"},
+	{"mac.two_way=true sensing.detector=fragment", "mac.two_way"},
 	{"mac.holdoff=50ms mac.clearance=false", "mac.clearance"},
 	{"mac.gap=1ms", "mac.gap"},
 	{"sensing.statistics=radar", "sensing.statistics"},
@@ -85,6 +87,10 @@ var warned = []violation{
 	{"mac.notices=true mac.burst=30ms", "mac.burst"},
 	{"mac.notices=true mac.evacuation=21ms", "mac.evacuation"},
 	{"mac.burst=10ms", "mac.burst"},
+	{"mac.two_way=true mac.mode=hd", "mac.two_way"},
+	{"mac.two_way=true mac.fragment=31ms", "mac.two_way"},
+	{"mac.two_way=true profile=field", "mac.two_way"},
+	{"mac.two_way=true primary.waveform=beacon", "mac.two_way"},
 	{"mac.notices=true mac.holdoff=3s", "mac.notice_timeout"},
 	{"mac.non_occupancy=30min", "mac.non_occupancy"},
 	{"sensing.statistics=pilot radio.sample_rate=5MHz", "sensing.pilot_offset"},

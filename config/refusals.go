@@ -14,7 +14,7 @@ var refusals = []rule{
 	fragmentWithinEvacuation, turnaroundOfOneSample, turnaroundInRealTime, writeAheadCoversTurnaround,
 	sifsCoversTurnaround, slotCoversTurnaround, difsAboveSIFS, fragmentHoldsBlock,
 	hdSensingWithinFragment, hdSensingAboveTurnaround, frameFits,
-	alarmBelowCap, doubtBelowCap, findingsHaveClearance, gapCoversSIFS, statisticsExist, policyExists, socketHasPath, gainWithinLimit,
+	alarmBelowCap, doubtBelowCap, findingsHaveClearance, twoWayHasClearance, gapCoversSIFS, statisticsExist, policyExists, socketHasPath, gainWithinLimit,
 	hardwareHasFrequency, hardwareHasGain, hardwareHasRealFloor,
 	peerIsAnother, udpHasAddress, portSuitsVirtualTime,
 	loopbackHoldsWriteAhead, offsetWithinBand, idleLastsASample, activeLastsASample, repliesArriveInTime, linksJoinNodes,

@@ -56,6 +56,10 @@ mutant "the time-out of a notice" "${failed}silent past the time-out" mac/notice
 mutant "the gap" "${failed}burst without a gap" mac/burst.go 'from+m.cfg.Burst' 'from+2*m.cfg.Burst'
 mutant "the pause" "${failed}frame while paused" mac/receive.go 'm.paused() || ' ''
 mutant "the check of a policy's plan" "${failed}nonsense from the policy" mac/policy.go ' || plan.Fragments > m.cfg.Fragments' ''
+mutant "the end of a holder's blindness" "$failed(radiated without clearance|while not clear)" \
+	mac/twoway.go 'r.blindUntil = next + r.sections.stage' 'r.blindUntil = next + r.sections.period + r.sections.stage'
+mutant "a guest's watch on its holder" "${failed}without its holder" mac/guest.go 'v.heardAt > v.sections.begin(m.now) && ' ''
+mutant "clearance to start at once" "${failed}(while not clear|over a carrier)" mac/latency.go 'case free && ' 'case '
 twice="${failed}delivered twice"
 mutant "the duplicate check, unicast" "$twice" mac/inbox.go 'case ahead >= seqCount/2:' 'case false:'
 mutant "the duplicate check, broadcast" "$twice" mac/inbox.go 'f.Retry && ahead >= seqCount-windowFrames' 'false'

@@ -27,7 +27,7 @@ func (n *node) attachAntenna() {
 func (a *antenna) pump() {
 	n := a.node
 	a.gate.Sensed(n.told.UpTo)
-	for c := range n.told.Clearance + 1 {
+	for c := range n.trusted() + 1 {
 		a.vouched[c] = n.told.UpTo
 	}
 	for _, f := range n.net.air {
@@ -51,7 +51,7 @@ func (a *antenna) Write(start int64, samples []complex64, _ bool) error {
 	if len(samples) > 0 {
 		n.must(start >= n.net.now, "the device got samples too late")
 		n.must(end <= n.told.UpTo+n.cfg.WriteAhead, "radiated past the write-ahead")
-		n.must(n.told.Clearance >= a.needs && end <= a.vouched[a.needs]+n.cfg.WriteAhead, "radiated without clearance")
+		n.must(n.trusted() >= a.needs && end <= a.vouched[a.needs]+n.cfg.WriteAhead, "radiated without clearance")
 	}
 	return nil
 }

@@ -48,9 +48,6 @@ func (m *MAC) stepContending() {
 	if arrived && m.takeArrival(free) {
 		return
 	}
-	if pending && m.medium.busy && !b.answers {
-		m.medium.othersAt = m.now
-	}
 	if !free || m.err != nil || !pending && !m.cfg.LowLatency {
 		b.freeze(m.now, slot)
 		return

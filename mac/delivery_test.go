@@ -210,3 +210,26 @@ func TestPeerIsUnreachableOnlyOnceThePatienceIsOver(t *testing.T) {
 		w.expect(2-want.Unreachable, want)
 	}
 }
+
+func TestAnAggregateHasItsLimits(t *testing.T) {
+	for name, c := range map[string]struct {
+		fragment           int64
+		limitBytes, frames int
+	}{
+		"of packets": {100_000, MaxPayloadBytes, 96 / MostAggregated},
+		"of bytes":   {100_000, 4 * SubframeBytes(5), 96 / 4},
+		"of airtime": {600 + 2*8*6*28, MaxPayloadBytes, 96 / 6},
+	} {
+		cfg := testConfig()
+		cfg.Fragment, cfg.Evacuation, cfg.AggregateBytes = c.fragment, 2*c.fragment, c.limitBytes
+		w := newNetwork(t, cfg, "AB")
+		saturate(w, 'B', 1)
+		a := w.node('A')
+		a.send('B', 96, 5)
+		if a.Queued() != 96 || a.Stored() != c.frames {
+			t.Errorf("the limit %s: %d packets in %d frames, want 96 in %d", name, a.Queued(), a.Stored(), c.frames)
+		}
+		w.drain()
+		w.expect(97, Drops{})
+	}
+}

@@ -27,6 +27,11 @@ var layouts = map[Kind]struct {
 		Frame{Kind: Data, Retry: true, Duration: 5, To: address('B'), From: address('A'), Session: 0x11223344, Seq: 0xabc, EtherType: 0x88b5, Payload: []byte("hi")},
 		"0808 0500 020000000042 020000000041 02fd11223344 c0ab aaaa03000000 88b5 6869",
 	},
+	Aggregate: {
+		Frame{Kind: Aggregate, Duration: 5, To: address('B'), From: address('A'), Session: 0x11223344, Seq: 0xabc, Payload: twoSubframes()},
+		"8800 0500 020000000042 020000000041 02fd11223344 c0ab e000" +
+			"020000000042 020000000041 0009 aaaa03000000 0800 68 00 020000000042 020000000041 000a aaaa03000000 88b5 6869",
+	},
 	Notice: {
 		Frame{Kind: Notice, To: Broadcast(), From: address('A'), Age: 100, Signal: sensing.Signal{Kind: sensing.Narrowband, Centre: -0.25, Width: 1.0 / 64}},
 		"e000 0000 ffffffffffff 020000000041 ffffffffffff 0000 7f02fd00 03 64 2000 0200",
@@ -39,6 +44,13 @@ var layouts = map[Kind]struct {
 		Frame{Kind: BlockAck, To: address('A'), From: address('B'), Session: 0x11223344, Epoch: 0x55667788, Seq: 0xabc, Bitmap: [32]byte{0: 2, 31: 0x80}},
 		"9400 0000 020000000041 020000000042 0400 c4ab 02" + strings.Repeat("00", 30) + "80 11223344 55667788",
 	},
+}
+
+func twoSubframes() []byte {
+	p := Packet{To: address('B'), From: address('A'), EtherType: 0x0800, Payload: []byte("h")}
+	b := appendSubframe(bytes.Repeat([]byte{0xff}, 64)[:0], p)
+	p.EtherType, p.Payload = 0x88b5, []byte("hi")
+	return appendSubframe(b, p)
 }
 
 func body(t *testing.T, kind Kind) []byte {
@@ -118,6 +130,8 @@ func TestParseRefusesOtherProtocols(t *testing.T) {
 		"beacon": {Data, 0, 0x80}, "plain ACK": {CTS, 0, 0xd4}, "to an access point": {Data, 1, 0x01},
 		"duration is an ID": {RTS, 3, 0x80}, "group sender": {RTS, 10, 0x03}, "real BSSID": {Data, 17, 0},
 		"802.11 fragment": {Data, 22, 0xc1}, "unicast with an age": {Data, 16, 0x06}, "no SNAP": {Data, 24, 0x42},
+		"plain QoS data": {Aggregate, 24, 0x60}, "subframe for another": {Aggregate, 31, 0x43}, "subframe from another": {Aggregate, 61, 0x43},
+		"subframe past the end": {Aggregate, 63, 0x0b}, "subframe under its header": {Aggregate, 39, 0x07}, "subframe without SNAP": {Aggregate, 40, 0x42},
 		"basic request": {BlockAckReq, 16, 0}, "short bitmap": {BlockAck, 18, 0xc0},
 	} {
 		b := body(t, c.kind)

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
+	"slices"
 	"testing"
 
 	"github.com/fdmacd/fdmacd/mac"
@@ -17,6 +18,10 @@ func withChecksum(body []byte) []byte {
 	return binary.LittleEndian.AppendUint32(bytes.Clone(body), crc32.ChecksumIEEE(body))
 }
 
+func subframe(payload string) []byte {
+	return slices.Concat(self[:], other[:], []byte{0, byte(8 + len(payload)), 0xaa, 0xaa, 3, 0, 0, 0, 0x88, 0xb5}, []byte(payload))
+}
+
 // seedBodies returns a frame of each kind, without its check sequence.
 func seedBodies() (bodies [][]byte) {
 	for _, f := range []mac.Frame{
@@ -25,6 +30,7 @@ func seedBodies() (bodies [][]byte) {
 		{Kind: mac.Data, To: self, From: other, Session: 7, Seq: 4095, Retry: true, Payload: []byte("early")},
 		{Kind: mac.Data, To: mac.Broadcast(), From: other, Session: 8, Payload: []byte("all")},
 		{Kind: mac.Data, To: mac.Broadcast(), From: other, Session: 9, Retry: true, Age: 60, Payload: []byte("again")},
+		{Kind: mac.Aggregate, To: self, From: other, Session: 7, Seq: 1, Payload: slices.Concat(subframe("odd"), []byte{0, 0, 0}, subframe(""))},
 		{Kind: mac.BlockAckReq, To: self, From: other, Session: 7, Seq: 4094},
 		{Kind: mac.BlockAck, To: self, From: other, Session: 7, Epoch: 9, Bitmap: [32]byte{0xfe}},
 		{Kind: mac.CFEnd, To: mac.Broadcast(), From: other},
@@ -96,6 +102,7 @@ func FuzzBusyMAC(f *testing.F) {
 			Address: self, Seed: 1, Step: step, Turnaround: 200, WriteAhead: 400, Slot: 200, SIFS: 300, DIFS: 700,
 			Window: 4, Stages: 2, Fragment: 2000, Fragments: 2, HalfDuplexSensing: 500, Training: 500, Evacuation: 4000,
 			Clearance: true, HoldOff: 1000, NonOccupancy: 50000, NoticeTimeout: 10000, Retries: 3, Peers: 2, PayloadBytes: 64,
+			TwoWay: true, LowLatency: true, AggregateBytes: 128,
 			Airtime: func(_ mac.Kind, _ mac.Rate, frameBytes int) int64 { return int64(100 + frameBytes) },
 		}, host)
 		if err != nil {
@@ -117,6 +124,7 @@ func FuzzBusyMAC(f *testing.F) {
 			}
 		}
 
+		m.SetSharing(400, true)
 		m.SetMode(mac.Mode(mode) % (mac.Silent + 1))
 		for i := 0; len(script) > 0 || i < int(clearSteps)+100; i++ {
 			var heard []byte

@@ -131,6 +131,9 @@ func (m *MAC) scheduleVerdict() {
 
 func (m *MAC) stepHolding() {
 	r := &m.hold
+	if r.blindUntil != 0 && m.mustStop() {
+		m.cut()
+	}
 	for {
 		m.fill()
 		if m.now < r.verdictAt {
@@ -189,9 +192,12 @@ func (m *MAC) resume(at int64) {
 func (m *MAC) finish() {
 	r := &m.hold
 	m.endBurst(r.next)
-	if r.phase != closed || r.link.broadcast() {
+	switch {
+	case r.short && r.phase != closed: // a collision has most likely cut it, so it counts as unanswered
+		m.role, m.deadline = awaitingAck, r.end+m.timing.closing
+	case r.phase != closed || r.link.broadcast():
 		m.release()
-		return
+	default:
+		m.role, m.deadline = awaitingAck, r.closeAt+m.cfg.SIFS+m.timing.ack+m.replySlack()
 	}
-	m.role, m.deadline = awaitingAck, r.closeAt+m.cfg.SIFS+m.timing.ack+m.replySlack()
 }

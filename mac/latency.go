@@ -11,13 +11,14 @@ package mac
 // takeArrival deals with the first packet of a node that had none, and reports whether that starts an attempt.
 // free says that nothing but the backoff and DIFS holds the node back.
 func (m *MAC) takeArrival(free bool) (started bool) {
+	b, difsEnd := &m.backoff, m.medium.idleAt(m.cfg.Address)+m.cfg.DIFS
 	switch {
-	case m.backoff.left(m.now, m.cfg.Slot) > 0:
-	case free && m.medium.idleAt(m.cfg.Address)+m.cfg.DIFS <= m.earliest():
+	case b.left(m.now, m.cfg.Slot) > 0:
+	case free && difsEnd <= m.earliest():
 		m.becomeRequester(m.earliest())
 		return true
-	case m.medium.addressed:
-		m.backoff.answers, m.backoff.running = true, false
+	case m.medium.addressed && difsEnd > m.earliest():
+		b.slots, b.running, b.answers = 0, false, true
 	default: // others may have been waiting too
 		m.drawBackoff()
 	}

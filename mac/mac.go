@@ -247,6 +247,9 @@ func (m *MAC) Carrier(now int64, busy bool, edge int64) {
 	if busy && !m.medium.busy {
 		m.carrierBegan()
 	}
+	if b := &m.backoff; !busy && m.medium.busy && m.role == contending && !b.unneeded && !b.answers {
+		m.medium.othersAt = now
+	}
 	m.excuseBlindness() // a short frame may be over by the time that it is recognised
 	m.medium.carrier(busy, edge)
 }
@@ -292,7 +295,7 @@ func (m *MAC) Advance(now int64) {
 
 // Wake returns the time of the next Advance that will have work to do if nothing
 // is reported meanwhile, or math.MaxInt64. It assumes that sensing keeps up.
-func (m *MAC) Wake() int64 { return min(m.roleWake(), m.silenceWake(), m.noticeWake()) }
+func (m *MAC) Wake() int64 { return min(m.roleWake(), m.silenceWake(), m.noticeWake(), m.blindWake()) }
 
 func (m *MAC) roleWake() int64 {
 	switch {

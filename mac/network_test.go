@@ -22,7 +22,7 @@ func testConfig() Config {
 		Fragment: 2000, Fragments: 3, HalfDuplexSensing: 600, Training: 800, Evacuation: 4000, Clearance: true,
 		Rate: 6, Retries: 3, Peers: 4,
 		Airtime: func(kind Kind, rate Rate, frameBytes int) int64 {
-			if kind != Data {
+			if !kind.CarriesData() {
 				return 200
 			}
 			return int64(frameBytes-DataOverheadBytes) * 48 / int64(rate)
@@ -82,6 +82,8 @@ type node struct {
 	limit   Clearance    // the best that the script lets the detector say
 	signal  sensing.Kind // what it has found
 	duty    duty
+	sharing sharing
+	plain   bool // it knows no aggregates, like the first release
 	policy  hostilePolicy
 	muted   bool // by a pause, or by nonsense from its policy
 	stalled bool
@@ -129,10 +131,15 @@ func (n *node) boot() {
 	cfg := n.net.cfg
 	cfg.Address, cfg.Seed = address(n.name), cfg.Seed+uint64(n.net.now)
 	cfg.Policy, n.policy, n.muted = &n.policy, hostilePolicy{random: rand.New(rand.NewPCG(cfg.Seed, 1))}, false
+	if n.plain {
+		cfg.AggregateBytes = 0
+	}
 	var err error
 	if n.MAC, err = New(cfg, n); err != nil {
 		n.net.t.Fatal(err)
 	}
+	n.SetSharing(testStage, true)
+	n.sharing = sharing{takes: map[Address]bool{}}
 	n.inherited = n.Cut()
 	n.unsettled, n.abandoned, n.duty = 0, 0, duty{told: map[Address]int64{}}
 	n.doubted, n.carrier, n.news = n.net.now, false, true
@@ -197,6 +204,8 @@ func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 	switch reply := f.Kind == BlockAck || f.Kind == CTS && f.To != n.cfg.Address; {
 	case f.Kind == Notice:
 		needs, label = Busy, n.checkNotice(f)
+	case n.role == guest:
+		n.checkGuest(f, start, end)
 	case reply:
 		n.must(!w.cfg.Clearance || n.told.Clearance != Busy, "reply while busy")
 	case f.Kind == RTS || f.Kind == CTS || f.To == n.cfg.Address:
@@ -208,11 +217,12 @@ func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 		n.must(start >= n.permitted[0] && end <= n.permitted[1], "half-duplex frame outside a permitted fragment")
 	default:
 		needs = Clear
-		n.must(n.told.Clearance == Clear, "frame while not clear")
+		n.must(n.trusted() == Clear, "frame while not clear")
 		n.must(start < n.horizon(), "frame starts past the horizon")
 	}
-	if f.Kind == Data {
-		label = fmt.Sprintf("data#%d", f.Seq)
+	if f.Kind.CarriesData() {
+		label = fmt.Sprintf("%v#%d", f.Kind, f.Seq)
+		n.must(f.Kind == Data || n.sharing.takes[f.To], "aggregate for a peer that takes none")
 	}
 	w.air = append(w.air, &flight{from: n, bytes: f.Append(nil), label: label, start: start, end: end, needs: needs})
 	n.planned = end
@@ -238,7 +248,7 @@ func (n *node) Cut() int64 {
 	for _, f := range n.net.air {
 		if f.from == n && f.end > n.handed {
 			n.logf("cuts %s at %d", f.label, max(f.start, n.handed))
-			f.end, f.cut = n.handed, f.cut || Kind(f.bytes[0]) != Data || f.end-n.handed > n.net.spare
+			f.end, f.cut = n.handed, f.cut || !Kind(f.bytes[0]).CarriesData() || f.end-n.handed > n.net.spare
 		}
 	}
 	n.net.air = slices.DeleteFunc(n.net.air, func(f *flight) bool { return f.end <= f.start })
@@ -274,6 +284,9 @@ func (n *node) Notify(e Event) {
 	case Awaiting:
 		n.awaited = e
 	case Reserved:
+		if n.hold.short {
+			n.checkShort(e)
+		}
 		n.halfDuplexHold, n.permitted = e.HalfDuplex, [2]int64{}
 		if !n.cfg.Clearance {
 			n.assumed, n.told.Clearance = e.Start+n.cfg.Fragment, Clear
@@ -359,12 +372,13 @@ func (n *node) step(ended []*flight) {
 	alarm := s.Clearance == Busy && n.told.Clearance != Busy
 	n.duty.sense(now, &n.cfg, n.told, s)
 	n.told = s
+	n.senseSharing(carrier || n.carrier)
 	if due {
-		n.Sense(now, s)
 		if carrier != n.carrier {
 			n.carrier = carrier
 			n.Carrier(now, carrier, now)
 		}
+		n.Sense(now, s)
 		for _, f := range ended {
 			n.hear(f)
 		}
@@ -383,14 +397,18 @@ func (n *node) hear(f *flight) {
 		return
 	}
 	for _, g := range n.net.air {
-		if g != f && (g.from == n || n.hears(g)) && g.start < f.end && f.start < g.end {
+		if g != f && (g.from == n && !n.Shares(f.end-1) || n.hears(g)) && g.start < f.end && f.start < g.end {
 			return
 		}
 	}
 	var frame Frame
 	n.must(frame.Parse(f.bytes) == nil, "frame does not parse")
+	if n.plain && frame.Kind == Aggregate {
+		return
+	}
+	n.hearSharing(&frame, f.end)
 	n.receive(&frame, f.end)
-	if n.net.echo && frame.Kind == Data && !frame.To.IsGroup() {
+	if n.net.echo && frame.Kind.CarriesData() && !frame.To.IsGroup() {
 		n.Receive(n.net.now, &frame, Reception{End: f.end, SNRdB: 30})
 	}
 }

@@ -98,7 +98,7 @@ func (n *node) checkFrame(f *Frame, start, end int64) {
 	d := &n.duty
 	n.must(!d.found, "frame during a hold-off or a non-occupancy")
 	n.must(n.net.now >= d.toldUntil(), "frame against a neighbour's notice")
-	if f.Kind != Data || f.To == n.cfg.Address || n.halfDuplexHold || n.cfg.Gap == 0 {
+	if !f.Kind.CarriesData() || f.To == n.cfg.Address || n.halfDuplexHold || n.role == guest || n.cfg.Gap == 0 {
 		return
 	}
 	if start != n.planned {

@@ -69,6 +69,13 @@ func (s *script) do(verb string, args []string) {
 			s.cfg.HoldOff, s.cfg.NonOccupancy, s.cfg.NoticeTimeout = 3000, 30000, 15000
 			s.cfg.Gap, s.cfg.Burst, s.cfg.Evacuation = 1200, 1600, 8000
 		}
+		s.cfg.LowLatency = slices.Contains(args, "low-latency")
+		if slices.Contains(args, "aggregation") {
+			s.cfg.AggregateBytes = MaxPayloadBytes
+		}
+		if s.cfg.TwoWay = slices.Contains(args, "two-way"); s.cfg.TwoWay {
+			s.cfg.Fragment, s.cfg.Fragments, s.cfg.Evacuation = 4000, 2, 8000
+		}
 		s.network = newNetwork(s.t, s.cfg, args[0])
 		s.lazy, s.lose = lazy, s.takeLoss
 		for _, n := range s.nodes {
@@ -91,7 +98,7 @@ func (s *script) do(verb string, args []string) {
 func (s *script) doAt(n *node, verb string, args []string) {
 	switch verb {
 	case "send":
-		n.send(args[0][0], s.number(args[1]), 100)
+		n.send(args[0][0], s.number(args[1]), s.number(append(args, "100")[2]))
 	case "backoff":
 		n.backoff.slots = int64(s.number(args[0]))
 	case "busy":
@@ -107,11 +114,16 @@ func (s *script) doAt(n *node, verb string, args []string) {
 		n.stalled, n.doubted = false, s.now
 	case "mode":
 		n.SetMode(map[string]Mode{"fd": FullDuplex, "training": Train, "silent": Silent}[args[0]])
+	case "pause":
+		n.setLimit(Paused)
+	case "resume":
+		n.setLimit(NoLimit)
 	case "stall":
 		n.stalled = true
 	case "gap":
 		n.gap()
-	case "restart":
+	case "restart", "downgrade":
+		n.plain = verb == "downgrade"
 		n.boot()
 	case "state":
 		n.logf("is %v, %d slots left", n.State(), n.backoff.slots)

@@ -73,6 +73,13 @@ func drawConfig(t *rapid.T) Config {
 	if rapid.Bool().Draw(t, "gaps") {
 		c.Gap, c.Burst = c.SIFS+between("gap less SIFS", 0, 1000), between("burst", 1, 4000)
 	}
+	c.LowLatency = rapid.Bool().Draw(t, "low latency")
+	if rapid.Bool().Draw(t, "aggregation") {
+		c.AggregateBytes = int(between("aggregate bytes", 60, 3*largestBytes))
+	}
+	if c.TwoWay = c.Clearance && rapid.Bool().Draw(t, "two-way"); c.TwoWay { // a guest needs room
+		c.Fragment, c.Burst, c.Evacuation = c.Fragment+2000, c.Burst+2000, c.Evacuation+5000
+	}
 	return c
 }
 
@@ -80,7 +87,7 @@ func drawNetwork(t *rapid.T) *network {
 	w := newNetwork(t, drawConfig(t), "ABCD"[:rapid.IntRange(2, 4).Draw(t, "nodes")])
 	for i, n := range w.nodes {
 		n.attachAntenna()
-		n.SetMode(duplex(rapid.Bool().Draw(t, "half duplex")))
+		n.SetMode(duplex(rapid.IntRange(0, 2).Draw(t, "half duplex if 2") == 2))
 		for _, peer := range w.nodes[:i] {
 			w.hidden[[2]byte{peer.name, n.name}] = rapid.IntRange(0, 4).Draw(t, "hidden if 4") == 4
 		}
@@ -106,7 +113,7 @@ type trouble struct {
 func troubles(w *network) *rapid.Generator[trouble] {
 	names := strings.Split("ABCD"[:len(w.nodes)], "")
 	what := rapid.SampledFrom([]string{
-		"send", "recover", "primary", "send", "recover", "gap", "stall", "recover",
+		"send", "recover", "primary", "exchange", "send", "downgrade", "recover", "gap", "stall", "recover",
 		"mode", "unsure", "restart", "freeze", "primary for all", "recover all",
 		"find", "find for all", "forge", "forge",
 		"hostile policy", "hostile policy", "nonsense", "pause", "finish", "resume", "resume", "reconfigure",
@@ -118,7 +125,7 @@ func troubles(w *network) *rapid.Generator[trouble] {
 	return rapid.Custom(func(t *rapid.T) trouble {
 		e := trouble{What: what.Draw(t, "what"), Node: from.Draw(t, "node"), ThenSamples: 100 * hundreds.Draw(t, "then")}
 		switch e.What {
-		case "send":
+		case "send", "exchange":
 			e.To, e.Packets, e.Bytes = to.Draw(t, "to"), packets.Draw(t, "packets"), bytes.Draw(t, "bytes")
 		case "find", "find for all":
 			e.Signal = kinds.Draw(t, "signal")
@@ -139,13 +146,16 @@ func (w *network) suffer(e trouble) {
 	n := w.node(e.Node[0])
 	n.logf("%s", e.What)
 	switch e.What {
-	case "send":
+	case "send", "exchange":
 		to := e.To[0]
 		if to == n.name {
 			to = w.nodes[(slices.Index(w.nodes, n)+1)%len(w.nodes)].name
 		}
 		n.send(to, e.Packets, e.Bytes)
 		n.startNearWrap()
+		if e.What == "exchange" && to != '*' {
+			w.node(to).send(n.name, e.Packets, e.Bytes)
+		}
 	case "primary":
 		n.detect(Busy)
 	case "primary for all":
@@ -177,7 +187,8 @@ func (w *network) suffer(e trouble) {
 	case "mode":
 		n.SetMode(e.Mode)
 		n.news = true
-	case "restart":
+	case "restart", "downgrade":
+		n.plain = e.What == "downgrade"
 		n.restart()
 	case "hostile policy", "nonsense":
 		n.policy.hostile, n.policy.nonsense = true, e.What == "nonsense"
@@ -227,7 +238,7 @@ func (n *node) restart() {
 	n.forgotten += n.givenUp()
 	for i := range n.outbox.links {
 		if l := &n.outbox.links[i]; !l.broadcast() {
-			n.forgotten += uint64(l.queue.length + seqDistance(l.first, l.next))
+			n.forgotten += uint64(l.packets)
 		}
 	}
 	mode := n.mode

@@ -36,10 +36,12 @@ func (m *MAC) canShare() bool {
 	return m.cfg.TwoWay && m.cancels && (m.mode == FullDuplex || m.mode == Train)
 }
 
-// offeredStage returns that of the next request, or 0 if the guest would gain too little to pay for its acknowledgement.
+// offeredStage returns that of the next request. It is 0 if the guest would gain too little to pay for its acknowledgement,
+// or if the deadline could be missed: a primary user that comes too late for one stage is found in the next, and the
+// guest goes on for a write-ahead after the holder's.
 func (m *MAC) offeredStage() int64 {
-	stage := max(m.stage, m.cfg.Turnaround+2*m.timing.unit)
-	if !m.canShare() || m.stage == 0 || 4*stage > 3*m.newSections(0, 0).length {
+	stage, s := max(m.stage, m.cfg.Turnaround+2*m.timing.unit), m.newSections(0, 0)
+	if !m.canShare() || m.stage == 0 || 4*stage > 3*s.length || s.period+stage+2*m.cfg.WriteAhead > m.cfg.Evacuation {
 		return 0
 	}
 	return stage
@@ -91,6 +93,14 @@ func (m *MAC) excuseBlindness() {
 
 // blind reports whether the holder lacks evidence only because its guest is sending.
 func (m *MAC) blind() bool { return m.sensing.Clearance == Unsure && m.now < m.hold.blindUntil }
+
+// blindWake returns when that excuse ends, or never.
+func (m *MAC) blindWake() int64 {
+	if m.role == holding && m.blind() {
+		return m.hold.blindUntil
+	}
+	return never
+}
 
 // awaitGuest puts off the end of the wait for an acknowledgement, which comes after what the guest had handed to its radio.
 func (m *MAC) awaitGuest() {

@@ -83,7 +83,8 @@ func TestTsharkDissectsEveryKindOfFrame(t *testing.T) {
 	tshark := testrig.Program(t, "tshark", "tshark")
 	t.Chdir(t.TempDir())
 	kinds := map[string]bool{}
-	for _, traffic := range []string{"", "--set port.rate=100 --set port.peer=broadcast", "--set profile=field"} {
+	for _, traffic := range []string{"", "--set port.rate=100 --set port.peer=broadcast", "--set profile=field",
+		"--set mac.two_way=true --set channel.flows=0-1", "--set port.size=67"} {
 		resultOf(t, "sim --pcap c --set radio.frequency=2.412GHz "+lively+traffic)
 		out, err := exec.CommandContext(t.Context(), tshark, strings.Fields(`-n -r c -o wlan.check_checksum:TRUE -T fields
 			-e wlan.fc.type_subtype -e wlan.fcs.status -e radiotap.channel.freq -e _ws.malformed`)...).Output()
@@ -97,7 +98,7 @@ func TestTsharkDissectsEveryKindOfFrame(t *testing.T) {
 			}
 		}
 	}
-	if got, want := slices.Sorted(maps.Keys(kinds)), strings.Fields("0x000e 0x0018 0x0019 0x001b 0x001c 0x001e 0x0020"); !slices.Equal(got, want) {
+	if got, want := slices.Sorted(maps.Keys(kinds)), strings.Fields("0x000e 0x0018 0x0019 0x001b 0x001c 0x001e 0x0020 0x0028"); !slices.Equal(got, want) {
 		t.Errorf("kinds %v, want %v", got, want)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 // A link that is listed at the usual level gives each node an ear of its own, and must change nothing else.
@@ -17,6 +18,33 @@ func TestAnEarEachHearsWhatOneForAllDoes(t *testing.T) {
 	shared, each := simulate(t, opt, sets), simulate(t, opt, sets+" channel.links=0-1=30dB")
 	within(t, "Mb/s", each.GoodputBps/1e6, shared.GoodputBps/1e6, 0.03)
 	within(t, "median delay, ms", 1e3*each.Primary.EvacuationS.P50, 1e3*shared.Primary.EvacuationS.P50, 0.1)
+}
+
+func onSamples(t *testing.T, duration time.Duration, sets string) *summary.Result {
+	t.Helper()
+	n, err := network.New(settings(t, sets), network.Options{Duration: duration, Seed: 1, Log: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := n.Run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestEnginesAgreeOnTwoWayAndAggregates(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long simulation")
+	}
+	for _, sets := range []string{"mac.two_way=true channel.flows=0-1", "port.size=64"} {
+		t.Run(sets, func(t *testing.T) {
+			t.Parallel()
+			const duration = 4 * time.Second
+			sets += " primary.enabled=false"
+			within(t, "Mb/s", simulate(t, Options{Duration: duration, Seed: 1}, sets).GoodputBps/1e6, onSamples(t, duration, sets).GoodputBps/1e6, 0.05)
+		})
+	}
 }
 
 func TestEnginesAgreeOnLinksAndFlows(t *testing.T) {
@@ -36,14 +64,7 @@ func TestEnginesAgreeOnLinksAndFlows(t *testing.T) {
 			t.Parallel()
 			const duration = 8 * time.Second
 			events := simulate(t, Options{Duration: 10 * duration, Seed: 1}, sets+common)
-			n, err := network.New(settings(t, sets+common), network.Options{Duration: duration, Seed: 1, Log: slog.New(slog.DiscardHandler)})
-			if err != nil {
-				t.Fatal(err)
-			}
-			samples, err := n.Run(t.Context())
-			if err != nil {
-				t.Fatal(err)
-			}
+			samples := onSamples(t, duration, sets+common)
 			within(t, "Mb/s", events.GoodputBps/1e6, samples.GoodputBps/1e6, 0.15)
 			// The event engine loses every frame under the sensitivity, at which the modem loses one in ten.
 			// On a fading link that costs more repeats, and each holds up the packets behind it.

@@ -32,7 +32,7 @@ func TestVariantsCarryData(t *testing.T) {
 		"slow radio":               {"radio.turnaround=2.5ms radio.write_ahead=8ms", 8},
 		"fast radio":               {"radio.turnaround=10us radio.write_ahead=10us", 13.5},
 		"clipping link":            {"channel.snr=60dB", 1},
-		"small packets":            {"port.size=16", 0.3},
+		"small packets":            {"port.size=16", 3},
 		"wide channel":             {"radio.sample_rate=20MHz", 25},
 		"field, half duplex":       {"profile=field mac.mode=hd", 7},
 		"field, slow radio":        {"profile=field radio.turnaround=3ms radio.write_ahead=6ms", 6},
@@ -68,7 +68,10 @@ func TestStepsAllocateNothing(t *testing.T) {
 	for name, c := range map[string]struct {
 		sets  string
 		steps int
-	}{"testbed": {"", 1000}, "half duplex": {"mac.mode=hd", 1000}, "paper": {"profile=paper", 150_000}, "field": {field + " mac.holdoff=5ms", 3000}} {
+	}{
+		"testbed": {"", 1000}, "half duplex": {"mac.mode=hd", 1000}, "paper": {"profile=paper", 150_000}, "field": {field + " mac.holdoff=5ms", 3000},
+		"two-way, small packets": {twoWay + " port.size=64 channel.flows=0-1,2-3=50", 3000},
+	} {
 		t.Run(name, func(t *testing.T) {
 			n := build(t, Options{Seed: 1}, c.sets, busyPrimary)
 			buf := make([]complex64, n.step)

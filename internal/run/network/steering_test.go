@@ -46,10 +46,10 @@ func randomCommand(random *rand.Rand) script.Command {
 		"sensing.design_snr": {"-10", "-12", "-8"}, "mac.holdoff": {"0s", "10ms", "50ms"},
 		"port.rate": {"", "", "200", "5000"}, "port.size": {"64", "700", "1500"}, "port.pattern": {"constant", "poisson"},
 		"primary.snr": {"-6", "0", "20"}, "channel.snr": {"25", "30", "35"}, "channel.links": {"", "0-1=27dB", "pu>1=3dB"}, "channel.leakage": {"42", "45"},
-		"radio.sample_rate": {"2MHz"},
+		"radio.sample_rate": {"2MHz"}, "mac.two_way": {"true", "false"}, "mac.low_latency": {"true", "false"},
 	}
 	keys := strings.Fields("radio.tx_gain channel.tx_power phy.rate mac.fragment mac.fragments mac.window mac.mode sensing.design_snr mac.holdoff " +
-		"port.rate port.size port.pattern primary.snr channel.snr channel.links channel.leakage radio.sample_rate")
+		"port.rate port.size port.pattern primary.snr channel.snr channel.links channel.leakage radio.sample_rate mac.two_way mac.low_latency")
 	c := script.Command{Do: []script.Verb{script.Pause, script.Resume, script.Resume, script.Resume, script.Resume, "", "", "", "", "", "", ""}[random.IntN(12)]}
 	for range 1 + random.IntN(3) {
 		key := keys[random.IntN(len(keys))]

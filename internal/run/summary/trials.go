@@ -117,7 +117,7 @@ func subtractMAC(c, earlier *mac.Counters) {
 	fields := func(c *mac.Counters) []*uint64 {
 		d := &c.Dropped
 		list := []*uint64{
-			&c.Attempts, &c.Reservations, &c.MissedCTS, &c.ShortBursts, &c.MissedShortBursts,
+			&c.Attempts, &c.Reservations, &c.MissedCTS, &c.MissedShortBursts,
 			&c.Sent, &c.Resent, &c.FullDuplexSamples, &c.HalfDuplexSamples, &c.TwoWaySamples, &c.Alarms, &c.LateEvacuations,
 			&c.NoticesSent, &c.NoticesHeard, &d.Unreachable, &d.Retries, &d.PeerRestart, &d.TooLong, &d.Broadcast, &d.Orphaned,
 		}

@@ -86,16 +86,20 @@ var table = []section{
 			func(v view) float64 { return float64(v.node.MAC.Attempts) }),
 		perNode(counter, "mac_reservations_total", "Attempts that led to fragments.",
 			func(v view) float64 { return float64(v.node.MAC.Reservations) }),
-		perNodeBy(counter, "mac_missed_replies_total", "Replies that did not come. A collision shows as a missed CTS.", "reply", []part{
+		perNode(counter, "mac_short_bursts_total", "Reservations that had no RTS and CTS.",
+			func(v view) float64 { return float64(v.node.MAC.ShortBursts) }),
+		perNodeBy(counter, "mac_missed_replies_total", "Replies that did not come. A collision shows as a missed CTS, or after a short burst as a missed acknowledgement.", "reply", []part{
 			{"cts", func(v view) float64 { return float64(v.node.MAC.MissedCTS) }},
 			{"ack", func(v view) float64 { return float64(v.node.MAC.MissedAcks) }},
 		}),
 		perNode(counter, "mac_late_replies_total", "Requests that were decoded too late to answer.",
 			func(v view) float64 { return float64(v.node.MAC.LateReplies) }),
-		perNodeBy(counter, "data_airtime_seconds_total", "Airtime of data frames, in full and in half duplex.", "mode", []part{
+		perNodeBy(counter, "data_airtime_seconds_total", "Airtime of data frames in the node's own reservations, in full and in half duplex.", "mode", []part{
 			{"fd", func(v view) float64 { return v.seconds(v.node.MAC.FullDuplexSamples) }},
 			{"hd", func(v view) float64 { return v.seconds(v.node.MAC.HalfDuplexSamples) }},
 		}),
+		perNode(counter, "two_way_airtime_seconds_total", "Airtime of the data frames that the node has sent in its peers' reservations.",
+			func(v view) float64 { return v.seconds(v.node.MAC.TwoWaySamples) }),
 		perNode(counter, "data_frames_sent_total", "Data frames begun, repeats included.",
 			func(v view) float64 { return float64(v.node.MAC.Sent) }),
 		perNode(counter, "data_frames_resent_total", "Data frames that were repeats.",

@@ -23,5 +23,8 @@ func Ignored(c *config.Config) (warnings []config.Problem) {
 	if c.MAC.Policy.Name() != config.PolicyStandard {
 		warnings = append(warnings, config.Problem{Key: "mac.policy", Value: string(c.MAC.Policy), Cause: "ignored: the analysis is of the standard policy"})
 	}
+	if c.MAC.TwoWay {
+		warnings = append(warnings, config.Problem{Key: "mac.two_way", Value: "true", Cause: "ignored: in the analysis data flows one way at a time"})
+	}
 	return warnings
 }
