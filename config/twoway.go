@@ -27,7 +27,7 @@ func twoWayIsUsed(p plan) *finding {
 	case !p.MAC.TwoWay:
 		return nil
 	case p.MAC.Mode == ModeHD:
-		return blame("mac.two_way", "ignored, because mac.mode is hd").try("mac.mode", string(ModeFD))
+		return blame("mac.two_way", "ignored, because mac.mode is hd").try("mac.mode", string(ModeFD)).try("mac.two_way", "false")
 	case excess > 0:
 		return blame("mac.two_way", "reservations will stay one-way, because %s, a one-way stage and two write-aheads take %v more than mac.evacuation", key, p.atLeast(excess)).
 			tryTime(key, p.atMost(period/2)).try("mac.two_way", "false")

@@ -116,38 +116,51 @@ func (p *pool) join(h handle, packet Packet, limitBytes int) bool {
 	return true
 }
 
-// learnAggregation takes a peer's acknowledgement, and sets how long the next frames for it may grow. They
-// must fit half of the shortest burst of any mode, so that none is too long where its packets were not.
+// learnAggregation takes a peer's acknowledgement, and sets how long the next frames for it may grow: to half of the shortest
+// burst of any mode. A peer that takes none may have restarted as an older release, and cannot be sent those that it has missed.
 func (o *outbox) learnAggregation(l *link, ack *Frame) {
 	c := o.cfg
-	if ack.Duration&takesAggregates == 0 {
-		if l.aggregates {
-			o.dropAggregates(l)
-		}
-		l.aggregates, l.aggregateBytes = false, 0
-		return
-	}
 	room := c.Fragment - c.HalfDuplexSensing
 	if c.Gap > 0 {
 		room = min(room, c.Burst)
 	}
-	l.aggregates, l.aggregateBytes = true, sort.Search(c.AggregateBytes, func(bytes int) bool {
-		return 2*c.Airtime(Aggregate, l.rate.last, aggregateOverheadBytes+bytes+1) > room
-	})
-}
-
-// dropAggregates gives up those for a peer that has restarted as a node which does not take them.
-func (o *outbox) dropAggregates(l *link) {
+	if ack.Duration&takesAggregates != 0 {
+		l.aggregateBytes = sort.Search(c.AggregateBytes, func(bytes int) bool {
+			return 2*c.Airtime(Aggregate, l.rate.last, aggregateOverheadBytes+bytes+1) > room
+		})
+		return
+	}
+	l.aggregateBytes = 0
 	for seq := l.first; seq != l.next; seq = seqAdd(seq, 1) {
 		if f := l.at(seq); f.fate == missing && o.pool.get(f.packet).kind == Aggregate {
 			o.settle(l, f, &o.counters.Dropped.PeerRestart)
 		}
 	}
-	for range l.queue.length {
-		if o.pool.get(l.queue.head).kind == Aggregate {
-			o.release(l, l.queue.pop(o.pool), &o.counters.Dropped.PeerRestart)
-		} else {
-			l.queue.push(o.pool, l.queue.pop(o.pool))
-		}
+}
+
+// split gives the first packet of the first parcel, which is an Aggregate, a frame of its own. It reports whether the pool had room.
+func (q *queue) split(p *pool) bool {
+	old, rest := q.head, p.get(q.head)
+	before := rest.frameBytes()
+	first, _ := rest.unpack()
+	first.Since = *p.since(old, 0)
+	h := p.put(parcel{first, Data})
+	if h == 0 {
+		return false
 	}
+	s := &p.slots[old]
+	s.length, s.packets = uint16(copy(p.get(old).Payload, rest.Payload)), s.packets-1
+	for i := range int(s.packets) {
+		*p.since(old, i) = *p.since(old, i+1)
+	}
+	q.head, p.slots[h].next, q.bytes = h, old, q.bytes-before+p.get(h).frameBytes()
+	if s.packets > 0 {
+		q.length, q.bytes = q.length+1, q.bytes+p.get(old).frameBytes()
+		return true
+	}
+	if p.slots[h].next = s.next; q.tail == old {
+		q.tail = h
+	}
+	p.release(old)
+	return true
 }

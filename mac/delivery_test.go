@@ -233,3 +233,35 @@ func TestAnAggregateHasItsLimits(t *testing.T) {
 		w.expect(97, Drops{})
 	}
 }
+
+func TestWaitingAggregatesAreTakenApartIfTheyCannotBeSent(t *testing.T) {
+	for name, change := range map[string]func(a, b *node){
+		"too long": func(a, _ *node) {
+			cfg := a.cfg
+			cfg.Fragment, cfg.Fragments, cfg.HalfDuplexSensing = 400, 1, 0
+			a.must(a.Reconfigure(cfg) == nil, "refused")
+		},
+		"the peer takes none": func(a, b *node) {
+			b.plain = true
+			b.restart()
+			a.outbox.learnAggregation(&a.outbox.links[0], new(Frame))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			cfg := testConfig()
+			cfg.AggregateBytes = MaxPayloadBytes
+			w := newNetwork(t, cfg, "AB")
+			saturate(w, 'B', 1)
+			a := w.node('A')
+			if a.send('B', 50, 5); a.Stored() > 17 {
+				t.Fatalf("%d frames hold 50 packets", a.Stored())
+			}
+			change(a, w.node('B'))
+			w.drain()
+			w.checkAccounts()
+			if got := w.node('B').received[[2]byte{'A', 'B'}]; got != 51 || a.Stored() != 0 || a.Backlog(address('B')) != 0 {
+				t.Errorf("%d of 51 packets arrived, and %d frames of %d bytes are left", got, a.Stored(), a.Backlog(address('B')))
+			}
+		})
+	}
+}

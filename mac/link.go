@@ -49,8 +49,7 @@ type link struct {
 	arrived  int64 // the Arrived of the latest Outcome
 	inUse    bool  // an attempt is under way
 	collided bool  // a short burst has had no reply, and nothing else has since
-	// aggregates says that the peer takes them, and aggregateBytes bounds the Payload of the next.
-	aggregates     bool
+	// aggregateBytes bounds the Payload of the next Aggregate, and is 0 unless the peer takes them.
 	aggregateBytes int
 	// packets counts those in the queue and in the window.
 	packets int

@@ -57,7 +57,7 @@ func (o *outbox) find(to Address) (found, spare *link) {
 }
 
 func (o *outbox) room(to Address) bool {
-	if o.pool.full() {
+	if o.pool.full() || o.cfg.AggregateBytes > 0 && o.pool.stored == poolParcels-1 { // a split needs the last
 		return false
 	}
 	l, spare := o.find(to)
@@ -135,7 +135,8 @@ func (o *outbox) peek(l *link) (parcel, bool) {
 	case l.missing > 0:
 		return o.pool.get(l.at(l.oldestMissing()).packet), true
 	case l.queue.length > 0 && seqDistance(l.first, l.next) < windowFrames:
-		return o.pool.get(l.queue.head), true
+		sendable := l.aggregateBytes > 0 || o.pool.get(l.queue.head).kind == Data || l.queue.split(o.pool)
+		return o.pool.get(l.queue.head), sendable
 	}
 	return parcel{}, false
 }
@@ -165,12 +166,16 @@ func (o *outbox) send(l *link, frame *Frame, end int64) {
 	}
 }
 
-// discard drops the parcel that peek shows, which is too long to send.
+// discard drops the parcel that peek shows, which is too long to send. If that is an Aggregate which has no number yet,
+// its packets go singly instead, and so do the link's next.
 func (o *outbox) discard(l *link) {
-	if l.missing > 0 {
+	switch {
+	case l.missing > 0:
 		o.settle(l, l.at(l.oldestMissing()), &o.counters.Dropped.TooLong)
 		o.slide(l)
-	} else {
+	case o.pool.get(l.queue.head).kind == Aggregate:
+		l.aggregateBytes = 0
+	default:
 		o.release(l, l.queue.pop(o.pool), &o.counters.Dropped.TooLong)
 	}
 }
