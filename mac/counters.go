@@ -19,6 +19,8 @@ type Counters struct {
 
 	// Sent counts data frames begun, and Resent those among them that were repeats.
 	Sent, Resent uint64
+	// Aggregated counts the packets that have shared the frame of another, once each.
+	Aggregated uint64
 	// Delivered counts packets handed to the Host. Repeats counts received frames
 	// that were discarded because they had come before.
 	Delivered, Repeats uint64

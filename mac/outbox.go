@@ -163,6 +163,8 @@ func (o *outbox) send(l *link, frame *Frame, end int64) {
 	o.counters.Sent++
 	if frame.Retry {
 		o.counters.Resent++
+	} else {
+		o.counters.Aggregated += uint64(o.pool.slots[f.packet].packets - 1)
 	}
 }
 

@@ -28,7 +28,7 @@ func TestLongSmallPacketsShareFrames(t *testing.T) {
 	opt := Options{Duration: scale(time.Second, 20*time.Second), Seed: 1}
 	single, shared := simulate(t, opt, noPrimary, "port.size=64", asReleased), simulate(t, opt, noPrimary, "port.size=64")
 	t.Logf("%.2f Mb/s against %.2f", shared.GoodputBps/1e6, single.GoodputBps/1e6)
-	if shared.GoodputBps < 2*single.GoodputBps || shared.Packets.Dropped > 0 {
-		t.Errorf("want twice the goodput, and no drop; got %d", shared.Packets.Dropped)
+	if shared.GoodputBps < 2*single.GoodputBps || shared.Packets.Dropped > 0 || shared.Packets.Sent < shared.Packets.Delivered {
+		t.Errorf("want twice the goodput, no drop, and each packet counted as sent; got %+v", shared.Packets)
 	}
 }

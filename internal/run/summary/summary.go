@@ -238,7 +238,7 @@ func (p *Packets) Add(n Node) {
 	p.Corrupt += n.Port.Corrupt
 	p.Duplicate += n.Port.Duplicate
 	p.OutOfOrder += n.Port.OutOfOrder
-	p.Sent += n.MAC.Sent - n.MAC.Resent
+	p.Sent += n.MAC.Sent - n.MAC.Resent + n.MAC.Aggregated
 	p.Resent += n.MAC.Resent
 }
 

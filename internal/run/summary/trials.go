@@ -118,7 +118,7 @@ func subtractMAC(c, earlier *mac.Counters) {
 		d := &c.Dropped
 		list := []*uint64{
 			&c.Attempts, &c.Reservations, &c.MissedCTS, &c.MissedShortBursts,
-			&c.Sent, &c.Resent, &c.FullDuplexSamples, &c.HalfDuplexSamples, &c.TwoWaySamples, &c.Alarms, &c.LateEvacuations,
+			&c.Sent, &c.Resent, &c.Aggregated, &c.FullDuplexSamples, &c.HalfDuplexSamples, &c.TwoWaySamples, &c.Alarms, &c.LateEvacuations,
 			&c.NoticesSent, &c.NoticesHeard, &d.Unreachable, &d.Retries, &d.PeerRestart, &d.TooLong, &d.Broadcast, &d.Orphaned,
 		}
 		for i := range c.Findings {

@@ -102,6 +102,8 @@ var table = []section{
 			func(v view) float64 { return v.seconds(v.node.MAC.TwoWaySamples) }),
 		perNode(counter, "data_frames_sent_total", "Data frames begun, repeats included.",
 			func(v view) float64 { return float64(v.node.MAC.Sent) }),
+		perNode(counter, "packets_aggregated_total", "Packets that were sent in the frame of another.",
+			func(v view) float64 { return float64(v.node.MAC.Aggregated) }),
 		perNode(counter, "data_frames_resent_total", "Data frames that were repeats.",
 			func(v view) float64 { return float64(v.node.MAC.Resent) }),
 		perNode(counter, "data_frames_discarded_total", "Received data frames that had come before.",
