@@ -63,7 +63,7 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one
 	go test ./mac -count 1 -timeout 0 -v -run TestRandomTrouble -rapid.checks 100000 $(ARGS)
 
-mutants: ## break the gate, the clearance rule, the hold-off, notices, the pause, the policy's check, the duplicate check and the floor's guards, and see each caught
+mutants: ## break the MAC's safeguards and the floor's, one at a time, and see each caught
 	hack/mutants.sh
 
 endurance: ## run daemons for 30 minutes, and see memory, goroutines and descriptors stay flat
@@ -81,7 +81,7 @@ vuln: ## verify the modules, and look for known vulnerabilities; needs vuln.go.d
 	go run golang.org/x/vuln/cmd/govulncheck@v$(GOVULNCHECK_VERSION) $(ARGS) ./...
 
 protection: ## measure the primary user's protection over long runs
-	go test -tags long -timeout 0 -v -run TestLong -skip 'TestLongField|TestLongAFreeChannel' ./internal/run/network ./internal/run/eventsim
+	go test -tags long -timeout 0 -v -run TestLong -skip 'TestLongField|TestLongAFreeChannel' ./internal/run/network ./internal/run/eventsim ./internal/tools/study/sweep
 
 field: ## measure the profile field against real primary users, in about half an hour
 	go test -tags long -timeout 0 -v -run TestLong ./internal/tools/study/assess

@@ -28,7 +28,7 @@ const (
 
 func (k Kind) String() string {
 	switch k {
-	case Data:
+	case Data, Aggregate:
 		return "data"
 	case BlockAckReq:
 		return "BAR"
@@ -42,8 +42,6 @@ func (k Kind) String() string {
 		return "CF-End"
 	case Notice:
 		return "notice"
-	case Aggregate:
-		return "aggregate"
 	}
 	return "unknown"
 }

@@ -221,7 +221,7 @@ func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 		n.must(start < n.horizon(), "frame starts past the horizon")
 	}
 	if f.Kind.CarriesData() {
-		label = fmt.Sprintf("%v#%d", f.Kind, f.Seq)
+		label = fmt.Sprintf("%s#%d", map[Kind]string{Data: "data", Aggregate: "aggregate"}[f.Kind], f.Seq)
 		n.must(f.Kind == Data || n.sharing.takes[f.To], "aggregate for a peer that takes none")
 	}
 	w.air = append(w.air, &flight{from: n, bytes: f.Append(nil), label: label, start: start, end: end, needs: needs})
