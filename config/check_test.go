@@ -89,6 +89,7 @@ var warned = []violation{
 	{"mac.burst=10ms", "mac.burst"},
 	{"mac.two_way=true mac.mode=hd", "mac.two_way"},
 	{"mac.two_way=true mac.fragment=31ms", "mac.two_way"},
+	{"mac.two_way=true sensing.design_snr=-16dB sensing.fallback=silent", "mac.two_way"},
 	{"mac.two_way=true profile=field", "mac.two_way"},
 	{"mac.two_way=true primary.waveform=beacon", "mac.two_way"},
 	{"mac.notices=true mac.holdoff=3s", "mac.notice_timeout"},

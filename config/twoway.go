@@ -1,5 +1,7 @@
 package config
 
+import "github.com/fdmacd/fdmacd/sensing"
+
 // These rules are about mac.two_way.
 
 func twoWayHasClearance(p plan) *finding {
@@ -17,20 +19,23 @@ func twoWayHasClearance(p plan) *finding {
 }
 
 func twoWayIsUsed(p plan) *finding {
-	key, period := "mac.fragment", p.t.Fragment
+	key, length, period := "mac.fragment", p.t.Fragment, p.t.Fragment
 	if gap, burst := p.Gaps(); gap > 0 {
-		key, period = "mac.burst", burst+gap
+		key, length, period = "mac.burst", burst, burst+gap
 	}
-	// The one-way stage is longer than a turnaround.
-	excess := period + 2*p.t.Turnaround + 2*p.t.WriteAhead - p.t.Evacuation
-	switch {
+	// A node's stage is at least this long. What the canceller leaves makes it longer.
+	stage := max(p.t.Turnaround, int64(sensing.Levels{Doubt: p.Sensing.DoubtLevel}.ClearingSamples(p.Sensing.DesignSNR.Linear())))
+	switch excess := period + stage + 2*p.t.WriteAhead - p.t.Evacuation; {
 	case !p.MAC.TwoWay:
 		return nil
 	case p.MAC.Mode == ModeHD:
 		return blame("mac.two_way", "ignored, because mac.mode is hd").try("mac.mode", string(ModeFD)).try("mac.two_way", "false")
+	case 4*stage > 3*length:
+		return blame("mac.two_way", "reservations will stay one-way, because a holder needs %v to sense down to sensing.design_snr, which is most of %s", p.atLeast(stage), key).
+			tryTime(key, p.atLeast(3*stage)).try("mac.two_way", "false")
 	case excess > 0:
 		return blame("mac.two_way", "reservations will stay one-way, because %s, a one-way stage and two write-aheads take %v more than mac.evacuation", key, p.atLeast(excess)).
-			tryTime(key, p.atMost(period/2)).try("mac.two_way", "false")
+			tryTime(key, p.atMost(length-excess-stage)).try("mac.two_way", "false")
 	}
 	return nil
 }

@@ -7,13 +7,11 @@ import (
 
 // Packets that wait for one peer share a frame, which saves their preambles and their sequence numbers. The frame is
 // 802.11's A-MSDU, and is sent, acknowledged and repeated as a whole. A node says that it takes such
-// frames in the Duration of its block acknowledgements, which otherwise reserves nothing.
+// frames by an odd Duration in its block acknowledgements, which reserve nothing.
 
 const (
 	// MostAggregated is the most packets that a node puts into one Aggregate.
 	MostAggregated = 32
-	// takesAggregates is that bit of the Duration.
-	takesAggregates = 1
 
 	// A subframe has the two addresses, its length, and the LLC/SNAP header. Each starts at a multiple of subframeAlign.
 	subframeHeaderBytes = 14
@@ -116,17 +114,18 @@ func (p *pool) join(h handle, packet Packet, limitBytes int) bool {
 	return true
 }
 
-// learnAggregation takes a peer's acknowledgement, and sets how long the next frames for it may grow: to half of the shortest
-// burst of any mode. A peer that takes none may have restarted as an older release, and cannot be sent those that it has missed.
+// learnAggregation takes a peer's acknowledgement, and sets how long the next frames for it may grow: to an eighth of the shortest
+// burst of any mode, so that they pack it well. At slow rates, where a preamble costs little, they thus stay small.
+// A peer that takes none may have restarted as an older release, and cannot be sent those that it has missed.
 func (o *outbox) learnAggregation(l *link, ack *Frame) {
 	c := o.cfg
 	room := c.Fragment - c.HalfDuplexSensing
 	if c.Gap > 0 {
 		room = min(room, c.Burst)
 	}
-	if ack.Duration&takesAggregates != 0 {
+	if ack.Duration%2 == 1 {
 		l.aggregateBytes = sort.Search(c.AggregateBytes, func(bytes int) bool {
-			return 2*c.Airtime(Aggregate, l.rate.last, aggregateOverheadBytes+bytes+1) > room
+			return 8*c.Airtime(Aggregate, l.rate.last, aggregateOverheadBytes+bytes+1) > room
 		})
 		return
 	}

@@ -18,6 +18,9 @@ type backoff struct {
 	answers bool
 	// repeatsAfter is the end of the acknowledgement after which a short burst is to be repeated.
 	repeatsAfter int64
+	// wary counts the packets that will still wait for a backoff, since one that went at once has collided. Two
+	// periodic flows may be in step, and would otherwise collide every time.
+	wary int
 }
 
 func (b *backoff) due(slot int64) int64 { return b.from + b.slots*slot }
@@ -138,8 +141,11 @@ func (m *MAC) stepAnnouncing() {
 	}
 }
 
-func (m *MAC) receiveCTS(r Reception) {
+func (m *MAC) receiveCTS(f *Frame, r Reception) {
 	if m.role == awaitingCTS && r.End > m.medium.ownEnd {
+		if !m.accepts(f) {
+			m.hold.sections.stage = 0
+		}
 		m.becomeHolder(r.End+m.cfg.SIFS, m.hold.link.rate.choose(r.SNRdB), r.SNRdB)
 	}
 }
@@ -174,6 +180,9 @@ func (m *MAC) stepAwaiting() {
 	}
 	m.hold.attempt.Unanswered = true
 	m.host.Notify(Event{Kind: Unanswered, Start: m.now, End: m.now, Peer: m.hold.link.peer})
+	if m.hold.atOnce {
+		m.backoff.wary = m.cfg.Window
+	}
 	m.backoff.stage = min(m.backoff.stage+1, m.cfg.Stages)
 	gaveUp := m.outbox.fail(m.hold.link, m.now)
 	if gaveUp {
@@ -195,8 +204,11 @@ func (m *MAC) release() {
 		m.cfg.Policy.Learn(m.hold.attempt)
 	}
 	m.sensing.Clearance, m.detector.Clearance = min(m.sensing.Clearance, Unsure), min(m.detector.Clearance, Unsure)
-	m.drawBackoff()
-	m.yieldToHolder()
+	if m.hold.guest { // it has not had its turn
+		m.yieldToHolder()
+	} else {
+		m.drawBackoff()
+	}
 	m.role, m.visit = contending, visit{}
 	m.host.Notify(Event{Kind: Released, Start: m.now, End: m.now, Peer: m.hold.link.peer})
 }

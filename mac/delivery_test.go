@@ -218,7 +218,7 @@ func TestAnAggregateHasItsLimits(t *testing.T) {
 	}{
 		"of packets": {100_000, MaxPayloadBytes, 96 / MostAggregated},
 		"of bytes":   {100_000, 4 * SubframeBytes(5), 96 / 4},
-		"of airtime": {600 + 2*8*6*28, MaxPayloadBytes, 96 / 6},
+		"of airtime": {600 + 8*(30+6*28), MaxPayloadBytes, 96 / 6},
 	} {
 		cfg := testConfig()
 		cfg.Fragment, cfg.Evacuation, cfg.AggregateBytes = c.fragment, 2*c.fragment, c.limitBytes
@@ -263,5 +263,24 @@ func TestWaitingAggregatesAreTakenApartIfTheyCannotBeSent(t *testing.T) {
 				t.Errorf("%d of 51 packets arrived, and %d frames of %d bytes are left", got, a.Stored(), a.Backlog(address('B')))
 			}
 		})
+	}
+}
+
+// The guest has a few packets for the holder in every reservation, as TCP's acknowledgements are.
+func TestAGuestGetsTheChannelForItsOtherPeers(t *testing.T) {
+	cfg := testConfig()
+	cfg.TwoWay, cfg.Fragment, cfg.Fragments, cfg.Evacuation = true, 4000, 2, 8000
+	w := newNetwork(t, cfg, "ABC")
+	a, b := w.node('A'), w.node('B')
+	for round := range 100 {
+		a.send('B', 20, 100)
+		if round%10 == 5 {
+			b.send('C', 1, 10)
+		}
+		b.send('A', 1, 10)
+		w.run(w.now + 5000)
+	}
+	if got := w.node('C').received[[2]byte{'B', 'C'}]; got < 9 || b.Counters().TwoWaySamples == 0 {
+		t.Errorf("%d of 10 packets reached the third node; the guest has %+v", got, b.Counters())
 	}
 }

@@ -19,14 +19,28 @@ type visit struct {
 	answered bool
 }
 
-// acceptOffer takes a request that the node has answered. The guest will sense
-// nothing, so it must have been clear just before.
+// lateReservations is for how long after its last packet for a holder a node still expects to have more.
+const lateReservations = 16
+
+// acceptOffer takes a request that the node is about to answer. The guest will sense nothing, so it must have been
+// clear just before. A grid with gaps costs the holder some airtime, so the guest must be likely to use that.
 func (m *MAC) acceptOffer(f *Frame, r Reception) {
 	m.visit = visit{}
 	offer, requested := m.offerOf(f, r), r.End-m.cfg.Airtime(RTS, controlRate, rtsBytes)
-	if offer.stage > 0 && m.canShare() && m.clearAt >= requested-m.cfg.DIFS {
+	if offer.stage == 0 || !m.canShare() || m.clearAt < requested-m.cfg.DIFS || m.timing.duration(m.timing.longest) == maxDuration {
+		return
+	}
+	if l, _ := m.outbox.find(f.From); m.cfg.Gap == 0 || l != nil && (l.pending() || m.now < l.arrived+lateReservations*m.timing.longest) {
 		m.visit = visit{holder: f.From, sections: offer, end: offer.start + int64(m.cfg.Fragments)*m.cfg.Fragment, snrDB: r.SNRdB}
 	}
+}
+
+func (m *MAC) endVisit() {
+	if m.role == guest {
+		m.cut()
+		m.release()
+	}
+	m.visit = visit{}
 }
 
 // hearHolder takes a data frame for this node. Its Duration tells if the reservation is a short one.
@@ -39,7 +53,17 @@ func (m *MAC) hearHolder(f *Frame, r Reception) {
 // holderSends reports whether the holder has sent a frame in the present section, and has not stopped since.
 func (m *MAC) holderSends() bool {
 	v := &m.visit
-	return v.heardAt > v.sections.begin(m.now) && (m.medium.busy || m.now <= m.medium.carrierEnd+holderPause+m.cfg.Step)
+	return v.heardAt > v.sections.begin(m.now) && (m.medium.busy || m.now < m.holderLostAt())
+}
+
+// holderLostAt returns when the pause since the last carrier becomes too long.
+func (m *MAC) holderLostAt() int64 { return m.medium.carrierEnd + holderPause + m.cfg.Step + 1 }
+
+// noteHolderPause takes the start of a carrier. After a pause that may be anybody's, until a frame shows it to be the holder's.
+func (m *MAC) noteHolderPause() {
+	if m.now >= m.holderLostAt() {
+		m.visit.heardAt = 0
+	}
 }
 
 // mayJoin reports whether the node may start a burst in the present section, if that leaves room.
@@ -66,7 +90,8 @@ func (m *MAC) becomeGuest() {
 	m.hold = reservation{link: link, mode: FullDuplex, guest: true, attempt: Attempt{Peer: link.peer, Start: m.now}}
 	chosen := m.choosePlan(link.rate.choose(v.snrDB), v.snrDB)
 	if chosen {
-		m.role, link.inUse, m.backoff.running = guest, true, false
+		m.role, link.inUse = guest, true
+		m.backoff.freeze(m.now, m.cfg.Slot)
 	}
 }
 
@@ -145,12 +170,13 @@ func (m *MAC) closeVisit() {
 	}
 }
 
-// yieldToHolder lengthens the backoff after a visit. A holder that has filled its reservation will want the next, and the
+// yieldToHolder may lengthen the backoff after a visit, which is otherwise kept. A holder that has filled its reservation will want the next, and the
 // guest's few packets, TCP's acknowledgements for instance, go with that for nothing.
 func (m *MAC) yieldToHolder() {
 	v, l := &m.visit, m.hold.link
-	if v.askedAt > v.end-m.cfg.Fragment/2 && m.hold.guest && m.outbox.fits(l, l.rate.last, m.shortSamples()) {
-		m.backoff.slots += int64(m.cfg.Window)
+	m.backoff.answers = false
+	if v.askedAt > v.end-m.cfg.Fragment/2 && !m.outbox.pendingBesides(l) && m.outbox.fits(l, l.rate.last, m.shortSamples()) {
+		m.backoff.slots = max(m.backoff.slots, int64(m.cfg.Window))
 	}
 }
 
@@ -168,7 +194,7 @@ func (m *MAC) guestWake() int64 {
 			wake = m.lastMoment(at)
 		}
 	}
-	if lost := m.medium.carrierEnd + holderPause + m.cfg.Step + 1; !m.medium.busy && lost > m.now {
+	if lost := m.holderLostAt(); !m.medium.busy && lost > m.now {
 		wake = min(wake, lost)
 	}
 	return max(wake, m.now+1)

@@ -18,8 +18,8 @@ type reservation struct {
 	// sections is the grid of a two-way reservation, and blindUntil how long the guest's frames excuse a lack of evidence.
 	sections   sections
 	blindUntil int64
-	// guest says that the reservation is another node's, and short that it had no RTS and CTS.
-	guest, short bool
+	// guest says that the reservation is another node's, short that it had no RTS and CTS, and atOnce that it had no backoff.
+	guest, short, atOnce bool
 
 	// The window that awaits its verdict.
 	fragment     int

@@ -14,8 +14,12 @@ func (m *MAC) takeArrival(free bool) (started bool) {
 	b, difsEnd := &m.backoff, m.medium.idleAt(m.cfg.Address)+m.cfg.DIFS
 	switch {
 	case b.left(m.now, m.cfg.Slot) > 0:
+	case b.wary > 0 || m.outbox.hasBroadcasts(): // nothing would tell of their collision
+		b.wary = max(b.wary-1, 0)
+		m.drawBackoff()
 	case free && difsEnd <= m.earliest():
 		m.becomeRequester(m.earliest())
+		m.hold.atOnce = true
 		return true
 	case m.medium.addressed && difsEnd > m.earliest():
 		b.slots, b.running, b.answers = 0, false, true

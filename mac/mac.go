@@ -75,17 +75,13 @@ type MAC struct {
 	limit             Limit
 	err               error // of the policy
 
-	role     role
-	deadline int64 // when a role other than contending and holding ends
-	medium   medium
-	backoff  backoff
-	hold     reservation
-	visit    visit
-	// overheard is the last request between two other nodes.
-	overheard struct {
-		holder   Address
-		sections sections
-	}
+	role      role
+	deadline  int64 // when a role other than contending and holding ends
+	medium    medium
+	backoff   backoff
+	hold      reservation
+	visit     visit
+	overheard overheard
 	// stage and cancels are those of SetSharing. clearAt is the last time that the detector was clear.
 	stage, clearAt int64
 	cancels        bool
@@ -246,6 +242,7 @@ func (m *MAC) Carrier(now int64, busy bool, edge int64) {
 	m.setNow(now)
 	if busy && !m.medium.busy {
 		m.carrierBegan()
+		m.noteHolderPause()
 	}
 	if b := &m.backoff; !busy && m.medium.busy && m.role == contending && !b.unneeded && !b.answers {
 		m.medium.othersAt = now
@@ -334,8 +331,8 @@ func (m *MAC) lastMoment(start int64) int64 { return start - m.cfg.Turnaround + 
 func (m *MAC) transmit(start int64, rate Rate, until int64) int64 {
 	end := start + m.cfg.Airtime(m.frame.Kind, rate, m.frame.Len())
 	m.frame.Duration = m.timing.duration(until - end)
-	if m.frame.Kind == BlockAck && m.cfg.AggregateBytes > 0 {
-		m.frame.Duration = takesAggregates
+	if m.frame.Kind == BlockAck && m.cfg.AggregateBytes > 0 || m.frame.Kind == CTS && m.visit.sections.stage > 0 && m.frame.To == m.visit.holder {
+		m.frame.Duration++ // see aggregate.go and twoway.go
 	}
 	m.host.Transmit(start, rate, &m.frame)
 	m.medium.planned(start, end)

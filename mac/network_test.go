@@ -12,8 +12,8 @@ import (
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
-// testConfig has round timings. A control frame lasts 200 samples, and a data frame 8
-// for each byte of payload at rate 6.
+// testConfig has round timings. A control frame lasts 200 samples. At rate 6 a data frame lasts 8
+// for each byte of payload, and an aggregate 1 for each of its own.
 func testConfig() Config {
 	return Config{
 		Address: address('A'), Seed: 1,
@@ -22,7 +22,10 @@ func testConfig() Config {
 		Fragment: 2000, Fragments: 3, HalfDuplexSensing: 600, Training: 800, Evacuation: 4000, Clearance: true,
 		Rate: 6, Retries: 3, Peers: 4,
 		Airtime: func(kind Kind, rate Rate, frameBytes int) int64 {
-			if !kind.CarriesData() {
+			if kind == Aggregate {
+				return int64(frameBytes) * 6 / int64(rate)
+			}
+			if kind != Data {
 				return 200
 			}
 			return int64(frameBytes-DataOverheadBytes) * 48 / int64(rate)
@@ -372,7 +375,7 @@ func (n *node) step(ended []*flight) {
 	alarm := s.Clearance == Busy && n.told.Clearance != Busy
 	n.duty.sense(now, &n.cfg, n.told, s)
 	n.told = s
-	n.senseSharing(carrier || n.carrier)
+	n.senseSharing(carrier)
 	if due {
 		if carrier != n.carrier {
 			n.carrier = carrier

@@ -171,6 +171,24 @@ func (m *MAC) mayNotify() bool {
 	return m.role == contending && m.detector.Clearance == Clear && !m.medium.busy && !waits
 }
 
+// nextStage returns the start of that of an overheard two-way reservation, if the last notice was sent in the gap before it, and otherwise 0.
+func (m *MAC) nextStage() int64 {
+	s := &m.overheard.sections
+	if !m.overheard.accepted || m.cfg.Gap == 0 {
+		return 0
+	}
+	next := s.begin(m.notices.warnedAt) + s.period
+	if next > m.notices.warnedAt+m.cfg.Gap || next < m.earliest() || next >= m.medium.reservedBy(m.overheard.holder) {
+		return 0
+	}
+	return next
+}
+
+func (m *MAC) inStage(at int64) bool {
+	s := &m.overheard.sections
+	return m.overheard.accepted && at < m.medium.reservedBy(m.overheard.holder) && at-s.begin(at) < s.stage
+}
+
 func (m *MAC) noticeSlot() int64 { return m.timing.notice + NoticeGuardSamples }
 
 // noticeStart draws a slot for the next notice. Slots are counted from the last frame, and so are the
@@ -190,6 +208,10 @@ func (m *MAC) noticeStart() int64 {
 		}
 	case n.warned == 0:
 		from = max(from, n.listenUntil)
+	case m.nextStage() != 0:
+		// The holder is blind from the end of that stage until the gap after it.
+		stage := m.overheard.sections.stage
+		return m.nextStage() + m.random.Int64N(max(stage/slot-1, 1))*slot
 	default:
 		// What a holder had handed to its radio at the last notice is on the air until then.
 		from = max(from, n.warnedAt+m.cfg.WriteAhead+slot)
@@ -222,7 +244,7 @@ func (m *MAC) stepNotices() {
 		return
 	}
 	// A carrier that has ended within a round of slots was that of other notices.
-	if n.spare && !m.medium.busy && m.medium.carrierEnd <= n.warnedAt+NoticeSlots*m.noticeSlot() {
+	if n.spare && !m.inStage(n.at) && !m.medium.busy && m.medium.carrierEnd <= n.warnedAt+NoticeSlots*m.noticeSlot() {
 		n.owed, n.at = 0, 0
 		return
 	}

@@ -98,9 +98,17 @@ func (o *outbox) queued() (packets int) {
 	return packets
 }
 
-func (o *outbox) pending() bool {
+func (o *outbox) pending() bool { return o.pendingBesides(nil) }
+
+func (o *outbox) hasBroadcasts() bool {
+	l, _ := o.find(Broadcast())
+	return l != nil && l.pending()
+}
+
+// pendingBesides reports whether any other link has work.
+func (o *outbox) pendingBesides(l *link) bool {
 	for i := range o.links {
-		if o.links[i].pending() {
+		if &o.links[i] != l && o.links[i].pending() {
 			return true
 		}
 	}

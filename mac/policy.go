@@ -18,14 +18,15 @@ const MaxBackoffSlots = 1 << 32
 type Policy interface {
 	// Backoff returns the idle slots to count before the next attempt, from 0 to MaxBackoffSlots.
 	// It is asked at the start and after each attempt. With Config.LowLatency it is also asked when a packet
-	// comes after the last backoff has run out, but cannot go at once.
+	// comes after the last backoff has run out, but may not go at once. A collided short burst is repeated without one, and the guest of a
+	// two-way reservation may wait for longer.
 	Backoff(c Contention) (slots int64)
 	// NextPeer returns the index of the peer that the next attempt is for. The list is never empty, is
 	// in round-robin order, and is valid only during the call.
 	NextPeer(waiting []Waiting) (index int)
-	// Plan shapes a reservation that the node has won.
+	// Plan shapes a reservation that the node has won, or chooses the rate in one that it joins as a guest.
 	Plan(g Grant) Plan
-	// Learn takes the end of each attempt. A training burst is no attempt.
+	// Learn takes the end of each attempt. That of a guest counts as one, and a training burst does not.
 	Learn(a Attempt)
 }
 
@@ -52,6 +53,8 @@ type Grant struct {
 	Peer Address
 	// SNRdB is that of the peer's CTS or, if there was none, of its last frame. It is 0 for broadcasts.
 	SNRdB float32
+	// Guest says that the reservation is the peer's, so that only the Rate of the Plan counts.
+	Guest bool
 	// Advised holds the configured rate, or that of the rate control, and the configured number of fragments.
 	Advised Plan
 }
@@ -124,7 +127,7 @@ func (m *MAC) configuredOr(advised Rate) Rate { return cmp.Or(m.cfg.Rate, advise
 // choosePlan gives the reservation its plan, and reports whether the policy chose a valid one.
 func (m *MAC) choosePlan(advised Rate, snrDB float32) bool {
 	r := &m.hold
-	grant := Grant{Peer: r.link.peer, SNRdB: snrDB, Advised: Plan{m.configuredOr(advised), m.cfg.Fragments}}
+	grant := Grant{Peer: r.link.peer, SNRdB: snrDB, Guest: r.guest, Advised: Plan{m.configuredOr(advised), m.cfg.Fragments}}
 	plan := m.cfg.Policy.Plan(grant)
 	if !plan.Rate.valid() || plan.Fragments < 1 || plan.Fragments > m.cfg.Fragments {
 		m.err = fmt.Errorf("it chose rate %d and %d fragments; want a rate of 802.11a and 1 to %d", plan.Rate, plan.Fragments, m.cfg.Fragments)

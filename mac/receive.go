@@ -34,11 +34,12 @@ func (m *MAC) Receive(now int64, f *Frame, r Reception) {
 	if f.Kind.CarriesData() && m.addressed(f.To) {
 		m.inbox.receive(f, r.End, now)
 	}
-	if f.Kind == RTS && f.To != m.cfg.Address {
-		m.overheard.holder, m.overheard.sections = f.From, m.offerOf(f, r)
+	if f.Kind == RTS && f.From == m.visit.holder {
+		m.endVisit() // its closing frame was lost
 	}
 	if f.To != m.cfg.Address {
 		m.medium.othersAt = r.End
+		m.follow(f, r)
 		return
 	}
 	switch f.Kind {
@@ -47,7 +48,7 @@ func (m *MAC) Receive(now int64, f *Frame, r Reception) {
 	case RTS:
 		m.answerRTS(f, r)
 	case CTS:
-		m.receiveCTS(r)
+		m.receiveCTS(f, r)
 	case BlockAckReq:
 		m.answerRequest(f, r)
 	case BlockAck:
@@ -90,9 +91,9 @@ func (m *MAC) answerRTS(f *Frame, r Reception) {
 	}
 	until := start + m.timing.cts + m.timing.longest
 	m.medium.reserve(f.From, until)
+	m.acceptOffer(f, r)
 	m.frame = Frame{Kind: CTS, To: f.From}
 	m.transmit(start, controlRate, until)
-	m.acceptOffer(f, r)
 }
 
 func (m *MAC) answerRequest(f *Frame, r Reception) {

@@ -11,6 +11,7 @@ type sharing struct {
 	// host last asked this node for the channel, from hostFrom on. hostHeardAt is the end of its last data frame.
 	host                  Address
 	hostFrom, hostHeardAt int64
+	carrierAt             int64            // the last time that there was one
 	takes                 map[Address]bool // aggregates, by the last acknowledgement
 }
 
@@ -28,7 +29,13 @@ func (n *node) senseSharing(carrier bool) {
 	if n.told.Clearance == Clear {
 		s.clearAt, s.deafened = n.net.now, false
 	}
-	s.deafened = s.deafened || carrier && n.role == holding
+	s.deafened = s.deafened || (carrier || n.carrier) && n.role == holding
+	if n.net.now > s.carrierAt+holderPause+3*n.cfg.Step {
+		s.hostHeardAt = 0
+	}
+	if carrier {
+		s.carrierAt = n.net.now
+	}
 }
 
 // trusted returns the clearance that the node may go by. A holder whose guest sends counts as clear for one section and one stage.
@@ -44,7 +51,7 @@ func (n *node) trusted() Clearance {
 func (n *node) hearSharing(f *Frame, end int64) {
 	switch s := &n.sharing; {
 	case f.To != n.cfg.Address:
-	case f.Kind == RTS && n.role == contending:
+	case f.Kind == RTS && (n.role == contending || f.From == s.host):
 		s.host, s.hostFrom = f.From, end+2*n.cfg.SIFS+n.cfg.Airtime(CTS, controlRate, ctsBytes)
 	case f.Kind.CarriesData() && f.From == s.host:
 		s.hostHeardAt = end

@@ -7,8 +7,9 @@ package mac
 //	guest       CTS |stage| data data data   |stage| data data data       | BA BAR
 //
 // A section is a fragment, or with Config.Gap a burst and the gap after it. The RTS makes the offer: its Duration
-// reaches to the end of the first stage, where a plain one ends with the CTS's SIFS. A node that knows nothing of
-// that caps the Duration, and answers as ever. This file has the holder's part, and guest.go the guest's.
+// reaches to the end of the first stage, where a plain one ends with the CTS's SIFS. The CTS accepts it by
+// reserving one unit more than it may. A node that knows nothing of all that caps both Durations, and answers as ever.
+// This file has the holder's part, and guest.go the guest's.
 
 // sections is the grid of a two-way reservation.
 type sections struct {
@@ -60,24 +61,46 @@ func (m *MAC) Shares(now int64) bool {
 // offerOf returns the sections that a request offers, whose stage is 0 if it offers none.
 func (m *MAC) offerOf(f *Frame, r Reception) sections {
 	stage := int64(f.Duration)*m.timing.unit - m.mayReserve(RTS)
-	if !m.cfg.TwoWay || stage < m.cfg.Turnaround+m.timing.unit {
+	if stage < m.cfg.Turnaround+m.timing.unit {
 		stage = 0
 	}
 	return m.newSections(r.End+m.mayReserve(RTS), stage)
+}
+
+// accepts reports whether a CTS accepts an offer.
+func (m *MAC) accepts(cts *Frame) bool { return cts.Duration > m.timing.duration(m.timing.longest) }
+
+// overheard is the last request between two other nodes.
+type overheard struct {
+	holder   Address
+	sections sections
+	accepted bool
+}
+
+// follow takes any frame that is for another node.
+func (m *MAC) follow(f *Frame, r Reception) {
+	switch o := &m.overheard; {
+	case f.Kind == RTS:
+		*o = overheard{holder: f.From, sections: m.offerOf(f, r)}
+	case f.Kind == CTS && f.To == o.holder:
+		o.accepted = o.sections.stage > 0 && m.accepts(f)
+	case f.Kind == BlockAck && f.To == o.holder:
+		*o = overheard{}
+	}
 }
 
 // Overhears reports whether at a time two other nodes may be sending at once. Their frames cannot be
 // decoded, and hide each other's preambles, but are no primary user.
 func (m *MAC) Overhears(at int64) bool {
 	s := &m.overheard.sections
-	if s.stage == 0 || at >= m.medium.reservedBy(m.overheard.holder) {
+	if !m.overheard.accepted || at >= m.medium.reservedBy(m.overheard.holder) {
 		return false
 	}
 	into := at - s.begin(at)
 	return into >= s.stage-replySlack && into < s.length
 }
 
-// excuseBlindness takes a frame that comes while the holder sends. If the holder is clear up to then, it may go on
+// excuseBlindness takes a frame that comes while the holder sends, and which is most likely its guest's. If the holder is clear up to then, it may go on
 // without evidence until the end of the next stage, or of the next gap. An alarm still stops it.
 func (m *MAC) excuseBlindness() {
 	r := &m.hold
@@ -91,7 +114,7 @@ func (m *MAC) excuseBlindness() {
 	}
 }
 
-// blind reports whether the holder lacks evidence only because its guest is sending.
+// blind reports whether the holder lacks evidence, but has that excuse.
 func (m *MAC) blind() bool { return m.sensing.Clearance == Unsure && m.now < m.hold.blindUntil }
 
 // blindWake returns when that excuse ends, or never.

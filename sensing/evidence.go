@@ -1,5 +1,7 @@
 package sensing
 
+import "math"
+
 // Levels are the marks on a scale of evidence, in nats. All are positive,
 // and Cap is the highest. The daemon's defaults for its CUSUM are 8, 8 and 24.
 type Levels struct {
@@ -60,4 +62,15 @@ func (e *evidence) state() State {
 		return Unsure
 	}
 	return Busy
+}
+
+// clearingSigmas is the margin of ClearingSamples: about once in 1000 it takes longer.
+const clearingSigmas = 3
+
+// ClearingSamples returns how many samples of white noise a CUSUM needs to work off the Doubt, if its design
+// signal has that power over the floor.
+func (l Levels) ClearingSamples(snr float64) float64 {
+	// After n samples the evidence is Gaussian, with a deviation of about d = snr*sqrt(n) and a mean of d*d/2.
+	d := clearingSigmas + math.Sqrt(clearingSigmas*clearingSigmas+2*l.Doubt)
+	return d * d * (1 + snr) / (snr * snr)
 }

@@ -158,15 +158,19 @@ func evenPiece(n int) int {
 
 func (c *Canceller) cancel(start int64, y []complex64) {
 	sentAt := start - int64(c.model.delay)
+	crowded := false
 	if c.model.leaks && c.history.active(sentAt-tapsAfter, sentAt+int64(len(y))+tapsBefore) {
 		p := c.leakage[:len(y)]
 		c.Predict(start, p)
-		dsp.AddScaled(y, p, -c.gain(sentAt, y, p))
+		var gain complex64
+		gain, crowded = c.gain(sentAt, y, p)
+		dsp.AddScaled(y, p, -gain)
 	}
 	for i := 0; i < len(y); {
 		n, own := c.history.run(sentAt+int64(i), len(y)-i)
-		power := c.dc(own).remove(start+int64(i), y[i:i+n])
-		if own && n >= fewOwn && c.trainer != nil {
+		if crowded {
+			subtract(y[i:i+n], c.dc(own).mean)
+		} else if power := c.dc(own).remove(start+int64(i), y[i:i+n]); own && n >= fewOwn && c.trainer != nil {
 			c.trainer.observe(power)
 		}
 		i += n
@@ -188,7 +192,7 @@ const leastGain = 0.7
 
 // gain projects y, less DC, on the prediction p. Unless the block is shared with a peer it remembers nothing,
 // so it is right after any silence, and a collision spoils only its own blocks.
-func (c *Canceller) gain(sentAt int64, y, p []complex64) complex64 {
+func (c *Canceller) gain(sentAt int64, y, p []complex64) (gain complex64, crowded bool) {
 	cross := complex128(dsp.Dot(y, p))
 	ownSamples := 0
 	for i := 0; i < len(y); {
@@ -206,15 +210,15 @@ func (c *Canceller) gain(sentAt int64, y, p []complex64) complex64 {
 	predicted := float64(dsp.Energy(p))
 	g := scale(cross+complex(prior, 0), 1/(predicted+prior))
 	if c.shared && c.crowded(y, abs2(g)*predicted+abs2(c.ownDC.mean)*float64(len(y))) {
-		return c.heldGain
+		return c.heldGain, true
 	}
 	if !finite(abs2(g)) || abs2(g) < leastGain {
-		return 1
+		return 1, false
 	}
 	if ownSamples >= heldGainSamples {
 		c.heldGain = complex64(g)
 	}
-	return complex64(g)
+	return complex64(g), false
 }
 
 func finite(v float64) bool                    { return math.Abs(v) <= math.MaxFloat64 }

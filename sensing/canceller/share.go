@@ -10,7 +10,7 @@ const (
 )
 
 // Share says whether a peer may be sending at the same time as the radio. Meanwhile the model stays as it
-// is, and under the peer's signal so does the gain. Averaging would not do: two streams of like frames
+// is, and under the peer's signal so do the gain and the DC. Averaging would not do: two streams of like frames
 // have the same pilots and preambles, and so correlate for as long as they are in step.
 func (c *Canceller) Share(on bool) { c.shared = on }
 

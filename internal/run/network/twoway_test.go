@@ -45,11 +45,13 @@ func TestLongTwoWayGain(t *testing.T) {
 	})
 }
 
-func TestLongTwoWayCostsNothingWhereItCannotHelp(t *testing.T) {
+func TestLongTwoWayInHardCases(t *testing.T) {
 	skipShort(t)
 	for sets, least := range map[string]float64{
 		"channel.flows=0>1":                      0.99,
 		"channel.flows=0>1,1>0=500 port.size=64": 1, // as TCP's acknowledgements are: brief, and far apart
+		field + " phy.rate=6":                    0.99,
+		bothWays + " channel.snr=45dB":           1.6,
 		bothWays + " channel.leakage=53dB":       0.95,
 		bothWays + " channel.leakage=80dB":       0.95,
 	} {
@@ -78,7 +80,7 @@ func TestLongTwoWayProtection(t *testing.T) {
 	}
 }
 
-func TestAGuestIsSilentWithinAFragmentOfLosingItsHolder(t *testing.T) {
+func TestAGuestIsSilentSoonAfterLosingItsHolder(t *testing.T) {
 	skipShort(t)
 	c, caught := settings(t), 0
 	for at := 300 * time.Millisecond; at < 400*time.Millisecond; at += 23 * time.Millisecond {
@@ -100,8 +102,8 @@ func TestAGuestIsSilentWithinAFragmentOfLosingItsHolder(t *testing.T) {
 			caught++
 			t.Logf("cut off at %v: the guest went on for %.1f ms", at, 1e3*c.Seconds(last-lost))
 		}
-		if last > lost+c.Timing().Fragment {
-			t.Error("that is over a fragment")
+		if last > lost+c.Timing().WriteAhead+c.Samples(time.Millisecond) {
+			t.Error("that is over a write-ahead and a frame")
 		}
 	}
 	if caught < 2 {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // phase is how far a node has come towards full duplex. The package's comment has the diagram.
@@ -105,20 +106,15 @@ func (s *Sensor) trainingIsDue() bool {
 	return retries < 0 || s.cfg.Fallback == mac.Silent && (retries%retryTrainings != 0 || s.now >= s.duplex.trainedAt+s.cfg.Second)
 }
 
-// clearingSigmas is the margin for finding an idle channel clear in time: about once in 1000 it takes longer.
-const clearingSigmas = 3
-
 // Clearing returns how many samples of its own burst the node needs to find the channel clear after a frame,
 // or 0 if it cannot sense through its own signal.
 func (s *Sensor) Clearing() int64 {
 	quiet, own := &s.report.Floors.Quiet, &s.report.Floors.Own
-	// After n samples of a weak signal g, the evidence is Gaussian with a deviation of d = g*sqrt(n/spread) and a mean of d*d/2.
 	g := s.report.Design*quiet.Power/own.Power - 2*own.Error
 	if !s.duplex.sensitive || !(g > 0) {
 		return 0
 	}
-	d := clearingSigmas + math.Sqrt(clearingSigmas*clearingSigmas+2*s.cfg.Doubt)
-	return 1 + int64(min(d*d*max(own.Spread, 1)*(1+g)/(g*g), math.MaxInt32))
+	return 1 + int64(min(sensing.Levels{Doubt: s.cfg.Doubt}.ClearingSamples(g)*max(own.Spread, 1), math.MaxInt32))
 }
 
 // receivingResidual is the most that the canceller may leave, over the noise, for frames to be worth receiving through it.

@@ -112,7 +112,7 @@ func (s *Station) Observe(now int64, b frontend.Block) {
 		}
 	case (b.Label == sensing.Own || b.Clipped == sensing.Own) && !s.SensesThrough(b.Purpose):
 		b.Purpose = b.Purpose.Unsensed()
-	case s.twoWay && b.Label == sensing.Quiet && s.mac.Overhears(b.End):
+	case b.Label == sensing.Quiet && s.mac.Overhears(b.End):
 		b.Preamble = true
 		if b.Energy >= sensing.CarrierRatio*s.sensor.NoiseFloor()*float64(b.Samples()) {
 			b.Label, b.Cause = sensing.Unsensed, frontend.Neighbour

@@ -28,8 +28,11 @@ func (s *Station) Pending() int64 { return s.sensor.Pending() }
 
 // Reconfigure changes the protocol's settings, as mac.MAC.Reconfigure does.
 func (s *Station) Reconfigure(cfg *mac.Config) error {
-	s.twoWay = cfg.TwoWay
-	return s.mac.Reconfigure(*cfg)
+	err := s.mac.Reconfigure(*cfg)
+	if err == nil {
+		s.twoWay = cfg.TwoWay
+	}
+	return err
 }
 
 // Retune changes the sensor's settings.
