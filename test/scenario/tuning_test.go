@@ -6,14 +6,16 @@ import (
 	"testing"
 )
 
-// fullDuplexShare runs a daemon for most of a second, and returns its share of time in full duplex.
-func (d *daemon) fullDuplexShare() float64 {
+// staysInFullDuplex runs a daemon for most of a second, and says whether it kept sending in full duplex.
+// A node whose leakage turns either falls back, or cuts its bursts for false alarms. Which of the two
+// comes first depends on the oscillators' phase at its start.
+func (d *daemon) staysInFullDuplex() bool {
 	d.t.Helper()
 	d.waitTo(d.await("tx_active") + d.samples(700*ms))
 	d.must(d.Signal(os.Interrupt))
-	share := d.result().FDShare
-	d.t.Logf("fd_share is %.3f", share)
-	return share
+	result := d.result()
+	d.t.Logf("fd_share is %.3f, and data_share %.3f after %d alarms", result.FDShare, result.MAC.DataShare, result.MAC.Alarms)
+	return result.FDShare >= 0.9 && result.MAC.DataShare >= 0.6
 }
 
 func Test21FineTuning(t *testing.T) {
@@ -24,8 +26,8 @@ func Test21FineTuning(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := paced(t, device, "radio.frequency=2450MHz", "sensing.floor=-63dBFS")
-			if d.fullDuplexShare() < 0.9 {
-				t.Error("the node left full duplex")
+			if !d.staysInFullDuplex() {
+				t.Error("the node did not keep sending in full duplex")
 			}
 			if strings.Contains(d.Log(), "fine tuning") {
 				t.Error("it warns of fine tuning that is off")
@@ -34,7 +36,7 @@ func Test21FineTuning(t *testing.T) {
 	}
 	t.Run("left on", func(t *testing.T) {
 		d := paced(t, "fault=fine_tune", "radio.frequency=2450MHz", "sensing.floor=-63dBFS")
-		if d.fullDuplexShare() >= 0.9 {
+		if d.staysInFullDuplex() {
 			t.Error("the emulated oscillators do no harm, so the other cases show nothing")
 		}
 		if !strings.Contains(d.Log(), "receive fine tuning shifts by 1.19 Hz") {
