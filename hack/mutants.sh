@@ -43,7 +43,7 @@ mutant() {
 	fi
 }
 
-check ./mac '^TestRandomTrouble$' -rapid.shrinktime 0s
+check ./mac '^TestRandomTrouble$' -rapid.shrinktime 0s -rapid.checks 10000
 failed='failed after [0-9]+ tests: .*'
 mutant "the gate" "${failed}radiated past the write-ahead" radio/gate.go 'upTo + g.writeAhead' 'upTo + g.writeAhead + 1'
 mutant "clearance to start" "${failed}while not clear" mac/contend.go 'm.sensing.Clearance == Clear' 'm.sensing.Clearance != Busy'
@@ -58,7 +58,7 @@ mutant "the pause" "${failed}frame while paused" mac/receive.go 'm.paused() || '
 mutant "the check of a policy's plan" "${failed}nonsense from the policy" mac/policy.go ' || plan.Fragments > m.cfg.Fragments' ''
 mutant "the end of a holder's blindness" "$failed(radiated without clearance|while not clear)" \
 	mac/twoway.go 'r.blindUntil = next + r.sections.stage' 'r.blindUntil = next + r.sections.period + r.sections.stage'
-mutant "a guest's watch on its holder" "${failed}without its holder" mac/guest.go 'v.heardAt > v.sections.begin(m.now) && ' ''
+mutant "a guest's watch on its holder" "${failed}without its holder" mac/guest.go 'v.heardAt > v.sections.begin(m.now)' 'v.heardAt >= 0'
 mutant "clearance to start at once" "${failed}(while not clear|over a carrier)" mac/latency.go 'case free && ' 'case '
 twice="${failed}delivered twice"
 mutant "the duplicate check, unicast" "$twice" mac/inbox.go 'case ahead >= seqCount/2:' 'case false:'

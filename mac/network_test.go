@@ -142,7 +142,7 @@ func (n *node) boot() {
 		n.net.t.Fatal(err)
 	}
 	n.SetSharing(testStage, true)
-	n.sharing = sharing{takes: map[Address]bool{}}
+	n.sharing = sharing{takes: map[Address]bool{}, askedAt: map[Address]int64{}}
 	n.inherited = n.Cut()
 	n.unsettled, n.abandoned, n.duty = 0, 0, duty{told: map[Address]int64{}}
 	n.doubted, n.carrier, n.news = n.net.now, false, true
@@ -211,6 +211,9 @@ func (n *node) Transmit(start int64, rate Rate, f *Frame) {
 		n.checkGuest(f, start, end)
 	case reply:
 		n.must(!w.cfg.Clearance || n.told.Clearance != Busy, "reply while busy")
+		if f.Kind == CTS {
+			n.answerSharing(f.To)
+		}
 	case f.Kind == RTS || f.Kind == CTS || f.To == n.cfg.Address:
 		n.must(!w.cfg.Clearance || n.told.Clearance == Clear, "request while not clear")
 		n.must(!n.carrier, "request over a carrier")

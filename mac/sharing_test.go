@@ -6,13 +6,14 @@ const testStage = 2*clearingTime + 100
 // sharing is the test's own account of two-way reservations, short bursts and aggregates. Like duty, it shares no code with the MAC.
 type sharing struct {
 	clearAt int64 // the detector's last Clear
-	// deafened says that since then a neighbour has been heard while the node held the channel.
-	deafened bool
-	// host last asked this node for the channel, from hostFrom on. hostHeardAt is the end of its last data frame.
+	// excusedTo is one section and one stage after the last Clear before a neighbour was heard while the node held the channel.
+	excusedTo int64
+	// host got this node's last CTS, for the channel from hostFrom on. hostHeardAt is the end of its last data frame.
 	host                  Address
 	hostFrom, hostHeardAt int64
-	carrierAt             int64            // the last time that there was one
-	takes                 map[Address]bool // aggregates, by the last acknowledgement
+	carrierAt             int64             // the last time that there was one
+	takes                 map[Address]bool  // aggregates, by the last acknowledgement
+	askedAt               map[Address]int64 // the end of each neighbour's last RTS
 }
 
 // section returns the period of a two-way reservation's grid, and how much of it a guest may reach into.
@@ -27,9 +28,11 @@ func (n *node) section() (period, length int64) {
 func (n *node) senseSharing(carrier bool) {
 	s := &n.sharing
 	if n.told.Clearance == Clear {
-		s.clearAt, s.deafened = n.net.now, false
+		s.clearAt = n.net.now
 	}
-	s.deafened = s.deafened || (carrier || n.carrier) && n.role == holding
+	if period, _ := n.section(); (carrier || n.carrier) && n.role == holding {
+		s.excusedTo = s.clearAt + period + max(testStage, n.cfg.Turnaround+2*symbolSamples)
+	}
 	if n.net.now > s.carrierAt+holderPause+3*n.cfg.Step {
 		s.hostHeardAt = 0
 	}
@@ -40,9 +43,7 @@ func (n *node) senseSharing(carrier bool) {
 
 // trusted returns the clearance that the node may go by. A holder whose guest sends counts as clear for one section and one stage.
 func (n *node) trusted() Clearance {
-	period, _ := n.section()
-	stage := max(testStage, n.cfg.Turnaround+2*symbolSamples)
-	if s := &n.sharing; n.cfg.TwoWay && s.deafened && n.told.Clearance == Unsure && n.net.now <= s.clearAt+period+stage {
+	if n.cfg.TwoWay && n.told.Clearance == Unsure && n.net.now <= n.sharing.excusedTo {
 		return Clear
 	}
 	return n.told.Clearance
@@ -51,13 +52,19 @@ func (n *node) trusted() Clearance {
 func (n *node) hearSharing(f *Frame, end int64) {
 	switch s := &n.sharing; {
 	case f.To != n.cfg.Address:
-	case f.Kind == RTS && (n.role == contending || f.From == s.host):
-		s.host, s.hostFrom = f.From, end+2*n.cfg.SIFS+n.cfg.Airtime(CTS, controlRate, ctsBytes)
+	case f.Kind == RTS:
+		s.askedAt[f.From] = end
 	case f.Kind.CarriesData() && f.From == s.host:
 		s.hostHeardAt = end
 	case f.Kind == BlockAck && n.role == awaitingAck && f.From == n.hold.link.peer && f.Session == n.hold.link.session:
 		s.takes[f.From] = f.Duration != 0
 	}
+}
+
+// answerSharing takes a CTS that the node sends.
+func (n *node) answerSharing(to Address) {
+	s := &n.sharing
+	s.host, s.hostFrom = to, s.askedAt[to]+2*n.cfg.SIFS+n.cfg.Airtime(CTS, controlRate, ctsBytes)
 }
 
 // checkGuest judges a frame in another node's reservation.

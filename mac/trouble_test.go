@@ -114,7 +114,7 @@ func troubles(w *network) *rapid.Generator[trouble] {
 	names := strings.Split("ABCD"[:len(w.nodes)], "")
 	what := rapid.SampledFrom([]string{
 		"send", "recover", "primary", "exchange", "send", "downgrade", "recover", "gap", "stall", "recover",
-		"mode", "unsure", "restart", "freeze", "primary for all", "recover all",
+		"mode", "unsure", "unsure holders", "flood", "restart", "freeze", "primary for all", "recover all",
 		"find", "find for all", "forge", "forge",
 		"hostile policy", "hostile policy", "nonsense", "pause", "finish", "resume", "resume", "reconfigure",
 	})
@@ -125,6 +125,8 @@ func troubles(w *network) *rapid.Generator[trouble] {
 	return rapid.Custom(func(t *rapid.T) trouble {
 		e := trouble{What: what.Draw(t, "what"), Node: from.Draw(t, "node"), ThenSamples: 100 * hundreds.Draw(t, "then")}
 		switch e.What {
+		case "flood":
+			e.To, e.Packets, e.Bytes = from.Draw(t, "to"), 40, largestBytes
 		case "send", "exchange":
 			e.To, e.Packets, e.Bytes = to.Draw(t, "to"), packets.Draw(t, "packets"), bytes.Draw(t, "bytes")
 		case "find", "find for all":
@@ -146,14 +148,14 @@ func (w *network) suffer(e trouble) {
 	n := w.node(e.Node[0])
 	n.logf("%s", e.What)
 	switch e.What {
-	case "send", "exchange":
+	case "send", "exchange", "flood":
 		to := e.To[0]
 		if to == n.name {
 			to = w.nodes[(slices.Index(w.nodes, n)+1)%len(w.nodes)].name
 		}
 		n.send(to, e.Packets, e.Bytes)
 		n.startNearWrap()
-		if e.What == "exchange" && to != '*' {
+		if e.What != "send" && to != '*' {
 			w.node(to).send(n.name, e.Packets, e.Bytes)
 		}
 	case "primary":
@@ -172,6 +174,12 @@ func (w *network) suffer(e trouble) {
 		n.forge(address(e.To[0]), e.Signal, e.Age)
 	case "unsure":
 		n.detect(Unsure)
+	case "unsure holders":
+		for _, n := range w.nodes {
+			if n.role == holding {
+				n.detect(Unsure)
+			}
+		}
 	case "recover":
 		n.recover()
 	case "recover all":
