@@ -5,14 +5,11 @@ import (
 	"math/cmplx"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 	"github.com/fdmacd/fdmacd/radio"
 )
 
 const (
-	// The gain is tabulated as 32 straight pieces for each octave of |x|², which the top bits
-	// of that float32 pick. They reach to 4, beyond full scale on both I and Q.
-	curveShift  = 23 - 5
-	curvePoints = (127 + 2) << 5
 	// saturatedPhase is the phase shift, in radians, that the amplifier tends to when overdriven.
 	saturatedPhase = 0.3
 	// imagePhase makes the IQ imbalance part gain error and part skew.
@@ -22,10 +19,10 @@ const (
 // amplifier is a transmitter's IQ imbalance followed by its power amplifier. It has no
 // state, so all radios share one.
 type amplifier struct {
-	image      complex128 // the gain of conj(x)
-	saturation float64    // the input power of the knee; +Inf if there is none
-	scale      float64    // restores the mean power
-	curve      [curvePoints]struct{ intercept, slope complex64 }
+	image      complex128       // the gain of conj(x)
+	saturation float64          // the input power of the knee; +Inf if there is none
+	scale      float64          // restores the mean power
+	kernel     kernel.Amplifier // the same, for samples
 }
 
 // newAmplifier returns one whose output, for OFDM at radio.TxLevelDBFS, has the given
@@ -51,14 +48,7 @@ func newAmplifier(l *Leakage, share float64) *amplifier {
 	}
 	_, total := a.response(drive)
 	a.scale = math.Sqrt(share * dsp.PowerRatio(radio.TxLevelDBFS) / (total * drive))
-	for i := range a.curve {
-		from, to := float64(math.Float32frombits(uint32(i)<<curveShift)), float64(math.Float32frombits(uint32(i+1)<<curveShift))
-		var slope complex128
-		if from > 1e-9 { // below, the slope would be rounding error
-			slope = (a.gain(to) - a.gain(from)) / complex(to-from, 0)
-		}
-		a.curve[i].intercept, a.curve[i].slope = complex64(a.gain(from)-slope*complex(from, 0)), complex64(slope)
-	}
+	a.kernel = kernel.Amplifier{Image: complex64(a.image), InvKnee: float32(1 / a.saturation), Gain: float32(a.scale), PhaseRadians: saturatedPhase}
 	return a
 }
 
@@ -89,23 +79,6 @@ func (a *amplifier) response(mean float64) (linear, total float64) {
 
 // apply sets dst to the output for src, which it first clips to full scale as the
 // transmitter's converter does. Zeros stay zeros.
-func (a *amplifier) apply(dst, src []complex64) {
-	dst = dst[:len(src)]
-	if dsp.Peak(src) > 1 {
-		for n, x := range src {
-			dst[n] = complex(max(-1, min(real(x), 1)), max(-1, min(imag(x), 1)))
-		}
-		src = dst
-	}
-	iFromI, qFromQ, cross := float32(1+real(a.image)), float32(1-real(a.image)), float32(imag(a.image))
-	curve := &a.curve
-	for n, x := range src {
-		i, q := iFromI*real(x)+cross*imag(x), cross*real(x)+qFromQ*imag(x)
-		power := i*i + q*q
-		piece := &curve[math.Float32bits(power)>>curveShift]
-		re, im := real(piece.intercept)+power*real(piece.slope), imag(piece.intercept)+power*imag(piece.slope)
-		dst[n] = complex(i*re-q*im, i*im+q*re)
-	}
-}
+func (a *amplifier) apply(dst, src []complex64) { a.kernel.Apply(dst, src) }
 
 func squared(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }

@@ -28,9 +28,9 @@ func (f *fitter) findDelay(rec Recording) (delay int, txPower float64) {
 		tx = tx[len(rx)-n:]
 		y := f.centred(rx[len(rx)-n:])
 		e := float64(dsp.Energy(tx[MarginBefore-minDelay:][:n]))
+		f.correlateDelays(&cross, tx, y)
 		for i := range numDelays {
 			at := MarginBefore - minDelay - i
-			cross[i] += complex128(dsp.Dot(y, tx[at:at+n]))
 			energy[i] += e
 			e += abs2(complex128(tx[at-1])) - abs2(complex128(tx[at+n-1]))
 		}
@@ -43,6 +43,19 @@ func (f *fitter) findDelay(rec Recording) (delay int, txPower float64) {
 		}
 	}
 	return delay, txPower / samples
+}
+
+// correlateDelays adds, for each delay, the sum of y times the conjugate of what was sent that much earlier.
+func (f *fitter) correlateDelays(cross *[numDelays]complex128, tx, y []complex64) {
+	const groups = (numDelays + taps - 1) / taps
+	blocks := f.transformer.other.blocks(y)
+	windows := f.transformer.ofBase[0].windows(tx[MarginBefore-minDelay+1-groups*taps : MarginBefore-minDelay+len(y)])
+	for group := range groups {
+		sums := correlation(windows[groups-1-group:], blocks)
+		for k := range min(taps, numDelays-group*taps) {
+			cross[group*taps+k] += sums[k]
+		}
+	}
 }
 
 // peakOffset returns where a band-limited cross-correlation, given at each tap,

@@ -96,10 +96,11 @@ func (c *Canceller) adopt(r *result) {
 
 // A fitter is the working memory of a fit.
 type fitter struct {
-	gram    gram
-	solver  solver
-	bases   bases
-	y, pred [maxBlock]complex64
+	gram        gram
+	solver      solver
+	bases       bases
+	transformer transformer
+	y, pred     [maxBlock]complex64
 }
 
 // aligned cuts a segment's transmitted samples down to those that the taps see.
@@ -130,8 +131,8 @@ func (f *fitter) fit(rec Recording, delay int, txPower float64) (r result, ok bo
 		y := f.y[:len(rx)]
 		copy(y, rx)
 		subtract(y, roughDC)
-		f.bases.expand(aligned(tx, delay, len(y)), m.invPower)
-		g.add(&f.bases, y)
+		f.bases.expand(aligned(tx, delay, len(y)), m)
+		g.add(&f.transformer, &f.bases, y)
 	}
 	if g.samples < minFitSamples {
 		return r, false
@@ -230,7 +231,7 @@ func (f *fitter) refine(rec Recording, m *model, limit float64) {
 			weight *= limit / power
 		}
 		dsp.Scale(y, y, complex64(scale(conj(gain), weight)))
-		correlate(&f.gram.cross, &f.bases, y)
+		f.transformer.correlate(&f.gram.cross, &f.bases, y)
 		f.gram.energyY += float64(dsp.Energy(y))
 	}
 	f.solve(m)

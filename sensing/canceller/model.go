@@ -1,6 +1,9 @@
 package canceller
 
-import "github.com/fdmacd/fdmacd/dsp"
+import (
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
+)
 
 const (
 	// The channel's taps lie either side of the strongest path.
@@ -38,22 +41,15 @@ type bases struct {
 	mixed [maxBlock + taps]complex64
 }
 
-func (b *bases) expand(x []complex64, invPower float32) {
+// expand works out the bases of x, and returns the input of the model's channel.
+func (b *bases) expand(x []complex64, m *model) (mixed []complex64) {
 	b.of[0] = x
 	for i := range b.store {
 		b.of[i+1] = b.store[i][:len(x)]
 	}
-	image, third, fifth, seventh := b.of[1][:len(x)], b.of[2][:len(x)], b.of[3][:len(x)], b.of[4][:len(x)]
-	for i, v := range x {
-		re, im := real(v), imag(v)
-		p := (re*re + im*im) * invPower
-		image[i] = complex(re, -im)
-		re, im = re*p, im*p
-		third[i] = complex(re, im)
-		re, im = re*p, im*p
-		fifth[i] = complex(re, im)
-		seventh[i] = complex(re*p, im*p)
-	}
+	mixed = b.mixed[:len(x)]
+	kernel.Distort(mixed, (*kernel.Distortions)(b.of[1:]), x, (*[numBases - 1]complex64)(m.params[firstMix:]), m.invPower)
+	return mixed
 }
 
 // predict sets dst to the leakage of x, in which x[tapsAfter] takes the
@@ -63,12 +59,9 @@ func (m *model) predict(dst, x []complex64, b *bases) {
 	if !m.leaks {
 		return
 	}
-	b.expand(x, m.invPower)
-	mixed := b.mixed[:len(x)]
-	copy(mixed, x)
+	mixed := b.expand(x, m)
 	short := m.params[firstShort:]
 	for i := 1; i < numBases; i++ {
-		dsp.AddScaled(mixed, b.of[i], m.params[firstMix+i-1])
 		reach := shortReach[i]
 		dsp.Filter(dst, b.of[i][tapsAfter-reach:tapsAfter+reach+len(dst)], short[:2*reach+1])
 		short = short[2*reach+1:]

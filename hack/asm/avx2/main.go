@@ -1,4 +1,4 @@
-// Command avx2 generates the AVX2+FMA kernels of the package that -pkg names, dsp or phy.
+// Command avx2 generates the AVX2+FMA kernels of the package that -pkg names, dsp, kernel or phy.
 // Each has a plain Go twin there that states what it computes.
 //
 // Operands are in Go's order, with the destination last.
@@ -16,6 +16,7 @@ import (
 )
 
 //go:generate go run . -pkg dsp -out ../../../dsp/kernels_gen_amd64.s -stubs ../../../dsp/kernels_gen_amd64.go
+//go:generate go run . -pkg kernel -out ../../../internal/base/kernel/kernels_gen_amd64.s -stubs ../../../internal/base/kernel/kernels_gen_amd64.go
 //go:generate go run . -pkg phy -out ../../../internal/stack/phy/kernels_gen_amd64.s -stubs ../../../internal/stack/phy/kernels_gen_amd64.go
 
 func main() {
@@ -25,10 +26,15 @@ func main() {
 	switch flag.Lookup("pkg").Value.String() {
 	case "dsp":
 		dspKernels()
+	case "kernel":
+		within()
+		distort()
+		crossSpectrum()
+		amplify()
 	case "phy":
 		phyKernels()
 	default:
-		log.Fatal("avx2: -pkg must be dsp or phy")
+		log.Fatal("avx2: -pkg must be dsp, kernel or phy")
 	}
 	build.Generate()
 }

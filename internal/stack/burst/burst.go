@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 	"github.com/fdmacd/fdmacd/radio"
 )
 
@@ -50,10 +51,9 @@ var Power = float32(dsp.PowerRatio(radio.TxLevelDBFS))
 // LimitPeaks cuts the peaks of a signal of that Power, and keeps their phase.
 func LimitPeaks(x []complex64) {
 	limit := peakRatio * Power
-	for i, v := range x {
-		if p := real(v)*real(v) + imag(v)*imag(v); p > limit {
-			scale := float32(math.Sqrt(float64(limit / p)))
-			x[i] = complex(real(v)*scale, imag(v)*scale)
-		}
+	for i := kernel.Within(x, -1, limit); i < len(x); i += 1 + kernel.Within(x[i+1:], -1, limit) {
+		re, im := real(x[i]), imag(x[i])
+		scale := float32(math.Sqrt(float64(limit / (re*re + im*im))))
+		x[i] = complex(re*scale, im*scale)
 	}
 }

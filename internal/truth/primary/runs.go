@@ -1,6 +1,11 @@
 package primary
 
-import "iter"
+import (
+	"iter"
+	"math"
+
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
+)
 
 // Runs yields the start and the end of each run of non-zero samples in x.
 func Runs(x []complex64) iter.Seq2[int, int] {
@@ -18,10 +23,9 @@ func nextRun(x []complex64, from int) (start, end int) {
 	for start < len(x) && x[start] == 0 {
 		start++
 	}
-	for i, s := range x[start:] {
-		if s == 0 {
-			return start, start + i
-		}
+	// The power of a tiny sample may round to zero, so only the sample itself can end the run.
+	for end = start; end < len(x) && x[end] != 0; {
+		end += 1 + kernel.Within(x[end+1:], 0, math.MaxFloat32)
 	}
-	return start, len(x)
+	return start, end
 }

@@ -1,0 +1,14 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func withinSIMD(x []complex64, low, high float32) int  { return withinGo(x, low, high) }
+func crossSpectrumSIMD(dst *Spectrum, a, b []Spectrum) { crossSpectrumGo(dst, a, b) }
+
+func distortSIMD(mixed, image, third, fifth, seventh, x []complex64, shares *[4]complex64, invPower float32) {
+	distortGo(mixed, image, third, fifth, seventh, x, shares, invPower)
+}
+
+func amplifySIMD(dst, src []complex64, image complex64, invKnee, gain, phase float32) {
+	amplifyGo(dst, src, image, invKnee, gain, phase)
+}
