@@ -35,6 +35,11 @@ func (c *Carrier) Process(start int64, x []complex64) {
 	if start != c.at {
 		c.at, c.energy, c.busy = start, 0, false
 	}
+	// A last span that is loud settles the matter, whatever came before it.
+	if end := start + int64(len(x)); end%carrierSamples == 0 && len(x) >= carrierSamples && dsp.Energy(x[len(x)-carrierSamples:]) > carrierOn*c.floor {
+		c.at, c.energy, c.busy, c.edge = end, 0, true, end
+		return
+	}
 	for len(x) > 0 {
 		n := min(len(x), int(carrierSamples-c.at%carrierSamples))
 		c.energy += dsp.Energy(x[:n])

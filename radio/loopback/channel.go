@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
 const (
@@ -180,7 +181,7 @@ func (c *channel) hear(s *station, dst []complex64, offset int) bool {
 
 func load(dst, signal []complex64, offset int) bool {
 	if signal != nil {
-		copy(dst, signal[offset:])
+		kernel.Copy(dst, signal[offset:])
 	}
 	return signal != nil
 }

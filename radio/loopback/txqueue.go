@@ -1,5 +1,7 @@
 package loopback
 
+import "github.com/fdmacd/fdmacd/internal/base/kernel"
+
 // txQueue holds a station's written samples until their time comes. The sample
 // for time t is at t modulo the buffer's length, and unwritten times are zeros.
 // Steps start at multiples of the step size, so none wraps around.
@@ -31,7 +33,7 @@ func (q *txQueue) put(start int64, samples []complex64) (late bool) {
 		q.pending.Start = start
 	}
 	q.pending.End = end
-	n := copy(q.buf[start%int64(len(q.buf)):], samples)
+	n := kernel.Copy(q.buf[start%int64(len(q.buf)):], samples)
 	copy(q.buf, samples[n:])
 	return late
 }

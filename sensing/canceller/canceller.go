@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
 const (
@@ -131,7 +132,7 @@ func (c *Canceller) Process(start int64, dst, rx []complex64) {
 			c.gather(start, rx[:n])
 		}
 		if &dst[0] != &rx[0] {
-			copy(dst, rx[:n])
+			kernel.Copy(dst, rx[:n])
 		}
 		c.cancel(start, dst[:n])
 		start, dst, rx = start+int64(n), dst[n:], rx[n:]

@@ -1,6 +1,10 @@
 package canceller
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
+)
 
 const (
 	// slackSamples is room for a long block beyond Config.AheadSamples.
@@ -40,7 +44,7 @@ func (h *history) write(start int64, x []complex64) {
 	}
 	h.burst(h.count - 1).end = start + int64(len(x))
 	for len(x) > 0 {
-		n := copy(h.ring[h.offset(start):], x)
+		n := kernel.Copy(h.ring[h.offset(start):], x)
 		start, x = start+int64(n), x[n:]
 	}
 }
@@ -77,7 +81,7 @@ func (h *history) read(dst []complex64, at int64) {
 	for len(dst) > 0 {
 		n, sent := h.run(at, len(dst))
 		if sent {
-			n = copy(dst[:n], h.ring[h.offset(at):])
+			n = kernel.Copy(dst[:n], h.ring[h.offset(at):])
 		} else {
 			clear(dst[:n])
 		}

@@ -5,6 +5,13 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
+func copySamples() {
+	kernel("copy", "(dst, src []complex64)", func() {
+		dst, src := samples("dst"), samples("src")
+		sweepEach(length("src"), 8, []cursor{dst, src}, func(s step, i int) { s.store(s.load(src, i), dst, i) })
+	})
+}
+
 // within counts the leading groups of 16 samples whose powers all lie in the range.
 func within() {
 	kernel("within", "(x []complex64, low, high float32) int", func() {

@@ -27,6 +27,7 @@ func main() {
 	case "dsp":
 		dspKernels()
 	case "kernel":
+		copySamples()
 		within()
 		distort()
 		crossSpectrum()

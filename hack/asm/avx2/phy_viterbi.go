@@ -12,6 +12,9 @@ const (
 	generatorA = 0o133
 	generatorB = 0o171
 	groupSteps = 12
+	// A step's decisions are recorded recordLag steps later. Processors favour older instructions, so
+	// any sooner they would hold up the costs, which every step waits for.
+	recordLag = 1
 )
 
 // layout says where a register keeps its 32 states. Bit i of a byte's index is the
@@ -51,16 +54,49 @@ func (l layout) swapHalves(v vec) vec {
 }
 
 // toNatural sorts the bytes of v by state, and fromNatural undoes that.
-func (l layout) toNatural(v vec) vec {
+func (l layout) toNatural(v vec) vec { return l.swapHalves(l.sortHalves(v)) }
+
+// sortHalves is all of toNatural that needs no crossing between halves.
+func (l layout) sortHalves(v vec) vec {
 	var source [vectorBytes]byte
 	for i := range source {
 		source[l.swapHalfBit(l.state(i))] = byte(i % 16)
 	}
-	return l.swapHalves(op(build.VPSHUFB, bytesOf(func(i int) byte { return source[i] }), v))
+	return op(build.VPSHUFB, bytesOf(func(i int) byte { return source[i] }), v)
 }
 
 func (l layout) fromNatural(v vec) vec {
 	return op(build.VPSHUFB, bytesOf(func(i int) byte { return byte(l.swapHalfBit(l.state(i)) % 16) }), l.swapHalves(v))
+}
+
+// record stores a step's decisions in natural order. The halves cross in an integer register, whose units are idle.
+func (l layout) record(to operand.Mem, chosen ...vec) {
+	word, high := build.GP64(), build.GP64()
+	build.VPMOVMSKB(l.sortHalves(chosen[0]), word.As32())
+	build.VPMOVMSKB(l.sortHalves(chosen[1]), high.As32())
+	if l[4] == 1 {
+		build.MOVL(word.As32(), to)
+		build.MOVL(high.As32(), to.Offset(4))
+		return
+	}
+	var rising uint64
+	for i := range 64 {
+		if l.swapHalfBit(i) > i {
+			rising |= 1 << i
+		}
+	}
+	distance, differ, mask := operand.U8(16-1<<(5-l[4])), build.GP64(), build.GP64()
+	build.SHLQ(operand.U8(32), high)
+	build.ORQ(high, word)
+	build.MOVQ(word, differ)
+	build.SHRQ(distance, differ)
+	build.XORQ(word, differ)
+	build.MOVQ(operand.U64(rising), mask)
+	build.ANDQ(mask, differ)
+	build.XORQ(differ, word)
+	build.SHLQ(distance, differ)
+	build.XORQ(differ, word)
+	build.MOVQ(word, to)
 }
 
 // advance keeps the 64 path costs as bytes in two registers, laid out as phases says.
@@ -75,9 +111,11 @@ func advance() {
 		path[i] = last.fromNatural(op1(build.VMOVDQU, costs.Offset(i*vectorBytes)))
 	}
 
+	first := path
 	build.JMP(operand.LabelRef("more"))
 	build.Label("group")
 	var branches, least vec
+	var records []func()
 	for step := range groupSteps {
 		if step%4 == 0 {
 			branches = branchCosts(soft.Offset(step/8*8), shuffle.Offset(step/4*32))
@@ -91,21 +129,31 @@ func advance() {
 			y := op3(build.VPERM2I128, 0x31, path[1], path[0])
 			even, odd = op(build.VPUNPCKLDQ, y, x), op(build.VPUNPCKHDQ, y, x)
 		} else {
-			even, odd = op(build.VPUNPCKLBW, path[1], path[0]), op(build.VPUNPCKHBW, path[1], path[0])
+			odd, even = op(build.VPUNPCKHBW, path[1], path[0]), op(build.VPUNPCKLBW, path[1], path[0])
 		}
+		var fromOdd, best [2]vec
 		for input, branch := range [2][2]vec{{same, other}, {other, same}} {
-			fromOdd := op(build.VPADDUSB, branch[1], odd)
-			build.VPMINUB(op(build.VPADDUSB, branch[0], even), fromOdd, path[input])
-			word := build.GP32()
-			build.VPMOVMSKB(l.toNatural(op(build.VPCMPEQB, fromOdd, path[input])), word)
-			build.MOVL(word, decisions.Offset(8*step+4*input))
+			fromOdd[input], best[input] = op(build.VPADDUSB, branch[1], odd), op(build.VPADDUSB, branch[0], even)
+		}
+		for input := range best {
+			build.VPMINUB(best[input], fromOdd[input], best[input])
+		}
+		path = best
+		records = append(records, func() {
+			l.record(decisions.Offset(8*step), op(build.VPCMPEQB, fromOdd[0], best[0]), op(build.VPCMPEQB, fromOdd[1], best[1]))
+		})
+		if step >= recordLag {
+			records[step-recordLag]()
 		}
 		if step == groupSteps/2-1 {
 			least = leastByte(op(build.VPMINUB, path[0], path[1]))
 		}
 	}
-	for _, p := range path {
-		build.VPSUBB(least, p, p)
+	for i, p := range path {
+		build.VPSUBB(least, p, first[i])
+	}
+	for _, record := range records[groupSteps-recordLag:] {
+		record()
 	}
 	build.ADDQ(groupCoded, soft.Base)
 	build.ADDQ(operand.U8(8*groupSteps), decisions.Base)
@@ -113,7 +161,7 @@ func advance() {
 	build.SUBQ(operand.U8(groupSteps), steps)
 	build.JGE(operand.LabelRef("group"))
 
-	for i, p := range path {
+	for i, p := range first {
 		build.VMOVDQU(last.toNatural(p), costs.Offset(i*vectorBytes))
 	}
 }

@@ -9,6 +9,17 @@ import "github.com/fdmacd/fdmacd/dsp"
 
 var useSIMD = dsp.Kernels() == "avx2"
 
+// Copy is the built-in copy for slices that do not overlap. For a block of samples that one uses
+// a string instruction, which AMD processors are slow to start.
+func Copy(dst, src []complex64) int {
+	if !useSIMD {
+		return copy(dst, src)
+	}
+	n := min(len(dst), len(src))
+	copySIMD(dst, src[:n])
+	return n
+}
+
 // Within returns how many samples at the start of x have a power, |x|², over low and at most high.
 func Within(x []complex64, low, high float32) int {
 	var n int

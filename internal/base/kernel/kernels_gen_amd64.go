@@ -5,6 +5,9 @@
 package kernel
 
 //go:noescape
+func copySIMD(dst []complex64, src []complex64)
+
+//go:noescape
 func withinSIMD(x []complex64, low float32, high float32) int
 
 //go:noescape

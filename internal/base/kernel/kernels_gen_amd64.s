@@ -4,6 +4,93 @@
 
 #include "textflag.h"
 
+// func copySIMD(dst []complex64, src []complex64)
+// Requires: AVX
+TEXT ·copySIMD(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ src_len+32(FP), DX
+	SUBQ $0x00000020, DX
+	JL   rest
+
+loop:
+	VMOVUPS (CX), Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(CX), Y0
+	VMOVUPS Y0, 32(AX)
+	VMOVUPS 64(CX), Y0
+	VMOVUPS Y0, 64(AX)
+	VMOVUPS 96(CX), Y0
+	VMOVUPS Y0, 96(AX)
+	VMOVUPS 128(CX), Y0
+	VMOVUPS Y0, 128(AX)
+	VMOVUPS 160(CX), Y0
+	VMOVUPS Y0, 160(AX)
+	VMOVUPS 192(CX), Y0
+	VMOVUPS Y0, 192(AX)
+	VMOVUPS 224(CX), Y0
+	VMOVUPS Y0, 224(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	SUBQ    $0x00000020, DX
+	JGE     loop
+
+rest:
+	ADDQ    $0x00000020, DX
+	JZ      after1
+	TESTQ   $0x00000010, DX
+	JZ      after16
+	VMOVUPS (CX), Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(CX), Y0
+	VMOVUPS Y0, 32(AX)
+	VMOVUPS 64(CX), Y0
+	VMOVUPS Y0, 64(AX)
+	VMOVUPS 96(CX), Y0
+	VMOVUPS Y0, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+
+after16:
+	TESTQ   $0x00000008, DX
+	JZ      after8
+	VMOVUPS (CX), Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(CX), Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+after8:
+	TESTQ   $0x00000004, DX
+	JZ      after4
+	VMOVUPS (CX), Y0
+	VMOVUPS Y0, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+
+after4:
+	TESTQ   $0x00000002, DX
+	JZ      after2
+	VXORPS  Y0, Y0, Y0
+	VMOVUPS (CX), X0
+	VMOVUPS X0, (AX)
+	ADDQ    $0x00000010, AX
+	ADDQ    $0x00000010, CX
+
+after2:
+	TESTQ  $0x00000001, DX
+	JZ     after1
+	VXORPS Y0, Y0, Y0
+	VMOVQ  (CX), X0
+	VMOVQ  X0, (AX)
+	ADDQ   $0x00000008, AX
+	ADDQ   $0x00000008, CX
+
+after1:
+	VZEROUPPER
+	RET
+
 // func withinSIMD(x []complex64, low float32, high float32) int
 // Requires: AVX
 TEXT ·withinSIMD(SB), NOSPLIT, $0-40

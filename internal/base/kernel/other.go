@@ -2,6 +2,7 @@
 
 package kernel
 
+func copySIMD(dst, src []complex64)                    { copy(dst, src) }
 func withinSIMD(x []complex64, low, high float32) int  { return withinGo(x, low, high) }
 func crossSpectrumSIMD(dst *Spectrum, a, b []Spectrum) { crossSpectrumGo(dst, a, b) }
 

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 	"github.com/fdmacd/fdmacd/internal/stack/burst"
 	"github.com/fdmacd/fdmacd/internal/stack/sensor"
 	"github.com/fdmacd/fdmacd/sensing"
@@ -117,7 +118,7 @@ func (s *Stream) Append(start int64, x []complex64) {
 			start, x = oldest, x[oldest-start:]
 		}
 	}
-	n := copy(s.history[s.index(start):], x)
+	n := kernel.Copy(s.history[s.index(start):], x)
 	copy(s.history, x[n:])
 	if s.preambles != nil {
 		s.findPreambles(max(s.unbrokenFrom, s.end-int64(len(s.history))) + period)

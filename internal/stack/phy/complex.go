@@ -24,9 +24,14 @@ func angle(a complex64) float32 { return float32(math.Atan2(float64(imag(a)), fl
 
 func sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }
 
+// phasor is within 1e-6. It squares that of a quarter of the angle twice, which takes no branch.
 func phasor(radians float32) complex64 {
-	sin, cos := math.Sincos(float64(radians))
-	return complex(float32(cos), float32(sin))
+	turns := float64(radians) * (0.5 / math.Pi)
+	a := (turns - math.RoundToEven(turns)) * (math.Pi / 2)
+	s := a * a
+	z := complex(1-s*(1.0/2)+s*s*(1.0/24-s*(1.0/720)+s*s*(1.0/40320)), a*(1-s*(1.0/6)+s*s*(1.0/120-s*(1.0/5040)+s*s*(1.0/362880))))
+	z *= z
+	return complex64(z * z)
 }
 
 // nearPhasor is phasor by Taylor series, within 0.002 up to 1.6 radians.

@@ -44,14 +44,19 @@ type moments struct {
 	energy float32
 }
 
+// periodicity returns the squared correlation coefficient as a fraction, which is 0/0 in silence.
+func (m *moments) periodicity() (over, under float64) {
+	re, im, energy := float64(real(m.lagged)), float64(imag(m.lagged)), float64(m.energy)
+	return re*re + im*im, energy * energy
+}
+
 // detector watches every sample, in and out of frames, for the end of a short training
 // field. It keeps no running sum, so a wild sample is forgotten with its block.
 type detector struct {
-	count       uint
-	sums        blockSums
-	blocks      [keptBlocks]moments
-	windows     [keptBlocks]moments // each ends with the block of the same index
-	periodicity [keptBlocks]float32 // of each window; NaN in silence
+	count   uint
+	sums    blockSums
+	blocks  [keptBlocks]moments
+	windows [keptBlocks]moments // each ends with the block of the same index
 }
 
 // ago returns the index of the block that came n before the newest.
@@ -68,14 +73,17 @@ func (d *detector) push(block *laggedBlock) {
 	w.lagged += a.lagged + b.lagged + c.lagged
 	w.energy += a.energy + b.energy + c.energy
 	d.windows[d.ago(0)] = w
-	d.periodicity[d.ago(0)] = norm(scale(w.lagged, 1/w.energy))
 }
 
 // triggered reports whether the window that ended lookBackBlocks ago was periodic and
 // the next one much less so, which a steady tone never gives.
 func (d *detector) triggered() bool {
-	p := d.periodicity[d.ago(lookBackBlocks)]
-	return p > minPeriodicity && !(d.periodicity[d.ago(lookBackBlocks-windowBlocks)] > 0.6*p)
+	over, under := d.windows[d.ago(lookBackBlocks)].periodicity()
+	if !(over > minPeriodicity*under) {
+		return false
+	}
+	nextOver, nextUnder := d.windows[d.ago(lookBackBlocks-windowBlocks)].periodicity()
+	return !(nextOver*under > 0.6*over*nextUnder)
 }
 
 // coarseOffset returns the carrier offset of that window in radians per sample.

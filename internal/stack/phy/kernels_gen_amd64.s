@@ -2089,289 +2089,337 @@ group:
 	VINSERTI128    $0x01, X1, Y0, Y5
 	VPERM2I128     $0x31, Y1, Y0, Y0
 	VPUNPCKLDQ     Y0, Y5, Y1
-	VPUNPCKHDQ     Y0, Y5, Y5
-	VPADDUSB       Y4, Y5, Y6
-	VPADDUSB       Y3, Y1, Y0
-	VPMINUB        Y0, Y6, Y0
-	VPCMPEQB       Y6, Y0, Y6
-	VPSHUFB        const21<>+0(SB), Y6, Y6
-	VPMOVMSKB      Y6, R8
-	MOVL           R8, (BX)
-	VPADDUSB       Y3, Y5, Y3
+	VPUNPCKHDQ     Y0, Y5, Y0
+	VPADDUSB       Y4, Y0, Y5
+	VPADDUSB       Y3, Y1, Y6
+	VPADDUSB       Y3, Y0, Y0
 	VPADDUSB       Y4, Y1, Y1
-	VPMINUB        Y1, Y3, Y1
-	VPCMPEQB       Y3, Y1, Y3
-	VPSHUFB        const21<>+0(SB), Y3, Y3
-	VPMOVMSKB      Y3, R8
-	MOVL           R8, 4(BX)
-	VPSHUFB        const22<>+0(SB), Y2, Y3
-	VPSHUFB        const23<>+0(SB), Y2, Y4
-	VPUNPCKLBW     Y1, Y0, Y5
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y4, Y1, Y6
-	VPADDUSB       Y3, Y5, Y0
-	VPMINUB        Y0, Y6, Y0
-	VPCMPEQB       Y6, Y0, Y6
-	VPSHUFB        const21<>+0(SB), Y6, Y6
-	VPERMQ         $0xd8, Y6, Y6
-	VPMOVMSKB      Y6, R8
-	MOVL           R8, 8(BX)
-	VPADDUSB       Y3, Y1, Y3
-	VPADDUSB       Y4, Y5, Y1
-	VPMINUB        Y1, Y3, Y1
-	VPCMPEQB       Y3, Y1, Y3
-	VPSHUFB        const21<>+0(SB), Y3, Y3
-	VPERMQ         $0xd8, Y3, Y3
-	VPMOVMSKB      Y3, R8
-	MOVL           R8, 12(BX)
-	VPSHUFB        const24<>+0(SB), Y2, Y3
-	VPSHUFB        const25<>+0(SB), Y2, Y4
-	VPUNPCKLBW     Y1, Y0, Y5
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y4, Y1, Y6
-	VPADDUSB       Y3, Y5, Y0
-	VPMINUB        Y0, Y6, Y0
-	VPCMPEQB       Y6, Y0, Y6
-	VPSHUFB        const26<>+0(SB), Y6, Y6
-	VMOVDQU        const16<>+0(SB), Y7
-	VPERMD         Y6, Y7, Y6
-	VPMOVMSKB      Y6, R8
-	MOVL           R8, 16(BX)
-	VPADDUSB       Y3, Y1, Y3
-	VPADDUSB       Y4, Y5, Y1
-	VPMINUB        Y1, Y3, Y1
-	VPCMPEQB       Y3, Y1, Y3
-	VPSHUFB        const26<>+0(SB), Y3, Y3
-	VMOVDQU        const16<>+0(SB), Y4
-	VPERMD         Y3, Y4, Y3
-	VPMOVMSKB      Y3, R8
-	MOVL           R8, 20(BX)
-	VPSHUFB        const27<>+0(SB), Y2, Y3
-	VPSHUFB        const28<>+0(SB), Y2, Y2
-	VINSERTI128    $0x01, X1, Y0, Y4
-	VPERM2I128     $0x31, Y1, Y0, Y0
-	VPUNPCKLDQ     Y0, Y4, Y1
-	VPUNPCKHDQ     Y0, Y4, Y4
-	VPADDUSB       Y2, Y4, Y5
-	VPADDUSB       Y3, Y1, Y0
-	VPMINUB        Y0, Y5, Y0
-	VPCMPEQB       Y5, Y0, Y5
-	VPSHUFB        const21<>+0(SB), Y5, Y5
-	VPMOVMSKB      Y5, R8
-	MOVL           R8, 24(BX)
-	VPADDUSB       Y3, Y4, Y3
-	VPADDUSB       Y2, Y1, Y1
-	VPMINUB        Y1, Y3, Y1
-	VPCMPEQB       Y3, Y1, Y2
-	VPSHUFB        const21<>+0(SB), Y2, Y2
-	VPMOVMSKB      Y2, R8
-	MOVL           R8, 28(BX)
-	VBROADCASTI128 (CX), Y2
-	VBROADCASTI128 32(DX), Y3
-	VPSHUFB        Y3, Y2, Y3
-	VPSIGNB        const17<>+0(SB), Y3, Y3
-	VPMAXSB        const2<>+0(SB), Y3, Y3
-	VBROADCASTI128 48(DX), Y4
-	VPSHUFB        Y4, Y2, Y2
-	VPSIGNB        const18<>+0(SB), Y2, Y2
-	VPMAXSB        const2<>+0(SB), Y2, Y2
-	VPADDB         Y3, Y2, Y2
-	VPSHUFB        const29<>+0(SB), Y2, Y3
-	VPSHUFB        const30<>+0(SB), Y2, Y4
-	VPUNPCKLBW     Y1, Y0, Y5
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y4, Y1, Y6
-	VPADDUSB       Y3, Y5, Y0
-	VPMINUB        Y0, Y6, Y0
-	VPCMPEQB       Y6, Y0, Y6
-	VPSHUFB        const21<>+0(SB), Y6, Y6
-	VPERMQ         $0xd8, Y6, Y6
-	VPMOVMSKB      Y6, R8
-	MOVL           R8, 32(BX)
-	VPADDUSB       Y3, Y1, Y3
-	VPADDUSB       Y4, Y5, Y1
-	VPMINUB        Y1, Y3, Y1
-	VPCMPEQB       Y3, Y1, Y3
-	VPSHUFB        const21<>+0(SB), Y3, Y3
-	VPERMQ         $0xd8, Y3, Y3
-	VPMOVMSKB      Y3, R8
-	MOVL           R8, 36(BX)
-	VPSHUFB        const22<>+0(SB), Y2, Y3
-	VPSHUFB        const23<>+0(SB), Y2, Y4
-	VPUNPCKLBW     Y1, Y0, Y5
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y4, Y1, Y6
-	VPADDUSB       Y3, Y5, Y0
-	VPMINUB        Y0, Y6, Y0
-	VPCMPEQB       Y6, Y0, Y6
-	VPSHUFB        const26<>+0(SB), Y6, Y6
-	VMOVDQU        const16<>+0(SB), Y7
-	VPERMD         Y6, Y7, Y6
-	VPMOVMSKB      Y6, R8
-	MOVL           R8, 40(BX)
-	VPADDUSB       Y3, Y1, Y3
-	VPADDUSB       Y4, Y5, Y1
-	VPMINUB        Y1, Y3, Y1
-	VPCMPEQB       Y3, Y1, Y3
-	VPSHUFB        const26<>+0(SB), Y3, Y3
-	VMOVDQU        const16<>+0(SB), Y4
-	VPERMD         Y3, Y4, Y3
-	VPMOVMSKB      Y3, R8
-	MOVL           R8, 44(BX)
-	VPMINUB        Y0, Y1, Y3
-	VEXTRACTI128   $0x01, Y3, X4
-	VPMINUB        X3, X4, X4
-	VPSRLW         $0x08, X4, X3
-	VPMINUB        X3, X4, X4
-	VPHMINPOSUW    X4, X4
-	VPBROADCASTB   X4, Y3
-	VPSHUFB        const31<>+0(SB), Y2, Y4
-	VPSHUFB        const32<>+0(SB), Y2, Y5
-	VINSERTI128    $0x01, X1, Y0, Y6
-	VPERM2I128     $0x31, Y1, Y0, Y0
-	VPUNPCKLDQ     Y0, Y6, Y1
-	VPUNPCKHDQ     Y0, Y6, Y6
-	VPADDUSB       Y5, Y6, Y7
-	VPADDUSB       Y4, Y1, Y0
-	VPMINUB        Y0, Y7, Y0
-	VPCMPEQB       Y7, Y0, Y7
-	VPSHUFB        const21<>+0(SB), Y7, Y7
-	VPMOVMSKB      Y7, R8
-	MOVL           R8, 48(BX)
-	VPADDUSB       Y4, Y6, Y4
-	VPADDUSB       Y5, Y1, Y1
-	VPMINUB        Y1, Y4, Y1
-	VPCMPEQB       Y4, Y1, Y4
-	VPSHUFB        const21<>+0(SB), Y4, Y4
+	VPMINUB        Y6, Y5, Y6
+	VPMINUB        Y1, Y0, Y1
+	VPSHUFB        const21<>+0(SB), Y2, Y3
+	VPSHUFB        const22<>+0(SB), Y2, Y4
+	VPUNPCKHBW     Y1, Y6, Y7
+	VPUNPCKLBW     Y1, Y6, Y8
+	VPADDUSB       Y4, Y7, Y9
+	VPADDUSB       Y3, Y8, Y10
+	VPADDUSB       Y3, Y7, Y3
+	VPADDUSB       Y4, Y8, Y4
+	VPMINUB        Y10, Y9, Y10
+	VPMINUB        Y4, Y3, Y4
+	VPCMPEQB       Y5, Y6, Y5
+	VPCMPEQB       Y0, Y1, Y0
+	VPSHUFB        const23<>+0(SB), Y5, Y1
+	VPMOVMSKB      Y1, R8
+	VPSHUFB        const23<>+0(SB), Y0, Y0
+	VPMOVMSKB      Y0, R9
+	MOVL           R8, (BX)
+	MOVL           R9, 4(BX)
+	VPSHUFB        const24<>+0(SB), Y2, Y0
+	VPSHUFB        const25<>+0(SB), Y2, Y1
+	VPUNPCKHBW     Y4, Y10, Y5
+	VPUNPCKLBW     Y4, Y10, Y6
+	VPADDUSB       Y1, Y5, Y7
+	VPADDUSB       Y0, Y6, Y8
+	VPADDUSB       Y0, Y5, Y0
+	VPADDUSB       Y1, Y6, Y1
+	VPMINUB        Y8, Y7, Y8
+	VPMINUB        Y1, Y0, Y1
+	VPCMPEQB       Y9, Y10, Y5
+	VPCMPEQB       Y3, Y4, Y3
+	VPSHUFB        const23<>+0(SB), Y5, Y4
 	VPMOVMSKB      Y4, R8
-	MOVL           R8, 52(BX)
-	VPSHUFB        const33<>+0(SB), Y2, Y4
-	VPSHUFB        const34<>+0(SB), Y2, Y2
-	VPUNPCKLBW     Y1, Y0, Y5
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y2, Y1, Y6
-	VPADDUSB       Y4, Y5, Y0
-	VPMINUB        Y0, Y6, Y0
-	VPCMPEQB       Y6, Y0, Y6
-	VPSHUFB        const21<>+0(SB), Y6, Y6
-	VPERMQ         $0xd8, Y6, Y6
-	VPMOVMSKB      Y6, R8
-	MOVL           R8, 56(BX)
-	VPADDUSB       Y4, Y1, Y4
-	VPADDUSB       Y2, Y5, Y1
-	VPMINUB        Y1, Y4, Y1
-	VPCMPEQB       Y4, Y1, Y2
-	VPSHUFB        const21<>+0(SB), Y2, Y2
-	VPERMQ         $0xd8, Y2, Y2
-	VPMOVMSKB      Y2, R8
-	MOVL           R8, 60(BX)
-	VBROADCASTI128 8(CX), Y2
+	VPSHUFB        const23<>+0(SB), Y3, Y3
+	VPMOVMSKB      Y3, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x08, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000ff000000ff00, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x08, R9
+	XORQ           R9, R8
+	MOVQ           R8, 8(BX)
+	VPSHUFB        const26<>+0(SB), Y2, Y3
+	VPSHUFB        const27<>+0(SB), Y2, Y2
+	VINSERTI128    $0x01, X1, Y8, Y4
+	VPERM2I128     $0x31, Y1, Y8, Y5
+	VPUNPCKLDQ     Y5, Y4, Y6
+	VPUNPCKHDQ     Y5, Y4, Y4
+	VPADDUSB       Y2, Y4, Y5
+	VPADDUSB       Y3, Y6, Y9
+	VPADDUSB       Y3, Y4, Y3
+	VPADDUSB       Y2, Y6, Y2
+	VPMINUB        Y9, Y5, Y9
+	VPMINUB        Y2, Y3, Y2
+	VPCMPEQB       Y7, Y8, Y4
+	VPCMPEQB       Y0, Y1, Y0
+	VPSHUFB        const28<>+0(SB), Y4, Y1
+	VPMOVMSKB      Y1, R8
+	VPSHUFB        const28<>+0(SB), Y0, Y0
+	VPMOVMSKB      Y0, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x0c, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000f0f00000f0f0, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x0c, R9
+	XORQ           R9, R8
+	MOVQ           R8, 16(BX)
+	VBROADCASTI128 (CX), Y0
+	VBROADCASTI128 32(DX), Y1
+	VPSHUFB        Y1, Y0, Y1
+	VPSIGNB        const17<>+0(SB), Y1, Y1
+	VPMAXSB        const2<>+0(SB), Y1, Y1
+	VBROADCASTI128 48(DX), Y4
+	VPSHUFB        Y4, Y0, Y0
+	VPSIGNB        const18<>+0(SB), Y0, Y0
+	VPMAXSB        const2<>+0(SB), Y0, Y0
+	VPADDB         Y1, Y0, Y0
+	VPSHUFB        const29<>+0(SB), Y0, Y1
+	VPSHUFB        const30<>+0(SB), Y0, Y4
+	VPUNPCKHBW     Y2, Y9, Y6
+	VPUNPCKLBW     Y2, Y9, Y7
+	VPADDUSB       Y4, Y6, Y8
+	VPADDUSB       Y1, Y7, Y10
+	VPADDUSB       Y1, Y6, Y1
+	VPADDUSB       Y4, Y7, Y4
+	VPMINUB        Y10, Y8, Y10
+	VPMINUB        Y4, Y1, Y4
+	VPCMPEQB       Y5, Y9, Y5
+	VPCMPEQB       Y3, Y2, Y2
+	VPSHUFB        const23<>+0(SB), Y5, Y3
+	VPMOVMSKB      Y3, R8
+	VPSHUFB        const23<>+0(SB), Y2, Y2
+	VPMOVMSKB      Y2, R9
+	MOVL           R8, 24(BX)
+	MOVL           R9, 28(BX)
+	VPSHUFB        const21<>+0(SB), Y0, Y2
+	VPSHUFB        const22<>+0(SB), Y0, Y3
+	VPUNPCKHBW     Y4, Y10, Y5
+	VPUNPCKLBW     Y4, Y10, Y6
+	VPADDUSB       Y3, Y5, Y7
+	VPADDUSB       Y2, Y6, Y9
+	VPADDUSB       Y2, Y5, Y2
+	VPADDUSB       Y3, Y6, Y3
+	VPMINUB        Y9, Y7, Y9
+	VPMINUB        Y3, Y2, Y3
+	VPCMPEQB       Y8, Y10, Y5
+	VPCMPEQB       Y1, Y4, Y1
+	VPSHUFB        const23<>+0(SB), Y5, Y4
+	VPMOVMSKB      Y4, R8
+	VPSHUFB        const23<>+0(SB), Y1, Y1
+	VPMOVMSKB      Y1, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x08, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000ff000000ff00, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x08, R9
+	XORQ           R9, R8
+	MOVQ           R8, 32(BX)
+	VPMINUB        Y9, Y3, Y1
+	VEXTRACTI128   $0x01, Y1, X4
+	VPMINUB        X1, X4, X4
+	VPSRLW         $0x08, X4, X1
+	VPMINUB        X1, X4, X4
+	VPHMINPOSUW    X4, X4
+	VPBROADCASTB   X4, Y1
+	VPSHUFB        const31<>+0(SB), Y0, Y4
+	VPSHUFB        const32<>+0(SB), Y0, Y5
+	VINSERTI128    $0x01, X3, Y9, Y6
+	VPERM2I128     $0x31, Y3, Y9, Y8
+	VPUNPCKLDQ     Y8, Y6, Y10
+	VPUNPCKHDQ     Y8, Y6, Y6
+	VPADDUSB       Y5, Y6, Y8
+	VPADDUSB       Y4, Y10, Y11
+	VPADDUSB       Y4, Y6, Y4
+	VPADDUSB       Y5, Y10, Y5
+	VPMINUB        Y11, Y8, Y11
+	VPMINUB        Y5, Y4, Y5
+	VPCMPEQB       Y7, Y9, Y6
+	VPCMPEQB       Y2, Y3, Y2
+	VPSHUFB        const28<>+0(SB), Y6, Y3
+	VPMOVMSKB      Y3, R8
+	VPSHUFB        const28<>+0(SB), Y2, Y2
+	VPMOVMSKB      Y2, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x0c, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000f0f00000f0f0, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x0c, R9
+	XORQ           R9, R8
+	MOVQ           R8, 40(BX)
+	VPSHUFB        const33<>+0(SB), Y0, Y2
+	VPSHUFB        const34<>+0(SB), Y0, Y0
+	VPUNPCKHBW     Y5, Y11, Y3
+	VPUNPCKLBW     Y5, Y11, Y6
+	VPADDUSB       Y0, Y3, Y7
+	VPADDUSB       Y2, Y6, Y9
+	VPADDUSB       Y2, Y3, Y2
+	VPADDUSB       Y0, Y6, Y0
+	VPMINUB        Y9, Y7, Y9
+	VPMINUB        Y0, Y2, Y0
+	VPCMPEQB       Y8, Y11, Y3
+	VPCMPEQB       Y4, Y5, Y4
+	VPSHUFB        const23<>+0(SB), Y3, Y3
+	VPMOVMSKB      Y3, R8
+	VPSHUFB        const23<>+0(SB), Y4, Y3
+	VPMOVMSKB      Y3, R9
+	MOVL           R8, 48(BX)
+	MOVL           R9, 52(BX)
+	VBROADCASTI128 8(CX), Y3
 	VBROADCASTI128 64(DX), Y4
-	VPSHUFB        Y4, Y2, Y4
+	VPSHUFB        Y4, Y3, Y4
 	VPSIGNB        const17<>+0(SB), Y4, Y4
 	VPMAXSB        const2<>+0(SB), Y4, Y4
 	VBROADCASTI128 80(DX), Y5
-	VPSHUFB        Y5, Y2, Y2
-	VPSIGNB        const18<>+0(SB), Y2, Y2
-	VPMAXSB        const2<>+0(SB), Y2, Y2
-	VPADDB         Y4, Y2, Y2
-	VPSHUFB        const29<>+0(SB), Y2, Y4
-	VPSHUFB        const30<>+0(SB), Y2, Y5
-	VPUNPCKLBW     Y1, Y0, Y6
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y5, Y1, Y7
-	VPADDUSB       Y4, Y6, Y0
-	VPMINUB        Y0, Y7, Y0
-	VPCMPEQB       Y7, Y0, Y7
-	VPSHUFB        const26<>+0(SB), Y7, Y7
-	VMOVDQU        const16<>+0(SB), Y8
-	VPERMD         Y7, Y8, Y7
-	VPMOVMSKB      Y7, R8
-	MOVL           R8, 64(BX)
-	VPADDUSB       Y4, Y1, Y4
-	VPADDUSB       Y5, Y6, Y1
-	VPMINUB        Y1, Y4, Y1
-	VPCMPEQB       Y4, Y1, Y4
-	VPSHUFB        const26<>+0(SB), Y4, Y4
-	VMOVDQU        const16<>+0(SB), Y5
-	VPERMD         Y4, Y5, Y4
-	VPMOVMSKB      Y4, R8
-	MOVL           R8, 68(BX)
-	VPSHUFB        const35<>+0(SB), Y2, Y4
-	VPSHUFB        const36<>+0(SB), Y2, Y5
-	VINSERTI128    $0x01, X1, Y0, Y6
-	VPERM2I128     $0x31, Y1, Y0, Y0
-	VPUNPCKLDQ     Y0, Y6, Y1
-	VPUNPCKHDQ     Y0, Y6, Y6
-	VPADDUSB       Y5, Y6, Y7
-	VPADDUSB       Y4, Y1, Y0
-	VPMINUB        Y0, Y7, Y0
-	VPCMPEQB       Y7, Y0, Y7
-	VPSHUFB        const21<>+0(SB), Y7, Y7
-	VPMOVMSKB      Y7, R8
-	MOVL           R8, 72(BX)
+	VPSHUFB        Y5, Y3, Y3
+	VPSIGNB        const18<>+0(SB), Y3, Y3
+	VPMAXSB        const2<>+0(SB), Y3, Y3
+	VPADDB         Y4, Y3, Y3
+	VPSHUFB        const29<>+0(SB), Y3, Y4
+	VPSHUFB        const30<>+0(SB), Y3, Y5
+	VPUNPCKHBW     Y0, Y9, Y6
+	VPUNPCKLBW     Y0, Y9, Y8
+	VPADDUSB       Y5, Y6, Y10
+	VPADDUSB       Y4, Y8, Y11
 	VPADDUSB       Y4, Y6, Y4
-	VPADDUSB       Y5, Y1, Y1
-	VPMINUB        Y1, Y4, Y1
-	VPCMPEQB       Y4, Y1, Y4
-	VPSHUFB        const21<>+0(SB), Y4, Y4
-	VPMOVMSKB      Y4, R8
-	MOVL           R8, 76(BX)
-	VPSHUFB        const24<>+0(SB), Y2, Y4
-	VPSHUFB        const25<>+0(SB), Y2, Y5
-	VPUNPCKLBW     Y1, Y0, Y6
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y5, Y1, Y7
-	VPADDUSB       Y4, Y6, Y0
-	VPMINUB        Y0, Y7, Y0
-	VPCMPEQB       Y7, Y0, Y7
-	VPSHUFB        const21<>+0(SB), Y7, Y7
-	VPERMQ         $0xd8, Y7, Y7
-	VPMOVMSKB      Y7, R8
-	MOVL           R8, 80(BX)
-	VPADDUSB       Y4, Y1, Y4
-	VPADDUSB       Y5, Y6, Y1
-	VPMINUB        Y1, Y4, Y1
-	VPCMPEQB       Y4, Y1, Y4
-	VPSHUFB        const21<>+0(SB), Y4, Y4
-	VPERMQ         $0xd8, Y4, Y4
-	VPMOVMSKB      Y4, R8
-	MOVL           R8, 84(BX)
-	VPSHUFB        const33<>+0(SB), Y2, Y4
-	VPSHUFB        const34<>+0(SB), Y2, Y2
-	VPUNPCKLBW     Y1, Y0, Y5
-	VPUNPCKHBW     Y1, Y0, Y1
-	VPADDUSB       Y2, Y1, Y6
-	VPADDUSB       Y4, Y5, Y0
-	VPMINUB        Y0, Y6, Y0
-	VPCMPEQB       Y6, Y0, Y6
-	VPSHUFB        const26<>+0(SB), Y6, Y6
-	VMOVDQU        const16<>+0(SB), Y7
-	VPERMD         Y6, Y7, Y6
-	VPMOVMSKB      Y6, R8
-	MOVL           R8, 88(BX)
-	VPADDUSB       Y4, Y1, Y4
-	VPADDUSB       Y2, Y5, Y1
-	VPMINUB        Y1, Y4, Y1
-	VPCMPEQB       Y4, Y1, Y2
-	VPSHUFB        const26<>+0(SB), Y2, Y2
-	VMOVDQU        const16<>+0(SB), Y4
-	VPERMD         Y2, Y4, Y2
+	VPADDUSB       Y5, Y8, Y5
+	VPMINUB        Y11, Y10, Y11
+	VPMINUB        Y5, Y4, Y5
+	VPCMPEQB       Y7, Y9, Y6
+	VPCMPEQB       Y2, Y0, Y0
+	VPSHUFB        const23<>+0(SB), Y6, Y2
 	VPMOVMSKB      Y2, R8
-	MOVL           R8, 92(BX)
-	VPSUBB         Y3, Y0, Y0
-	VPSUBB         Y3, Y1, Y1
+	VPSHUFB        const23<>+0(SB), Y0, Y0
+	VPMOVMSKB      Y0, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x08, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000ff000000ff00, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x08, R9
+	XORQ           R9, R8
+	MOVQ           R8, 56(BX)
+	VPSHUFB        const35<>+0(SB), Y3, Y0
+	VPSHUFB        const36<>+0(SB), Y3, Y2
+	VINSERTI128    $0x01, X5, Y11, Y6
+	VPERM2I128     $0x31, Y5, Y11, Y7
+	VPUNPCKLDQ     Y7, Y6, Y8
+	VPUNPCKHDQ     Y7, Y6, Y6
+	VPADDUSB       Y2, Y6, Y7
+	VPADDUSB       Y0, Y8, Y9
+	VPADDUSB       Y0, Y6, Y0
+	VPADDUSB       Y2, Y8, Y2
+	VPMINUB        Y9, Y7, Y9
+	VPMINUB        Y2, Y0, Y2
+	VPCMPEQB       Y10, Y11, Y6
+	VPCMPEQB       Y4, Y5, Y4
+	VPSHUFB        const28<>+0(SB), Y6, Y5
+	VPMOVMSKB      Y5, R8
+	VPSHUFB        const28<>+0(SB), Y4, Y4
+	VPMOVMSKB      Y4, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x0c, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000f0f00000f0f0, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x0c, R9
+	XORQ           R9, R8
+	MOVQ           R8, 64(BX)
+	VPSHUFB        const24<>+0(SB), Y3, Y4
+	VPSHUFB        const25<>+0(SB), Y3, Y5
+	VPUNPCKHBW     Y2, Y9, Y6
+	VPUNPCKLBW     Y2, Y9, Y8
+	VPADDUSB       Y5, Y6, Y10
+	VPADDUSB       Y4, Y8, Y11
+	VPADDUSB       Y4, Y6, Y4
+	VPADDUSB       Y5, Y8, Y5
+	VPMINUB        Y11, Y10, Y11
+	VPMINUB        Y5, Y4, Y5
+	VPCMPEQB       Y7, Y9, Y6
+	VPCMPEQB       Y0, Y2, Y0
+	VPSHUFB        const23<>+0(SB), Y6, Y2
+	VPMOVMSKB      Y2, R8
+	VPSHUFB        const23<>+0(SB), Y0, Y0
+	VPMOVMSKB      Y0, R9
+	MOVL           R8, 72(BX)
+	MOVL           R9, 76(BX)
+	VPSHUFB        const33<>+0(SB), Y3, Y0
+	VPSHUFB        const34<>+0(SB), Y3, Y2
+	VPUNPCKHBW     Y5, Y11, Y3
+	VPUNPCKLBW     Y5, Y11, Y6
+	VPADDUSB       Y2, Y3, Y7
+	VPADDUSB       Y0, Y6, Y8
+	VPADDUSB       Y0, Y3, Y3
+	VPADDUSB       Y2, Y6, Y2
+	VPMINUB        Y8, Y7, Y8
+	VPMINUB        Y2, Y3, Y2
+	VPCMPEQB       Y10, Y11, Y0
+	VPCMPEQB       Y4, Y5, Y4
+	VPSHUFB        const23<>+0(SB), Y0, Y0
+	VPMOVMSKB      Y0, R8
+	VPSHUFB        const23<>+0(SB), Y4, Y0
+	VPMOVMSKB      Y0, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x08, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000ff000000ff00, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x08, R9
+	XORQ           R9, R8
+	MOVQ           R8, 80(BX)
+	VPSUBB         Y1, Y8, Y0
+	VPSUBB         Y1, Y2, Y1
+	VPCMPEQB       Y7, Y8, Y4
+	VPCMPEQB       Y3, Y2, Y2
+	VPSHUFB        const28<>+0(SB), Y4, Y3
+	VPMOVMSKB      Y3, R8
+	VPSHUFB        const28<>+0(SB), Y2, Y2
+	VPMOVMSKB      Y2, R9
+	SHLQ           $0x20, R9
+	ORQ            R9, R8
+	MOVQ           R8, R9
+	SHRQ           $0x0c, R9
+	XORQ           R8, R9
+	MOVQ           $0x0000f0f00000f0f0, R10
+	ANDQ           R10, R9
+	XORQ           R9, R8
+	SHLQ           $0x0c, R9
+	XORQ           R9, R8
+	MOVQ           R8, 88(BX)
 	ADDQ           DI, CX
 	ADDQ           $0x60, BX
 
 more:
 	SUBQ    $0x0c, SI
 	JGE     group
-	VPSHUFB const26<>+0(SB), Y0, Y0
+	VPSHUFB const28<>+0(SB), Y0, Y0
 	VMOVDQU const16<>+0(SB), Y2
 	VPERMD  Y0, Y2, Y0
 	VMOVDQU Y0, (AX)
-	VPSHUFB const26<>+0(SB), Y1, Y0
+	VPSHUFB const28<>+0(SB), Y1, Y0
 	VMOVDQU const16<>+0(SB), Y1
 	VPERMD  Y0, Y1, Y0
 	VMOVDQU Y0, 32(AX)
@@ -2414,22 +2462,22 @@ DATA const20<>+16(SB)/8, $0x0102020101020201
 DATA const20<>+24(SB)/8, $0x0003030000030300
 GLOBL const20<>(SB), RODATA|NOPTR, $32
 
-DATA const21<>+0(SB)/8, $0x0e060a020c040800
-DATA const21<>+8(SB)/8, $0x0f070b030d050901
-DATA const21<>+16(SB)/8, $0x0e060a020c040800
-DATA const21<>+24(SB)/8, $0x0f070b030d050901
+DATA const21<>+0(SB)/8, $0x0507060405070604
+DATA const21<>+8(SB)/8, $0x0406070504060705
+DATA const21<>+16(SB)/8, $0x0604050706040507
+DATA const21<>+24(SB)/8, $0x0705040607050406
 GLOBL const21<>(SB), RODATA|NOPTR, $32
 
-DATA const22<>+0(SB)/8, $0x0507060405070604
-DATA const22<>+8(SB)/8, $0x0406070504060705
-DATA const22<>+16(SB)/8, $0x0604050706040507
-DATA const22<>+24(SB)/8, $0x0705040607050406
+DATA const22<>+0(SB)/8, $0x0604050706040507
+DATA const22<>+8(SB)/8, $0x0705040607050406
+DATA const22<>+16(SB)/8, $0x0507060405070604
+DATA const22<>+24(SB)/8, $0x0406070504060705
 GLOBL const22<>(SB), RODATA|NOPTR, $32
 
-DATA const23<>+0(SB)/8, $0x0604050706040507
-DATA const23<>+8(SB)/8, $0x0705040607050406
-DATA const23<>+16(SB)/8, $0x0507060405070604
-DATA const23<>+24(SB)/8, $0x0406070504060705
+DATA const23<>+0(SB)/8, $0x0e060a020c040800
+DATA const23<>+8(SB)/8, $0x0f070b030d050901
+DATA const23<>+16(SB)/8, $0x0e060a020c040800
+DATA const23<>+24(SB)/8, $0x0f070b030d050901
 GLOBL const23<>(SB), RODATA|NOPTR, $32
 
 DATA const24<>+0(SB)/8, $0x090b0a08090b0a08
@@ -2444,22 +2492,22 @@ DATA const25<>+16(SB)/8, $0x090b0a08090b0a08
 DATA const25<>+24(SB)/8, $0x080a0b09080a0b09
 GLOBL const25<>(SB), RODATA|NOPTR, $32
 
-DATA const26<>+0(SB)/8, $0x0d0509010c040800
-DATA const26<>+8(SB)/8, $0x0f070b030e060a02
-DATA const26<>+16(SB)/8, $0x0d0509010c040800
-DATA const26<>+24(SB)/8, $0x0f070b030e060a02
+DATA const26<>+0(SB)/8, $0x0c0f0f0c0c0f0f0c
+DATA const26<>+8(SB)/8, $0x0d0e0e0d0d0e0e0d
+DATA const26<>+16(SB)/8, $0x0e0d0d0e0e0d0d0e
+DATA const26<>+24(SB)/8, $0x0f0c0c0f0f0c0c0f
 GLOBL const26<>(SB), RODATA|NOPTR, $32
 
-DATA const27<>+0(SB)/8, $0x0c0f0f0c0c0f0f0c
-DATA const27<>+8(SB)/8, $0x0d0e0e0d0d0e0e0d
-DATA const27<>+16(SB)/8, $0x0e0d0d0e0e0d0d0e
-DATA const27<>+24(SB)/8, $0x0f0c0c0f0f0c0c0f
+DATA const27<>+0(SB)/8, $0x0f0c0c0f0f0c0c0f
+DATA const27<>+8(SB)/8, $0x0e0d0d0e0e0d0d0e
+DATA const27<>+16(SB)/8, $0x0d0e0e0d0d0e0e0d
+DATA const27<>+24(SB)/8, $0x0c0f0f0c0c0f0f0c
 GLOBL const27<>(SB), RODATA|NOPTR, $32
 
-DATA const28<>+0(SB)/8, $0x0f0c0c0f0f0c0c0f
-DATA const28<>+8(SB)/8, $0x0e0d0d0e0e0d0d0e
-DATA const28<>+16(SB)/8, $0x0d0e0e0d0d0e0e0d
-DATA const28<>+24(SB)/8, $0x0c0f0f0c0c0f0f0c
+DATA const28<>+0(SB)/8, $0x0d0509010c040800
+DATA const28<>+8(SB)/8, $0x0f070b030e060a02
+DATA const28<>+16(SB)/8, $0x0d0509010c040800
+DATA const28<>+24(SB)/8, $0x0f070b030e060a02
 GLOBL const28<>(SB), RODATA|NOPTR, $32
 
 DATA const29<>+0(SB)/8, $0x0103020001030200

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math"
+
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
 const (
@@ -80,7 +82,7 @@ func (r *Receiver) Process(start int64, x []complex64) {
 		if r.filled == len(r.buffer) {
 			r.filled = copy(r.buffer[:], r.buffer[r.filled-historySamples:])
 		}
-		n := copy(r.buffer[r.filled:], x)
+		n := kernel.Copy(r.buffer[r.filled:], x)
 		x = x[n:]
 		r.filled += n
 		r.now += int64(n)
