@@ -45,7 +45,7 @@ type Recording interface {
 func Fit(rec Recording) (*Canceller, error) {
 	f, in := new(fitter), &checked{Recording: rec}
 	delay, txPower := f.findDelay(in)
-	r, ok := f.fit(in, delay, txPower)
+	r, ok := f.fit(in, delay, txPower, &model{})
 	if in.err != nil {
 		return nil, in.err
 	}
@@ -118,7 +118,8 @@ func (f *fitter) centred(rx []complex64) []complex64 {
 
 func centre(y []complex64) { subtract(y, scale(complex128(dsp.Sum(y)), 1/float64(len(y)))) }
 
-func (f *fitter) fit(rec Recording, delay int, txPower float64) (r result, ok bool) {
+// fit starts from the model before, if that still fits.
+func (f *fitter) fit(rec Recording, delay int, txPower float64, before *model) (r result, ok bool) {
 	m, g := &r.model, &f.gram
 	*m = model{leaks: true, delay: delay, invPower: float32(1 / txPower)}
 	*g = gram{}
@@ -141,7 +142,7 @@ func (f *fitter) fit(rec Recording, delay int, txPower float64) (r result, ok bo
 	if !finite(g.energyY + real(g.matrix[numTerms-1][numTerms-1])) {
 		return r, false
 	}
-	f.solver.reset()
+	f.solver.begin(g, &before.params)
 	f.solve(m)
 	static := (g.energyY - f.solver.explained) / g.samples
 	if f.solver.explained <= significance*numParams*static {
@@ -234,5 +235,6 @@ func (f *fitter) refine(rec Recording, m *model, limit float64) {
 		f.transformer.correlate(&f.gram.cross, &f.bases, y)
 		f.gram.energyY += float64(dsp.Energy(y))
 	}
+	f.solver.move(&f.gram, &f.solver.params)
 	f.solve(m)
 }

@@ -15,6 +15,10 @@ const (
 	ridgeStep, maxRidge = 10, 1e-3
 	// halvings is how often a step that makes matters worse is tried shorter.
 	halvings = 4
+	// A guess that explains nearShare of the energy is a better start than zero.
+	nearShare = 0.99
+	// The problem is so nearly linear that a step which gains under settledShare of the residual leaves nothing for the next.
+	settledShare = 0.05
 
 	realParams = 2 * numParams
 )
@@ -64,8 +68,15 @@ type solver struct {
 	rhs     [realParams]float64
 }
 
-func (s *solver) reset() {
-	s.params, s.weights, s.fitted, s.explained = params{}, terms{}, terms{}, 0
+// begin starts from a guess, if that already explains nearly everything, and otherwise from zero.
+func (s *solver) begin(g *gram, guess *[numParams]complex64) {
+	var p params
+	for i, v := range guess {
+		p[i] = complex128(v)
+	}
+	if s.move(g, &p); !(s.explained > nearShare*g.energyY) {
+		s.params, s.weights, s.fitted, s.explained = params{}, terms{}, terms{}, 0
+	}
 }
 
 // move goes to p.
@@ -178,12 +189,11 @@ func (s *solver) step(g *gram) bool {
 	return false
 }
 
-// solve takes steps until they gain less than a sample's worth of the residual.
+// solve takes steps until they gain little.
 func (s *solver) solve(g *gram, maxSteps int) {
-	s.move(g, &s.params)
 	for range maxSteps {
 		before := s.explained
-		if !s.step(g) || s.explained-before < (g.energyY-s.explained)/g.samples {
+		if !s.step(g) || s.explained-before < settledShare*(g.energyY-s.explained) {
 			return
 		}
 	}

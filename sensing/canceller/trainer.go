@@ -83,7 +83,7 @@ func (c *Canceller) Refit() {
 	delay, txPower := t.fitter.findDelay(&t.snapshot)
 	t.snapshot.trim(delay)
 	r := &t.result
-	*r, t.usable = t.fitter.fit(&t.snapshot, delay, txPower)
+	*r, t.usable = t.fitter.fit(&t.snapshot, delay, txPower, &c.model)
 	if t.usable {
 		t.previous = t.fitter.score(&t.snapshot, &c.model).power
 		// The overfit counts twice: it flatters the new model on its own snapshot,
