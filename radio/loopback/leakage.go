@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/radio"
 )
@@ -70,6 +71,7 @@ type leaky struct {
 	paths    [2]echoPath // before changeAt, and from then on
 	changeAt int64
 	grid     int64 // the taps change at its multiples, and at changeAt
+	filter   kernel.Taps
 	taps     []complex64
 	tapsEnd  int64 // when taps go out of date
 }
@@ -93,6 +95,7 @@ func newLeaky(cfg *Config, index int, amp *amplifier) *leaky {
 	f.paths[1] = newEchoPath(cfg, random, amplitude, shift)
 	f.grid = driftGrid(f.paths[0].turn)
 	f.taps = make([]complex64, len(f.paths[0].pulse)+maxEchoLag)
+	f.filter = kernel.Consecutive(len(f.taps))
 	f.line = newDelayLine(max(f.paths[0].first, f.paths[1].first)+len(f.taps)-1, cfg.StepSamples)
 	return f
 }
@@ -116,11 +119,10 @@ func (f *leaky) transmit(step Span, written []complex64) (air, leak []complex64)
 		}
 	}
 	leak = f.leak[:n]
-	clear(leak)
 	for at := step.Start; at < step.End; {
 		path := f.tune(at)
 		from, to := int(at-step.Start), int(min(step.End, f.tapsEnd)-step.Start)
-		dsp.Filter(leak[from:to], f.line.window(path.first, len(f.taps), from, to), f.taps)
+		f.filter.Filter(leak[from:to], f.line.window(path.first, len(f.taps), from, to), f.taps)
 		dropCarrier(leak[from:to], f.line.window(int(math.Round(path.delay)), 1, from, to), f.carrier)
 		at += int64(to - from)
 	}

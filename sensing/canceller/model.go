@@ -1,7 +1,6 @@
 package canceller
 
 import (
-	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
@@ -34,37 +33,46 @@ type model struct {
 	params   [numParams]complex64
 }
 
+// baseStride is the room for one base. Its odd number of cache lines keeps the bases out of each other's cache sets.
+const baseStride = maxBlock + taps + 8
+
 // bases is the working memory for one block.
 type bases struct {
-	of    [numBases][]complex64
-	store [numBases - 1][maxBlock + taps]complex64
-	mixed [maxBlock + taps]complex64
+	of [numBases][]complex64
+	// store has the channel's input in the place of base 0, which is the signal itself.
+	store [numBases * baseStride]complex64
 }
 
-// expand works out the bases of x, and returns the input of the model's channel.
-func (b *bases) expand(x []complex64, m *model) (mixed []complex64) {
+// expand works out the bases of x, and the input of the model's channel.
+func (b *bases) expand(x []complex64, m *model) {
 	b.of[0] = x
-	for i := range b.store {
-		b.of[i+1] = b.store[i][:len(x)]
+	for i := 1; i < numBases; i++ {
+		b.of[i] = b.store[i*baseStride:][:len(x)]
 	}
-	mixed = b.mixed[:len(x)]
-	kernel.Distort(mixed, (*kernel.Distortions)(b.of[1:]), x, (*[numBases - 1]complex64)(m.params[firstMix:]), m.invPower)
-	return mixed
+	kernel.Distort(b.store[:len(x)], (*kernel.Distortions)(b.of[1:]), x, (*[numBases - 1]complex64)(m.params[firstMix:]), m.invPower)
 }
+
+// modelTaps are the channel's taps and then those of the short filters, as places in the store of the bases.
+var modelTaps = func() kernel.Taps {
+	var places []int
+	for term := range taps {
+		places = append(places, taps-1-term)
+	}
+	for _, term := range shortTerm {
+		places = append(places, term/taps*baseStride+taps-1-term%taps)
+	}
+	return kernel.NewTaps(places)
+}()
 
 // predict sets dst to the leakage of x, in which x[tapsAfter] takes the
 // strongest path to dst[0], and which is taps-1 samples longer than dst.
 func (m *model) predict(dst, x []complex64, b *bases) {
-	clear(dst)
 	if !m.leaks {
+		clear(dst)
 		return
 	}
-	mixed := b.expand(x, m)
-	short := m.params[firstShort:]
-	for i := 1; i < numBases; i++ {
-		reach := shortReach[i]
-		dsp.Filter(dst, b.of[i][tapsAfter-reach:tapsAfter+reach+len(dst)], short[:2*reach+1])
-		short = short[2*reach+1:]
-	}
-	dsp.Filter(dst, mixed, m.params[:taps])
+	b.expand(x, m)
+	var weights [taps + numParams - firstShort]complex64
+	copy(weights[copy(weights[:], m.params[:taps]):], m.params[firstShort:])
+	modelTaps.Filter(dst, b.store[:], weights[:])
 }

@@ -67,21 +67,28 @@ func filter() {
 			build.MOVQ(src.Base, window.Base)
 			loop := fmt.Sprintf("taps%d", s.vectors*s.samples)
 			build.Label(loop)
-			re := op(build.VBROADCASTSS, taps.Idx(k, 8).Offset(-8))
-			im := op(build.VBROADCASTSS, taps.Idx(k, 8).Offset(-4))
-			for i := range byRe {
-				v := s.load(window, i)
-				build.VFMADD231PS(re, v, byRe[i])
-				build.VFMADD231PS(im, v, byIm[i])
-			}
+			accumulateTap(s, window, taps.Idx(k, 8).Offset(-8), byRe, byIm)
 			build.ADDQ(operand.U8(8), window.Base)
 			build.DECQ(k)
 			build.JNZ(operand.LabelRef(loop))
-			for i := range byRe {
-				s.store(op2(build.VADDSUBPS, swap(byIm[i]), byRe[i]), dst, i)
-			}
+			storeProducts(s, dst, byRe, byIm)
 		})
 	})
+}
+
+func accumulateTap(s step, window cursor, tap operand.Mem, byRe, byIm []vec) {
+	re, im := op(build.VBROADCASTSS, tap), op(build.VBROADCASTSS, tap.Offset(4))
+	for i := range byRe {
+		v := s.load(window, i)
+		build.VFMADD231PS(re, v, byRe[i])
+		build.VFMADD231PS(im, v, byIm[i])
+	}
+}
+
+func storeProducts(s step, dst cursor, byRe, byIm []vec) {
+	for i := range byRe {
+		s.store(op2(build.VADDSUBPS, swap(byIm[i]), byRe[i]), dst, i)
+	}
 }
 
 // clip limits v to [low, high]. In this operand order a NaN passes through.

@@ -8,15 +8,15 @@ import (
 )
 
 // batches repeats body over dst, a whole and positive number of size elements.
-func batches(size int, cursors []cursor, body func()) {
+func batches(label string, size int, cursors []cursor, body func()) {
 	n := length("dst")
-	build.Label("loop")
+	build.Label(label)
 	body()
 	for _, c := range cursors {
 		build.ADDQ(operand.U32(size*c.sampleBytes), c.Base)
 	}
 	build.SUBQ(operand.U32(size), n)
-	build.JG(operand.LabelRef("loop"))
+	build.JG(operand.LabelRef(label))
 }
 
 func randomBits() {
@@ -30,7 +30,7 @@ func randomBits() {
 			build.VPOR(op(build.VPSLLQ, k, v), op(build.VPSRLQ, 64-k, v), to)
 			return to
 		}
-		batches(4, []cursor{dst}, func() {
+		batches("loop", 4, []cursor{dst}, func() {
 			mixed := rotateLeft(op(build.VPADDQ, s[0], s[3]), 23, build.YMM())
 			build.VMOVDQU(op(build.VPADDQ, s[0], mixed), dst.Mem)
 			shifted := op(build.VPSLLQ, operand.U8(17), s[1])
@@ -47,42 +47,52 @@ func randomBits() {
 	})
 }
 
-// gaussian works on four groups of eight samples at once, to hide the latency
-// of its polynomials.
+// gaussian makes two passes, each over four groups of eight samples at once, to hide the latency of its
+// polynomials. The first leaves the radii in dst.
 func gaussian() {
 	kernel("gaussian", "(dst []complex64, src []uint64)", func() {
 		const groups, sqrtHalfBits = 4, 0x3f3504f3
 		const lowWords, highWords = operand.U8(0x88), operand.U8(0xdd)
 		dst, src := samples("dst"), samples("src")
-		// The lanes come out shuffled, and interleaving I and Q puts them back.
-		pick := func(half operand.U8, group int) vec {
-			return op(build.VSHUFPS, half, src.Offset(64*group+32), op(build.VMOVUPS, src.Offset(64*group)))
-		}
-		batches(8*groups, []cursor{dst, src}, func() {
-			var e, f, radius [groups]vec
+		batches("logarithms", 8*groups, []cursor{dst, src}, func() {
 			for g := range groups {
-				u := op(build.VCVTDQ2PS, op(build.VPSRLD, operand.U8(1), pick(highWords, g)))
-				fine := op(build.VORPS, words(1), op(build.VANDPS, words(1023), pick(lowWords, g)))
-				build.VFMADD231PS(floats(0x1p-10), op(build.VCVTDQ2PS, fine), u)
-				split := op(build.VPSUBD, words(sqrtHalfBits+31<<23), u)
-				e[g] = op(build.VCVTDQ2PS, op(build.VPSRAD, operand.U8(23), split))
-				mantissa := op(build.VPADDD, words(sqrtHalfBits), op(build.VANDPS, words(1<<23-1), split))
+				// The lanes come out shuffled, and interleaving I and Q puts them back.
+				first, second := op(build.VMOVUPS, src.Offset(64*g)), op(build.VMOVUPS, src.Offset(64*g+32))
+				u := op(build.VCVTDQ2PS, op(build.VPSRLD, operand.U8(1), op(build.VSHUFPS, highWords, second, first)))
+				low := op(build.VSHUFPS, lowWords, second, first)
+				build.VFMADD231PS(floats(0x1p-10), op(build.VCVTDQ2PS, op(build.VORPS, words(1), op(build.VANDPS, words(1023), low))), u)
+				build.VMOVUPS(op(build.VPSUBD, words(sqrtHalfBits+31<<23), u), dst.Offset(64*g))
+				build.VMOVUPS(low, dst.Offset(64*g+32))
+			}
+		})
+		dst = samples("dst")
+		batches("radii", 8*groups, []cursor{dst}, func() {
+			var f [groups]vec
+			for g := range groups {
+				mantissa := op(build.VPADDD, words(sqrtHalfBits), op(build.VANDPS, words(1<<23-1), op(build.VMOVUPS, dst.Offset(64*g))))
 				f[g] = op(build.VSUBPS, floats(1), mantissa)
 			}
 			for g, p := range horner("logPoly", 8, f[:]...) {
 				power := op(build.VMULPS, f[g], p)
-				build.VFNMADD231PS(floats(math.Ln2), e[g], power)
-				radius[g] = op(build.VSQRTPS, power)
+				e := op(build.VCVTDQ2PS, op(build.VPSRAD, operand.U8(23), op(build.VMOVUPS, dst.Offset(64*g))))
+				build.VFNMADD231PS(floats(math.Ln2), e, power)
+				build.VMOVUPS(power, dst.Offset(64*g))
 			}
-			for g := range groups {
-				w := pick(lowWords, g)
-				t := op(build.VMULPS, floats(0x1p-31), op(build.VCVTDQ2PS, op(build.VPADDD, w, w)))
-				z := op(build.VMULPS, t, t)
-				cos, sin := horner("cosPoly", 5, z)[0], op(build.VMULPS, t, horner("sinPoly", 5, z)[0])
-				r := op(build.VXORPS, op(build.VANDPS, words(1<<31), w), radius[g])
-				re, im := op(build.VMULPS, r, cos), op(build.VMULPS, r, sin)
-				build.VMOVUPS(op(build.VUNPCKLPS, im, re), dst.Offset(64*g))
-				build.VMOVUPS(op(build.VUNPCKHPS, im, re), dst.Offset(64*g+32))
+		})
+		dst = samples("dst")
+		batches("angles", 8*groups/2, []cursor{dst}, func() {
+			var t, z, r [groups / 2]vec
+			for g := range t {
+				w := op(build.VMOVUPS, dst.Offset(64*g+32))
+				r[g] = op(build.VXORPS, op(build.VANDPS, words(1<<31), w), op(build.VSQRTPS, dst.Offset(64*g)))
+				t[g] = op(build.VMULPS, floats(0x1p-31), op(build.VCVTDQ2PS, op(build.VPADDD, w, w)))
+				z[g] = op(build.VMULPS, t[g], t[g])
+			}
+			cos, sin := horner("cosPoly", 5, z[:]...), horner("sinPoly", 5, z[:]...)
+			for g := range t {
+				a, b := join(op(build.VMULPS, r[g], cos[g]), op(build.VMULPS, r[g], op(build.VMULPS, t[g], sin[g])))
+				build.VMOVUPS(a, dst.Offset(64*g))
+				build.VMOVUPS(b, dst.Offset(64*g+32))
 			}
 		})
 	})

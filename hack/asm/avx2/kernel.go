@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 )
@@ -78,6 +80,26 @@ func distort() {
 	})
 }
 
+// weigh is dsp's filter with a place for each tap.
+func weigh() {
+	kernel("weigh", "(dst, src, taps []complex64, places []int)", func() {
+		dst, src, taps, places, ntaps := samples("dst"), samples("src"), samples("taps"), samples("places"), length("taps")
+		sweep(length("dst"), 6, []cursor{dst, src}, func(s step) {
+			byRe, byIm := zeros(s.vectors), zeros(s.vectors)
+			k, window := build.GP64(), cursor{operand.Mem{Base: build.GP64()}, src.sampleBytes}
+			build.MOVQ(ntaps, k)
+			loop := fmt.Sprintf("taps%d", s.vectors*s.samples)
+			build.Label(loop)
+			build.MOVQ(places.Idx(k, 8).Offset(-8), window.Base)
+			build.LEAQ(src.Idx(window.Base, 8), window.Base)
+			accumulateTap(s, window, taps.Idx(k, 8).Offset(-8), byRe, byIm)
+			build.DECQ(k)
+			build.JNZ(operand.LabelRef(loop))
+			storeProducts(s, dst, byRe, byIm)
+		})
+	})
+}
+
 // crossSpectrum sums a quarter of the bins at a time, over all the spectra.
 func crossSpectrum() {
 	kernel("crossSpectrum", "(dst *[64]complex64, a, b [][64]complex64)", func() {
@@ -135,8 +157,10 @@ func amplify() {
 			root := op(build.VMOVUPS, one)
 			build.VFMADD231PS(p, p, root)
 			root = op(build.VSQRTPS, op(build.VSQRTPS, root))
-			size := op(build.VDIVPS, root, gain)
-			angle := op(build.VDIVPS, op(build.VADDPS, one, p), op(build.VMULPS, phase, p))
+			above := op(build.VADDPS, one, p)
+			inverse := op(build.VDIVPS, op(build.VMULPS, root, above), one)
+			size := op(build.VMULPS, inverse, op(build.VMULPS, gain, above))
+			angle := op(build.VMULPS, inverse, op(build.VMULPS, root, op(build.VMULPS, phase, p)))
 			z := op(build.VMULPS, angle, angle)
 			cos, sin := series(z, -1.0/720, 1.0/24, -1.0/2, 1), op(build.VMULPS, angle, series(z, 1.0/120, -1.0/6, 1))
 			re, im = op(build.VMULPS, i, cos), op(build.VMULPS, q, cos)

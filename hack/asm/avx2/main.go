@@ -30,6 +30,7 @@ func main() {
 		copySamples()
 		within()
 		distort()
+		weigh()
 		crossSpectrum()
 		amplify()
 	case "phy":

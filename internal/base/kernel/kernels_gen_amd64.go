@@ -14,6 +14,9 @@ func withinSIMD(x []complex64, low float32, high float32) int
 func distortSIMD(mixed []complex64, image []complex64, third []complex64, fifth []complex64, seventh []complex64, x []complex64, shares *[4]complex64, invPower float32)
 
 //go:noescape
+func weighSIMD(dst []complex64, src []complex64, taps []complex64, places []int)
+
+//go:noescape
 func crossSpectrumSIMD(dst *[64]complex64, a [][64]complex64, b [][64]complex64)
 
 //go:noescape

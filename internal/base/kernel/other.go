@@ -6,6 +6,8 @@ func copySIMD(dst, src []complex64)                    { copy(dst, src) }
 func withinSIMD(x []complex64, low, high float32) int  { return withinGo(x, low, high) }
 func crossSpectrumSIMD(dst *Spectrum, a, b []Spectrum) { crossSpectrumGo(dst, a, b) }
 
+func weighSIMD(dst, src, weights []complex64, places []int) { weighGo(dst, src, weights, places) }
+
 func distortSIMD(mixed, image, third, fifth, seventh, x []complex64, shares *[4]complex64, invPower float32) {
 	distortGo(mixed, image, third, fifth, seventh, x, shares, invPower)
 }
