@@ -76,6 +76,10 @@ type Status struct {
 // A Canceller serves one radio. Refit may run on a goroutine of its own; all
 // other methods belong to the sample path. No method allocates or takes a lock.
 type Canceller struct {
+	window  [maxBlock + taps]complex64
+	leakage [maxBlock]complex64
+	bases   bases
+
 	history history
 	model   model
 	status  Status
@@ -85,10 +89,6 @@ type Canceller struct {
 	// shared is that of Share. heldGain is the last that was fitted to enough of the radio's own signal alone.
 	shared   bool
 	heldGain complex64
-
-	bases   bases
-	window  [maxBlock + taps - 1]complex64
-	leakage [maxBlock]complex64
 }
 
 // New returns an untrained Canceller. Until Sent is called it only removes DC.

@@ -96,11 +96,11 @@ func (c *Canceller) adopt(r *result) {
 
 // A fitter is the working memory of a fit.
 type fitter struct {
+	y, pred     [maxBlock]complex64
+	transformer transformer
+	bases       bases
 	gram        gram
 	solver      solver
-	bases       bases
-	transformer transformer
-	y, pred     [maxBlock]complex64
 }
 
 // aligned cuts a segment's transmitted samples down to those that the taps see.

@@ -35,6 +35,7 @@ type transformer struct {
 	other  spectra
 	// windows are those of each base of the last segment.
 	windows [numBases][]kernel.Spectrum
+	_       [8]byte // up to a cache line
 }
 
 // correlate adds Σ conj(term)·y to dst.

@@ -38,9 +38,9 @@ const baseStride = maxBlock + taps + 8
 
 // bases is the working memory for one block.
 type bases struct {
-	of [numBases][]complex64
 	// store has the channel's input in the place of base 0, which is the signal itself.
 	store [numBases * baseStride]complex64
+	of    [numBases][]complex64
 }
 
 // expand works out the bases of x, and the input of the model's channel.

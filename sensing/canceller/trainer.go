@@ -34,14 +34,14 @@ const (
 
 // A trainer decides when to take a snapshot, and whether to believe its fit.
 type trainer struct {
-	cfg Config
+	fitter fitter // Refit's alone
+	cfg    Config
 
 	phase    atomic.Int32
 	snapshot snapshot
 	result   result
 	usable   bool
 	previous float64 // the residual of the model in use, on the snapshot
-	fitter   fitter  // Refit's alone
 
 	// The rest is the sample path's alone.
 	wanted    bool // a snapshot is due now, whatever dueAt says

@@ -3,9 +3,16 @@
 //
 // They follow dsp's choice between AVX2 and plain Go, and keep its rules: nothing allocates, and an output
 // sample does not depend on how the data is cut into calls.
+//
+// All kernels, dsp's too, are quickest on buffers that start on a cache line. Go gives that to a large struct, and to
+// a small one without pointers, so structs keep their buffers first, or in such a struct of their own.
 package kernel
 
-import "github.com/fdmacd/fdmacd/dsp"
+import (
+	"unsafe"
+
+	"github.com/fdmacd/fdmacd/dsp"
+)
 
 var useSIMD = dsp.Kernels() == "avx2"
 
@@ -16,7 +23,12 @@ func Copy(dst, src []complex64) int {
 		return copy(dst, src)
 	}
 	n := min(len(dst), len(src))
-	copySIMD(dst, src[:n])
+	// A store that is not aligned takes twice as long.
+	head := min(n, int(-uintptr(unsafe.Pointer(unsafe.SliceData(dst)))%32/8))
+	for i := range head {
+		dst[i] = src[i]
+	}
+	copySIMD(dst[head:], src[head:n])
 	return n
 }
 

@@ -47,21 +47,26 @@ func (e *equaliser) tune(c *channel, m *modulation) {
 
 // demodulator turns the symbols of one frame into soft bits.
 type demodulator struct {
-	dc        complex64
-	rotation  symbol
-	channel   channel
-	tracker   tracker
-	equaliser equaliser
-	mod       *modulation
-	symbols   int // done so far, SIGNAL included
-	watch     watch
-	follower  follower
+	*vectors
+	dc       complex64
+	channel  channel
+	tracker  tracker
+	mod      *modulation
+	symbols  int // done so far, SIGNAL included
+	watch    watch
+	follower follower
 	// moving says that the channel is to be followed, even before the watch has seen it move.
 	moving bool
-
-	period, spectrum symbol
-	soft             softBits
 }
+
+// vectors is what the kernels work on. It has no pointers, so it starts on a cache line.
+type vectors struct {
+	rotation, period, spectrum symbol
+	equaliser                  equaliser
+	soft                       softBits
+}
+
+func newDemodulator() *demodulator { return &demodulator{vectors: new(vectors)} }
 
 // reset prepares for the SIGNAL symbol of a frame.
 func (d *demodulator) reset(l *lock, moving bool) {

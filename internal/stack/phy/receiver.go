@@ -36,7 +36,7 @@ type Receiver struct {
 	handler Handler
 
 	// buffer[:filled] ends at sample time now, and is never shorter than historySamples.
-	buffer    [6 * historySamples]complex64
+	buffer    *[6 * historySamples]complex64
 	filled    int
 	now       int64
 	streaming bool
@@ -64,9 +64,10 @@ type Receiver struct {
 func NewReceiver(h Handler) *Receiver {
 	return &Receiver{
 		handler:     h,
+		buffer:      new([6 * historySamples]complex64),
 		frameDue:    never,
-		demodulator: new(demodulator),
-		spare:       new(demodulator),
+		demodulator: newDemodulator(),
+		spare:       newDemodulator(),
 		signal:      newViterbi(signalBits),
 		data:        newViterbi(maxDataBits),
 	}

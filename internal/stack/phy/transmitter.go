@@ -41,13 +41,12 @@ type Transmitter struct {
 	signal [1 + signalBits/8 + 4]byte
 	data   [1 + maxDataBits/8 + 5]byte
 
-	mapper        *mapper
-	next, symbols int         // symbol numbers; SIGNAL is 0
-	pending       []complex64 // made and not yet read
-	continuation  complex64   // the sample after the last symbol, had it gone on
-	spectrum      symbol
-	period        symbol
-	spare         [symbolSamples]complex64
+	mapper           *mapper
+	next, symbols    int         // symbol numbers; SIGNAL is 0
+	pending          []complex64 // made and not yet read
+	continuation     complex64   // the sample after the last symbol, had it gone on
+	spectrum, period *symbol
+	spare            [symbolSamples]complex64
 }
 
 // NewTransmitter returns a transmitter whose frames have the given mean sample power.
@@ -57,7 +56,8 @@ func NewTransmitter(power float32) *Transmitter {
 	const transitionLoss = 1 - 0.5/symbolSamples
 	t := &Transmitter{
 		amplitude: sqrt(power / (usedCarriers * transitionLoss)),
-		mappers:   make(map[*modulation]*mapper),
+		spectrum:  new(symbol), period: new(symbol),
+		mappers: make(map[*modulation]*mapper),
 	}
 	t.preamble, t.afterPreamble = preamble(t.amplitude)
 	for n, v := range t.preamble {
@@ -136,13 +136,13 @@ func (t *Transmitter) emit(dst *[symbolSamples]complex64) {
 	}
 	var coded codedBits
 	coded.encode(m, field, bit)
-	coded.modulate(&t.spectrum, m.mod, t.mapper)
+	coded.modulate(t.spectrum, m.mod, t.mapper)
 	pilot := t.amplitude * pilotPolarity[t.next%scramblerPeriod]
 	for i, k := range pilotCarriers {
 		t.spectrum[bin(k)] = complex(pilot*pilotValues[i], 0)
 	}
-	dsp.IFFT64(&t.period, &t.spectrum)
-	extend(dst, &t.period)
+	dsp.IFFT64(t.period, t.spectrum)
+	extend(dst, t.period)
 	dst[0] = clamp(scale(t.period[fftSize-guardSamples]+t.continuation, 0.5))
 	t.continuation = t.period[0]
 	t.next++
