@@ -34,7 +34,6 @@ type channel struct {
 	varying      bool // every link is a path
 	thermalPower float32
 	gain         gainDrift
-	ones         []complex64 // one step of them
 
 	// The latest step. A nil signal is silence.
 	start       int64
@@ -54,7 +53,6 @@ func newChannel(cfg *Config, radios int) *channel {
 		varying:      cfg.linksVary(),
 		thermalPower: cfg.thermalPower(),
 		gain:         newGainDrift(cfg),
-		ones:         slices.Repeat([]complex64{1}, cfg.StepSamples),
 		onAir:        make([][]complex64, 0, radios),
 		sumBuf:       make([]complex64, cfg.StepSamples),
 		commonBuf:    make([]complex64, cfg.StepSamples),
@@ -112,10 +110,7 @@ func add(buf, a, b []complex64) []complex64 {
 		return a
 	}
 	buf = buf[:len(a)]
-	if &buf[0] != &a[0] {
-		copy(buf, a)
-	}
-	dsp.AddScaled(buf, b, 1)
+	kernel.Combine(buf, a, b, 1, 0)
 	return buf
 }
 
@@ -138,9 +133,10 @@ func (c *channel) receive(s *station, dst []complex64, at int64) {
 	default:
 		s.noise.Fill(dst, c.thermalPower)
 	}
-	accumulate(dst, s.leak, offset, 1)
-	if s.offset != 0 {
-		accumulate(dst, c.ones, 0, s.offset)
+	if s.leak != nil {
+		kernel.Combine(dst, dst, s.leak[offset:], 1, s.offset)
+	} else if s.offset != 0 {
+		kernel.Shift(dst, dst, s.offset)
 	}
 	c.gain.apply(dst, at)
 	dsp.Quantize(dst, converterBits)

@@ -131,10 +131,7 @@ func (c *Canceller) Process(start int64, dst, rx []complex64) {
 			c.applyRefit(start)
 			c.gather(start, rx[:n])
 		}
-		if &dst[0] != &rx[0] {
-			kernel.Copy(dst, rx[:n])
-		}
-		c.cancel(start, dst[:n])
+		c.cancel(start, dst[:n], rx[:n])
 		start, dst, rx = start+int64(n), dst[n:], rx[n:]
 	}
 }
@@ -144,8 +141,7 @@ func (c *Canceller) Process(start int64, dst, rx []complex64) {
 func (c *Canceller) Predict(start int64, dst []complex64) {
 	for len(dst) > 0 {
 		n := min(len(dst), maxBlock)
-		x := c.window[:n+taps-1]
-		c.history.read(x, start-int64(c.model.delay+tapsAfter))
+		x := c.history.view(c.window[:n+taps-1], start-int64(c.model.delay+tapsAfter))
 		c.model.predict(dst[:n], x, &c.bases)
 		start, dst = start+int64(n), dst[n:]
 	}
@@ -157,7 +153,7 @@ func evenPiece(n int) int {
 	return (n + pieces - 1) / pieces
 }
 
-func (c *Canceller) cancel(start int64, y []complex64) {
+func (c *Canceller) cancel(start int64, dst, y []complex64) {
 	sentAt := start - int64(c.model.delay)
 	crowded := false
 	if c.model.leaks && c.history.active(sentAt-tapsAfter, sentAt+int64(len(y))+tapsBefore) {
@@ -165,13 +161,14 @@ func (c *Canceller) cancel(start int64, y []complex64) {
 		c.Predict(start, p)
 		var gain complex64
 		gain, crowded = c.gain(sentAt, y, p)
-		dsp.AddScaled(y, p, -gain)
+		kernel.Combine(dst, y, p, -gain, 0)
+		y = dst
 	}
 	for i := 0; i < len(y); {
 		n, own := c.history.run(sentAt+int64(i), len(y)-i)
 		if crowded {
-			subtract(y[i:i+n], c.dc(own).mean)
-		} else if power := c.dc(own).remove(start+int64(i), y[i:i+n]); own && n >= fewOwn && c.trainer != nil {
+			subtract(dst[i:i+n], y[i:i+n], c.dc(own).mean)
+		} else if power := c.dc(own).remove(start+int64(i), dst[i:i+n], y[i:i+n]); own && n >= fewOwn && c.trainer != nil {
 			c.trainer.observe(power)
 		}
 		i += n

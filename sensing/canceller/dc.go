@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
 // A dcTracker is a mean in which each block counts by its length over its
@@ -15,9 +16,9 @@ type dcTracker struct {
 	updatedAt     int64
 }
 
-// remove updates the estimate from y and subtracts it. It returns the power of
-// y about the estimate as it stood before.
-func (d *dcTracker) remove(start int64, y []complex64) float64 {
+// remove updates the estimate from y and sets dst to y less that. It returns the
+// power of y about the estimate as it stood before.
+func (d *dcTracker) remove(start int64, dst, y []complex64) float64 {
 	n := float64(len(y))
 	total := float64(dsp.Energy(y)) / n
 	mean := scale(complex128(dsp.Sum(y)), 1/n)
@@ -33,16 +34,9 @@ func (d *dcTracker) remove(start int64, y []complex64) float64 {
 		d.information += weight
 		d.mean += scale(mean-d.mean, weight/d.information)
 	}
-	subtract(y, d.mean)
+	subtract(dst, y, d.mean)
 	return power
 }
 
-var ones = func() (x [maxBlock]complex64) {
-	for i := range x {
-		x[i] = 1
-	}
-	return x
-}()
-
-// subtract takes a constant from at most maxBlock samples.
-func subtract(y []complex64, dc complex128) { dsp.AddScaled(y, ones[:len(y)], complex64(-dc)) }
+// subtract sets dst to y less a constant.
+func subtract(dst, y []complex64, dc complex128) { kernel.Shift(dst, y, complex64(-dc)) }

@@ -111,12 +111,11 @@ func aligned(tx []complex64, delay, n int) []complex64 {
 // centred returns a copy of rx less its mean.
 func (f *fitter) centred(rx []complex64) []complex64 {
 	y := f.y[:len(rx)]
-	copy(y, rx)
-	centre(y)
+	centre(y, rx)
 	return y
 }
 
-func centre(y []complex64) { subtract(y, scale(complex128(dsp.Sum(y)), 1/float64(len(y)))) }
+func centre(dst, y []complex64) { subtract(dst, y, scale(complex128(dsp.Sum(y)), 1/float64(len(y)))) }
 
 // fit starts from the model before, if that still fits.
 func (f *fitter) fit(rec Recording, delay int, txPower float64, before *model) (r result, ok bool) {
@@ -130,8 +129,7 @@ func (f *fitter) fit(rec Recording, delay int, txPower float64, before *model) (
 			roughDC = scale(complex128(dsp.Sum(rx)), 1/float64(len(rx)))
 		}
 		y := f.y[:len(rx)]
-		copy(y, rx)
-		subtract(y, roughDC)
+		subtract(y, rx, roughDC)
 		f.bases.expand(aligned(tx, delay, len(y)), m)
 		g.add(&f.transformer, &f.bases, y)
 	}
@@ -179,7 +177,7 @@ func (f *fitter) residual(m *model, tx, rx []complex64) (y []complex64, gain com
 	y = f.centred(rx)
 	p := f.pred[:len(y)]
 	m.predict(p, aligned(tx, m.delay, len(y)), &f.bases)
-	centre(p)
+	centre(p, p)
 	energy := float64(dsp.Energy(p))
 	if energy > 0 {
 		gain = scale(complex128(dsp.Dot(y, p)), 1/energy)

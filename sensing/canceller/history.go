@@ -88,3 +88,12 @@ func (h *history) read(dst []complex64, at int64) {
 		at, dst = at+int64(n), dst[n:]
 	}
 }
+
+// view returns what read would put in buf, and leaves it in the ring if it lies there in one piece.
+func (h *history) view(buf []complex64, at int64) []complex64 {
+	if n, sent := h.run(at, len(buf)); sent && n == len(buf) && h.offset(at)+n <= len(h.ring) {
+		return h.ring[h.offset(at):][:n]
+	}
+	h.read(buf, at)
+	return buf
+}

@@ -14,6 +14,24 @@ func copySamples() {
 	})
 }
 
+func combine() {
+	kernel("combine", "(dst, a, b []complex64, g, c complex64)", func() {
+		dst, a, b, g := samples("dst"), samples("a"), samples("b"), factorParam("g")
+		c := op3(build.VBLENDPS, 0xaa, broadcast(build.Param("c").Imag()), broadcast(build.Param("c").Real()))
+		sweepEach(length("dst"), 4, []cursor{dst, a, b}, func(s step, i int) {
+			v, sum := s.load(b, i), s.load(a, i)
+			build.VFMADD231PS(g.re, v, sum)
+			build.VFMADD231PS(g.im, swap(v), sum)
+			s.store(op(build.VADDPS, c, sum), dst, i)
+		})
+	})
+	kernel("shift", "(dst, src []complex64, c complex64)", func() {
+		dst, src := samples("dst"), samples("src")
+		c := op3(build.VBLENDPS, 0xaa, broadcast(build.Param("c").Imag()), broadcast(build.Param("c").Real()))
+		sweepEach(length("dst"), 8, []cursor{dst, src}, func(s step, i int) { s.store(op(build.VADDPS, c, s.load(src, i)), dst, i) })
+	})
+}
+
 // within counts the leading groups of 16 samples whose powers all lie in the range.
 func within() {
 	kernel("within", "(x []complex64, low, high float32) int", func() {

@@ -28,6 +28,7 @@ func main() {
 		dspKernels()
 	case "kernel":
 		copySamples()
+		combine()
 		within()
 		distort()
 		weigh()

@@ -32,6 +32,40 @@ func Copy(dst, src []complex64) int {
 	return n
 }
 
+// Combine sets dst to a + g·b + c. a and b are at least as long as dst, and a may be dst.
+func Combine(dst, a, b []complex64, g, c complex64) {
+	if useSIMD {
+		combineSIMD(dst, a[:len(dst)], b[:len(dst)], g, c)
+	} else {
+		combineGo(dst, a[:len(dst)], b[:len(dst)], g, c)
+	}
+}
+
+func combineGo(dst, a, b []complex64, g, c complex64) {
+	if unsafe.SliceData(dst) != unsafe.SliceData(a) {
+		copy(dst, a)
+	}
+	dsp.AddScaled(dst, b, g)
+	if c != 0 {
+		shiftGo(dst, dst, c)
+	}
+}
+
+// Shift sets dst to src + c. src is at least as long, and may be dst.
+func Shift(dst, src []complex64, c complex64) {
+	if useSIMD {
+		shiftSIMD(dst, src[:len(dst)], c)
+	} else {
+		shiftGo(dst, src[:len(dst)], c)
+	}
+}
+
+func shiftGo(dst, src []complex64, c complex64) {
+	for i, v := range src {
+		dst[i] = v + c
+	}
+}
+
 // Within returns how many samples at the start of x have a power, |x|², over low and at most high.
 func Within(x []complex64, low, high float32) int {
 	var n int

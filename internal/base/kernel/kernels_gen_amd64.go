@@ -8,6 +8,12 @@ package kernel
 func copySIMD(dst []complex64, src []complex64)
 
 //go:noescape
+func combineSIMD(dst []complex64, a []complex64, b []complex64, g complex64, c complex64)
+
+//go:noescape
+func shiftSIMD(dst []complex64, src []complex64, c complex64)
+
+//go:noescape
 func withinSIMD(x []complex64, low float32, high float32) int
 
 //go:noescape

@@ -91,6 +91,243 @@ after1:
 	VZEROUPPER
 	RET
 
+// func combineSIMD(dst []complex64, a []complex64, b []complex64, g complex64, c complex64)
+// Requires: AVX, FMA3
+TEXT ·combineSIMD(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS g_real+72(FP), Y0
+	VBROADCASTSS g_imag+76(FP), Y1
+	VXORPS       const0<>+0(SB), Y1, Y1
+	VBROADCASTSS c_imag+84(FP), Y2
+	VBROADCASTSS c_real+80(FP), Y3
+	VBLENDPS     $0xaa, Y2, Y3, Y2
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         $0x00000010, BX
+	JL           rest
+
+loop:
+	VMOVUPS     (DX), Y3
+	VMOVUPS     (CX), Y4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     Y3, (AX)
+	VMOVUPS     32(DX), Y3
+	VMOVUPS     32(CX), Y4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     Y3, 32(AX)
+	VMOVUPS     64(DX), Y3
+	VMOVUPS     64(CX), Y4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     Y3, 64(AX)
+	VMOVUPS     96(DX), Y3
+	VMOVUPS     96(CX), Y4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     Y3, 96(AX)
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	ADDQ        $0x00000080, DX
+	SUBQ        $0x00000010, BX
+	JGE         loop
+
+rest:
+	ADDQ        $0x00000010, BX
+	JZ          after1
+	TESTQ       $0x00000008, BX
+	JZ          after8
+	VMOVUPS     (DX), Y3
+	VMOVUPS     (CX), Y4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     Y3, (AX)
+	VMOVUPS     32(DX), Y3
+	VMOVUPS     32(CX), Y4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     Y3, 32(AX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x00000040, DX
+
+after8:
+	TESTQ       $0x00000004, BX
+	JZ          after4
+	VMOVUPS     (DX), Y3
+	VMOVUPS     (CX), Y4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     Y3, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	ADDQ        $0x00000020, DX
+
+after4:
+	TESTQ       $0x00000002, BX
+	JZ          after2
+	VXORPS      Y3, Y3, Y3
+	VMOVUPS     (DX), X3
+	VXORPS      Y4, Y4, Y4
+	VMOVUPS     (CX), X4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VADDPS      Y2, Y4, Y3
+	VMOVUPS     X3, (AX)
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	ADDQ        $0x00000010, DX
+
+after2:
+	TESTQ       $0x00000001, BX
+	JZ          after1
+	VXORPS      Y3, Y3, Y3
+	VMOVQ       (DX), X3
+	VXORPS      Y4, Y4, Y4
+	VMOVQ       (CX), X4
+	VFMADD231PS Y0, Y3, Y4
+	VPERMILPS   $0xb1, Y3, Y0
+	VFMADD231PS Y1, Y0, Y4
+	VADDPS      Y2, Y4, Y0
+	VMOVQ       X0, (AX)
+	ADDQ        $0x00000008, AX
+	ADDQ        $0x00000008, CX
+	ADDQ        $0x00000008, DX
+
+after1:
+	VZEROUPPER
+	RET
+
+DATA const0<>+0(SB)/8, $0x0000000080000000
+DATA const0<>+8(SB)/8, $0x0000000080000000
+DATA const0<>+16(SB)/8, $0x0000000080000000
+DATA const0<>+24(SB)/8, $0x0000000080000000
+GLOBL const0<>(SB), RODATA|NOPTR, $32
+
+// func shiftSIMD(dst []complex64, src []complex64, c complex64)
+// Requires: AVX
+TEXT ·shiftSIMD(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	VBROADCASTSS c_imag+52(FP), Y0
+	VBROADCASTSS c_real+48(FP), Y1
+	VBLENDPS     $0xaa, Y0, Y1, Y0
+	MOVQ         dst_len+8(FP), DX
+	SUBQ         $0x00000020, DX
+	JL           rest
+
+loop:
+	VMOVUPS (CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VMOVUPS 32(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS 64(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 64(AX)
+	VMOVUPS 96(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 96(AX)
+	VMOVUPS 128(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 128(AX)
+	VMOVUPS 160(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 160(AX)
+	VMOVUPS 192(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 192(AX)
+	VMOVUPS 224(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 224(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	SUBQ    $0x00000020, DX
+	JGE     loop
+
+rest:
+	ADDQ    $0x00000020, DX
+	JZ      after1
+	TESTQ   $0x00000010, DX
+	JZ      after16
+	VMOVUPS (CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VMOVUPS 32(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS 64(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 64(AX)
+	VMOVUPS 96(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+
+after16:
+	TESTQ   $0x00000008, DX
+	JZ      after8
+	VMOVUPS (CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VMOVUPS 32(CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+after8:
+	TESTQ   $0x00000004, DX
+	JZ      after4
+	VMOVUPS (CX), Y1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+
+after4:
+	TESTQ   $0x00000002, DX
+	JZ      after2
+	VXORPS  Y1, Y1, Y1
+	VMOVUPS (CX), X1
+	VADDPS  Y0, Y1, Y1
+	VMOVUPS X1, (AX)
+	ADDQ    $0x00000010, AX
+	ADDQ    $0x00000010, CX
+
+after2:
+	TESTQ  $0x00000001, DX
+	JZ     after1
+	VXORPS Y1, Y1, Y1
+	VMOVQ  (CX), X1
+	VADDPS Y0, Y1, Y0
+	VMOVQ  X0, (AX)
+	ADDQ   $0x00000008, AX
+	ADDQ   $0x00000008, CX
+
+after1:
+	VZEROUPPER
+	RET
+
 // func withinSIMD(x []complex64, low float32, high float32) int
 // Requires: AVX
 TEXT ·withinSIMD(SB), NOSPLIT, $0-40
@@ -336,12 +573,6 @@ after2:
 after1:
 	VZEROUPPER
 	RET
-
-DATA const0<>+0(SB)/8, $0x0000000080000000
-DATA const0<>+8(SB)/8, $0x0000000080000000
-DATA const0<>+16(SB)/8, $0x0000000080000000
-DATA const0<>+24(SB)/8, $0x0000000080000000
-GLOBL const0<>(SB), RODATA|NOPTR, $32
 
 DATA const1<>+0(SB)/8, $0x8000000000000000
 DATA const1<>+8(SB)/8, $0x8000000000000000

@@ -2,9 +2,11 @@
 
 package kernel
 
-func copySIMD(dst, src []complex64)                    { copy(dst, src) }
-func withinSIMD(x []complex64, low, high float32) int  { return withinGo(x, low, high) }
-func crossSpectrumSIMD(dst *Spectrum, a, b []Spectrum) { crossSpectrumGo(dst, a, b) }
+func copySIMD(dst, src []complex64)                     { copy(dst, src) }
+func combineSIMD(dst, a, b []complex64, g, c complex64) { combineGo(dst, a, b, g, c) }
+func shiftSIMD(dst, src []complex64, c complex64)       { shiftGo(dst, src, c) }
+func withinSIMD(x []complex64, low, high float32) int   { return withinGo(x, low, high) }
+func crossSpectrumSIMD(dst *Spectrum, a, b []Spectrum)  { crossSpectrumGo(dst, a, b) }
 
 func weighSIMD(dst, src, weights []complex64, places []int) { weighGo(dst, src, weights, places) }
 

@@ -30,8 +30,8 @@ func (w *stuckWatch) stuck(x []complex64) (found bool) {
 			found = found || w.run == stuckSamples
 		} else {
 			// No such run fits between two breaks a stride apart, so noise is passed over in strides.
-			for i+stride < len(x) && !alike(x[i+stride-1], x[i+stride]) {
-				i += stride
+			for next := min(i+stride, len(x)-1); next > i && !alike(x[next-1], x[next]); next = min(i+stride, len(x)-1) {
+				i = next
 			}
 			w.run = 1
 		}

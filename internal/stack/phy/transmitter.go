@@ -38,8 +38,8 @@ type Transmitter struct {
 	mode *mode
 	// signal and data hold their field after a zero byte, the encoder's first state,
 	// and leave room to read a word at any bit.
-	signal [1 + signalBits/8 + 4]byte
-	data   [1 + maxDataBits/8 + 5]byte
+	signal [1 + signalBits/8 + 8]byte
+	data   [1 + maxDataBits/8 + 9]byte
 
 	mapper           *mapper
 	next, symbols    int         // symbol numbers; SIGNAL is 0
@@ -150,18 +150,23 @@ func (t *Transmitter) emit(dst *[symbolSamples]complex64) {
 
 // codedBits holds one symbol's coded bits, first lowest, with room to write a word at
 // any bit. Each pair of bytes is a row of the interleaver.
-type codedBits [64 + 4]byte
+type codedBits [64 + 8]byte
 
 // encode codes the symbol that starts at the given bit of field, after its zero byte.
 func (c *codedBits) encode(m *mode, field []byte, bit int) {
-	code := m.code
-	var held uint32
+	// It takes four chunks at a time, which may run past the symbol's end.
+	const mask = uint64(len(m.code.chunk) - 1)
+	chunk, width := &m.code.chunk, uint(m.code.groupCoded)/2%16
+	var held uint64
 	var written uint
-	for at := uint(bit + 8 - tailBits); at < uint(bit+m.dataBits); at += groupBits {
-		held |= code.encodeGroup(binary.LittleEndian.Uint32(field[at/8:])>>(at%8)) << (written % 8)
-		binary.LittleEndian.PutUint32(c[written/8%64:], held)
-		held >>= (written%8 + uint(code.groupCoded)) & 24
-		written += uint(code.groupCoded)
+	for at := uint(bit + 8 - tailBits); at < uint(bit+m.dataBits); at += 4 * chunkBits {
+		in := binary.LittleEndian.Uint64(field[at/8:]) >> (at % 8)
+		first := uint64(chunk[in&mask]) | uint64(chunk[in>>chunkBits&mask])<<width
+		second := uint64(chunk[in>>(2*chunkBits)&mask]) | uint64(chunk[in>>(3*chunkBits)&mask])<<width
+		held |= (first | second<<(2*width)) << (written % 8)
+		binary.LittleEndian.PutUint64(c[written/8%64:], held)
+		held >>= (written%8 + 4*width) & 56
+		written += 4 * width
 	}
 }
 
@@ -174,14 +179,28 @@ func (c *codedBits) modulate(spectrum *symbol, m *modulation, table *mapper) {
 			left = left<<1 | spread[c[(2*row-2)%64]]
 			right = right<<1 | spread[c[(2*row-1)%64]]
 		}
-		carriers := (*[columns]int)(slotCarrier[third*columns:])
-		for column := range columns / 2 {
-			spectrum[bin(carriers[column])] = table[column][left%64]
-			spectrum[bin(carriers[column+columns/2])] = table[column+columns/2][right%64]
-			left, right = left>>8, right>>8
+		bins := &slotBins[third]
+		put := func(column int, values uint64) { spectrum[bins[column]%fftSize] = table[column][values%64] }
+		four := func(first int, values uint64) {
+			put(first, values)
+			put(first+1, values>>8)
+			put(first+2, values>>16)
+			put(first+3, values>>24)
 		}
+		four(0, left)
+		four(4, left>>32)
+		four(8, right)
+		four(12, right>>32)
 	}
 }
+
+// slotBins is slotCarrier as bins, by third and column.
+var slotBins = func() (bins [thirds][columns]uint8) {
+	for slot, k := range slotCarrier {
+		bins[slot/columns][slot%columns] = uint8(bin(k))
+	}
+	return bins
+}()
 
 func clamp(v complex64) complex64 {
 	return complex(limit(real(v), fullScale), limit(imag(v), fullScale))
