@@ -2,9 +2,11 @@
 # Runs two daemons, each saturating the link to the other, through SoapySDR on a strict
 # ether, and prints what each lost and how much of a core it used.
 #
-#   [WATCH=PORT] hack/loopback/strict.sh [DURATION] [--set key=value ...]
+#   [WATCH=PORT] [PEER=PROGRAM] [NATIVE=1] hack/loopback/strict.sh [DURATION] [--set key=value ...]
 #
 # With WATCH, node 0 serves HTTP on that port, and is scraped and watched; node 1 is not.
+# With PEER, node 1 is that build of fdmacd, so that two versions are measured in one run.
+# With NATIVE, the daemons join the ether without SoapySDR.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 duration=${1:-300s}
@@ -25,15 +27,16 @@ until [ -S "$work/ether" ]; do
 done
 
 node() {
-	TIMEFORMAT="node $1 used %P%% of a core"
-	time "$work/fdmacd" run --duration "$duration" "${shared[@]}" \
-		--set radio.driver=soapy --set "radio.args=driver=fdloop,ether=$work/ether,node=$1" \
-		--set radio.frequency=2.4GHz --set radio.tx_gain=30 --set sensing.floor=-63dBFS \
-		--set "mac.address=02:00:00:00:00:0$1" --set "port.peer=02:00:00:00:00:0$2" "${@:3}"
+	local radio=(--set radio.driver=soapy --set "radio.args=driver=fdloop,ether=$work/ether,node=$2"
+		--set radio.frequency=2.4GHz --set radio.tx_gain=30 --set sensing.floor=-63dBFS)
+	[ -z "${NATIVE:-}" ] || radio=(--set "radio.ether=$work/ether" --set "radio.node=$2" --set sensing.floor=given)
+	TIMEFORMAT="node $2 used %P%% of a core"
+	time "$1" run --duration "$duration" "${shared[@]}" "${radio[@]}" \
+		--set "mac.address=02:00:00:00:00:0$2" --set "port.peer=02:00:00:00:00:0$3" "${@:4}"
 }
-node 0 1 --set "http.listen=${WATCH:+127.0.0.1:$WATCH}" >"$work/0.txt" 2>&1 &
+node "$work/fdmacd" 0 1 --set "http.listen=${WATCH:+127.0.0.1:$WATCH}" >"$work/0.txt" 2>&1 &
 first=$!
-node 1 0 >"$work/1.txt" 2>&1 & # in a shell of its own, or `time` would count both
+node "${PEER:-$work/fdmacd}" 1 0 >"$work/1.txt" 2>&1 & # in a shell of its own, or `time` would count both
 second=$!
 [ -z "${WATCH:-}" ] || "$work/watchers" "$WATCH" "$duration"
 wait "$first" "$second" || true

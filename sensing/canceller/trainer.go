@@ -72,14 +72,17 @@ func (c *Canceller) Retrain() {
 	}
 }
 
+// RefitDue reports whether a snapshot waits for Refit. Any goroutine may call it.
+func (c *Canceller) RefitDue() bool { return c.trainer != nil && c.trainer.phase.Load() == waiting }
+
 // Refit fits a model to the snapshot if one waits, which takes milliseconds,
 // and otherwise returns at once. One goroutine calls it: a worker, or on a
 // lock-step clock the sample path's own, between blocks.
 func (c *Canceller) Refit() {
-	t := c.trainer
-	if t == nil || t.phase.Load() != waiting {
+	if !c.RefitDue() {
 		return
 	}
+	t := c.trainer
 	delay, txPower := t.fitter.findDelay(&t.snapshot)
 	t.snapshot.trim(delay)
 	r := &t.result

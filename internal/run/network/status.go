@@ -72,7 +72,7 @@ func (n *Network) Status() Status {
 	for _, m := range n.members {
 		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address, Ledger: m.ledger, BlockTimes: m.blockTimes, RefitTime: time.Duration(m.refitTime.Load())}
 		if m.pump != nil {
-			status.Faults, status.GateRefused, status.RingFill = m.pump.Faults(), m.pump.Refused(), m.pump.Fill()
+			status.Faults, status.GateRefused, status.RingFill = m.pump.Faults(), m.pump.Refused(), m.pump.Backlog()
 		} else {
 			status.Faults, status.GateRefused = m.device.Faults(), m.gate.Refused()
 		}

@@ -90,6 +90,9 @@ func (f *FrontEnd) Sent(start int64, x []complex64) {
 	}
 }
 
+// RefitDue reports whether the canceller has slow work waiting.
+func (f *FrontEnd) RefitDue() bool { return f.cfg.Cancel && f.canceller.RefitDue() }
+
 // Refit does the canceller's slow work, if any waits.
 func (f *FrontEnd) Refit() {
 	if f.cfg.Cancel {

@@ -83,8 +83,11 @@ func New(cfg Config, out Output) (*Node, error) {
 	return n, nil
 }
 
-// Refit does the node's slow work, if any waits. One goroutine must call it every
-// millisecond or two; on a lock-step clock, after each step.
+// RefitDue reports whether the node has slow work waiting.
+func (n *Node) RefitDue() bool { return n.front.RefitDue() }
+
+// Refit does that work. One goroutine must call it within a millisecond or two; on a
+// lock-step clock, after the same step.
 func (n *Node) Refit() { n.front.Refit() }
 
 // Process takes received samples and writes what they lead the node to transmit. A

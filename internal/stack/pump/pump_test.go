@@ -49,6 +49,7 @@ func (*fake) Close() error         { return nil }
 type processor func(start int64, x []complex64) error
 
 func (p processor) Process(start int64, x []complex64) error { return p(start, x) }
+func (processor) RefitDue() bool                             { return false }
 func (processor) Refit()                                     {}
 
 func newPump(device radio.Device) *Pump {

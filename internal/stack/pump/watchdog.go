@@ -40,7 +40,8 @@ func (w *watchdog) run(ctx context.Context, age *ager) error {
 		if w.writes.Load() != writes || writes%2 == 0 {
 			unwritten, writes = 0, w.writes.Load()
 		}
-		if unwritten >= watchTicks {
+		// A write that is stuck may have stopped the reads too.
+		if unwritten >= watchTicks || unread >= watchTicks && unwritten > 0 {
 			w.fired.Store(true)
 			return fmt.Errorf("the radio has been stuck in a write for %v", watchTicks*watchTick)
 		}

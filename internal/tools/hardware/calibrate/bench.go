@@ -122,9 +122,12 @@ func (b *bench) take(s shot) (shot, error) {
 	return b.shot, nil
 }
 
+// RefitDue implements pump.Processor.
+func (b *bench) RefitDue() bool { return !b.armed.Load() && !b.over.Load() }
+
 // Refit implements pump.Processor.
 func (b *bench) Refit() {
-	if b.armed.Load() || b.over.Load() {
+	if !b.RefitDue() {
 		return
 	}
 	select {

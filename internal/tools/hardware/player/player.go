@@ -112,12 +112,11 @@ func (p *Player) Run(ctx context.Context, device radio.Device) (*Result, error) 
 	return r, err
 }
 
+// RefitDue implements pump.Processor.
+func (p *Player) RefitDue() bool { return p.monitor != nil && p.monitor.listener.canceller.RefitDue() }
+
 // Refit implements pump.Processor.
-func (p *Player) Refit() {
-	if p.monitor != nil {
-		p.monitor.listener.canceller.Refit()
-	}
-}
+func (p *Player) Refit() { p.monitor.listener.canceller.Refit() }
 
 // Process implements pump.Processor.
 func (p *Player) Process(start int64, x []complex64) error {
