@@ -68,6 +68,9 @@ func (p *part) tally(iq []int16, afresh bool) {
 	for i := 0; i < len(iq); i += 2 * tallyStride {
 		v := iq[i]
 		varied |= v ^ p.first
+		if v < high.value && v > low.value {
+			continue
+		}
 		if v > high.value {
 			high = extreme{v, 1}
 		} else if v == high.value {

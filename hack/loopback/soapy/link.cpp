@@ -1,5 +1,6 @@
 #include "link.hpp"
 
+#include <poll.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -10,6 +11,7 @@
 #include <cstring>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 
 namespace fdloop {
 
@@ -38,7 +40,6 @@ void Link::greet(const std::string &path) {
     path.copy(address.sun_path, path.size());
 
     timeval patience{greetingSeconds, 0};
-    setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
     setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
     while (connect(socket_, reinterpret_cast<sockaddr *>(&address), sizeof address) != 0)
         if (errno != EINTR) throw std::system_error(errno, std::generic_category());
@@ -54,39 +55,45 @@ void Link::greet(const std::string &path) {
         double quietFloor, transmittingFloor;
     } welcome;
     Header header;
-    const char *payload = receive(header);
+    const char *payload = nullptr;
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(greetingSeconds);
+    while (!(payload = next(header))) {
+        const auto left = deadline - std::chrono::steady_clock::now();
+        if (left.count() <= 0) throw std::runtime_error("no welcome came");
+        wait(left);
+        fetch();
+    }
     if (header.type != Message::Welcome || header.bytes < sizeof welcome)
         throw std::runtime_error("the answer is not a welcome");
     std::memcpy(&welcome, payload, sizeof welcome);
     if (!(welcome.rate > 0) || welcome.step == 0 || welcome.horizon < welcome.step)
         throw std::runtime_error("the welcome has no usable rate, step or horizon");
     ether_ = {welcome.rate, welcome.step, welcome.horizon, header.time, (welcome.flags & 1) != 0};
-
-    const timeval forever{};
-    setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &forever, sizeof forever);
 }
 
-void Link::await(size_t bytes) {
-    if (end_ - begin_ >= bytes) return;
+void Link::wait(std::chrono::nanoseconds timeout) const {
+    const auto seconds = std::chrono::floor<std::chrono::seconds>(timeout);
+    const timespec limit{seconds.count(), (timeout - seconds).count()};
+    pollfd watched{socket_, POLLIN, 0};
+    ppoll(&watched, 1, &limit, nullptr);
+}
+
+void Link::fetch() {
     std::memmove(inbox_.data(), inbox_.data() + begin_, end_ - begin_);
-    end_ -= begin_;
-    begin_ = 0;
-    while (end_ < bytes) {
-        const ssize_t n = recv(socket_, inbox_.data() + end_, inbox_.size() - end_, 0);
-        if (n > 0) end_ += n;
-        else if (n == 0) throw std::runtime_error("the ether closed the connection");
-        else if (errno != EINTR) throw std::system_error(errno, std::generic_category(), "reading from the ether");
-    }
+    end_ -= std::exchange(begin_, 0);
+    const ssize_t n = recv(socket_, inbox_.data() + end_, inbox_.size() - end_, MSG_DONTWAIT);
+    if (n > 0) end_ += n;
+    else if (n == 0) throw std::runtime_error("the ether closed the connection");
+    else if (errno != EINTR && errno != EAGAIN) throw std::system_error(errno, std::generic_category(), "reading from the ether");
 }
 
-const char *Link::receive(Header &header) {
-    await(sizeof header);
+const char *Link::next(Header &header) {
+    if (end_ - begin_ < sizeof header) return nullptr;
     std::memcpy(&header, inbox_.data() + begin_, sizeof header);
     if (header.bytes > maxPayloadBytes) throw std::runtime_error("the ether sent an oversized message");
-    begin_ += sizeof header;
-    await(header.bytes);
-    const char *payload = inbox_.data() + begin_;
-    begin_ += header.bytes;
+    if (end_ - begin_ < sizeof header + header.bytes) return nullptr;
+    const char *payload = inbox_.data() + begin_ + sizeof header;
+    begin_ += sizeof header + header.bytes;
     if (header.type == Message::Refuse)
         throw std::runtime_error("the ether refused: " + std::string(payload, header.bytes));
     if (header.type == Message::Bye) throw std::runtime_error("the ether's run has ended");

@@ -1,6 +1,7 @@
 // The client's side of the ether's socket protocol, version 1.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -39,7 +40,7 @@ struct Ether {
     Ticks ticks(double seconds) const;
 };
 
-// One thread may receive while another posts and flushes.
+// Any thread may wait or hang up. The other methods need a lock around them.
 class Link {
 public:
     // Connects and greets. Throws if no ether answers.
@@ -50,23 +51,26 @@ public:
 
     const Ether &ether() const { return ether_; }
 
-    // Waits for the next message, whose payload is valid until the next call.
-    // Throws when the connection ends, with the ether's reason if it gave one.
-    const char *receive(Header &header);
+    // Waits until there may be something to fetch, or for the time-out.
+    void wait(std::chrono::nanoseconds timeout) const;
+    // Takes what has come, and does not wait. Throws when the connection has ended.
+    void fetch();
+    // Returns the payload of the next message that has been fetched whole, valid until the next fetch, or null.
+    // Throws if the message ends the connection, with the ether's reason if it gave one.
+    const char *next(Header &header);
 
     // Posted messages leave together at the next flush.
     void post(Message type, Ticks time, const void *payload = nullptr, size_t bytes = 0);
     void postJoin(Role role, int node, bool holdsClock);
     void postSamples(Ticks time, const Sample *samples, size_t count);
-    // A broken connection is left for receive to report.
+    // A broken connection is left for fetch to report.
     void flush();
 
-    // Makes a waiting receive throw. What was flushed still arrives.
+    // Ends a wait, and makes fetch throw. What was flushed still arrives.
     void hangUp();
 
 private:
     void greet(const std::string &path);
-    void await(size_t bytes);
 
     int socket_;
     Ether ether_{};

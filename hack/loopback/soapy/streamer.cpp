@@ -14,6 +14,8 @@ namespace fdloop {
 using Microseconds = std::chrono::microseconds;
 
 constexpr std::chrono::seconds joinPatience{10};
+// The listener looks every restTime whether the reader has been away for absenceTime.
+constexpr std::chrono::milliseconds restTime{10}, absenceTime{1};
 
 Streamer::Streamer(const Options &options)
     : options_(options), link_(options.ether), board_(options, link_.ether()), receiver_(board_),
@@ -24,6 +26,7 @@ Streamer::~Streamer() {
         Lock lock(mutex_);
         closing_ = true;
         link_.hangUp();
+        closed_.notify_all();
     }
     listener_.join();
     transmitter_.summarise();
@@ -108,24 +111,47 @@ void Streamer::deactivate(Stream &stream) {
 }
 
 void Streamer::listen() {
-    try {
-        for (Header header;;) {
-            const char *payload = link_.receive(header);
-            Lock lock(mutex_);
-            handle(header, payload);
-            const bool readable = receiver_.ready(readerWants_) || blockedUntil_ > 0;
-            lock.unlock();
-            if (readable) received_.notify_all();
-            advanced_.notify_all();
+    Lock lock(mutex_);
+    while (failure_.empty()) {
+        if (Clock::now() < attendedUntil_ && !closing_) {
+            closed_.wait_for(lock, restTime);
+            continue;
         }
+        lock.unlock();
+        link_.wait(joinPatience);
+        lock.lock();
+        // A reader that has come back meanwhile waits for these very messages.
+        if (Clock::now() >= attendedUntil_ || closing_) receive();
+    }
+}
+
+// On the strict clock the reader waits on the socket itself, as the driver of a network radio does.
+// Being woken by the listener would double the wake-ups, which are most of an idle daemon's cost.
+void Streamer::attend(Lock &lock, Clock::time_point deadline) {
+    auto now = Clock::now();
+    for (; now < deadline && failure_.empty() && !receiver_.ready(readerWants_); now = Clock::now()) {
+        attendedUntil_ = deadline;
+        lock.unlock();
+        link_.wait(deadline - now);
+        lock.lock();
+        receive();
+    }
+    attendedUntil_ = now + absenceTime;
+}
+
+// Handles all that the ether has sent.
+void Streamer::receive() {
+    if (!failure_.empty()) return;
+    try {
+        link_.fetch();
+        for (Header header; const char *payload = link_.next(header);) handle(header, payload);
     } catch (const std::exception &e) {
-        Lock lock(mutex_);
         failure_ = e.what();
         link_.hangUp();
         if (!closing_) SoapySDR::logf(SOAPY_SDR_ERROR, "fdloop: %s", e.what());
-        received_.notify_all();
-        advanced_.notify_all();
     }
+    if (receiver_.ready(readerWants_) || blockedUntil_ > 0 || !failure_.empty()) received_.notify_all();
+    advanced_.notify_all();
 }
 
 void Streamer::handle(const Header &header, const char *payload) {
@@ -170,8 +196,9 @@ int Streamer::read(void *buffer, size_t count, int &flags, long long &timeNs, lo
     count = receiver_.limit(count, flags, rx_.mtu);
     readerWants_ = ether().lockstep ? 1 : count;
     if (board_.holdsClock && !receiver_.ready(1)) settle();
-    received_.wait_for(lock, Microseconds(timeoutUs),
-                       [&] { return !failure_.empty() || (rx_.active && receiver_.ready(readerWants_)); });
+    const auto deadline = Clock::now() + Microseconds(timeoutUs);
+    if (!ether().lockstep && rx_.active) attend(lock, deadline);
+    received_.wait_until(lock, deadline, [&] { return !failure_.empty() || (rx_.active && receiver_.ready(readerWants_)); });
     received_.wait(lock, [&] { return !failure_.empty() || board_.now >= blockedUntil_; });
     const int result = rx_.active ? receiver_.read(rx_.format, buffer, count, flags, timeNs) : SOAPY_SDR_TIMEOUT;
     if (result == SOAPY_SDR_TIMEOUT) return failure_.empty() ? result : SOAPY_SDR_STREAM_ERROR;
@@ -215,6 +242,7 @@ Ticks Streamer::present() const { return joined_ ? board_.now : Link(options_.et
 long long Streamer::timeNs() {
     Lock lock(mutex_);
     if (board_.is(Family::Lime) && !rx_.active && !tx_.active) return 0;
+    if (Clock::now() >= attendedUntil_) receive();
     return board_.toDeviceNs(present());
 }
 

@@ -48,12 +48,15 @@ public:
     void note(const std::string &what, long long value);
 
 private:
+    using Clock = std::chrono::steady_clock;
     using Lock = std::unique_lock<std::mutex>;
 
     void join(Lock &lock);
     void restartCounter();
     void radiateCalibration();
     void listen();
+    void attend(Lock &lock, Clock::time_point deadline);
+    void receive();
     void handle(const Header &header, const char *payload);
     void step(Ticks time, const Sample *samples, size_t count);
     void settle();
@@ -61,7 +64,7 @@ private:
 
     const Options &options_;
 
-    std::mutex mutex_; // guards all that follows, but for the link's receiving side
+    std::mutex mutex_; // guards all that follows
     std::condition_variable received_, advanced_; // for the reader; for everybody else
     Link link_;
     Board board_;
@@ -72,6 +75,9 @@ private:
     std::optional<Role> role_;
     bool joined_ = false, everJoined_ = false, calibrated_ = false;
     bool readerBusy_ = false; // it has samples in hand, and may yet answer them
+    // Until then the reader takes the ether's messages itself, and the listener rests.
+    Clock::time_point attendedUntil_;
+    std::condition_variable closed_; // for the listener
     size_t readerWants_ = 1;
     Ticks done_ = 0, blockedUntil_ = 0;
     std::string failure_; // why the device is gone

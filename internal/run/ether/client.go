@@ -53,12 +53,14 @@ type Client struct {
 	users                 atomic.Int32
 	ended                 atomic.Pointer[error] // why no more samples will come
 	overflows, lateWrites atomic.Uint64
+	wrote                 atomic.Bool // since the reader last waited
 
 	// The reader's own.
 	in             inbox
 	unread         []byte // samples from readTo on
 	readTo, doneTo int64
 	done           [headerBytes]byte
+	poller         poller
 
 	// The writer's own.
 	out       []byte
@@ -191,7 +193,7 @@ func (c *Client) receive() (message, error) {
 				return message{}, err
 			}
 		}
-		n, err := c.socket.read(c.in.room())
+		n, err := c.read()
 		if errors.Is(err, io.EOF) {
 			err = errors.New("it has gone without ending its run")
 		}
@@ -200,6 +202,21 @@ func (c *Client) receive() (message, error) {
 		}
 		c.in.tail += n
 	}
+}
+
+// read waits in poll after a write. A thread that waits in read would be woken for nothing when the ether takes what was written.
+func (c *Client) read() (int, error) {
+	if !c.info.LockStep && c.wrote.Swap(false) {
+		c.poller.reset()
+		c.poller.add(c.socket, true, false)
+		if err := c.poller.wait(readTimeout); err != nil {
+			return 0, err
+		}
+		if readable, _ := c.poller.ready(0); !readable {
+			return 0, errNotReady
+		}
+	}
+	return c.socket.read(c.in.room())
 }
 
 // send succeeds if the ether has gone: what is still to be read says how it went.
@@ -292,6 +309,7 @@ func (c *Client) Write(start int64, samples []complex64, _ bool) error {
 		start, samples = start+int64(n), samples[n:]
 	}
 	c.writtenTo = start
+	c.wrote.Store(true)
 	return nil
 }
 

@@ -137,7 +137,7 @@ func (p *poller) add(s socket, read, write bool) {
 func (p *poller) wait(timeout time.Duration) error {
 	p.timeout = unix.NsecToTimespec(int64(timeout))
 	if _, err := unix.Ppoll(p.fds, &p.timeout, nil); err != nil && !errors.Is(err, unix.EINTR) {
-		return fmt.Errorf("waiting for the clients: %w", err)
+		return fmt.Errorf("waiting for a socket: %w", err)
 	}
 	return nil
 }

@@ -18,6 +18,8 @@ const fullScale = 1 << 15
 type lane struct {
 	buf []int16 // I, Q
 	end int64
+	// zeroFrom is the time since which only zeros have been appended.
+	zeroFrom int64
 }
 
 func (l *lane) size() int64 { return int64(len(l.buf)) >> 1 }
@@ -30,12 +32,16 @@ func (l *lane) parts(start, end int64) (first, second []int16) {
 	return l.buf[2*at : 2*(at+n)], l.buf[:2*(count-n)]
 }
 
+func (l *lane) restart(at int64) { l.end, l.zeroFrom = at, at }
+
 // pad appends zeros up to a time.
 func (l *lane) pad(end int64) {
 	if end > l.end {
-		first, second := l.parts(max(l.end, end-l.size()), end)
-		clear(first)
-		clear(second)
+		if l.end-l.zeroFrom < l.size() {
+			first, second := l.parts(max(l.end, end-l.size()), end)
+			clear(first)
+			clear(second)
+		}
 		l.end = end
 	}
 }
@@ -44,6 +50,7 @@ func (l *lane) put(start int64, x []complex64) {
 	l.pad(start)
 	end := start + int64(len(x))
 	l.end = max(l.end, end)
+	l.zeroFrom = l.end
 	if from := max(start, l.end-l.size()); from < end {
 		x = x[from-start:]
 		first, second := l.parts(from, end)
@@ -109,10 +116,14 @@ func (r *ring) received(start int64, x []complex64) {
 	}
 	switch {
 	case !r.started:
-		r.started, r.origin, r.from, r.rx.end, r.tx.end = true, start, start, start, start
+		r.started, r.origin, r.from = true, start, start
+		r.rx.restart(start)
+		r.tx.restart(start)
 	case r.skipped:
 		// What was sent meanwhile reaches into the future, and zeros would claim silence.
-		r.from, r.rx.end, r.tx.end = start+r.lead, start, start
+		r.from = start + r.lead
+		r.rx.restart(start)
+		r.tx.restart(start)
 	case start > r.rx.end:
 		r.gaps[r.nextGap], r.nextGap = span{r.rx.end, start}, (r.nextGap+1)%len(r.gaps)
 	}
