@@ -82,7 +82,7 @@ func TestJSONOfRunsAndRecordings(t *testing.T) {
 	c.run("decode", "out/node1-rx")
 	c.run("sense", "out/node0-rx --tx out/node0-tx")
 	c.run("cancel", "--rx out/node0-rx --tx out/node0-tx")
-	c.run("bench", "")
+	c.run("bench", "--late-writes 6000")
 
 	address := c.serving()
 	c.run("status", "--set http.listen="+address)

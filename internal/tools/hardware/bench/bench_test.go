@@ -3,10 +3,13 @@ package bench
 import (
 	"context"
 	"log/slog"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/latency"
 )
 
 func TestAdvice(t *testing.T) {
@@ -14,28 +17,52 @@ func TestAdvice(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, host := range []struct {
-		samplesPerS, worstWakeS          float64
+	const ms = time.Millisecond
+	for name, host := range map[string]struct {
+		samplesPerS                      float64
+		stalls                           []time.Duration
 		rateHz, turnaroundS, writeAheadS float64
 		says                             string
 	}{
-		// 205 µs of reading, 40 of work, three wake-ups of 100, and 500 for the link.
-		{50e6, 200e-6, 35e6, 1.1e-3, 2.2e-3, "turnaround: 1.1ms"},
-		{50e6, 3e-3, 35e6, 1.1e-3, 7.1e-3, "write_ahead: 7.1ms"},
-		{50e6, 20e-3, 35e6, 1.1e-3, 41.1e-3, "TOO LONG"},
-		{5e6, 200e-6, 3.5e6, 1.1e-3, 2.2e-3, "TOO HIGH"},
+		// The path is 205 µs of reading, 80 of work and 500 for the link, and a wake-up takes 100.
+		"calm":            {50e6, nil, 35e6, 0.9e-3, 1.8e-3, "turnaround: 0.9ms"},
+		"two long stalls": {50e6, []time.Duration{30 * ms, 20 * ms}, 35e6, 0.9e-3, 1.8e-3, "about 60 late writes a minute"},
+		// Each makes four writes late, and fifteen may be.
+		"four stalls": {50e6, []time.Duration{30 * ms, 20 * ms, 5 * ms, 3 * ms}, 35e6, 0.9e-3, 5.8e-3, "write_ahead: 5.8ms"},
+		// Five of 50 bursts a second may start late, so the stalls may last 100 ms beyond the margin.
+		"many short stalls": {50e6, slices.Repeat([]time.Duration{1500 * time.Microsecond}, 200), 35e6, 1.8e-3, 3.6e-3, "turnaround: 1.8ms"},
+		"many long stalls":  {50e6, slices.Repeat([]time.Duration{30 * ms}, 3), 35e6, 0.9e-3, 30.8e-3, "TOO LONG"},
+		"slow":              {5e6, nil, 3.5e6, 0.9e-3, 1.8e-3, "TOO HIGH"},
 	} {
+		var late latency.Histogram
+		for _, d := range slices.Concat(slices.Repeat([]time.Duration{ms / 10}, 100_000), host.stalls) {
+			late.Add(d)
+		}
 		r := Result{
-			SampleRateHz: 6.25e6, WakeUpS: Times{P99: 100e-6, Max: host.worstWakeS},
+			SampleRateHz: 6.25e6, LateWritesPerMinute: DefaultLateWrites, burstsPerS: 50,
 			Sender: Node{SamplesPerS: 80e6}, Receiver: Node{SamplesPerS: host.samplesPerS, BlockS: Times{P99: 40e-6}},
 		}
-		r.advise(c)
+		r.advise(c, &late)
 		var text strings.Builder
 		r.WriteText(&text)
 		if r.MaxSampleRateHz != host.rateHz || r.TurnaroundS != host.turnaroundS || r.WriteAheadS != host.writeAheadS ||
 			!strings.Contains(text.String(), host.says) || r.Fits == strings.Contains(host.says, "TOO") {
-			t.Errorf("%+v gives %+v:\n%s", host, r, &text)
+			t.Errorf("%s gives %+v:\n%s", name, r, &text)
 		}
+	}
+}
+
+func TestMeasuresTwoWayOnField(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
+	c, err := config.Load("", []string{"profile=field", "mac.two_way=true"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var r Result
+	if err := r.measureWork(t.Context(), c); err != nil || r.TwoWayShare < 0.4 {
+		t.Errorf("%.2f of the airtime was two-way; error %v", r.TwoWayShare, err)
 	}
 }
 
@@ -56,7 +83,7 @@ func TestInterruptEndsTheSleeps(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if got := measureWakeUps(ctx, c, slog.New(slog.DiscardHandler)); got != (Times{}) {
-		t.Errorf("slept after the interrupt: %v", got)
+	if got := measureWakeUps(ctx, c, time.Hour, slog.New(slog.DiscardHandler)).Count(); got != 0 {
+		t.Errorf("slept %d times after the interrupt", got)
 	}
 }
