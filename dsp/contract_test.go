@@ -51,12 +51,14 @@ func TestKnownValues(t *testing.T) {
 
 func TestRoundingAndClipping(t *testing.T) {
 	inf, nan := float32(math.Inf(1)), float32(math.NaN())
-	x := []complex64{0.125 + 0.375i, -0.13 + 0.9i, 5 - 5i, complex(inf, -inf), complex(nan, 0.3)}
-	Quantize(x, 3)
-	if got, want := fmt.Sprint(x), "[(0+0.5i) (-0.25+0.75i) (0.75-1i) (0.75-1i) (NaN+0.25i)]"; got != want {
-		t.Errorf("Quantize: got %v, want %v", got, want)
-	}
 	const repeats = 11 // puts each case in a whole vector and in the tail
+	x := slices.Repeat([]complex64{0.125 + 0.375i, -0.13 + 0.9i, 5 - 5i, complex(inf, -inf), complex(nan, 0.3)}, repeats)
+	Quantize(x, 3)
+	for cases := range slices.Chunk(x, len(x)/repeats) {
+		if got, want := fmt.Sprint(cases), "[(0+0.5i) (-0.25+0.75i) (0.75-1i) (0.75-1i) (NaN+0.25i)]"; got != want {
+			t.Errorf("Quantize: got %v, want %v", got, want)
+		}
+	}
 	got := make([]int16, 10*repeats)
 	ToInt16(got, slices.Repeat([]complex64{0.25 + 0.75i, -1.3 + 16383.8i, 1e20 - 1e20i, complex(inf, -inf), complex(nan, -16385)}, repeats), 2)
 	if want := slices.Repeat([]int16{0, 2, -3, 32767, 32767, -32768, 32767, -32768, 0, -32768}, repeats); !slices.Equal(got, want) {

@@ -33,6 +33,11 @@ func TestKernelsStayInsideTheirSlices(t *testing.T) {
 	for _, c := range kernelCases() {
 		t.Run(c.name, func(t *testing.T) { agree(t, c, arenas...) })
 	}
+	t.Run("fold", func(t *testing.T) {
+		for _, a := range arenas {
+			checkFold(t, a)
+		}
+	})
 	t.Run("fixed sizes", func(t *testing.T) {
 		for _, a := range arenas {
 			a.run(kernelCase{run: func(a *arena, n int, _ bool) complex64 {
@@ -52,4 +57,23 @@ func TestKernelsStayInsideTheirSlices(t *testing.T) {
 			}}, PeriodogramBins, false)
 		}
 	})
+}
+
+func checkFold(t *testing.T, a *arena) {
+	t.Helper()
+	type segment = [PeriodogramBins]complex64
+	a.run(kernelCase{run: func(a *arena, n int, _ bool) complex64 {
+		got, src := (*segment)(a.samples(n)), (*segment)(a.samples(n))
+		table := &view[[10][64]complex64](a.samples(10 * 64))[0]
+		*table = foldTable
+		var want segment
+		choose(!useSIMD, foldSIMD, foldGo)(got, src, table)
+		foldGo(&want, src, &foldTable)
+		for i := range want {
+			if !(distance(got[i], want[i]) <= epsilon) {
+				t.Fatalf("sample %d: got %v, want %v", i, got[i], want[i])
+			}
+		}
+		return 0
+	}}, PeriodogramBins, false)
 }

@@ -8,9 +8,8 @@ import (
 // useSIMD chooses between the two versions of each kernel: xSIMD in assembly, and xGo.
 var useSIMD = hasSIMD && os.Getenv("FDMACD_KERNELS") != "go"
 
-// Kernels names the implementation in use: "avx2", "neon" or "go". NEON covers
-// Energy, Peak, Dot, Scale, AddScaled, Filter, FromInt16 and ToInt16, and leaves
-// the rest to plain Go.
+// Kernels names the implementation in use: "avx2", "neon" or "go". Each covers
+// every kernel.
 func Kernels() string {
 	if useSIMD {
 		return simdName

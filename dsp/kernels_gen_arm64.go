@@ -11,6 +11,9 @@ func energySIMD(x []complex64) float32
 func peakSIMD(x []complex64) float32
 
 //go:noescape
+func sumSIMD(x []complex64) complex64
+
+//go:noescape
 func dotSIMD(x, y []complex64) complex64
 
 //go:noescape
@@ -20,10 +23,34 @@ func scaleSIMD(dst, src []complex64, g complex64)
 func addScaledSIMD(dst, src []complex64, g complex64)
 
 //go:noescape
+func rotateSIMD(dst, src, phasors []complex64, g complex64)
+
+//go:noescape
 func filterSIMD(dst, src, taps []complex64)
+
+//go:noescape
+func quantizeSIMD(x []complex64, levels, step float32)
 
 //go:noescape
 func fromInt16SIMD(dst []complex64, src []int16, scale float32)
 
 //go:noescape
 func toInt16SIMD(dst []int16, src []complex64, scale float32)
+
+//go:noescape
+func fft64SIMD(dst, src *[64]complex64)
+
+//go:noescape
+func ifft64SIMD(dst, src *[64]complex64)
+
+//go:noescape
+func randomBitsSIMD(dst []uint64, state *[4][4]uint64)
+
+//go:noescape
+func gaussianSIMD(dst []complex64, src []uint64)
+
+//go:noescape
+func foldSIMD(dst, src *[256]complex64, table *[10][64]complex64)
+
+//go:noescape
+func addSquaresSIMD(dst, src []complex64)

@@ -152,6 +152,76 @@ after1:
 	FMOVS F0, ret+24(FP)
 	RET
 
+// func sumSIMD(x []complex64) complex64
+TEXT ·sumSIMD(SB), NOSPLIT, $0-32
+	MOVD x_base+0(FP), R0
+	MOVD x_len+8(FP), R2
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
+	CMP $16, R2
+	BLT after16
+
+by16:
+	VLD1.P 64(R0), [V0.S4, V1.S4, V2.S4, V3.S4]
+	VLD1.P 64(R0), [V4.S4, V5.S4, V6.S4, V7.S4]
+	WORD $0x4e20d610 // fadd v16.4s, v16.4s, v0.4s
+	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
+	WORD $0x4e22d652 // fadd v18.4s, v18.4s, v2.4s
+	WORD $0x4e23d673 // fadd v19.4s, v19.4s, v3.4s
+	WORD $0x4e24d694 // fadd v20.4s, v20.4s, v4.4s
+	WORD $0x4e25d6b5 // fadd v21.4s, v21.4s, v5.4s
+	WORD $0x4e26d6d6 // fadd v22.4s, v22.4s, v6.4s
+	WORD $0x4e27d6f7 // fadd v23.4s, v23.4s, v7.4s
+	SUB $16, R2
+	CMP $16, R2
+	BGE by16
+
+after16:
+	CMP $8, R2
+	BLT after8
+
+by8:
+	VLD1.P 64(R0), [V0.S4, V1.S4, V2.S4, V3.S4]
+	WORD $0x4e20d610 // fadd v16.4s, v16.4s, v0.4s
+	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
+	WORD $0x4e22d652 // fadd v18.4s, v18.4s, v2.4s
+	WORD $0x4e23d673 // fadd v19.4s, v19.4s, v3.4s
+	SUB $8, R2
+	CMP $8, R2
+	BGE by8
+
+after8:
+	CMP $1, R2
+	BLT after1
+
+by1:
+	FMOVD.P 8(R0), F0
+	WORD $0x4e20d610 // fadd v16.4s, v16.4s, v0.4s
+	SUB $1, R2
+	CMP $1, R2
+	BGE by1
+
+after1:
+	WORD $0x4e34d610 // fadd v16.4s, v16.4s, v20.4s
+	WORD $0x4e35d631 // fadd v17.4s, v17.4s, v21.4s
+	WORD $0x4e36d652 // fadd v18.4s, v18.4s, v22.4s
+	WORD $0x4e37d673 // fadd v19.4s, v19.4s, v23.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	VEXT $8, V16.B16, V16.B16, V0.B16
+	WORD $0x4e20d600 // fadd v0.4s, v16.4s, v0.4s
+	FMOVS F0, ret_real+24(FP)
+	VDUP V0.S[1], V0.S4
+	FMOVS F0, ret_imag+28(FP)
+	RET
+
 // func dotSIMD(x, y []complex64) complex64
 TEXT ·dotSIMD(SB), NOSPLIT, $0-56
 	MOVD x_base+0(FP), R0
@@ -399,6 +469,111 @@ by1:
 after1:
 	RET
 
+// func rotateSIMD(dst, src, phasors []complex64, g complex64)
+TEXT ·rotateSIMD(SB), NOSPLIT, $0-80
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dst_len+8(FP), R2
+	MOVD phasors_base+48(FP), R3
+	FMOVS g_real+72(FP), F30
+	VDUP V30.S[0], V30.S4
+	FMOVS g_imag+76(FP), F31
+	VDUP V31.S[0], V31.S4
+	CMP $16, R2
+	BLT after16
+
+by16:
+	VLD2.P 32(R3), [V0.S4, V1.S4]
+	VLD2.P 32(R3), [V2.S4, V3.S4]
+	VLD2.P 32(R3), [V4.S4, V5.S4]
+	VLD2.P 32(R3), [V6.S4, V7.S4]
+	VLD2.P 32(R1), [V8.S4, V9.S4]
+	VLD2.P 32(R1), [V10.S4, V11.S4]
+	VLD2.P 32(R1), [V12.S4, V13.S4]
+	VLD2.P 32(R1), [V14.S4, V15.S4]
+	WORD $0x6e3edc10 // fmul v16.4s, v0.4s, v30.4s
+	WORD $0x6e3edc31 // fmul v17.4s, v1.4s, v30.4s
+	WORD $0x6e3edc52 // fmul v18.4s, v2.4s, v30.4s
+	WORD $0x6e3edc73 // fmul v19.4s, v3.4s, v30.4s
+	WORD $0x6e3edc94 // fmul v20.4s, v4.4s, v30.4s
+	WORD $0x6e3edcb5 // fmul v21.4s, v5.4s, v30.4s
+	WORD $0x6e3edcd6 // fmul v22.4s, v6.4s, v30.4s
+	WORD $0x6e3edcf7 // fmul v23.4s, v7.4s, v30.4s
+	VFMLS V31.S4, V1.S4, V16.S4
+	VFMLA V31.S4, V0.S4, V17.S4
+	VFMLS V31.S4, V3.S4, V18.S4
+	VFMLA V31.S4, V2.S4, V19.S4
+	VFMLS V31.S4, V5.S4, V20.S4
+	VFMLA V31.S4, V4.S4, V21.S4
+	VFMLS V31.S4, V7.S4, V22.S4
+	VFMLA V31.S4, V6.S4, V23.S4
+	WORD $0x6e30dd00 // fmul v0.4s, v8.4s, v16.4s
+	WORD $0x6e30dd21 // fmul v1.4s, v9.4s, v16.4s
+	VFMLS V17.S4, V9.S4, V0.S4
+	VFMLA V17.S4, V8.S4, V1.S4
+	WORD $0x6e32dd42 // fmul v2.4s, v10.4s, v18.4s
+	WORD $0x6e32dd63 // fmul v3.4s, v11.4s, v18.4s
+	VFMLS V19.S4, V11.S4, V2.S4
+	VFMLA V19.S4, V10.S4, V3.S4
+	WORD $0x6e34dd84 // fmul v4.4s, v12.4s, v20.4s
+	WORD $0x6e34dda5 // fmul v5.4s, v13.4s, v20.4s
+	VFMLS V21.S4, V13.S4, V4.S4
+	VFMLA V21.S4, V12.S4, V5.S4
+	WORD $0x6e36ddc6 // fmul v6.4s, v14.4s, v22.4s
+	WORD $0x6e36dde7 // fmul v7.4s, v15.4s, v22.4s
+	VFMLS V23.S4, V15.S4, V6.S4
+	VFMLA V23.S4, V14.S4, V7.S4
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V2.S4, V3.S4], 32(R0)
+	VST2.P [V4.S4, V5.S4], 32(R0)
+	VST2.P [V6.S4, V7.S4], 32(R0)
+	SUB $16, R2
+	CMP $16, R2
+	BGE by16
+
+after16:
+	CMP $4, R2
+	BLT after4
+
+by4:
+	VLD2.P 32(R3), [V0.S4, V1.S4]
+	VLD2.P 32(R1), [V8.S4, V9.S4]
+	WORD $0x6e3edc10 // fmul v16.4s, v0.4s, v30.4s
+	WORD $0x6e3edc31 // fmul v17.4s, v1.4s, v30.4s
+	VFMLS V31.S4, V1.S4, V16.S4
+	VFMLA V31.S4, V0.S4, V17.S4
+	WORD $0x6e30dd00 // fmul v0.4s, v8.4s, v16.4s
+	WORD $0x6e30dd21 // fmul v1.4s, v9.4s, v16.4s
+	VFMLS V17.S4, V9.S4, V0.S4
+	VFMLA V17.S4, V8.S4, V1.S4
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	SUB $4, R2
+	CMP $4, R2
+	BGE by4
+
+after4:
+	CMP $1, R2
+	BLT after1
+
+by1:
+	FLDPS.P 8(R3), (F0, F1)
+	FLDPS.P 8(R1), (F8, F9)
+	WORD $0x6e3edc10 // fmul v16.4s, v0.4s, v30.4s
+	WORD $0x6e3edc31 // fmul v17.4s, v1.4s, v30.4s
+	VFMLS V31.S4, V1.S4, V16.S4
+	VFMLA V31.S4, V0.S4, V17.S4
+	WORD $0x6e30dd00 // fmul v0.4s, v8.4s, v16.4s
+	WORD $0x6e30dd21 // fmul v1.4s, v9.4s, v16.4s
+	VFMLS V17.S4, V9.S4, V0.S4
+	VFMLA V17.S4, V8.S4, V1.S4
+	FSTPS.P (F0, F1), 8(R0)
+	SUB $1, R2
+	CMP $1, R2
+	BGE by1
+
+after1:
+	RET
+
 // func filterSIMD(dst, src, taps []complex64)
 TEXT ·filterSIMD(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0
@@ -512,6 +687,122 @@ tap1:
 after1:
 	RET
 
+// func quantizeSIMD(x []complex64, levels, step float32)
+TEXT ·quantizeSIMD(SB), NOSPLIT, $0-32
+	MOVD x_base+0(FP), R0
+	MOVD R0, R1
+	MOVD x_len+8(FP), R2
+	FMOVS levels+24(FP), F28
+	VDUP V28.S[0], V28.S4
+	FMOVS step+28(FP), F29
+	VDUP V29.S[0], V29.S4
+	VMOVI $0, V30.B16
+	WORD $0x4ebcd7de // fsub v30.4s, v30.4s, v28.4s
+	FMOVS $1.0, F31
+	VDUP V31.S[0], V31.S4
+	WORD $0x4ebfd79f // fsub v31.4s, v28.4s, v31.4s
+	CMP $16, R2
+	BLT after16
+
+by16:
+	VLD1.P 64(R1), [V0.S4, V1.S4, V2.S4, V3.S4]
+	VLD1.P 64(R1), [V4.S4, V5.S4, V6.S4, V7.S4]
+	WORD $0x6e3cdc00 // fmul v0.4s, v0.4s, v28.4s
+	WORD $0x6e3cdc21 // fmul v1.4s, v1.4s, v28.4s
+	WORD $0x6e3cdc42 // fmul v2.4s, v2.4s, v28.4s
+	WORD $0x6e3cdc63 // fmul v3.4s, v3.4s, v28.4s
+	WORD $0x6e3cdc84 // fmul v4.4s, v4.4s, v28.4s
+	WORD $0x6e3cdca5 // fmul v5.4s, v5.4s, v28.4s
+	WORD $0x6e3cdcc6 // fmul v6.4s, v6.4s, v28.4s
+	WORD $0x6e3cdce7 // fmul v7.4s, v7.4s, v28.4s
+	WORD $0x4e3ef400 // fmax v0.4s, v0.4s, v30.4s
+	WORD $0x4e3ef421 // fmax v1.4s, v1.4s, v30.4s
+	WORD $0x4e3ef442 // fmax v2.4s, v2.4s, v30.4s
+	WORD $0x4e3ef463 // fmax v3.4s, v3.4s, v30.4s
+	WORD $0x4e3ef484 // fmax v4.4s, v4.4s, v30.4s
+	WORD $0x4e3ef4a5 // fmax v5.4s, v5.4s, v30.4s
+	WORD $0x4e3ef4c6 // fmax v6.4s, v6.4s, v30.4s
+	WORD $0x4e3ef4e7 // fmax v7.4s, v7.4s, v30.4s
+	WORD $0x4ebff400 // fmin v0.4s, v0.4s, v31.4s
+	WORD $0x4ebff421 // fmin v1.4s, v1.4s, v31.4s
+	WORD $0x4ebff442 // fmin v2.4s, v2.4s, v31.4s
+	WORD $0x4ebff463 // fmin v3.4s, v3.4s, v31.4s
+	WORD $0x4ebff484 // fmin v4.4s, v4.4s, v31.4s
+	WORD $0x4ebff4a5 // fmin v5.4s, v5.4s, v31.4s
+	WORD $0x4ebff4c6 // fmin v6.4s, v6.4s, v31.4s
+	WORD $0x4ebff4e7 // fmin v7.4s, v7.4s, v31.4s
+	WORD $0x4e218800 // frintn v0.4s, v0.4s
+	WORD $0x4e218821 // frintn v1.4s, v1.4s
+	WORD $0x4e218842 // frintn v2.4s, v2.4s
+	WORD $0x4e218863 // frintn v3.4s, v3.4s
+	WORD $0x4e218884 // frintn v4.4s, v4.4s
+	WORD $0x4e2188a5 // frintn v5.4s, v5.4s
+	WORD $0x4e2188c6 // frintn v6.4s, v6.4s
+	WORD $0x4e2188e7 // frintn v7.4s, v7.4s
+	WORD $0x6e3ddc00 // fmul v0.4s, v0.4s, v29.4s
+	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
+	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
+	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
+	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
+	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
+	WORD $0x6e3ddcc6 // fmul v6.4s, v6.4s, v29.4s
+	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
+	VST1.P [V0.S4, V1.S4, V2.S4, V3.S4], 64(R0)
+	VST1.P [V4.S4, V5.S4, V6.S4, V7.S4], 64(R0)
+	SUB $16, R2
+	CMP $16, R2
+	BGE by16
+
+after16:
+	CMP $8, R2
+	BLT after8
+
+by8:
+	VLD1.P 64(R1), [V0.S4, V1.S4, V2.S4, V3.S4]
+	WORD $0x6e3cdc00 // fmul v0.4s, v0.4s, v28.4s
+	WORD $0x6e3cdc21 // fmul v1.4s, v1.4s, v28.4s
+	WORD $0x6e3cdc42 // fmul v2.4s, v2.4s, v28.4s
+	WORD $0x6e3cdc63 // fmul v3.4s, v3.4s, v28.4s
+	WORD $0x4e3ef400 // fmax v0.4s, v0.4s, v30.4s
+	WORD $0x4e3ef421 // fmax v1.4s, v1.4s, v30.4s
+	WORD $0x4e3ef442 // fmax v2.4s, v2.4s, v30.4s
+	WORD $0x4e3ef463 // fmax v3.4s, v3.4s, v30.4s
+	WORD $0x4ebff400 // fmin v0.4s, v0.4s, v31.4s
+	WORD $0x4ebff421 // fmin v1.4s, v1.4s, v31.4s
+	WORD $0x4ebff442 // fmin v2.4s, v2.4s, v31.4s
+	WORD $0x4ebff463 // fmin v3.4s, v3.4s, v31.4s
+	WORD $0x4e218800 // frintn v0.4s, v0.4s
+	WORD $0x4e218821 // frintn v1.4s, v1.4s
+	WORD $0x4e218842 // frintn v2.4s, v2.4s
+	WORD $0x4e218863 // frintn v3.4s, v3.4s
+	WORD $0x6e3ddc00 // fmul v0.4s, v0.4s, v29.4s
+	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
+	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
+	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
+	VST1.P [V0.S4, V1.S4, V2.S4, V3.S4], 64(R0)
+	SUB $8, R2
+	CMP $8, R2
+	BGE by8
+
+after8:
+	CMP $1, R2
+	BLT after1
+
+by1:
+	FMOVD.P 8(R1), F0
+	WORD $0x6e3cdc00 // fmul v0.4s, v0.4s, v28.4s
+	WORD $0x4e3ef400 // fmax v0.4s, v0.4s, v30.4s
+	WORD $0x4ebff400 // fmin v0.4s, v0.4s, v31.4s
+	WORD $0x4e218800 // frintn v0.4s, v0.4s
+	WORD $0x6e3ddc00 // fmul v0.4s, v0.4s, v29.4s
+	FMOVD.P F0, 8(R0)
+	SUB $1, R2
+	CMP $1, R2
+	BGE by1
+
+after1:
+	RET
+
 // func fromInt16SIMD(dst []complex64, src []int16, scale float32)
 TEXT ·fromInt16SIMD(SB), NOSPLIT, $0-52
 	MOVD dst_base+0(FP), R0
@@ -597,6 +888,1517 @@ by1:
 	WORD $0x4e21a800 // fcvtns v0.4s, v0.4s
 	WORD $0x0e614800 // sqxtn v0.4h, v0.4s
 	FMOVS.P F0, 4(R0)
+	SUB $1, R2
+	CMP $1, R2
+	BGE by1
+
+after1:
+	RET
+
+// func fft64SIMD(dst, src *[64]complex64)
+TEXT ·fft64SIMD(SB), NOSPLIT, $144-16
+	MOVD $fft64SIMDConstants<>(SB), R25
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	FMOVQ 0(R25), F31
+	FMOVQ 0(R1), F30
+	FMOVQ 128(R1), F29
+	FMOVQ 256(R1), F28
+	FMOVQ 384(R1), F27
+	WORD $0x4ebbd7ba // fsub v26.4s, v29.4s, v27.4s
+	WORD $0x4e3bd7bd // fadd v29.4s, v29.4s, v27.4s
+	WORD $0x4ebcd7db // fsub v27.4s, v30.4s, v28.4s
+	WORD $0x4e3cd7de // fadd v30.4s, v30.4s, v28.4s
+	VREV64 V26.S4, V28.S4
+	VEOR V31.B16, V28.B16, V28.B16
+	WORD $0x4e3dd7da // fadd v26.4s, v30.4s, v29.4s
+	WORD $0x4ebdd7de // fsub v30.4s, v30.4s, v29.4s
+	WORD $0x4e3cd77d // fadd v29.4s, v27.4s, v28.4s
+	WORD $0x4ebcd77c // fsub v28.4s, v27.4s, v28.4s
+	VTRN1 V29.S4, V26.S4, V27.S4
+	VTRN1 V28.S4, V30.S4, V25.S4
+	VZIP1 V25.D2, V27.D2, V24.D2
+	VZIP2 V25.D2, V27.D2, V27.D2
+	VTRN2 V29.S4, V26.S4, V29.S4
+	VTRN2 V28.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V29.D2, V28.D2
+	VZIP2 V30.D2, V29.D2, V30.D2
+	FMOVQ 16(R25), F29
+	FMOVQ 32(R25), F26
+	WORD $0x6e3ddf79 // fmul v25.4s, v27.4s, v29.4s
+	WORD $0x6e3ddfdd // fmul v29.4s, v30.4s, v29.4s
+	VFMLS V26.S4, V30.S4, V25.S4
+	VFMLA V26.S4, V27.S4, V29.S4
+	FMOVQ 32(R1), F30
+	FMOVQ 160(R1), F27
+	FMOVQ 288(R1), F26
+	FMOVQ 416(R1), F23
+	WORD $0x4eb7d776 // fsub v22.4s, v27.4s, v23.4s
+	WORD $0x4e37d77b // fadd v27.4s, v27.4s, v23.4s
+	WORD $0x4ebad7d7 // fsub v23.4s, v30.4s, v26.4s
+	WORD $0x4e3ad7de // fadd v30.4s, v30.4s, v26.4s
+	VREV64 V22.S4, V26.S4
+	VEOR V31.B16, V26.B16, V26.B16
+	WORD $0x4e3bd7d6 // fadd v22.4s, v30.4s, v27.4s
+	WORD $0x4ebbd7de // fsub v30.4s, v30.4s, v27.4s
+	WORD $0x4e3ad6fb // fadd v27.4s, v23.4s, v26.4s
+	WORD $0x4ebad6fa // fsub v26.4s, v23.4s, v26.4s
+	VTRN1 V27.S4, V22.S4, V23.S4
+	VTRN1 V26.S4, V30.S4, V21.S4
+	VZIP1 V21.D2, V23.D2, V20.D2
+	VZIP2 V21.D2, V23.D2, V23.D2
+	VTRN2 V27.S4, V22.S4, V27.S4
+	VTRN2 V26.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V27.D2, V26.D2
+	VZIP2 V30.D2, V27.D2, V30.D2
+	FMOVQ 48(R25), F27
+	FMOVQ 64(R25), F22
+	WORD $0x6e3bde95 // fmul v21.4s, v20.4s, v27.4s
+	WORD $0x6e3bdf5b // fmul v27.4s, v26.4s, v27.4s
+	VFMLS V22.S4, V26.S4, V21.S4
+	VFMLA V22.S4, V20.S4, V27.S4
+	FMOVQ 80(R25), F26
+	FMOVQ 96(R25), F22
+	WORD $0x6e3adef4 // fmul v20.4s, v23.4s, v26.4s
+	WORD $0x6e3adfda // fmul v26.4s, v30.4s, v26.4s
+	VFMLS V22.S4, V30.S4, V20.S4
+	VFMLA V22.S4, V23.S4, V26.S4
+	FMOVQ 64(R1), F30
+	FMOVQ 192(R1), F23
+	FMOVQ 320(R1), F22
+	FMOVQ 448(R1), F19
+	WORD $0x4eb3d6f2 // fsub v18.4s, v23.4s, v19.4s
+	WORD $0x4e33d6f7 // fadd v23.4s, v23.4s, v19.4s
+	WORD $0x4eb6d7d3 // fsub v19.4s, v30.4s, v22.4s
+	WORD $0x4e36d7de // fadd v30.4s, v30.4s, v22.4s
+	VREV64 V18.S4, V22.S4
+	VEOR V31.B16, V22.B16, V22.B16
+	WORD $0x4e37d7d2 // fadd v18.4s, v30.4s, v23.4s
+	WORD $0x4eb7d7de // fsub v30.4s, v30.4s, v23.4s
+	WORD $0x4e36d677 // fadd v23.4s, v19.4s, v22.4s
+	WORD $0x4eb6d676 // fsub v22.4s, v19.4s, v22.4s
+	VTRN1 V23.S4, V18.S4, V19.S4
+	VTRN1 V22.S4, V30.S4, V17.S4
+	VZIP1 V17.D2, V19.D2, V16.D2
+	VZIP2 V17.D2, V19.D2, V19.D2
+	VTRN2 V23.S4, V18.S4, V23.S4
+	VTRN2 V22.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V23.D2, V22.D2
+	VZIP2 V30.D2, V23.D2, V30.D2
+	FMOVQ 112(R25), F23
+	FMOVQ 128(R25), F18
+	WORD $0x6e37de11 // fmul v17.4s, v16.4s, v23.4s
+	WORD $0x6e37ded7 // fmul v23.4s, v22.4s, v23.4s
+	VFMLS V18.S4, V22.S4, V17.S4
+	VFMLA V18.S4, V16.S4, V23.S4
+	FMOVQ 144(R25), F22
+	FMOVQ 160(R25), F18
+	WORD $0x6e36de70 // fmul v16.4s, v19.4s, v22.4s
+	WORD $0x6e36dfd6 // fmul v22.4s, v30.4s, v22.4s
+	VFMLS V18.S4, V30.S4, V16.S4
+	VFMLA V18.S4, V19.S4, V22.S4
+	FMOVQ 96(R1), F30
+	FMOVQ 224(R1), F19
+	FMOVQ 352(R1), F18
+	FMOVQ 480(R1), F15
+	WORD $0x4eafd66e // fsub v14.4s, v19.4s, v15.4s
+	WORD $0x4e2fd673 // fadd v19.4s, v19.4s, v15.4s
+	WORD $0x4eb2d7cf // fsub v15.4s, v30.4s, v18.4s
+	WORD $0x4e32d7de // fadd v30.4s, v30.4s, v18.4s
+	VREV64 V14.S4, V18.S4
+	VEOR V31.B16, V18.B16, V18.B16
+	WORD $0x4e33d7ce // fadd v14.4s, v30.4s, v19.4s
+	WORD $0x4eb3d7de // fsub v30.4s, v30.4s, v19.4s
+	WORD $0x4e32d5f3 // fadd v19.4s, v15.4s, v18.4s
+	WORD $0x4eb2d5f2 // fsub v18.4s, v15.4s, v18.4s
+	VTRN1 V19.S4, V14.S4, V15.S4
+	VTRN1 V18.S4, V30.S4, V13.S4
+	VZIP1 V13.D2, V15.D2, V12.D2
+	VZIP2 V13.D2, V15.D2, V15.D2
+	VTRN2 V19.S4, V14.S4, V19.S4
+	VTRN2 V18.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V19.D2, V18.D2
+	VZIP2 V30.D2, V19.D2, V30.D2
+	FMOVQ 176(R25), F19
+	FMOVQ 192(R25), F14
+	WORD $0x6e33dd8d // fmul v13.4s, v12.4s, v19.4s
+	WORD $0x6e33de53 // fmul v19.4s, v18.4s, v19.4s
+	VFMLS V14.S4, V18.S4, V13.S4
+	VFMLA V14.S4, V12.S4, V19.S4
+	FMOVQ 208(R25), F18
+	FMOVQ 224(R25), F14
+	WORD $0x6e32ddec // fmul v12.4s, v15.4s, v18.4s
+	WORD $0x6e32dfd2 // fmul v18.4s, v30.4s, v18.4s
+	VFMLS V14.S4, V30.S4, V12.S4
+	VFMLA V14.S4, V15.S4, V18.S4
+	WORD $0x4e31d71e // fadd v30.4s, v24.4s, v17.4s
+	WORD $0x4e37d78f // fadd v15.4s, v28.4s, v23.4s
+	WORD $0x4eb1d718 // fsub v24.4s, v24.4s, v17.4s
+	WORD $0x4eb7d79c // fsub v28.4s, v28.4s, v23.4s
+	WORD $0x4e2dd6b7 // fadd v23.4s, v21.4s, v13.4s
+	WORD $0x4e33d771 // fadd v17.4s, v27.4s, v19.4s
+	WORD $0x4eadd6b5 // fsub v21.4s, v21.4s, v13.4s
+	WORD $0x4eb3d77b // fsub v27.4s, v27.4s, v19.4s
+	WORD $0x4e37d7d3 // fadd v19.4s, v30.4s, v23.4s
+	WORD $0x4e31d5ee // fadd v14.4s, v15.4s, v17.4s
+	WORD $0x4eb7d7de // fsub v30.4s, v30.4s, v23.4s
+	WORD $0x4eb1d5f7 // fsub v23.4s, v15.4s, v17.4s
+	WORD $0x4e3bd711 // fadd v17.4s, v24.4s, v27.4s
+	WORD $0x4eb5d78f // fsub v15.4s, v28.4s, v21.4s
+	WORD $0x4ebbd71b // fsub v27.4s, v24.4s, v27.4s
+	WORD $0x4e35d79c // fadd v28.4s, v28.4s, v21.4s
+	FSTPQ (F19, F14), 16(RSP)
+	FSTPQ (F17, F15), 48(RSP)
+	FSTPQ (F30, F23), 80(RSP)
+	FSTPQ (F27, F28), 112(RSP)
+	WORD $0x4e30d73e // fadd v30.4s, v25.4s, v16.4s
+	WORD $0x4e36d7bc // fadd v28.4s, v29.4s, v22.4s
+	WORD $0x4eb0d73b // fsub v27.4s, v25.4s, v16.4s
+	WORD $0x4eb6d7bd // fsub v29.4s, v29.4s, v22.4s
+	WORD $0x4e2cd699 // fadd v25.4s, v20.4s, v12.4s
+	WORD $0x4e32d758 // fadd v24.4s, v26.4s, v18.4s
+	WORD $0x4eacd697 // fsub v23.4s, v20.4s, v12.4s
+	WORD $0x4eb2d75a // fsub v26.4s, v26.4s, v18.4s
+	WORD $0x4e39d7d6 // fadd v22.4s, v30.4s, v25.4s
+	WORD $0x4e38d795 // fadd v21.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7de // fsub v30.4s, v30.4s, v25.4s
+	WORD $0x4eb8d79c // fsub v28.4s, v28.4s, v24.4s
+	WORD $0x4e3ad779 // fadd v25.4s, v27.4s, v26.4s
+	WORD $0x4eb7d7b8 // fsub v24.4s, v29.4s, v23.4s
+	WORD $0x4ebad77b // fsub v27.4s, v27.4s, v26.4s
+	WORD $0x4e37d7bd // fadd v29.4s, v29.4s, v23.4s
+	FMOVQ 16(R1), F26
+	FMOVQ 144(R1), F23
+	FMOVQ 272(R1), F20
+	FMOVQ 400(R1), F19
+	WORD $0x4eb3d6f2 // fsub v18.4s, v23.4s, v19.4s
+	WORD $0x4e33d6f7 // fadd v23.4s, v23.4s, v19.4s
+	WORD $0x4eb4d753 // fsub v19.4s, v26.4s, v20.4s
+	WORD $0x4e34d75a // fadd v26.4s, v26.4s, v20.4s
+	VREV64 V18.S4, V20.S4
+	VEOR V31.B16, V20.B16, V20.B16
+	WORD $0x4e37d752 // fadd v18.4s, v26.4s, v23.4s
+	WORD $0x4eb7d75a // fsub v26.4s, v26.4s, v23.4s
+	WORD $0x4e34d677 // fadd v23.4s, v19.4s, v20.4s
+	WORD $0x4eb4d674 // fsub v20.4s, v19.4s, v20.4s
+	VTRN1 V23.S4, V18.S4, V19.S4
+	VTRN1 V20.S4, V26.S4, V17.S4
+	VZIP1 V17.D2, V19.D2, V16.D2
+	VZIP2 V17.D2, V19.D2, V19.D2
+	VTRN2 V23.S4, V18.S4, V23.S4
+	VTRN2 V20.S4, V26.S4, V26.S4
+	VZIP1 V26.D2, V23.D2, V20.D2
+	VZIP2 V26.D2, V23.D2, V26.D2
+	FMOVQ 240(R25), F23
+	FMOVQ 256(R25), F18
+	WORD $0x6e37de11 // fmul v17.4s, v16.4s, v23.4s
+	WORD $0x6e37de97 // fmul v23.4s, v20.4s, v23.4s
+	VFMLS V18.S4, V20.S4, V17.S4
+	VFMLA V18.S4, V16.S4, V23.S4
+	FMOVQ 272(R25), F20
+	FMOVQ 288(R25), F18
+	WORD $0x6e34de70 // fmul v16.4s, v19.4s, v20.4s
+	WORD $0x6e34df54 // fmul v20.4s, v26.4s, v20.4s
+	VFMLS V18.S4, V26.S4, V16.S4
+	VFMLA V18.S4, V19.S4, V20.S4
+	FMOVQ 48(R1), F26
+	FMOVQ 176(R1), F19
+	FMOVQ 304(R1), F18
+	FMOVQ 432(R1), F15
+	WORD $0x4eafd66e // fsub v14.4s, v19.4s, v15.4s
+	WORD $0x4e2fd673 // fadd v19.4s, v19.4s, v15.4s
+	WORD $0x4eb2d74f // fsub v15.4s, v26.4s, v18.4s
+	WORD $0x4e32d75a // fadd v26.4s, v26.4s, v18.4s
+	VREV64 V14.S4, V18.S4
+	VEOR V31.B16, V18.B16, V18.B16
+	WORD $0x4e33d74e // fadd v14.4s, v26.4s, v19.4s
+	WORD $0x4eb3d75a // fsub v26.4s, v26.4s, v19.4s
+	WORD $0x4e32d5f3 // fadd v19.4s, v15.4s, v18.4s
+	WORD $0x4eb2d5f2 // fsub v18.4s, v15.4s, v18.4s
+	VTRN1 V19.S4, V14.S4, V15.S4
+	VTRN1 V18.S4, V26.S4, V13.S4
+	VZIP1 V13.D2, V15.D2, V12.D2
+	VZIP2 V13.D2, V15.D2, V15.D2
+	VTRN2 V19.S4, V14.S4, V19.S4
+	VTRN2 V18.S4, V26.S4, V26.S4
+	VZIP1 V26.D2, V19.D2, V18.D2
+	VZIP2 V26.D2, V19.D2, V26.D2
+	FMOVQ 304(R25), F19
+	FMOVQ 320(R25), F14
+	WORD $0x6e33dd8d // fmul v13.4s, v12.4s, v19.4s
+	WORD $0x6e33de53 // fmul v19.4s, v18.4s, v19.4s
+	VFMLS V14.S4, V18.S4, V13.S4
+	VFMLA V14.S4, V12.S4, V19.S4
+	FMOVQ 336(R25), F18
+	FMOVQ 352(R25), F14
+	WORD $0x6e32ddec // fmul v12.4s, v15.4s, v18.4s
+	WORD $0x6e32df52 // fmul v18.4s, v26.4s, v18.4s
+	VFMLS V14.S4, V26.S4, V12.S4
+	VFMLA V14.S4, V15.S4, V18.S4
+	FMOVQ 80(R1), F26
+	FMOVQ 208(R1), F15
+	FMOVQ 336(R1), F14
+	FMOVQ 464(R1), F11
+	WORD $0x4eabd5ea // fsub v10.4s, v15.4s, v11.4s
+	WORD $0x4e2bd5ef // fadd v15.4s, v15.4s, v11.4s
+	WORD $0x4eaed74b // fsub v11.4s, v26.4s, v14.4s
+	WORD $0x4e2ed75a // fadd v26.4s, v26.4s, v14.4s
+	VREV64 V10.S4, V14.S4
+	VEOR V31.B16, V14.B16, V14.B16
+	WORD $0x4e2fd74a // fadd v10.4s, v26.4s, v15.4s
+	WORD $0x4eafd75a // fsub v26.4s, v26.4s, v15.4s
+	WORD $0x4e2ed56f // fadd v15.4s, v11.4s, v14.4s
+	WORD $0x4eaed56e // fsub v14.4s, v11.4s, v14.4s
+	VTRN1 V15.S4, V10.S4, V11.S4
+	VTRN1 V14.S4, V26.S4, V9.S4
+	VZIP1 V9.D2, V11.D2, V8.D2
+	VZIP2 V9.D2, V11.D2, V11.D2
+	VTRN2 V15.S4, V10.S4, V15.S4
+	VTRN2 V14.S4, V26.S4, V26.S4
+	VZIP1 V26.D2, V15.D2, V14.D2
+	VZIP2 V26.D2, V15.D2, V26.D2
+	FMOVQ 368(R25), F15
+	FMOVQ 384(R25), F10
+	WORD $0x6e2fdd09 // fmul v9.4s, v8.4s, v15.4s
+	WORD $0x6e2fddcf // fmul v15.4s, v14.4s, v15.4s
+	VFMLS V10.S4, V14.S4, V9.S4
+	VFMLA V10.S4, V8.S4, V15.S4
+	FMOVQ 400(R25), F14
+	FMOVQ 416(R25), F10
+	WORD $0x6e2edd68 // fmul v8.4s, v11.4s, v14.4s
+	WORD $0x6e2edf4e // fmul v14.4s, v26.4s, v14.4s
+	VFMLS V10.S4, V26.S4, V8.S4
+	VFMLA V10.S4, V11.S4, V14.S4
+	FMOVQ 112(R1), F26
+	FMOVQ 240(R1), F11
+	FMOVQ 368(R1), F10
+	FMOVQ 496(R1), F7
+	WORD $0x4ea7d566 // fsub v6.4s, v11.4s, v7.4s
+	WORD $0x4e27d56b // fadd v11.4s, v11.4s, v7.4s
+	WORD $0x4eaad747 // fsub v7.4s, v26.4s, v10.4s
+	WORD $0x4e2ad75a // fadd v26.4s, v26.4s, v10.4s
+	VREV64 V6.S4, V10.S4
+	VEOR V31.B16, V10.B16, V31.B16
+	WORD $0x4e2bd74a // fadd v10.4s, v26.4s, v11.4s
+	WORD $0x4eabd75a // fsub v26.4s, v26.4s, v11.4s
+	WORD $0x4e3fd4eb // fadd v11.4s, v7.4s, v31.4s
+	WORD $0x4ebfd4ff // fsub v31.4s, v7.4s, v31.4s
+	VTRN1 V11.S4, V10.S4, V7.S4
+	VTRN1 V31.S4, V26.S4, V6.S4
+	VZIP1 V6.D2, V7.D2, V5.D2
+	VZIP2 V6.D2, V7.D2, V7.D2
+	VTRN2 V11.S4, V10.S4, V11.S4
+	VTRN2 V31.S4, V26.S4, V31.S4
+	VZIP1 V31.D2, V11.D2, V26.D2
+	VZIP2 V31.D2, V11.D2, V31.D2
+	FMOVQ 432(R25), F11
+	FMOVQ 448(R25), F10
+	WORD $0x6e2bdca6 // fmul v6.4s, v5.4s, v11.4s
+	WORD $0x6e2bdf4b // fmul v11.4s, v26.4s, v11.4s
+	VFMLS V10.S4, V26.S4, V6.S4
+	VFMLA V10.S4, V5.S4, V11.S4
+	FMOVQ 464(R25), F26
+	FMOVQ 480(R25), F10
+	WORD $0x6e3adce5 // fmul v5.4s, v7.4s, v26.4s
+	WORD $0x6e3adffa // fmul v26.4s, v31.4s, v26.4s
+	VFMLS V10.S4, V31.S4, V5.S4
+	VFMLA V10.S4, V7.S4, V26.S4
+	WORD $0x4e29d63f // fadd v31.4s, v17.4s, v9.4s
+	WORD $0x4e2fd6ea // fadd v10.4s, v23.4s, v15.4s
+	WORD $0x4ea9d631 // fsub v17.4s, v17.4s, v9.4s
+	WORD $0x4eafd6f7 // fsub v23.4s, v23.4s, v15.4s
+	WORD $0x4e26d5af // fadd v15.4s, v13.4s, v6.4s
+	WORD $0x4e2bd669 // fadd v9.4s, v19.4s, v11.4s
+	WORD $0x4ea6d5ad // fsub v13.4s, v13.4s, v6.4s
+	WORD $0x4eabd673 // fsub v19.4s, v19.4s, v11.4s
+	WORD $0x4e2fd7eb // fadd v11.4s, v31.4s, v15.4s
+	WORD $0x4e29d547 // fadd v7.4s, v10.4s, v9.4s
+	WORD $0x4eafd7ff // fsub v31.4s, v31.4s, v15.4s
+	WORD $0x4ea9d54f // fsub v15.4s, v10.4s, v9.4s
+	WORD $0x4e33d62a // fadd v10.4s, v17.4s, v19.4s
+	WORD $0x4eadd6e9 // fsub v9.4s, v23.4s, v13.4s
+	WORD $0x4eb3d633 // fsub v19.4s, v17.4s, v19.4s
+	WORD $0x4e2dd6f7 // fadd v23.4s, v23.4s, v13.4s
+	WORD $0x4e28d611 // fadd v17.4s, v16.4s, v8.4s
+	WORD $0x4e2ed68d // fadd v13.4s, v20.4s, v14.4s
+	WORD $0x4ea8d610 // fsub v16.4s, v16.4s, v8.4s
+	WORD $0x4eaed694 // fsub v20.4s, v20.4s, v14.4s
+	WORD $0x4e25d58e // fadd v14.4s, v12.4s, v5.4s
+	WORD $0x4e3ad648 // fadd v8.4s, v18.4s, v26.4s
+	WORD $0x4ea5d58c // fsub v12.4s, v12.4s, v5.4s
+	WORD $0x4ebad65a // fsub v26.4s, v18.4s, v26.4s
+	WORD $0x4e2ed632 // fadd v18.4s, v17.4s, v14.4s
+	WORD $0x4e28d5a6 // fadd v6.4s, v13.4s, v8.4s
+	WORD $0x4eaed631 // fsub v17.4s, v17.4s, v14.4s
+	WORD $0x4ea8d5ae // fsub v14.4s, v13.4s, v8.4s
+	WORD $0x4e3ad60d // fadd v13.4s, v16.4s, v26.4s
+	WORD $0x4eacd688 // fsub v8.4s, v20.4s, v12.4s
+	WORD $0x4ebad61a // fsub v26.4s, v16.4s, v26.4s
+	WORD $0x4e2cd694 // fadd v20.4s, v20.4s, v12.4s
+	ADD $128, R0, R1
+	ADD $256, R0, R2
+	ADD $384, R0, R3
+	FLDPQ 16(RSP), (F16, F12)
+	WORD $0x4e2bd605 // fadd v5.4s, v16.4s, v11.4s
+	WORD $0x4e27d584 // fadd v4.4s, v12.4s, v7.4s
+	WORD $0x4eabd610 // fsub v16.4s, v16.4s, v11.4s
+	WORD $0x4ea7d58c // fsub v12.4s, v12.4s, v7.4s
+	WORD $0x4e32d6cb // fadd v11.4s, v22.4s, v18.4s
+	WORD $0x4e26d6a7 // fadd v7.4s, v21.4s, v6.4s
+	WORD $0x4eb2d6d6 // fsub v22.4s, v22.4s, v18.4s
+	WORD $0x4ea6d6b5 // fsub v21.4s, v21.4s, v6.4s
+	WORD $0x4e2bd4a0 // fadd v0.4s, v5.4s, v11.4s
+	WORD $0x4e27d481 // fadd v1.4s, v4.4s, v7.4s
+	WORD $0x4eabd4a2 // fsub v2.4s, v5.4s, v11.4s
+	WORD $0x4ea7d483 // fsub v3.4s, v4.4s, v7.4s
+	WORD $0x4e35d604 // fadd v4.4s, v16.4s, v21.4s
+	WORD $0x4eb6d585 // fsub v5.4s, v12.4s, v22.4s
+	WORD $0x4eb5d606 // fsub v6.4s, v16.4s, v21.4s
+	WORD $0x4e36d587 // fadd v7.4s, v12.4s, v22.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V4.S4, V5.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V6.S4, V7.S4], 32(R3)
+	FLDPQ 48(RSP), (F22, F21)
+	FMOVQ 496(R25), F18
+	FMOVQ 512(R25), F16
+	WORD $0x6e32df2c // fmul v12.4s, v25.4s, v18.4s
+	WORD $0x6e32df12 // fmul v18.4s, v24.4s, v18.4s
+	VFMLS V16.S4, V24.S4, V12.S4
+	VFMLA V16.S4, V25.S4, V18.S4
+	FMOVQ 528(R25), F25
+	FMOVQ 544(R25), F24
+	WORD $0x6e39dd50 // fmul v16.4s, v10.4s, v25.4s
+	WORD $0x6e39dd39 // fmul v25.4s, v9.4s, v25.4s
+	VFMLS V24.S4, V9.S4, V16.S4
+	VFMLA V24.S4, V10.S4, V25.S4
+	FMOVQ 560(R25), F24
+	FMOVQ 576(R25), F11
+	WORD $0x6e38ddaa // fmul v10.4s, v13.4s, v24.4s
+	WORD $0x6e38dd18 // fmul v24.4s, v8.4s, v24.4s
+	VFMLS V11.S4, V8.S4, V10.S4
+	VFMLA V11.S4, V13.S4, V24.S4
+	WORD $0x4e30d6cd // fadd v13.4s, v22.4s, v16.4s
+	WORD $0x4e39d6ab // fadd v11.4s, v21.4s, v25.4s
+	WORD $0x4eb0d6d6 // fsub v22.4s, v22.4s, v16.4s
+	WORD $0x4eb9d6b9 // fsub v25.4s, v21.4s, v25.4s
+	WORD $0x4e2ad595 // fadd v21.4s, v12.4s, v10.4s
+	WORD $0x4e38d650 // fadd v16.4s, v18.4s, v24.4s
+	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
+	WORD $0x4eb8d658 // fsub v24.4s, v18.4s, v24.4s
+	WORD $0x4e35d5a0 // fadd v0.4s, v13.4s, v21.4s
+	WORD $0x4e30d561 // fadd v1.4s, v11.4s, v16.4s
+	WORD $0x4eb5d5a2 // fsub v2.4s, v13.4s, v21.4s
+	WORD $0x4eb0d563 // fsub v3.4s, v11.4s, v16.4s
+	WORD $0x4e38d6c4 // fadd v4.4s, v22.4s, v24.4s
+	WORD $0x4eacd725 // fsub v5.4s, v25.4s, v12.4s
+	WORD $0x4eb8d6c6 // fsub v6.4s, v22.4s, v24.4s
+	WORD $0x4e2cd727 // fadd v7.4s, v25.4s, v12.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V4.S4, V5.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V6.S4, V7.S4], 32(R3)
+	FLDPQ 80(RSP), (F25, F24)
+	FMOVQ 528(R25), F22
+	FMOVQ 544(R25), F21
+	WORD $0x6e36dfd2 // fmul v18.4s, v30.4s, v22.4s
+	WORD $0x6e36df96 // fmul v22.4s, v28.4s, v22.4s
+	VFMLS V21.S4, V28.S4, V18.S4
+	VFMLA V21.S4, V30.S4, V22.S4
+	FMOVQ 592(R25), F30
+	FMOVQ 608(R25), F28
+	WORD $0x6e3edff5 // fmul v21.4s, v31.4s, v30.4s
+	WORD $0x6e3eddfe // fmul v30.4s, v15.4s, v30.4s
+	VFMLS V28.S4, V15.S4, V21.S4
+	VFMLA V28.S4, V31.S4, V30.S4
+	FMOVQ 544(R25), F31
+	FMOVQ 544(R25), F28
+	WORD $0x6e3fde30 // fmul v16.4s, v17.4s, v31.4s
+	WORD $0x6e3fdddf // fmul v31.4s, v14.4s, v31.4s
+	VFMLS V28.S4, V14.S4, V16.S4
+	VFMLA V28.S4, V17.S4, V31.S4
+	WORD $0x4e35d73c // fadd v28.4s, v25.4s, v21.4s
+	WORD $0x4e3ed711 // fadd v17.4s, v24.4s, v30.4s
+	WORD $0x4eb5d739 // fsub v25.4s, v25.4s, v21.4s
+	WORD $0x4ebed71e // fsub v30.4s, v24.4s, v30.4s
+	WORD $0x4e30d658 // fadd v24.4s, v18.4s, v16.4s
+	WORD $0x4e3fd6d5 // fadd v21.4s, v22.4s, v31.4s
+	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
+	WORD $0x4ebfd6df // fsub v31.4s, v22.4s, v31.4s
+	WORD $0x4e38d780 // fadd v0.4s, v28.4s, v24.4s
+	WORD $0x4e35d621 // fadd v1.4s, v17.4s, v21.4s
+	WORD $0x4eb8d782 // fsub v2.4s, v28.4s, v24.4s
+	WORD $0x4eb5d623 // fsub v3.4s, v17.4s, v21.4s
+	WORD $0x4e3fd724 // fadd v4.4s, v25.4s, v31.4s
+	WORD $0x4eb2d7c5 // fsub v5.4s, v30.4s, v18.4s
+	WORD $0x4ebfd726 // fsub v6.4s, v25.4s, v31.4s
+	WORD $0x4e32d7c7 // fadd v7.4s, v30.4s, v18.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V4.S4, V5.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V6.S4, V7.S4], 32(R3)
+	FLDPQ 112(RSP), (F31, F30)
+	FMOVQ 560(R25), F28
+	FMOVQ 576(R25), F25
+	WORD $0x6e3cdf78 // fmul v24.4s, v27.4s, v28.4s
+	WORD $0x6e3cdfbc // fmul v28.4s, v29.4s, v28.4s
+	VFMLS V25.S4, V29.S4, V24.S4
+	VFMLA V25.S4, V27.S4, V28.S4
+	FMOVQ 544(R25), F29
+	FMOVQ 544(R25), F27
+	WORD $0x6e3dde79 // fmul v25.4s, v19.4s, v29.4s
+	WORD $0x6e3ddefd // fmul v29.4s, v23.4s, v29.4s
+	VFMLS V27.S4, V23.S4, V25.S4
+	VFMLA V27.S4, V19.S4, V29.S4
+	FMOVQ 576(R25), F27
+	FMOVQ 560(R25), F23
+	WORD $0x6e3bdf56 // fmul v22.4s, v26.4s, v27.4s
+	WORD $0x6e3bde9b // fmul v27.4s, v20.4s, v27.4s
+	VFMLS V23.S4, V20.S4, V22.S4
+	VFMLA V23.S4, V26.S4, V27.S4
+	WORD $0x4e39d7fa // fadd v26.4s, v31.4s, v25.4s
+	WORD $0x4e3dd7d7 // fadd v23.4s, v30.4s, v29.4s
+	WORD $0x4eb9d7ff // fsub v31.4s, v31.4s, v25.4s
+	WORD $0x4ebdd7de // fsub v30.4s, v30.4s, v29.4s
+	WORD $0x4e36d71d // fadd v29.4s, v24.4s, v22.4s
+	WORD $0x4e3bd799 // fadd v25.4s, v28.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4ebbd79c // fsub v28.4s, v28.4s, v27.4s
+	WORD $0x4e3dd740 // fadd v0.4s, v26.4s, v29.4s
+	WORD $0x4e39d6e1 // fadd v1.4s, v23.4s, v25.4s
+	WORD $0x4ebdd742 // fsub v2.4s, v26.4s, v29.4s
+	WORD $0x4eb9d6e3 // fsub v3.4s, v23.4s, v25.4s
+	WORD $0x4e3cd7e4 // fadd v4.4s, v31.4s, v28.4s
+	WORD $0x4eb8d7c5 // fsub v5.4s, v30.4s, v24.4s
+	WORD $0x4ebcd7e6 // fsub v6.4s, v31.4s, v28.4s
+	WORD $0x4e38d7c7 // fadd v7.4s, v30.4s, v24.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V4.S4, V5.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V6.S4, V7.S4], 32(R3)
+	RET
+
+DATA fft64SIMDConstants<>+0(SB)/8, $0x8000000000000000
+DATA fft64SIMDConstants<>+8(SB)/8, $0x8000000000000000
+DATA fft64SIMDConstants<>+16(SB)/8, $0x3f7ec46d3f800000
+DATA fft64SIMDConstants<>+24(SB)/8, $0x3f74fa0b3f7b14be
+DATA fft64SIMDConstants<>+32(SB)/8, $0xbdc8bd3680000000
+DATA fft64SIMDConstants<>+40(SB)/8, $0xbe94a031be47c5c2
+DATA fft64SIMDConstants<>+48(SB)/8, $0x3f6c835e3f800000
+DATA fft64SIMDConstants<>+56(SB)/8, $0x3ec3ef153f3504f3
+DATA fft64SIMDConstants<>+64(SB)/8, $0xbec3ef1580000000
+DATA fft64SIMDConstants<>+72(SB)/8, $0xbf6c835ebf3504f3
+DATA fft64SIMDConstants<>+80(SB)/8, $0x3f61c5983f800000
+DATA fft64SIMDConstants<>+88(SB)/8, $0x3dc8bd363f0e39da
+DATA fft64SIMDConstants<>+96(SB)/8, $0xbef15aea80000000
+DATA fft64SIMDConstants<>+104(SB)/8, $0xbf7ec46dbf54db31
+DATA fft64SIMDConstants<>+112(SB)/8, $0x3f3504f33f800000
+DATA fft64SIMDConstants<>+120(SB)/8, $0xbf3504f3248d3132
+DATA fft64SIMDConstants<>+128(SB)/8, $0xbf3504f380000000
+DATA fft64SIMDConstants<>+136(SB)/8, $0xbf3504f3bf800000
+DATA fft64SIMDConstants<>+144(SB)/8, $0x3f2267993f800000
+DATA fft64SIMDConstants<>+152(SB)/8, $0xbf61c598be47c5c2
+DATA fft64SIMDConstants<>+160(SB)/8, $0xbf45e40380000000
+DATA fft64SIMDConstants<>+168(SB)/8, $0xbef15aeabf7b14be
+DATA fft64SIMDConstants<>+176(SB)/8, $0x3ec3ef153f800000
+DATA fft64SIMDConstants<>+184(SB)/8, $0xbf6c835ebf3504f3
+DATA fft64SIMDConstants<>+192(SB)/8, $0xbf6c835e80000000
+DATA fft64SIMDConstants<>+200(SB)/8, $0x3ec3ef15bf3504f3
+DATA fft64SIMDConstants<>+208(SB)/8, $0x3e94a0313f800000
+DATA fft64SIMDConstants<>+216(SB)/8, $0xbf45e403bf54db31
+DATA fft64SIMDConstants<>+224(SB)/8, $0xbf74fa0b80000000
+DATA fft64SIMDConstants<>+232(SB)/8, $0x3f226799bf0e39da
+DATA fft64SIMDConstants<>+240(SB)/8, $0x3f7b14be3f800000
+DATA fft64SIMDConstants<>+248(SB)/8, $0x3f54db313f6c835e
+DATA fft64SIMDConstants<>+256(SB)/8, $0xbe47c5c280000000
+DATA fft64SIMDConstants<>+264(SB)/8, $0xbf0e39dabec3ef15
+DATA fft64SIMDConstants<>+272(SB)/8, $0x3f74fa0b3f800000
+DATA fft64SIMDConstants<>+280(SB)/8, $0x3f2267993f54db31
+DATA fft64SIMDConstants<>+288(SB)/8, $0xbe94a03180000000
+DATA fft64SIMDConstants<>+296(SB)/8, $0xbf45e403bf0e39da
+DATA fft64SIMDConstants<>+304(SB)/8, $0x3f54db313f800000
+DATA fft64SIMDConstants<>+312(SB)/8, $0xbe47c5c23ec3ef15
+DATA fft64SIMDConstants<>+320(SB)/8, $0xbf0e39da80000000
+DATA fft64SIMDConstants<>+328(SB)/8, $0xbf7b14bebf6c835e
+DATA fft64SIMDConstants<>+336(SB)/8, $0x3f45e4033f800000
+DATA fft64SIMDConstants<>+344(SB)/8, $0xbef15aea3e47c5c2
+DATA fft64SIMDConstants<>+352(SB)/8, $0xbf22679980000000
+DATA fft64SIMDConstants<>+360(SB)/8, $0xbf61c598bf7b14be
+DATA fft64SIMDConstants<>+368(SB)/8, $0x3f0e39da3f800000
+DATA fft64SIMDConstants<>+376(SB)/8, $0xbf7b14bebec3ef15
+DATA fft64SIMDConstants<>+384(SB)/8, $0xbf54db3180000000
+DATA fft64SIMDConstants<>+392(SB)/8, $0xbe47c5c2bf6c835e
+DATA fft64SIMDConstants<>+400(SB)/8, $0x3ef15aea3f800000
+DATA fft64SIMDConstants<>+408(SB)/8, $0xbf7ec46dbf0e39da
+DATA fft64SIMDConstants<>+416(SB)/8, $0xbf61c59880000000
+DATA fft64SIMDConstants<>+424(SB)/8, $0x3dc8bd36bf54db31
+DATA fft64SIMDConstants<>+432(SB)/8, $0x3e47c5c23f800000
+DATA fft64SIMDConstants<>+440(SB)/8, $0xbf0e39dabf6c835e
+DATA fft64SIMDConstants<>+448(SB)/8, $0xbf7b14be80000000
+DATA fft64SIMDConstants<>+456(SB)/8, $0x3f54db31bec3ef15
+DATA fft64SIMDConstants<>+464(SB)/8, $0x3dc8bd363f800000
+DATA fft64SIMDConstants<>+472(SB)/8, $0xbe94a031bf7b14be
+DATA fft64SIMDConstants<>+480(SB)/8, $0xbf7ec46d80000000
+DATA fft64SIMDConstants<>+488(SB)/8, $0x3f74fa0bbe47c5c2
+DATA fft64SIMDConstants<>+496(SB)/8, $0x3f6c835e3f6c835e
+DATA fft64SIMDConstants<>+504(SB)/8, $0x3f6c835e3f6c835e
+DATA fft64SIMDConstants<>+512(SB)/8, $0xbec3ef15bec3ef15
+DATA fft64SIMDConstants<>+520(SB)/8, $0xbec3ef15bec3ef15
+DATA fft64SIMDConstants<>+528(SB)/8, $0x3f3504f33f3504f3
+DATA fft64SIMDConstants<>+536(SB)/8, $0x3f3504f33f3504f3
+DATA fft64SIMDConstants<>+544(SB)/8, $0xbf3504f3bf3504f3
+DATA fft64SIMDConstants<>+552(SB)/8, $0xbf3504f3bf3504f3
+DATA fft64SIMDConstants<>+560(SB)/8, $0x3ec3ef153ec3ef15
+DATA fft64SIMDConstants<>+568(SB)/8, $0x3ec3ef153ec3ef15
+DATA fft64SIMDConstants<>+576(SB)/8, $0xbf6c835ebf6c835e
+DATA fft64SIMDConstants<>+584(SB)/8, $0xbf6c835ebf6c835e
+DATA fft64SIMDConstants<>+592(SB)/8, $0x248d3132248d3132
+DATA fft64SIMDConstants<>+600(SB)/8, $0x248d3132248d3132
+DATA fft64SIMDConstants<>+608(SB)/8, $0xbf800000bf800000
+DATA fft64SIMDConstants<>+616(SB)/8, $0xbf800000bf800000
+GLOBL fft64SIMDConstants<>(SB), RODATA|NOPTR, $624
+
+// func ifft64SIMD(dst, src *[64]complex64)
+TEXT ·ifft64SIMD(SB), NOSPLIT, $144-16
+	MOVD $ifft64SIMDConstants<>(SB), R25
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	FMOVQ 0(R25), F31
+	FMOVQ 0(R1), F30
+	FMOVQ 128(R1), F29
+	FMOVQ 256(R1), F28
+	FMOVQ 384(R1), F27
+	WORD $0x4ebbd7ba // fsub v26.4s, v29.4s, v27.4s
+	WORD $0x4e3bd7bd // fadd v29.4s, v29.4s, v27.4s
+	WORD $0x4ebcd7db // fsub v27.4s, v30.4s, v28.4s
+	WORD $0x4e3cd7de // fadd v30.4s, v30.4s, v28.4s
+	VREV64 V26.S4, V28.S4
+	VEOR V31.B16, V28.B16, V28.B16
+	WORD $0x4e3dd7da // fadd v26.4s, v30.4s, v29.4s
+	WORD $0x4ebdd7de // fsub v30.4s, v30.4s, v29.4s
+	WORD $0x4e3cd77d // fadd v29.4s, v27.4s, v28.4s
+	WORD $0x4ebcd77c // fsub v28.4s, v27.4s, v28.4s
+	VTRN1 V29.S4, V26.S4, V27.S4
+	VTRN1 V28.S4, V30.S4, V25.S4
+	VZIP1 V25.D2, V27.D2, V24.D2
+	VZIP2 V25.D2, V27.D2, V27.D2
+	VTRN2 V29.S4, V26.S4, V29.S4
+	VTRN2 V28.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V29.D2, V28.D2
+	VZIP2 V30.D2, V29.D2, V30.D2
+	FMOVQ 16(R25), F29
+	FMOVQ 32(R25), F26
+	WORD $0x6e3ddf79 // fmul v25.4s, v27.4s, v29.4s
+	WORD $0x6e3ddfdd // fmul v29.4s, v30.4s, v29.4s
+	VFMLS V26.S4, V30.S4, V25.S4
+	VFMLA V26.S4, V27.S4, V29.S4
+	FMOVQ 32(R1), F30
+	FMOVQ 160(R1), F27
+	FMOVQ 288(R1), F26
+	FMOVQ 416(R1), F23
+	WORD $0x4eb7d776 // fsub v22.4s, v27.4s, v23.4s
+	WORD $0x4e37d77b // fadd v27.4s, v27.4s, v23.4s
+	WORD $0x4ebad7d7 // fsub v23.4s, v30.4s, v26.4s
+	WORD $0x4e3ad7de // fadd v30.4s, v30.4s, v26.4s
+	VREV64 V22.S4, V26.S4
+	VEOR V31.B16, V26.B16, V26.B16
+	WORD $0x4e3bd7d6 // fadd v22.4s, v30.4s, v27.4s
+	WORD $0x4ebbd7de // fsub v30.4s, v30.4s, v27.4s
+	WORD $0x4e3ad6fb // fadd v27.4s, v23.4s, v26.4s
+	WORD $0x4ebad6fa // fsub v26.4s, v23.4s, v26.4s
+	VTRN1 V27.S4, V22.S4, V23.S4
+	VTRN1 V26.S4, V30.S4, V21.S4
+	VZIP1 V21.D2, V23.D2, V20.D2
+	VZIP2 V21.D2, V23.D2, V23.D2
+	VTRN2 V27.S4, V22.S4, V27.S4
+	VTRN2 V26.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V27.D2, V26.D2
+	VZIP2 V30.D2, V27.D2, V30.D2
+	FMOVQ 48(R25), F27
+	FMOVQ 64(R25), F22
+	WORD $0x6e3bde95 // fmul v21.4s, v20.4s, v27.4s
+	WORD $0x6e3bdf5b // fmul v27.4s, v26.4s, v27.4s
+	VFMLS V22.S4, V26.S4, V21.S4
+	VFMLA V22.S4, V20.S4, V27.S4
+	FMOVQ 80(R25), F26
+	FMOVQ 96(R25), F22
+	WORD $0x6e3adef4 // fmul v20.4s, v23.4s, v26.4s
+	WORD $0x6e3adfda // fmul v26.4s, v30.4s, v26.4s
+	VFMLS V22.S4, V30.S4, V20.S4
+	VFMLA V22.S4, V23.S4, V26.S4
+	FMOVQ 64(R1), F30
+	FMOVQ 192(R1), F23
+	FMOVQ 320(R1), F22
+	FMOVQ 448(R1), F19
+	WORD $0x4eb3d6f2 // fsub v18.4s, v23.4s, v19.4s
+	WORD $0x4e33d6f7 // fadd v23.4s, v23.4s, v19.4s
+	WORD $0x4eb6d7d3 // fsub v19.4s, v30.4s, v22.4s
+	WORD $0x4e36d7de // fadd v30.4s, v30.4s, v22.4s
+	VREV64 V18.S4, V22.S4
+	VEOR V31.B16, V22.B16, V22.B16
+	WORD $0x4e37d7d2 // fadd v18.4s, v30.4s, v23.4s
+	WORD $0x4eb7d7de // fsub v30.4s, v30.4s, v23.4s
+	WORD $0x4e36d677 // fadd v23.4s, v19.4s, v22.4s
+	WORD $0x4eb6d676 // fsub v22.4s, v19.4s, v22.4s
+	VTRN1 V23.S4, V18.S4, V19.S4
+	VTRN1 V22.S4, V30.S4, V17.S4
+	VZIP1 V17.D2, V19.D2, V16.D2
+	VZIP2 V17.D2, V19.D2, V19.D2
+	VTRN2 V23.S4, V18.S4, V23.S4
+	VTRN2 V22.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V23.D2, V22.D2
+	VZIP2 V30.D2, V23.D2, V30.D2
+	FMOVQ 112(R25), F23
+	FMOVQ 128(R25), F18
+	WORD $0x6e37de11 // fmul v17.4s, v16.4s, v23.4s
+	WORD $0x6e37ded7 // fmul v23.4s, v22.4s, v23.4s
+	VFMLS V18.S4, V22.S4, V17.S4
+	VFMLA V18.S4, V16.S4, V23.S4
+	FMOVQ 144(R25), F22
+	FMOVQ 160(R25), F18
+	WORD $0x6e36de70 // fmul v16.4s, v19.4s, v22.4s
+	WORD $0x6e36dfd6 // fmul v22.4s, v30.4s, v22.4s
+	VFMLS V18.S4, V30.S4, V16.S4
+	VFMLA V18.S4, V19.S4, V22.S4
+	FMOVQ 96(R1), F30
+	FMOVQ 224(R1), F19
+	FMOVQ 352(R1), F18
+	FMOVQ 480(R1), F15
+	WORD $0x4eafd66e // fsub v14.4s, v19.4s, v15.4s
+	WORD $0x4e2fd673 // fadd v19.4s, v19.4s, v15.4s
+	WORD $0x4eb2d7cf // fsub v15.4s, v30.4s, v18.4s
+	WORD $0x4e32d7de // fadd v30.4s, v30.4s, v18.4s
+	VREV64 V14.S4, V18.S4
+	VEOR V31.B16, V18.B16, V18.B16
+	WORD $0x4e33d7ce // fadd v14.4s, v30.4s, v19.4s
+	WORD $0x4eb3d7de // fsub v30.4s, v30.4s, v19.4s
+	WORD $0x4e32d5f3 // fadd v19.4s, v15.4s, v18.4s
+	WORD $0x4eb2d5f2 // fsub v18.4s, v15.4s, v18.4s
+	VTRN1 V19.S4, V14.S4, V15.S4
+	VTRN1 V18.S4, V30.S4, V13.S4
+	VZIP1 V13.D2, V15.D2, V12.D2
+	VZIP2 V13.D2, V15.D2, V15.D2
+	VTRN2 V19.S4, V14.S4, V19.S4
+	VTRN2 V18.S4, V30.S4, V30.S4
+	VZIP1 V30.D2, V19.D2, V18.D2
+	VZIP2 V30.D2, V19.D2, V30.D2
+	FMOVQ 176(R25), F19
+	FMOVQ 192(R25), F14
+	WORD $0x6e33dd8d // fmul v13.4s, v12.4s, v19.4s
+	WORD $0x6e33de53 // fmul v19.4s, v18.4s, v19.4s
+	VFMLS V14.S4, V18.S4, V13.S4
+	VFMLA V14.S4, V12.S4, V19.S4
+	FMOVQ 208(R25), F18
+	FMOVQ 224(R25), F14
+	WORD $0x6e32ddec // fmul v12.4s, v15.4s, v18.4s
+	WORD $0x6e32dfd2 // fmul v18.4s, v30.4s, v18.4s
+	VFMLS V14.S4, V30.S4, V12.S4
+	VFMLA V14.S4, V15.S4, V18.S4
+	WORD $0x4e31d71e // fadd v30.4s, v24.4s, v17.4s
+	WORD $0x4e37d78f // fadd v15.4s, v28.4s, v23.4s
+	WORD $0x4eb1d718 // fsub v24.4s, v24.4s, v17.4s
+	WORD $0x4eb7d79c // fsub v28.4s, v28.4s, v23.4s
+	WORD $0x4e2dd6b7 // fadd v23.4s, v21.4s, v13.4s
+	WORD $0x4e33d771 // fadd v17.4s, v27.4s, v19.4s
+	WORD $0x4eadd6b5 // fsub v21.4s, v21.4s, v13.4s
+	WORD $0x4eb3d77b // fsub v27.4s, v27.4s, v19.4s
+	WORD $0x4e37d7d3 // fadd v19.4s, v30.4s, v23.4s
+	WORD $0x4e31d5ee // fadd v14.4s, v15.4s, v17.4s
+	WORD $0x4eb7d7de // fsub v30.4s, v30.4s, v23.4s
+	WORD $0x4eb1d5f7 // fsub v23.4s, v15.4s, v17.4s
+	WORD $0x4e3bd711 // fadd v17.4s, v24.4s, v27.4s
+	WORD $0x4eb5d78f // fsub v15.4s, v28.4s, v21.4s
+	WORD $0x4ebbd71b // fsub v27.4s, v24.4s, v27.4s
+	WORD $0x4e35d79c // fadd v28.4s, v28.4s, v21.4s
+	FSTPQ (F19, F14), 16(RSP)
+	FSTPQ (F27, F28), 48(RSP)
+	FSTPQ (F30, F23), 80(RSP)
+	FSTPQ (F17, F15), 112(RSP)
+	WORD $0x4e30d73e // fadd v30.4s, v25.4s, v16.4s
+	WORD $0x4e36d7bc // fadd v28.4s, v29.4s, v22.4s
+	WORD $0x4eb0d73b // fsub v27.4s, v25.4s, v16.4s
+	WORD $0x4eb6d7bd // fsub v29.4s, v29.4s, v22.4s
+	WORD $0x4e2cd699 // fadd v25.4s, v20.4s, v12.4s
+	WORD $0x4e32d758 // fadd v24.4s, v26.4s, v18.4s
+	WORD $0x4eacd697 // fsub v23.4s, v20.4s, v12.4s
+	WORD $0x4eb2d75a // fsub v26.4s, v26.4s, v18.4s
+	WORD $0x4e39d7d6 // fadd v22.4s, v30.4s, v25.4s
+	WORD $0x4e38d795 // fadd v21.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7de // fsub v30.4s, v30.4s, v25.4s
+	WORD $0x4eb8d79c // fsub v28.4s, v28.4s, v24.4s
+	WORD $0x4e3ad779 // fadd v25.4s, v27.4s, v26.4s
+	WORD $0x4eb7d7b8 // fsub v24.4s, v29.4s, v23.4s
+	WORD $0x4ebad77b // fsub v27.4s, v27.4s, v26.4s
+	WORD $0x4e37d7bd // fadd v29.4s, v29.4s, v23.4s
+	FMOVQ 16(R1), F26
+	FMOVQ 144(R1), F23
+	FMOVQ 272(R1), F20
+	FMOVQ 400(R1), F19
+	WORD $0x4eb3d6f2 // fsub v18.4s, v23.4s, v19.4s
+	WORD $0x4e33d6f7 // fadd v23.4s, v23.4s, v19.4s
+	WORD $0x4eb4d753 // fsub v19.4s, v26.4s, v20.4s
+	WORD $0x4e34d75a // fadd v26.4s, v26.4s, v20.4s
+	VREV64 V18.S4, V20.S4
+	VEOR V31.B16, V20.B16, V20.B16
+	WORD $0x4e37d752 // fadd v18.4s, v26.4s, v23.4s
+	WORD $0x4eb7d75a // fsub v26.4s, v26.4s, v23.4s
+	WORD $0x4e34d677 // fadd v23.4s, v19.4s, v20.4s
+	WORD $0x4eb4d674 // fsub v20.4s, v19.4s, v20.4s
+	VTRN1 V23.S4, V18.S4, V19.S4
+	VTRN1 V20.S4, V26.S4, V17.S4
+	VZIP1 V17.D2, V19.D2, V16.D2
+	VZIP2 V17.D2, V19.D2, V19.D2
+	VTRN2 V23.S4, V18.S4, V23.S4
+	VTRN2 V20.S4, V26.S4, V26.S4
+	VZIP1 V26.D2, V23.D2, V20.D2
+	VZIP2 V26.D2, V23.D2, V26.D2
+	FMOVQ 240(R25), F23
+	FMOVQ 256(R25), F18
+	WORD $0x6e37de11 // fmul v17.4s, v16.4s, v23.4s
+	WORD $0x6e37de97 // fmul v23.4s, v20.4s, v23.4s
+	VFMLS V18.S4, V20.S4, V17.S4
+	VFMLA V18.S4, V16.S4, V23.S4
+	FMOVQ 272(R25), F20
+	FMOVQ 288(R25), F18
+	WORD $0x6e34de70 // fmul v16.4s, v19.4s, v20.4s
+	WORD $0x6e34df54 // fmul v20.4s, v26.4s, v20.4s
+	VFMLS V18.S4, V26.S4, V16.S4
+	VFMLA V18.S4, V19.S4, V20.S4
+	FMOVQ 48(R1), F26
+	FMOVQ 176(R1), F19
+	FMOVQ 304(R1), F18
+	FMOVQ 432(R1), F15
+	WORD $0x4eafd66e // fsub v14.4s, v19.4s, v15.4s
+	WORD $0x4e2fd673 // fadd v19.4s, v19.4s, v15.4s
+	WORD $0x4eb2d74f // fsub v15.4s, v26.4s, v18.4s
+	WORD $0x4e32d75a // fadd v26.4s, v26.4s, v18.4s
+	VREV64 V14.S4, V18.S4
+	VEOR V31.B16, V18.B16, V18.B16
+	WORD $0x4e33d74e // fadd v14.4s, v26.4s, v19.4s
+	WORD $0x4eb3d75a // fsub v26.4s, v26.4s, v19.4s
+	WORD $0x4e32d5f3 // fadd v19.4s, v15.4s, v18.4s
+	WORD $0x4eb2d5f2 // fsub v18.4s, v15.4s, v18.4s
+	VTRN1 V19.S4, V14.S4, V15.S4
+	VTRN1 V18.S4, V26.S4, V13.S4
+	VZIP1 V13.D2, V15.D2, V12.D2
+	VZIP2 V13.D2, V15.D2, V15.D2
+	VTRN2 V19.S4, V14.S4, V19.S4
+	VTRN2 V18.S4, V26.S4, V26.S4
+	VZIP1 V26.D2, V19.D2, V18.D2
+	VZIP2 V26.D2, V19.D2, V26.D2
+	FMOVQ 304(R25), F19
+	FMOVQ 320(R25), F14
+	WORD $0x6e33dd8d // fmul v13.4s, v12.4s, v19.4s
+	WORD $0x6e33de53 // fmul v19.4s, v18.4s, v19.4s
+	VFMLS V14.S4, V18.S4, V13.S4
+	VFMLA V14.S4, V12.S4, V19.S4
+	FMOVQ 336(R25), F18
+	FMOVQ 352(R25), F14
+	WORD $0x6e32ddec // fmul v12.4s, v15.4s, v18.4s
+	WORD $0x6e32df52 // fmul v18.4s, v26.4s, v18.4s
+	VFMLS V14.S4, V26.S4, V12.S4
+	VFMLA V14.S4, V15.S4, V18.S4
+	FMOVQ 80(R1), F26
+	FMOVQ 208(R1), F15
+	FMOVQ 336(R1), F14
+	FMOVQ 464(R1), F11
+	WORD $0x4eabd5ea // fsub v10.4s, v15.4s, v11.4s
+	WORD $0x4e2bd5ef // fadd v15.4s, v15.4s, v11.4s
+	WORD $0x4eaed74b // fsub v11.4s, v26.4s, v14.4s
+	WORD $0x4e2ed75a // fadd v26.4s, v26.4s, v14.4s
+	VREV64 V10.S4, V14.S4
+	VEOR V31.B16, V14.B16, V14.B16
+	WORD $0x4e2fd74a // fadd v10.4s, v26.4s, v15.4s
+	WORD $0x4eafd75a // fsub v26.4s, v26.4s, v15.4s
+	WORD $0x4e2ed56f // fadd v15.4s, v11.4s, v14.4s
+	WORD $0x4eaed56e // fsub v14.4s, v11.4s, v14.4s
+	VTRN1 V15.S4, V10.S4, V11.S4
+	VTRN1 V14.S4, V26.S4, V9.S4
+	VZIP1 V9.D2, V11.D2, V8.D2
+	VZIP2 V9.D2, V11.D2, V11.D2
+	VTRN2 V15.S4, V10.S4, V15.S4
+	VTRN2 V14.S4, V26.S4, V26.S4
+	VZIP1 V26.D2, V15.D2, V14.D2
+	VZIP2 V26.D2, V15.D2, V26.D2
+	FMOVQ 368(R25), F15
+	FMOVQ 384(R25), F10
+	WORD $0x6e2fdd09 // fmul v9.4s, v8.4s, v15.4s
+	WORD $0x6e2fddcf // fmul v15.4s, v14.4s, v15.4s
+	VFMLS V10.S4, V14.S4, V9.S4
+	VFMLA V10.S4, V8.S4, V15.S4
+	FMOVQ 400(R25), F14
+	FMOVQ 416(R25), F10
+	WORD $0x6e2edd68 // fmul v8.4s, v11.4s, v14.4s
+	WORD $0x6e2edf4e // fmul v14.4s, v26.4s, v14.4s
+	VFMLS V10.S4, V26.S4, V8.S4
+	VFMLA V10.S4, V11.S4, V14.S4
+	FMOVQ 112(R1), F26
+	FMOVQ 240(R1), F11
+	FMOVQ 368(R1), F10
+	FMOVQ 496(R1), F7
+	WORD $0x4ea7d566 // fsub v6.4s, v11.4s, v7.4s
+	WORD $0x4e27d56b // fadd v11.4s, v11.4s, v7.4s
+	WORD $0x4eaad747 // fsub v7.4s, v26.4s, v10.4s
+	WORD $0x4e2ad75a // fadd v26.4s, v26.4s, v10.4s
+	VREV64 V6.S4, V10.S4
+	VEOR V31.B16, V10.B16, V31.B16
+	WORD $0x4e2bd74a // fadd v10.4s, v26.4s, v11.4s
+	WORD $0x4eabd75a // fsub v26.4s, v26.4s, v11.4s
+	WORD $0x4e3fd4eb // fadd v11.4s, v7.4s, v31.4s
+	WORD $0x4ebfd4ff // fsub v31.4s, v7.4s, v31.4s
+	VTRN1 V11.S4, V10.S4, V7.S4
+	VTRN1 V31.S4, V26.S4, V6.S4
+	VZIP1 V6.D2, V7.D2, V5.D2
+	VZIP2 V6.D2, V7.D2, V7.D2
+	VTRN2 V11.S4, V10.S4, V11.S4
+	VTRN2 V31.S4, V26.S4, V31.S4
+	VZIP1 V31.D2, V11.D2, V26.D2
+	VZIP2 V31.D2, V11.D2, V31.D2
+	FMOVQ 432(R25), F11
+	FMOVQ 448(R25), F10
+	WORD $0x6e2bdca6 // fmul v6.4s, v5.4s, v11.4s
+	WORD $0x6e2bdf4b // fmul v11.4s, v26.4s, v11.4s
+	VFMLS V10.S4, V26.S4, V6.S4
+	VFMLA V10.S4, V5.S4, V11.S4
+	FMOVQ 464(R25), F26
+	FMOVQ 480(R25), F10
+	WORD $0x6e3adce5 // fmul v5.4s, v7.4s, v26.4s
+	WORD $0x6e3adffa // fmul v26.4s, v31.4s, v26.4s
+	VFMLS V10.S4, V31.S4, V5.S4
+	VFMLA V10.S4, V7.S4, V26.S4
+	WORD $0x4e29d63f // fadd v31.4s, v17.4s, v9.4s
+	WORD $0x4e2fd6ea // fadd v10.4s, v23.4s, v15.4s
+	WORD $0x4ea9d631 // fsub v17.4s, v17.4s, v9.4s
+	WORD $0x4eafd6f7 // fsub v23.4s, v23.4s, v15.4s
+	WORD $0x4e26d5af // fadd v15.4s, v13.4s, v6.4s
+	WORD $0x4e2bd669 // fadd v9.4s, v19.4s, v11.4s
+	WORD $0x4ea6d5ad // fsub v13.4s, v13.4s, v6.4s
+	WORD $0x4eabd673 // fsub v19.4s, v19.4s, v11.4s
+	WORD $0x4e2fd7eb // fadd v11.4s, v31.4s, v15.4s
+	WORD $0x4e29d547 // fadd v7.4s, v10.4s, v9.4s
+	WORD $0x4eafd7ff // fsub v31.4s, v31.4s, v15.4s
+	WORD $0x4ea9d54f // fsub v15.4s, v10.4s, v9.4s
+	WORD $0x4e33d62a // fadd v10.4s, v17.4s, v19.4s
+	WORD $0x4eadd6e9 // fsub v9.4s, v23.4s, v13.4s
+	WORD $0x4eb3d633 // fsub v19.4s, v17.4s, v19.4s
+	WORD $0x4e2dd6f7 // fadd v23.4s, v23.4s, v13.4s
+	WORD $0x4e28d611 // fadd v17.4s, v16.4s, v8.4s
+	WORD $0x4e2ed68d // fadd v13.4s, v20.4s, v14.4s
+	WORD $0x4ea8d610 // fsub v16.4s, v16.4s, v8.4s
+	WORD $0x4eaed694 // fsub v20.4s, v20.4s, v14.4s
+	WORD $0x4e25d58e // fadd v14.4s, v12.4s, v5.4s
+	WORD $0x4e3ad648 // fadd v8.4s, v18.4s, v26.4s
+	WORD $0x4ea5d58c // fsub v12.4s, v12.4s, v5.4s
+	WORD $0x4ebad65a // fsub v26.4s, v18.4s, v26.4s
+	WORD $0x4e2ed632 // fadd v18.4s, v17.4s, v14.4s
+	WORD $0x4e28d5a6 // fadd v6.4s, v13.4s, v8.4s
+	WORD $0x4eaed631 // fsub v17.4s, v17.4s, v14.4s
+	WORD $0x4ea8d5ae // fsub v14.4s, v13.4s, v8.4s
+	WORD $0x4e3ad60d // fadd v13.4s, v16.4s, v26.4s
+	WORD $0x4eacd688 // fsub v8.4s, v20.4s, v12.4s
+	WORD $0x4ebad61a // fsub v26.4s, v16.4s, v26.4s
+	WORD $0x4e2cd694 // fadd v20.4s, v20.4s, v12.4s
+	ADD $128, R0, R1
+	ADD $256, R0, R2
+	ADD $384, R0, R3
+	FLDPQ 16(RSP), (F16, F12)
+	WORD $0x4e2bd605 // fadd v5.4s, v16.4s, v11.4s
+	WORD $0x4e27d584 // fadd v4.4s, v12.4s, v7.4s
+	WORD $0x4eabd610 // fsub v16.4s, v16.4s, v11.4s
+	WORD $0x4ea7d58c // fsub v12.4s, v12.4s, v7.4s
+	WORD $0x4e32d6cb // fadd v11.4s, v22.4s, v18.4s
+	WORD $0x4e26d6a7 // fadd v7.4s, v21.4s, v6.4s
+	WORD $0x4eb2d6d6 // fsub v22.4s, v22.4s, v18.4s
+	WORD $0x4ea6d6b5 // fsub v21.4s, v21.4s, v6.4s
+	WORD $0x4e2bd4a0 // fadd v0.4s, v5.4s, v11.4s
+	WORD $0x4e27d481 // fadd v1.4s, v4.4s, v7.4s
+	WORD $0x4eabd4a2 // fsub v2.4s, v5.4s, v11.4s
+	WORD $0x4ea7d483 // fsub v3.4s, v4.4s, v7.4s
+	WORD $0x4e35d604 // fadd v4.4s, v16.4s, v21.4s
+	WORD $0x4eb6d585 // fsub v5.4s, v12.4s, v22.4s
+	WORD $0x4eb5d606 // fsub v6.4s, v16.4s, v21.4s
+	WORD $0x4e36d587 // fadd v7.4s, v12.4s, v22.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V6.S4, V7.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V4.S4, V5.S4], 32(R3)
+	FLDPQ 48(RSP), (F22, F21)
+	FMOVQ 496(R25), F18
+	FMOVQ 512(R25), F16
+	WORD $0x6e32df6c // fmul v12.4s, v27.4s, v18.4s
+	WORD $0x6e32dfb2 // fmul v18.4s, v29.4s, v18.4s
+	VFMLS V16.S4, V29.S4, V12.S4
+	VFMLA V16.S4, V27.S4, V18.S4
+	FMOVQ 528(R25), F29
+	FMOVQ 528(R25), F27
+	WORD $0x6e3dde70 // fmul v16.4s, v19.4s, v29.4s
+	WORD $0x6e3ddefd // fmul v29.4s, v23.4s, v29.4s
+	VFMLS V27.S4, V23.S4, V16.S4
+	VFMLA V27.S4, V19.S4, V29.S4
+	FMOVQ 512(R25), F27
+	FMOVQ 496(R25), F23
+	WORD $0x6e3bdf53 // fmul v19.4s, v26.4s, v27.4s
+	WORD $0x6e3bde9b // fmul v27.4s, v20.4s, v27.4s
+	VFMLS V23.S4, V20.S4, V19.S4
+	VFMLA V23.S4, V26.S4, V27.S4
+	WORD $0x4e30d6da // fadd v26.4s, v22.4s, v16.4s
+	WORD $0x4e3dd6b7 // fadd v23.4s, v21.4s, v29.4s
+	WORD $0x4eb0d6d6 // fsub v22.4s, v22.4s, v16.4s
+	WORD $0x4ebdd6bd // fsub v29.4s, v21.4s, v29.4s
+	WORD $0x4e33d595 // fadd v21.4s, v12.4s, v19.4s
+	WORD $0x4e3bd654 // fadd v20.4s, v18.4s, v27.4s
+	WORD $0x4eb3d593 // fsub v19.4s, v12.4s, v19.4s
+	WORD $0x4ebbd65b // fsub v27.4s, v18.4s, v27.4s
+	WORD $0x4e35d740 // fadd v0.4s, v26.4s, v21.4s
+	WORD $0x4e34d6e1 // fadd v1.4s, v23.4s, v20.4s
+	WORD $0x4eb5d742 // fsub v2.4s, v26.4s, v21.4s
+	WORD $0x4eb4d6e3 // fsub v3.4s, v23.4s, v20.4s
+	WORD $0x4e3bd6c4 // fadd v4.4s, v22.4s, v27.4s
+	WORD $0x4eb3d7a5 // fsub v5.4s, v29.4s, v19.4s
+	WORD $0x4ebbd6c6 // fsub v6.4s, v22.4s, v27.4s
+	WORD $0x4e33d7a7 // fadd v7.4s, v29.4s, v19.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V6.S4, V7.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V4.S4, V5.S4], 32(R3)
+	FLDPQ 80(RSP), (F29, F27)
+	FMOVQ 528(R25), F26
+	FMOVQ 528(R25), F23
+	WORD $0x6e3adfd6 // fmul v22.4s, v30.4s, v26.4s
+	WORD $0x6e3adf9a // fmul v26.4s, v28.4s, v26.4s
+	VFMLS V23.S4, V28.S4, V22.S4
+	VFMLA V23.S4, V30.S4, V26.S4
+	FMOVQ 544(R25), F30
+	FMOVQ 560(R25), F28
+	WORD $0x6e3edff7 // fmul v23.4s, v31.4s, v30.4s
+	WORD $0x6e3eddfe // fmul v30.4s, v15.4s, v30.4s
+	VFMLS V28.S4, V15.S4, V23.S4
+	VFMLA V28.S4, V31.S4, V30.S4
+	FMOVQ 576(R25), F31
+	FMOVQ 528(R25), F28
+	WORD $0x6e3fde35 // fmul v21.4s, v17.4s, v31.4s
+	WORD $0x6e3fdddf // fmul v31.4s, v14.4s, v31.4s
+	VFMLS V28.S4, V14.S4, V21.S4
+	VFMLA V28.S4, V17.S4, V31.S4
+	WORD $0x4e37d7bc // fadd v28.4s, v29.4s, v23.4s
+	WORD $0x4e3ed774 // fadd v20.4s, v27.4s, v30.4s
+	WORD $0x4eb7d7bd // fsub v29.4s, v29.4s, v23.4s
+	WORD $0x4ebed77e // fsub v30.4s, v27.4s, v30.4s
+	WORD $0x4e35d6db // fadd v27.4s, v22.4s, v21.4s
+	WORD $0x4e3fd757 // fadd v23.4s, v26.4s, v31.4s
+	WORD $0x4eb5d6d6 // fsub v22.4s, v22.4s, v21.4s
+	WORD $0x4ebfd75f // fsub v31.4s, v26.4s, v31.4s
+	WORD $0x4e3bd780 // fadd v0.4s, v28.4s, v27.4s
+	WORD $0x4e37d681 // fadd v1.4s, v20.4s, v23.4s
+	WORD $0x4ebbd782 // fsub v2.4s, v28.4s, v27.4s
+	WORD $0x4eb7d683 // fsub v3.4s, v20.4s, v23.4s
+	WORD $0x4e3fd7a4 // fadd v4.4s, v29.4s, v31.4s
+	WORD $0x4eb6d7c5 // fsub v5.4s, v30.4s, v22.4s
+	WORD $0x4ebfd7a6 // fsub v6.4s, v29.4s, v31.4s
+	WORD $0x4e36d7c7 // fadd v7.4s, v30.4s, v22.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V6.S4, V7.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V4.S4, V5.S4], 32(R3)
+	FLDPQ 112(RSP), (F31, F30)
+	FMOVQ 512(R25), F29
+	FMOVQ 496(R25), F28
+	WORD $0x6e3ddf3b // fmul v27.4s, v25.4s, v29.4s
+	WORD $0x6e3ddf1d // fmul v29.4s, v24.4s, v29.4s
+	VFMLS V28.S4, V24.S4, V27.S4
+	VFMLA V28.S4, V25.S4, V29.S4
+	FMOVQ 576(R25), F28
+	FMOVQ 528(R25), F26
+	WORD $0x6e3cdd59 // fmul v25.4s, v10.4s, v28.4s
+	WORD $0x6e3cdd3c // fmul v28.4s, v9.4s, v28.4s
+	VFMLS V26.S4, V9.S4, V25.S4
+	VFMLA V26.S4, V10.S4, V28.S4
+	FMOVQ 592(R25), F26
+	FMOVQ 608(R25), F24
+	WORD $0x6e3addb7 // fmul v23.4s, v13.4s, v26.4s
+	WORD $0x6e3add1a // fmul v26.4s, v8.4s, v26.4s
+	VFMLS V24.S4, V8.S4, V23.S4
+	VFMLA V24.S4, V13.S4, V26.S4
+	WORD $0x4e39d7f8 // fadd v24.4s, v31.4s, v25.4s
+	WORD $0x4e3cd7d6 // fadd v22.4s, v30.4s, v28.4s
+	WORD $0x4eb9d7ff // fsub v31.4s, v31.4s, v25.4s
+	WORD $0x4ebcd7de // fsub v30.4s, v30.4s, v28.4s
+	WORD $0x4e37d77c // fadd v28.4s, v27.4s, v23.4s
+	WORD $0x4e3ad7b9 // fadd v25.4s, v29.4s, v26.4s
+	WORD $0x4eb7d77b // fsub v27.4s, v27.4s, v23.4s
+	WORD $0x4ebad7bd // fsub v29.4s, v29.4s, v26.4s
+	WORD $0x4e3cd700 // fadd v0.4s, v24.4s, v28.4s
+	WORD $0x4e39d6c1 // fadd v1.4s, v22.4s, v25.4s
+	WORD $0x4ebcd702 // fsub v2.4s, v24.4s, v28.4s
+	WORD $0x4eb9d6c3 // fsub v3.4s, v22.4s, v25.4s
+	WORD $0x4e3dd7e4 // fadd v4.4s, v31.4s, v29.4s
+	WORD $0x4ebbd7c5 // fsub v5.4s, v30.4s, v27.4s
+	WORD $0x4ebdd7e6 // fsub v6.4s, v31.4s, v29.4s
+	WORD $0x4e3bd7c7 // fadd v7.4s, v30.4s, v27.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	VST2.P [V6.S4, V7.S4], 32(R1)
+	VST2.P [V2.S4, V3.S4], 32(R2)
+	VST2.P [V4.S4, V5.S4], 32(R3)
+	RET
+
+DATA ifft64SIMDConstants<>+0(SB)/8, $0x0000000080000000
+DATA ifft64SIMDConstants<>+8(SB)/8, $0x0000000080000000
+DATA ifft64SIMDConstants<>+16(SB)/8, $0x3f7ec46d3f800000
+DATA ifft64SIMDConstants<>+24(SB)/8, $0x3f74fa0b3f7b14be
+DATA ifft64SIMDConstants<>+32(SB)/8, $0x3dc8bd3600000000
+DATA ifft64SIMDConstants<>+40(SB)/8, $0x3e94a0313e47c5c2
+DATA ifft64SIMDConstants<>+48(SB)/8, $0x3f6c835e3f800000
+DATA ifft64SIMDConstants<>+56(SB)/8, $0x3ec3ef153f3504f3
+DATA ifft64SIMDConstants<>+64(SB)/8, $0x3ec3ef1500000000
+DATA ifft64SIMDConstants<>+72(SB)/8, $0x3f6c835e3f3504f3
+DATA ifft64SIMDConstants<>+80(SB)/8, $0x3f61c5983f800000
+DATA ifft64SIMDConstants<>+88(SB)/8, $0x3dc8bd363f0e39da
+DATA ifft64SIMDConstants<>+96(SB)/8, $0x3ef15aea00000000
+DATA ifft64SIMDConstants<>+104(SB)/8, $0x3f7ec46d3f54db31
+DATA ifft64SIMDConstants<>+112(SB)/8, $0x3f3504f33f800000
+DATA ifft64SIMDConstants<>+120(SB)/8, $0xbf3504f3248d3132
+DATA ifft64SIMDConstants<>+128(SB)/8, $0x3f3504f300000000
+DATA ifft64SIMDConstants<>+136(SB)/8, $0x3f3504f33f800000
+DATA ifft64SIMDConstants<>+144(SB)/8, $0x3f2267993f800000
+DATA ifft64SIMDConstants<>+152(SB)/8, $0xbf61c598be47c5c2
+DATA ifft64SIMDConstants<>+160(SB)/8, $0x3f45e40300000000
+DATA ifft64SIMDConstants<>+168(SB)/8, $0x3ef15aea3f7b14be
+DATA ifft64SIMDConstants<>+176(SB)/8, $0x3ec3ef153f800000
+DATA ifft64SIMDConstants<>+184(SB)/8, $0xbf6c835ebf3504f3
+DATA ifft64SIMDConstants<>+192(SB)/8, $0x3f6c835e00000000
+DATA ifft64SIMDConstants<>+200(SB)/8, $0xbec3ef153f3504f3
+DATA ifft64SIMDConstants<>+208(SB)/8, $0x3e94a0313f800000
+DATA ifft64SIMDConstants<>+216(SB)/8, $0xbf45e403bf54db31
+DATA ifft64SIMDConstants<>+224(SB)/8, $0x3f74fa0b00000000
+DATA ifft64SIMDConstants<>+232(SB)/8, $0xbf2267993f0e39da
+DATA ifft64SIMDConstants<>+240(SB)/8, $0x3f7b14be3f800000
+DATA ifft64SIMDConstants<>+248(SB)/8, $0x3f54db313f6c835e
+DATA ifft64SIMDConstants<>+256(SB)/8, $0x3e47c5c200000000
+DATA ifft64SIMDConstants<>+264(SB)/8, $0x3f0e39da3ec3ef15
+DATA ifft64SIMDConstants<>+272(SB)/8, $0x3f74fa0b3f800000
+DATA ifft64SIMDConstants<>+280(SB)/8, $0x3f2267993f54db31
+DATA ifft64SIMDConstants<>+288(SB)/8, $0x3e94a03100000000
+DATA ifft64SIMDConstants<>+296(SB)/8, $0x3f45e4033f0e39da
+DATA ifft64SIMDConstants<>+304(SB)/8, $0x3f54db313f800000
+DATA ifft64SIMDConstants<>+312(SB)/8, $0xbe47c5c23ec3ef15
+DATA ifft64SIMDConstants<>+320(SB)/8, $0x3f0e39da00000000
+DATA ifft64SIMDConstants<>+328(SB)/8, $0x3f7b14be3f6c835e
+DATA ifft64SIMDConstants<>+336(SB)/8, $0x3f45e4033f800000
+DATA ifft64SIMDConstants<>+344(SB)/8, $0xbef15aea3e47c5c2
+DATA ifft64SIMDConstants<>+352(SB)/8, $0x3f22679900000000
+DATA ifft64SIMDConstants<>+360(SB)/8, $0x3f61c5983f7b14be
+DATA ifft64SIMDConstants<>+368(SB)/8, $0x3f0e39da3f800000
+DATA ifft64SIMDConstants<>+376(SB)/8, $0xbf7b14bebec3ef15
+DATA ifft64SIMDConstants<>+384(SB)/8, $0x3f54db3100000000
+DATA ifft64SIMDConstants<>+392(SB)/8, $0x3e47c5c23f6c835e
+DATA ifft64SIMDConstants<>+400(SB)/8, $0x3ef15aea3f800000
+DATA ifft64SIMDConstants<>+408(SB)/8, $0xbf7ec46dbf0e39da
+DATA ifft64SIMDConstants<>+416(SB)/8, $0x3f61c59800000000
+DATA ifft64SIMDConstants<>+424(SB)/8, $0xbdc8bd363f54db31
+DATA ifft64SIMDConstants<>+432(SB)/8, $0x3e47c5c23f800000
+DATA ifft64SIMDConstants<>+440(SB)/8, $0xbf0e39dabf6c835e
+DATA ifft64SIMDConstants<>+448(SB)/8, $0x3f7b14be00000000
+DATA ifft64SIMDConstants<>+456(SB)/8, $0xbf54db313ec3ef15
+DATA ifft64SIMDConstants<>+464(SB)/8, $0x3dc8bd363f800000
+DATA ifft64SIMDConstants<>+472(SB)/8, $0xbe94a031bf7b14be
+DATA ifft64SIMDConstants<>+480(SB)/8, $0x3f7ec46d00000000
+DATA ifft64SIMDConstants<>+488(SB)/8, $0xbf74fa0b3e47c5c2
+DATA ifft64SIMDConstants<>+496(SB)/8, $0x3f6c835e3f6c835e
+DATA ifft64SIMDConstants<>+504(SB)/8, $0x3f6c835e3f6c835e
+DATA ifft64SIMDConstants<>+512(SB)/8, $0x3ec3ef153ec3ef15
+DATA ifft64SIMDConstants<>+520(SB)/8, $0x3ec3ef153ec3ef15
+DATA ifft64SIMDConstants<>+528(SB)/8, $0x3f3504f33f3504f3
+DATA ifft64SIMDConstants<>+536(SB)/8, $0x3f3504f33f3504f3
+DATA ifft64SIMDConstants<>+544(SB)/8, $0x248d3132248d3132
+DATA ifft64SIMDConstants<>+552(SB)/8, $0x248d3132248d3132
+DATA ifft64SIMDConstants<>+560(SB)/8, $0x3f8000003f800000
+DATA ifft64SIMDConstants<>+568(SB)/8, $0x3f8000003f800000
+DATA ifft64SIMDConstants<>+576(SB)/8, $0xbf3504f3bf3504f3
+DATA ifft64SIMDConstants<>+584(SB)/8, $0xbf3504f3bf3504f3
+DATA ifft64SIMDConstants<>+592(SB)/8, $0xbf6c835ebf6c835e
+DATA ifft64SIMDConstants<>+600(SB)/8, $0xbf6c835ebf6c835e
+DATA ifft64SIMDConstants<>+608(SB)/8, $0xbec3ef15bec3ef15
+DATA ifft64SIMDConstants<>+616(SB)/8, $0xbec3ef15bec3ef15
+GLOBL ifft64SIMDConstants<>(SB), RODATA|NOPTR, $624
+
+// func randomBitsSIMD(dst []uint64, state *[4][4]uint64)
+TEXT ·randomBitsSIMD(SB), NOSPLIT, $0-32
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R2
+	MOVD state+24(FP), R1
+	FLDPQ 0(R1), (F31, F30)
+	FLDPQ 32(R1), (F29, F28)
+	FLDPQ 64(R1), (F27, F26)
+	FLDPQ 96(R1), (F25, F24)
+	CMP $4, R2
+	BLT after4
+
+by4:
+	VADD V25.D2, V31.D2, V23.D2
+	VSHL $23, V23.D2, V22.D2
+	VSRI $41, V23.D2, V22.D2
+	VADD V31.D2, V22.D2, V23.D2
+	VSHL $17, V29.D2, V22.D2
+	VEOR V27.B16, V31.B16, V21.B16
+	VEOR V25.B16, V29.B16, V20.B16
+	VEOR V20.B16, V31.B16, V31.B16
+	VEOR V21.B16, V29.B16, V29.B16
+	VEOR V22.B16, V21.B16, V27.B16
+	VSHL $45, V20.D2, V25.D2
+	VSRI $19, V20.D2, V25.D2
+	VADD V24.D2, V30.D2, V22.D2
+	VSHL $23, V22.D2, V21.D2
+	VSRI $41, V22.D2, V21.D2
+	VADD V30.D2, V21.D2, V22.D2
+	VSHL $17, V28.D2, V21.D2
+	VEOR V26.B16, V30.B16, V20.B16
+	VEOR V24.B16, V28.B16, V19.B16
+	VEOR V19.B16, V30.B16, V30.B16
+	VEOR V20.B16, V28.B16, V28.B16
+	VEOR V21.B16, V20.B16, V26.B16
+	VSHL $45, V19.D2, V24.D2
+	VSRI $19, V19.D2, V24.D2
+	FSTPQ (F23, F22), 0(R0)
+	ADD $32, R0
+	SUB $4, R2
+	CMP $4, R2
+	BGE by4
+
+after4:
+	FSTPQ (F31, F30), 0(R1)
+	FSTPQ (F29, F28), 32(R1)
+	FSTPQ (F27, F26), 64(R1)
+	FSTPQ (F25, F24), 96(R1)
+	RET
+
+// func gaussianSIMD(dst []complex64, src []uint64)
+TEXT ·gaussianSIMD(SB), NOSPLIT, $0-48
+	MOVD $gaussianSIMDConstants<>(SB), R25
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dst_len+8(FP), R2
+	MOVD $·logPoly(SB), R3
+	FMOVQ 0(R3), F31
+	FMOVQ 16(R3), F30
+	MOVD $·sinPoly(SB), R3
+	FMOVQ 0(R3), F29
+	FMOVS 16(R3), F28
+	MOVD $·cosPoly(SB), R3
+	FMOVQ 0(R3), F27
+	FMOVS 16(R3), F26
+	FMOVQ 0(R25), F25
+	FMOVQ 16(R25), F24
+	FMOVQ 32(R25), F23
+	FMOVQ 48(R25), F22
+	FMOVQ 64(R25), F21
+	FMOVQ 80(R25), F20
+	FMOVQ 96(R25), F19
+	FMOVQ 112(R25), F18
+	CMP $8, R2
+	BLT after8
+
+by8:
+	VLD2.P 32(R1), [V0.S4, V1.S4]
+	VUSHR $1, V1.S4, V17.S4
+	WORD $0x4e21da31 // scvtf v17.4s, v17.4s
+	VAND V25.B16, V0.B16, V16.B16
+	VORR V24.B16, V16.B16, V16.B16
+	WORD $0x4f36e610 // scvtf v16.4s, v16.4s, #10
+	WORD $0x4e30d631 // fadd v17.4s, v17.4s, v16.4s
+	VSUB V21.S4, V17.S4, V17.S4
+	WORD $0x4f290630 // sshr v16.4s, v17.4s, #23
+	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
+	VAND V23.B16, V17.B16, V17.B16
+	VADD V20.S4, V17.S4, V17.S4
+	WORD $0x4eb3d631 // fsub v17.4s, v17.4s, v19.4s
+	VLD2.P 32(R1), [V1.S4, V2.S4]
+	VUSHR $1, V2.S4, V15.S4
+	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
+	VAND V25.B16, V1.B16, V14.B16
+	VORR V24.B16, V14.B16, V14.B16
+	WORD $0x4f36e5ce // scvtf v14.4s, v14.4s, #10
+	WORD $0x4e2ed5ef // fadd v15.4s, v15.4s, v14.4s
+	VSUB V21.S4, V15.S4, V15.S4
+	WORD $0x4f2905ee // sshr v14.4s, v15.4s, #23
+	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
+	VAND V23.B16, V15.B16, V15.B16
+	VADD V20.S4, V15.S4, V15.S4
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	VDUP V30.S[3], V13.S4
+	VDUP V30.S[2], V12.S4
+	VFMLA V17.S4, V13.S4, V12.S4
+	VDUP V30.S[2], V11.S4
+	VFMLA V15.S4, V13.S4, V11.S4
+	VDUP V30.S[1], V13.S4
+	VFMLA V17.S4, V12.S4, V13.S4
+	VDUP V30.S[1], V12.S4
+	VFMLA V15.S4, V11.S4, V12.S4
+	VDUP V30.S[0], V11.S4
+	VFMLA V17.S4, V13.S4, V11.S4
+	VDUP V30.S[0], V13.S4
+	VFMLA V15.S4, V12.S4, V13.S4
+	VDUP V31.S[3], V12.S4
+	VFMLA V17.S4, V11.S4, V12.S4
+	VDUP V31.S[3], V11.S4
+	VFMLA V15.S4, V13.S4, V11.S4
+	VDUP V31.S[2], V13.S4
+	VFMLA V17.S4, V12.S4, V13.S4
+	VDUP V31.S[2], V12.S4
+	VFMLA V15.S4, V11.S4, V12.S4
+	VDUP V31.S[1], V11.S4
+	VFMLA V17.S4, V13.S4, V11.S4
+	VDUP V31.S[1], V13.S4
+	VFMLA V15.S4, V12.S4, V13.S4
+	VDUP V31.S[0], V12.S4
+	VFMLA V17.S4, V11.S4, V12.S4
+	VDUP V31.S[0], V11.S4
+	VFMLA V15.S4, V13.S4, V11.S4
+	WORD $0x6e2cde31 // fmul v17.4s, v17.4s, v12.4s
+	VFMLS V18.S4, V16.S4, V17.S4
+	WORD $0x6ea1fa31 // fsqrt v17.4s, v17.4s
+	VADD V0.S4, V0.S4, V16.S4
+	WORD $0x4f21e610 // scvtf v16.4s, v16.4s, #31
+	WORD $0x6e30de0d // fmul v13.4s, v16.4s, v16.4s
+	WORD $0x6e2bddef // fmul v15.4s, v15.4s, v11.4s
+	VFMLS V18.S4, V14.S4, V15.S4
+	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
+	VADD V1.S4, V1.S4, V14.S4
+	WORD $0x4f21e5ce // scvtf v14.4s, v14.4s, #31
+	WORD $0x6e2eddcc // fmul v12.4s, v14.4s, v14.4s
+	VDUP V26.S[0], V11.S4
+	VDUP V27.S[3], V10.S4
+	VFMLA V13.S4, V11.S4, V10.S4
+	VDUP V27.S[3], V9.S4
+	VFMLA V12.S4, V11.S4, V9.S4
+	VDUP V27.S[2], V11.S4
+	VFMLA V13.S4, V10.S4, V11.S4
+	VDUP V27.S[2], V10.S4
+	VFMLA V12.S4, V9.S4, V10.S4
+	VDUP V27.S[1], V9.S4
+	VFMLA V13.S4, V11.S4, V9.S4
+	VDUP V27.S[1], V11.S4
+	VFMLA V12.S4, V10.S4, V11.S4
+	VDUP V27.S[0], V10.S4
+	VFMLA V13.S4, V9.S4, V10.S4
+	VDUP V27.S[0], V9.S4
+	VFMLA V12.S4, V11.S4, V9.S4
+	VDUP V28.S[0], V11.S4
+	VDUP V29.S[3], V8.S4
+	VFMLA V13.S4, V11.S4, V8.S4
+	VDUP V29.S[3], V7.S4
+	VFMLA V12.S4, V11.S4, V7.S4
+	VDUP V29.S[2], V11.S4
+	VFMLA V13.S4, V8.S4, V11.S4
+	VDUP V29.S[2], V8.S4
+	VFMLA V12.S4, V7.S4, V8.S4
+	VDUP V29.S[1], V7.S4
+	VFMLA V13.S4, V11.S4, V7.S4
+	VDUP V29.S[1], V11.S4
+	VFMLA V12.S4, V8.S4, V11.S4
+	VDUP V29.S[0], V8.S4
+	VFMLA V13.S4, V7.S4, V8.S4
+	VDUP V29.S[0], V13.S4
+	VFMLA V12.S4, V11.S4, V13.S4
+	VAND V22.B16, V0.B16, V12.B16
+	VEOR V12.B16, V17.B16, V17.B16
+	WORD $0x6e28de10 // fmul v16.4s, v16.4s, v8.4s
+	WORD $0x6e2ade22 // fmul v2.4s, v17.4s, v10.4s
+	WORD $0x6e30de23 // fmul v3.4s, v17.4s, v16.4s
+	VST2.P [V2.S4, V3.S4], 32(R0)
+	VAND V22.B16, V1.B16, V17.B16
+	VEOR V17.B16, V15.B16, V17.B16
+	WORD $0x6e2dddd0 // fmul v16.4s, v14.4s, v13.4s
+	WORD $0x6e29de20 // fmul v0.4s, v17.4s, v9.4s
+	WORD $0x6e30de21 // fmul v1.4s, v17.4s, v16.4s
+	VST2.P [V0.S4, V1.S4], 32(R0)
+	SUB $8, R2
+	CMP $8, R2
+	BGE by8
+
+after8:
+	RET
+
+DATA gaussianSIMDConstants<>+0(SB)/8, $0x000003ff000003ff
+DATA gaussianSIMDConstants<>+8(SB)/8, $0x000003ff000003ff
+DATA gaussianSIMDConstants<>+16(SB)/8, $0x0000000100000001
+DATA gaussianSIMDConstants<>+24(SB)/8, $0x0000000100000001
+DATA gaussianSIMDConstants<>+32(SB)/8, $0x007fffff007fffff
+DATA gaussianSIMDConstants<>+40(SB)/8, $0x007fffff007fffff
+DATA gaussianSIMDConstants<>+48(SB)/8, $0x8000000080000000
+DATA gaussianSIMDConstants<>+56(SB)/8, $0x8000000080000000
+DATA gaussianSIMDConstants<>+64(SB)/8, $0x4eb504f34eb504f3
+DATA gaussianSIMDConstants<>+72(SB)/8, $0x4eb504f34eb504f3
+DATA gaussianSIMDConstants<>+80(SB)/8, $0x3f3504f33f3504f3
+DATA gaussianSIMDConstants<>+88(SB)/8, $0x3f3504f33f3504f3
+DATA gaussianSIMDConstants<>+96(SB)/8, $0x3f8000003f800000
+DATA gaussianSIMDConstants<>+104(SB)/8, $0x3f8000003f800000
+DATA gaussianSIMDConstants<>+112(SB)/8, $0x3f3172183f317218
+DATA gaussianSIMDConstants<>+120(SB)/8, $0x3f3172183f317218
+GLOBL gaussianSIMDConstants<>(SB), RODATA|NOPTR, $128
+
+// func foldSIMD(dst, src *[256]complex64, table *[10][64]complex64)
+TEXT ·foldSIMD(SB), NOSPLIT, $0-24
+	MOVD $foldSIMDConstants<>(SB), R25
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD table+16(FP), R3
+	MOVD $64, R2
+	FMOVQ 0(R25), F31
+	CMP $4, R2
+	BLT after4
+
+by4:
+	FMOVQ 0(R1), F30
+	FMOVQ 0(R3), F29
+	WORD $0x6e3ddfde // fmul v30.4s, v30.4s, v29.4s
+	FMOVQ 512(R1), F29
+	FMOVQ 512(R3), F28
+	WORD $0x6e3cdfbd // fmul v29.4s, v29.4s, v28.4s
+	FMOVQ 1024(R1), F28
+	FMOVQ 1024(R3), F27
+	WORD $0x6e3bdf9c // fmul v28.4s, v28.4s, v27.4s
+	FMOVQ 1536(R1), F27
+	FMOVQ 1536(R3), F26
+	WORD $0x6e3adf7b // fmul v27.4s, v27.4s, v26.4s
+	FMOVQ 16(R1), F26
+	FMOVQ 16(R3), F25
+	WORD $0x6e39df5a // fmul v26.4s, v26.4s, v25.4s
+	FMOVQ 528(R1), F25
+	FMOVQ 528(R3), F24
+	WORD $0x6e38df39 // fmul v25.4s, v25.4s, v24.4s
+	FMOVQ 1040(R1), F24
+	FMOVQ 1040(R3), F23
+	WORD $0x6e37df18 // fmul v24.4s, v24.4s, v23.4s
+	FMOVQ 1552(R1), F23
+	FMOVQ 1552(R3), F22
+	WORD $0x6e36def7 // fmul v23.4s, v23.4s, v22.4s
+	WORD $0x4ebbd7b6 // fsub v22.4s, v29.4s, v27.4s
+	WORD $0x4e3bd7bd // fadd v29.4s, v29.4s, v27.4s
+	WORD $0x4ebcd7db // fsub v27.4s, v30.4s, v28.4s
+	WORD $0x4e3cd7de // fadd v30.4s, v30.4s, v28.4s
+	VREV64 V22.S4, V28.S4
+	VEOR V31.B16, V28.B16, V28.B16
+	WORD $0x4e3dd7d6 // fadd v22.4s, v30.4s, v29.4s
+	WORD $0x4ebdd7de // fsub v30.4s, v30.4s, v29.4s
+	WORD $0x4e3cd77d // fadd v29.4s, v27.4s, v28.4s
+	WORD $0x4ebcd77c // fsub v28.4s, v27.4s, v28.4s
+	WORD $0x4eb7d73b // fsub v27.4s, v25.4s, v23.4s
+	WORD $0x4e37d739 // fadd v25.4s, v25.4s, v23.4s
+	WORD $0x4eb8d757 // fsub v23.4s, v26.4s, v24.4s
+	WORD $0x4e38d75a // fadd v26.4s, v26.4s, v24.4s
+	VREV64 V27.S4, V27.S4
+	VEOR V31.B16, V27.B16, V27.B16
+	WORD $0x4e39d758 // fadd v24.4s, v26.4s, v25.4s
+	WORD $0x4eb9d75a // fsub v26.4s, v26.4s, v25.4s
+	WORD $0x4e3bd6f9 // fadd v25.4s, v23.4s, v27.4s
+	WORD $0x4ebbd6fb // fsub v27.4s, v23.4s, v27.4s
+	FMOVQ F22, 0(R0)
+	VREV64 V29.S4, V23.S4
+	FMOVQ 2048(R3), F22
+	WORD $0x6e36dfbd // fmul v29.4s, v29.4s, v22.4s
+	FMOVQ 2560(R3), F22
+	VFMLA V22.S4, V23.S4, V29.S4
+	FMOVQ F29, 512(R0)
+	VREV64 V30.S4, V29.S4
+	FMOVQ 3072(R3), F23
+	WORD $0x6e37dfde // fmul v30.4s, v30.4s, v23.4s
+	FMOVQ 3584(R3), F23
+	VFMLA V23.S4, V29.S4, V30.S4
+	FMOVQ F30, 1024(R0)
+	VREV64 V28.S4, V30.S4
+	FMOVQ 4096(R3), F29
+	WORD $0x6e3ddf9d // fmul v29.4s, v28.4s, v29.4s
+	FMOVQ 4608(R3), F28
+	VFMLA V28.S4, V30.S4, V29.S4
+	FMOVQ F29, 1536(R0)
+	FMOVQ F24, 16(R0)
+	VREV64 V25.S4, V30.S4
+	FMOVQ 2064(R3), F29
+	WORD $0x6e3ddf3d // fmul v29.4s, v25.4s, v29.4s
+	FMOVQ 2576(R3), F28
+	VFMLA V28.S4, V30.S4, V29.S4
+	FMOVQ F29, 528(R0)
+	VREV64 V26.S4, V30.S4
+	FMOVQ 3088(R3), F29
+	WORD $0x6e3ddf5d // fmul v29.4s, v26.4s, v29.4s
+	FMOVQ 3600(R3), F28
+	VFMLA V28.S4, V30.S4, V29.S4
+	FMOVQ F29, 1040(R0)
+	VREV64 V27.S4, V30.S4
+	FMOVQ 4112(R3), F29
+	WORD $0x6e3ddf7d // fmul v29.4s, v27.4s, v29.4s
+	FMOVQ 4624(R3), F28
+	VFMLA V28.S4, V30.S4, V29.S4
+	FMOVQ F29, 1552(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R3
+	SUB $4, R2
+	CMP $4, R2
+	BGE by4
+
+after4:
+	RET
+
+DATA foldSIMDConstants<>+0(SB)/8, $0x8000000000000000
+DATA foldSIMDConstants<>+8(SB)/8, $0x8000000000000000
+GLOBL foldSIMDConstants<>(SB), RODATA|NOPTR, $16
+
+// func addSquaresSIMD(dst, src []complex64)
+TEXT ·addSquaresSIMD(SB), NOSPLIT, $0-48
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dst_len+8(FP), R2
+	CMP $16, R2
+	BLT after16
+
+by16:
+	MOVD R0, R3
+	VLD1.P 64(R3), [V16.S4, V17.S4, V18.S4, V19.S4]
+	VLD1.P 64(R3), [V20.S4, V21.S4, V22.S4, V23.S4]
+	VLD1.P 64(R1), [V0.S4, V1.S4, V2.S4, V3.S4]
+	VLD1.P 64(R1), [V4.S4, V5.S4, V6.S4, V7.S4]
+	VFMLA V0.S4, V0.S4, V16.S4
+	VFMLA V1.S4, V1.S4, V17.S4
+	VFMLA V2.S4, V2.S4, V18.S4
+	VFMLA V3.S4, V3.S4, V19.S4
+	VFMLA V4.S4, V4.S4, V20.S4
+	VFMLA V5.S4, V5.S4, V21.S4
+	VFMLA V6.S4, V6.S4, V22.S4
+	VFMLA V7.S4, V7.S4, V23.S4
+	VST1.P [V16.S4, V17.S4, V18.S4, V19.S4], 64(R0)
+	VST1.P [V20.S4, V21.S4, V22.S4, V23.S4], 64(R0)
+	SUB $16, R2
+	CMP $16, R2
+	BGE by16
+
+after16:
+	CMP $8, R2
+	BLT after8
+
+by8:
+	MOVD R0, R3
+	VLD1.P 64(R3), [V16.S4, V17.S4, V18.S4, V19.S4]
+	VLD1.P 64(R1), [V0.S4, V1.S4, V2.S4, V3.S4]
+	VFMLA V0.S4, V0.S4, V16.S4
+	VFMLA V1.S4, V1.S4, V17.S4
+	VFMLA V2.S4, V2.S4, V18.S4
+	VFMLA V3.S4, V3.S4, V19.S4
+	VST1.P [V16.S4, V17.S4, V18.S4, V19.S4], 64(R0)
+	SUB $8, R2
+	CMP $8, R2
+	BGE by8
+
+after8:
+	CMP $1, R2
+	BLT after1
+
+by1:
+	MOVD R0, R3
+	FMOVD.P 8(R3), F16
+	FMOVD.P 8(R1), F0
+	VFMLA V0.S4, V0.S4, V16.S4
+	FMOVD.P F16, 8(R0)
 	SUB $1, R2
 	CMP $1, R2
 	BGE by1

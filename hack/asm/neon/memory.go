@@ -59,3 +59,35 @@ func (l layout) store(first vector, samples int) {
 		emit("VST%d.P [%s], %d(%s)", l.structure, l.list(v), l.perMove*l.sampleBytes, pointer)
 	}
 }
+
+// load reads a fresh vector. Like store, it leaves its pointer alone.
+func load(pointer string, offset int) vector {
+	v := fresh(1)
+	emit("FMOVQ %d(%s), F%d", offset, pointer, v)
+	return v
+}
+
+func store(v vector, pointer string, offset int) { emit("FMOVQ F%d, %d(%s)", v, offset, pointer) }
+
+// loadPair is load for two vectors that follow each other.
+func loadPair(pointer string, offset int) [2]vector {
+	v := [2]vector{fresh(1), fresh(1)}
+	emit("FLDPQ %d(%s), (F%d, F%d)", offset, pointer, v[0], v[1])
+	return v
+}
+
+func storePair(v [2]vector, pointer string, offset int) {
+	emit("FSTPQ (F%d, F%d), %d(%s)", v[0], v[1], offset, pointer)
+}
+
+// loadSplit reads the next four samples, and advances its pointer.
+func loadSplit(pointer string) split {
+	z := freshSplit()
+	emit("VLD2.P 32(%s), [V%d.S4, V%d.S4]", pointer, z.re, z.im)
+	return z
+}
+
+// storeSplit writes four samples that came from freshSplit, and advances its pointer.
+func storeSplit(z split, pointer string) {
+	emit("VST2.P [V%d.S4, V%d.S4], 32(%s)", z.re, z.im, pointer)
+}

@@ -4,6 +4,7 @@ package phy
 
 import (
 	"bytes"
+	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -79,6 +80,8 @@ func TestKernelsMatchPlainGo(t *testing.T) {
 
 func checkExtend(f fence) {
 	period, got, want := f.symbol(), f.samples(symbolSamples), f.samples(symbolSamples)
+	nan, signallingNaN, inf := float32(math.NaN()), math.Float32frombits(0x7f800001), float32(math.Inf(1))
+	period[f.rng.IntN(fftSize)], period[f.rng.IntN(fftSize)] = complex(nan, inf), complex(-inf, signallingNaN)
 	extend((*[symbolSamples]complex64)(got), period)
 	extendGo((*[symbolSamples]complex64)(want), period)
 	f.agree(got, want, 0)
@@ -110,11 +113,22 @@ func checkDemap(f fence) {
 		e, spectrum := &fenced[equaliser](f, 1)[0], f.symbol()
 		e.tune(&channel{gain: *f.symbol(), noise: 0.01}, m)
 		turn, slope := phasor(7*f.rng.Float32()), maxSlope*(2*f.rng.Float32()-1)
+		spectrum[bin(slotCarrier[f.rng.IntN(dataCarriers)])] = complex(float32(math.NaN()), 0)
 		got, want := &fenced[softBits](f, 1)[0], new(softBits)
 		demap(got, spectrum, e, m, turn, slope)
 		demapGo(want, spectrum, e, m, turn, slope)
 		if !slices.EqualFunc(got[:], want[:], func(a, b int8) bool { return near(int64(a), int64(b), 1) }) {
 			f.t.Fatalf("%+v: got %v, want %v", *m, got, want)
+		}
+		// Only a value within rounding error of a tie may differ at all, and few are.
+		differing := 0
+		for i := range got {
+			if got[i] != want[i] {
+				differing++
+			}
+		}
+		if differing > 2 {
+			f.t.Fatalf("%+v: %d soft bits are rounded otherwise: got %v, want %v", *m, differing, got, want)
 		}
 	}
 }

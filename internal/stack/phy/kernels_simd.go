@@ -1,4 +1,4 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package phy
 
@@ -8,7 +8,7 @@ import (
 	"github.com/fdmacd/fdmacd/dsp"
 )
 
-var useSIMD = dsp.Kernels() == "avx2"
+var useSIMD = dsp.Kernels() != "go"
 
 func extend(dst *[symbolSamples]complex64, period *symbol) {
 	if useSIMD {

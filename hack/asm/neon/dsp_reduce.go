@@ -10,8 +10,8 @@ func startReduction() {
 	zero(partial, 8)
 }
 
-// fold merges the partial results until keep of them are left.
-func fold(keep vector, merge func(d, n, m vector)) {
+// gatherPartials merges the partial results until keep of them are left.
+func gatherPartials(keep vector, merge func(d, n, m vector)) {
 	for half := vector(4); half >= keep; half /= 2 {
 		for v := partial; v < partial+half; v++ {
 			merge(v, v, v+half)
@@ -19,11 +19,11 @@ func fold(keep vector, merge func(d, n, m vector)) {
 	}
 }
 
-func add(d, n, m vector) { word(fadd, d, n, m) }
+func add(d, n, m vector) { put(fadd, d, n, m) }
 
 func returnLaneSum(v vector, result string) {
-	word(faddp, v, v, v)
-	word(faddp, v, v, v)
+	put(faddp, v, v, v)
+	put(faddp, v, v, v)
 	emit("FMOVS F%d, %s(FP)", v, result)
 }
 
@@ -36,7 +36,7 @@ func energy() {
 			fmla(partial+v, v, v)
 		}
 	})
-	fold(1, add)
+	gatherPartials(1, add)
 	returnLaneSum(partial, "ret+24")
 }
 
@@ -47,13 +47,28 @@ func peak() {
 	sweep([]int{16, 8, 1}, func(samples int) {
 		floats.load(0, "R0", samples)
 		for v := range floats.span(samples) {
-			word(fabs, v, v)
+			put(fabs, v, v)
 			umax(partial+v, partial+v, v)
 		}
 	})
-	fold(1, umax)
-	word(umaxv, 0, partial)
+	gatherPartials(1, umax)
+	put(umaxv, 0, partial)
 	emit("FMOVS F0, ret+24(FP)")
+}
+
+func sum() {
+	function("sum", "(x []complex64) complex64", 32)
+	startReduction()
+	sweep([]int{16, 8, 1}, func(samples int) {
+		floats.load(0, "R0", samples)
+		for v := range floats.span(samples) {
+			add(partial+v, partial+v, v)
+		}
+	})
+	gatherPartials(1, add)
+	add(0, partial, put(swapHalves, 0, partial))
+	emit("FMOVS F0, ret_real+24(FP)")
+	emit("FMOVS F%d, ret_imag+28(FP)", put(dup("S4", 1), 0, 0))
 }
 
 func dot() {
@@ -71,7 +86,7 @@ func dot() {
 			fmls(partial+v+1, v, y+v+1)
 		}
 	})
-	fold(2, add)
+	gatherPartials(2, add)
 	returnLaneSum(partial, "ret_real+48")
 	returnLaneSum(partial+1, "ret_imag+52")
 }

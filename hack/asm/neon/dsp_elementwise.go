@@ -26,7 +26,7 @@ func product(samples int, first func(d, n, m vector)) {
 	}
 }
 
-func multiply(d, n, m vector) { word(fmul, d, n, m) }
+func multiply(d, n, m vector) { put(fmul, d, n, m) }
 
 // accumulate adds to dst whatever body adds to the output planes.
 func accumulate(body func(samples int)) {
@@ -62,6 +62,26 @@ func addScaled() {
 	})
 }
 
+// rotate turns the phasors by the gain, and multiplies src by that.
+func rotate() {
+	const samplesIn vector = 8
+	function("rotate", "(dst, src, phasors []complex64, g complex64)", 80)
+	startElementwise("dst_len+8")
+	emit("MOVD phasors_base+48(FP), R3")
+	broadcast(gainI, "g_real+72")
+	broadcast(gainQ, "g_imag+76")
+	sweep([]int{16, 4, 1}, func(samples int) {
+		planes.load(0, "R3", samples)
+		planes.load(samplesIn, "R1", samples)
+		product(samples, multiply)
+		at := func(v vector) split { return split{v, v + 1} }
+		for v := vector(0); v < planes.span(samples); v += 2 {
+			at(v).product(at(samplesIn+v), at(output+v))
+		}
+		planes.store(0, samples)
+	})
+}
+
 // filter keeps a run of outputs in registers while R6 goes up the taps and R7
 // goes down src, from the newest sample of the run's first output.
 func filter() {
@@ -86,6 +106,34 @@ func filter() {
 	})
 }
 
+// quantize clips with FMAX and FMIN, which pass a NaN on.
+func quantize() {
+	const levels, step, low, high vector = 28, 29, 30, 31
+	function("quantize", "(x []complex64, levels, step float32)", 32)
+	emit("MOVD x_base+0(FP), R0")
+	emit("MOVD R0, R1")
+	emit("MOVD x_len+8(FP), R2")
+	broadcast(levels, "levels+24")
+	broadcast(step, "step+28")
+	put(fsub, low, zero(low, 1), levels)
+	emit("FMOVS $1.0, F%d", high)
+	put(fsub, high, levels, put(dup("S4", 0), high, high))
+	sweep([]int{16, 8, 1}, func(samples int) {
+		all := func(ins instruction, operand ...vector) {
+			for v := range floats.span(samples) {
+				put(ins, v, append([]vector{v}, operand...)...)
+			}
+		}
+		floats.load(0, "R1", samples)
+		all(fmul, levels)
+		all(fmax, low)
+		all(fmin, high)
+		all(frintn)
+		all(fmul, step)
+		floats.store(0, samples)
+	})
+}
+
 func fromInt16() {
 	function("fromInt16", "(dst []complex64, src []int16, scale float32)", 52)
 	startElementwise("dst_len+8")
@@ -93,8 +141,8 @@ func fromInt16() {
 	sweep([]int{8, 1}, func(samples int) {
 		ints.load(0, "R1", samples)
 		for v := range ints.span(samples) {
-			word(sxtl, v, v)
-			word(scvtf, v, v)
+			put(sxtl, v, v)
+			put(scvtf, v, v)
 			multiply(v, v, gainI)
 		}
 		floats.store(0, samples)
@@ -111,8 +159,8 @@ func toInt16() {
 		floats.load(0, "R1", samples)
 		for v := range floats.span(samples) {
 			multiply(v, v, gainI)
-			word(fcvtns, v, v)
-			word(sqxtn, v, v)
+			put(fcvtns, v, v)
+			put(sqxtn, v, v)
 		}
 		ints.store(0, samples)
 	})
