@@ -11,8 +11,8 @@ func freshSplit() split {
 
 func looseSplit() split { return split{fresh(1), fresh(1)} }
 
-func broadcastSplit(real, imag string) split {
-	return split{broadcast(fresh(1), real), broadcast(fresh(1), imag)}
+func broadcastSplit(re, im string) split {
+	return split{broadcast(fresh(1), re), broadcast(fresh(1), im)}
 }
 
 // each sets z to ins of the real parts and ins of the imaginary parts.
