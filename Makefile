@@ -15,6 +15,11 @@ IN_PROCESS := . ./config ./dsp ./fdmacdtest ./internal/... ./mac ./radio/... ./s
 GO_TEST := go test -vet off
 # Packages with assembly, whose plain Go twins must pass the same tests.
 ASSEMBLY := ./dsp ./internal/stack/phy
+# A Cortex-A72 refuses any instruction newer than ARMv8.0. Emulation is too slow for the tests
+# that draw millions of samples, and for most of the statistics'.
+ARM_TEST := GOARCH=arm64 $(GO_TEST) -short -exec 'qemu-aarch64 -cpu cortex-a72'
+ARM_SLOW := NoiseTails|NoiseIsUncorrelated|Sensitivity|NoErrorFloor|RayleighMultipath|NoFalseHeader|ClockOffset|EchoAtEveryDelay|Follows
+ARM_STATISTICS := BadSample|PilotGivesItsLevel|ATrainIs|OneChirp|MicrophoneThatWasLearnt
 
 # Debian's names. Real SoapySDR drivers may search the network, so every test either names its
 # module in FDMACD_SOAPY_MODULE or runs in a network namespace of its own.
@@ -23,7 +28,7 @@ TEST_PACKAGES := g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-num
 LINT_PACKAGES := flake8 mypy python3-numpy shellcheck
 BENCH_PACKAGES := libvolk2-dev libliquid-dev libfftw3-dev pkg-config
 
-.PHONY: help run build deb nfpm install-test packages quick test soak mutants endurance bench protection field testbed lint linter generate release-names fuzz vuln
+.PHONY: help run build deb nfpm install-test packages quick test test-arm instructions soak mutants endurance bench protection field testbed lint linter generate release-names fuzz vuln
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -34,12 +39,12 @@ run: build ## start the daemon on the loopback; pass flags as ARGS='--duration 1
 build: ## build bin/fdmacd
 	go build -o bin/ ./cmd/fdmacd
 
-deb: nfpm ## build the Debian package into dist/
+deb: nfpm ## build the Debian package into dist/; GOARCH=arm64 builds it for ARM
 	NFPM="$(NFPM)" deploy/package/build.sh
 
 nfpm:
 	@go version -m "$(NFPM)" 2>/dev/null | grep -q 'nfpm/v2.v$(NFPM_VERSION)\b' || \
-		GOBIN="$(TOOLS)" go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v$(NFPM_VERSION)
+		GOARCH= GOBIN="$(TOOLS)" go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v$(NFPM_VERSION)
 
 install-test: ## as root: install the last commit's package on this host, run it, and purge it
 	@hack/packages.sh systemd man-db
@@ -57,8 +62,16 @@ test: packages ## run all tests; then the plain Go kernels, the race detector, a
 	$(GO_TEST) -count 1 ./...
 	$(GO_TEST) -short -tags purego $(IN_PROCESS)
 	$(GO_TEST) -short -race $(CONCURRENT)
-	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then set -x; GOARCH=arm64 $(GO_TEST) -short -skip 'NoiseTails|NoiseIsUncorrelated' -exec qemu-aarch64 ./dsp ./internal/base/lockfree; \
+	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then $(MAKE) --no-print-directory test-arm; \
 		else echo "skipped the NEON tests: no qemu-aarch64"; fi
+
+test-arm: ## test the NEON kernels, the modem and the statistics under emulation
+	$(ARM_TEST) -skip '$(ARM_SLOW)' $(ASSEMBLY) ./internal/base/lockfree
+	$(ARM_TEST) -run '$(ARM_STATISTICS)' ./internal/stack/statistic
+
+instructions: ## count the ARM64 instructions that a sample takes, with NEON and without
+	@hack/packages.sh qemu-user gcc
+	hack/instructions/count.sh
 
 soak: ## run the MAC through 100,000 random cases; ARGS=-rapid.seed=N replays one
 	go test ./mac -count 1 -timeout 0 -v -run TestRandomTrouble -rapid.checks 100000 $(ARGS)
@@ -95,7 +108,7 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint; flake8 and m
 	go mod tidy -diff
 	go vet -tags long,manual ./...
 	go vet -tags purego $(ASSEMBLY)
-	GOARCH=arm64 go vet ./dsp
+	GOARCH=arm64 go vet $(ASSEMBLY)
 	CGO_ENABLED=0 go vet ./cmd/... ./radio/...
 	"$(GOLANGCI)" run --build-tags long,manual ./...
 	"$(GOLANGCI)" run --build-tags purego $(ASSEMBLY)
@@ -104,7 +117,7 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint; flake8 and m
 		(cd $$module && go mod tidy -diff && go vet ./... && "$(GOLANGCI)" run ./...) || exit 1; done
 	/usr/bin/python3 -m flake8 examples/python
 	/usr/bin/python3 -m mypy --strict --cache-dir /dev/null examples/python
-	shellcheck .ci/run hack/*.sh hack/loopback/*.sh deploy/package/build.sh
+	shellcheck .ci/run hack/*.sh hack/instructions/*.sh hack/loopback/*.sh deploy/package/build.sh
 
 # Without inlining and debug information it builds in two thirds of the time, and lints nearly as fast.
 linter:
