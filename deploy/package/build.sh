@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds the Debian package for this host's architecture into dist/. Run it as `make deb`.
+# Builds the Debian package into dist/. Run it as `make deb`, or as `make deb GOARCH=arm64` on
+# a host of another architecture.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 umask 022
@@ -21,24 +22,43 @@ if ! EMAIL=$(git config user.email); then
 fi
 VERSION=${VERSION:-$(describe)}
 ARCH=$(go env GOARCH)
-GLIBC=$(getconf GNU_LIBC_VERSION | cut -d ' ' -f 2)
+HOST_ARCH=$(go env GOHOSTARCH)
+if [ "$ARCH" = "$HOST_ARCH" ] || [ -n "${CC:-}" ]; then
+	CC=$(go env CC)
+elif [ "$ARCH" = arm64 ]; then
+	hack/packages.sh gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+	CC=aarch64-linux-gnu-gcc
+else
+	echo "name a C compiler for $ARCH in CC" >&2
+	exit 1
+fi
+# The program needs the C library that it is linked against, which in a cross build is not the host's.
+read -ra compiler <<<"$CC"
+if ! GLIBC=$("${compiler[@]}" -E -P -imacros features.h - <<<'__GLIBC__ __GLIBC_MINOR__' | awk 'NF { print $1 "." $2 }'); then
+	echo "the package needs the C compiler $CC, with the headers of the C library for $ARCH" >&2
+	exit 1
+fi
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct)}
 # Without a C compiler Go would quietly leave the radios out.
 export EMAIL VERSION ARCH GLIBC SOURCE_DATE_EPOCH CGO_ENABLED=1
 
 usr=dist/root/usr
 doc=$usr/share/doc/fdmacd
-rm -rf dist/root
-trap 'rm -rf dist/root' EXIT
+rm -rf dist/root dist/host
+trap 'rm -rf dist/root dist/host' EXIT
 mkdir -p $usr/share/{man/man1,bash-completion/completions,zsh/vendor-completions,fish/vendor_completions.d} $doc/deploy
 
 flags=(-trimpath -ldflags "-s -w -X github.com/fdmacd/fdmacd/internal/base/version.release=$VERSION")
-go build "${flags[@]}" -o $usr/bin/fdmacd ./cmd/fdmacd
-go run "${flags[@]}" -tags manual ./cmd/fdmacd manual $usr/share/man/man1
+CC=$CC go build "${flags[@]}" -o $usr/bin/fdmacd ./cmd/fdmacd
+
+# The man pages and completions come from a build that this host can run.
+[ "$ARCH" = "$HOST_ARCH" ] || unset CC
+GOARCH=$HOST_ARCH go build "${flags[@]}" -tags manual -o dist/host/fdmacd ./cmd/fdmacd
+dist/host/fdmacd manual $usr/share/man/man1
 gzip -9n $usr/share/man/man1/*.1
-$usr/bin/fdmacd completion bash >$usr/share/bash-completion/completions/fdmacd
-$usr/bin/fdmacd completion zsh >$usr/share/zsh/vendor-completions/_fdmacd
-$usr/bin/fdmacd completion fish >$usr/share/fish/vendor_completions.d/fdmacd.fish
+dist/host/fdmacd completion bash >$usr/share/bash-completion/completions/fdmacd
+dist/host/fdmacd completion zsh >$usr/share/zsh/vendor-completions/_fdmacd
+dist/host/fdmacd completion fish >$usr/share/fish/vendor_completions.d/fdmacd.fish
 
 install -D -m 644 -t $usr/lib/systemd/system deploy/systemd/*.service
 install -D -m 644 -t $usr/lib/systemd/system-preset deploy/systemd/*.preset
