@@ -14,7 +14,7 @@ IN_PROCESS := . ./config ./dsp ./fdmacdtest ./internal/... ./mac ./radio/... ./s
 # make lint runs all of go vet, so the tests need not run part of it for every build.
 GO_TEST := go test -vet off
 # Packages with assembly, whose plain Go twins must pass the same tests.
-ASSEMBLY := ./dsp ./internal/stack/phy
+ASSEMBLY := ./dsp ./internal/base/kernel ./internal/stack/phy
 # A Cortex-A72 refuses any instruction newer than ARMv8.0. Emulation is too slow for the tests
 # that draw millions of samples, and for most of the statistics'.
 ARM_TEST := GOARCH=arm64 $(GO_TEST) -short -exec 'qemu-aarch64 -cpu cortex-a72'

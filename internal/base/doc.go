@@ -1,4 +1,4 @@
-// Package base groups the small tools that know nothing of the protocol: lock-free
+// Package base groups the small tools that know nothing of the protocol: SIMD kernels, lock-free
 // hand-over between goroutines, histograms of delays, thread priority, text files, result
 // files and the build's version.
 //

@@ -79,14 +79,19 @@ func dot() {
 	sweep([]int{16, 4, 1}, func(samples int) {
 		planes.load(0, "R0", samples)
 		planes.load(y, "R1", samples)
-		for v := vector(0); v < planes.span(samples); v += 2 {
-			fmla(partial+v, v, y+v)
-			fmla(partial+v+1, v+1, y+v)
-			fmla(partial+v, v+1, y+v+1)
-			fmls(partial+v+1, v, y+v+1)
-		}
+		addConjugateProducts(partial, y, samples)
 	})
 	gatherPartials(2, add)
 	returnLaneSum(partial, "ret_real+48")
 	returnLaneSum(partial+1, "ret_imag+52")
+}
+
+// addConjugateProducts adds to the planes of sum those from register 0 up, times the conjugates of y's.
+func addConjugateProducts(sum, y vector, samples int) {
+	for v := vector(0); v < planes.span(samples); v += 2 {
+		fmla(sum+v, v, y+v)
+		fmla(sum+v+1, v+1, y+v)
+		fmla(sum+v, v+1, y+v+1)
+		fmls(sum+v+1, v, y+v+1)
+	}
 }

@@ -49,8 +49,9 @@ func (l layout) load(first vector, pointer string, samples int) {
 }
 
 // store writes to dst, which R0 points into.
-func (l layout) store(first vector, samples int) {
-	const pointer = "R0"
+func (l layout) store(first vector, samples int) { l.storeTo("R0", first, samples) }
+
+func (l layout) storeTo(pointer string, first vector, samples int) {
 	if samples == 1 {
 		emit(l.storeOne, pointer, first, first+1)
 		return

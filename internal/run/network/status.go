@@ -42,8 +42,8 @@ type NodeStatus struct {
 	Ledger port.Ledger
 	// GateRefused counts samples that the transmit gate held back.
 	GateRefused uint64
-	// RingFill is the share of the receive ring that waits for the node.
-	RingFill float64
+	// Backlog is how long the latest samples had waited for the node, as a share of the write-ahead.
+	Backlog float64
 	// BlockTimes, unless nil, holds the wall time of the work on each block, and goes on
 	// filling. RefitTime is the total spent on slow work.
 	BlockTimes *latency.Histogram
@@ -72,7 +72,7 @@ func (n *Network) Status() Status {
 	for _, m := range n.members {
 		status := NodeStatus{Stats: m.Stats(), Number: m.number, Address: m.address, Ledger: m.ledger, BlockTimes: m.blockTimes, RefitTime: time.Duration(m.refitTime.Load())}
 		if m.pump != nil {
-			status.Faults, status.GateRefused, status.RingFill = m.pump.Faults(), m.pump.Refused(), m.pump.Backlog()
+			status.Faults, status.GateRefused, status.Backlog = m.pump.Faults(), m.pump.Refused(), m.pump.Backlog()
 		} else {
 			status.Faults, status.GateRefused = m.device.Faults(), m.gate.Refused()
 		}

@@ -12,7 +12,7 @@ const (
 	groupBits = 12
 	// chunkBits is the unit of encoding.
 	chunkBits = 6
-	// punctured marks a coded bit that is not sent. To VPSHUFB it means zero.
+	// punctured marks a coded bit that is not sent. To VPSHUFB and TBL it means zero.
 	punctured = 0x80
 )
 

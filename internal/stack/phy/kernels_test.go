@@ -6,12 +6,10 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
-	"unsafe"
 
-	"golang.org/x/sys/unix"
+	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
 // fence places values against pages that fault on any access.
@@ -24,23 +22,7 @@ type fence struct {
 
 func fenced[T any](f fence, n int) []T {
 	f.t.Helper()
-	var one T
-	page, size := os.Getpagesize(), n*int(unsafe.Sizeof(one))
-	gap := f.gap * int(unsafe.Alignof(one))
-	usable := ((size+gap)/page + 1) * page
-	memory, err := unix.Mmap(-1, 0, usable+2*page, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)
-	if err != nil {
-		f.t.Fatal(err)
-	}
-	f.t.Cleanup(func() { _ = unix.Munmap(memory) })
-	if err := unix.Mprotect(memory[page:page+usable], unix.PROT_READ|unix.PROT_WRITE); err != nil {
-		f.t.Fatal(err)
-	}
-	at := page + gap
-	if f.atEnd {
-		at = page + usable - size - gap
-	}
-	return unsafe.Slice((*T)(unsafe.Pointer(&memory[at])), n)
+	return testrig.Fenced[T](f.t, n, f.atEnd, f.gap)
 }
 
 func (f fence) sample() complex64 {
@@ -166,6 +148,15 @@ func checkTraceback(f fence) {
 		tracebackGo(want, decisions, state)
 		if !bytes.Equal(got, want) {
 			f.t.Fatalf("got %x, want %x", got, want)
+		}
+	}
+}
+
+func TestPhasor(t *testing.T) {
+	for radians := float32(-300); radians < 300; radians += 0.013 {
+		sin, cos := math.Sincos(float64(radians))
+		if got := phasor(radians); !(sqrt(norm(got-complex64(complex(cos, sin)))) < 1e-6) {
+			t.Fatalf("%v radians give %v", radians, got)
 		}
 	}
 }

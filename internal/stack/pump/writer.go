@@ -26,6 +26,7 @@ type writer struct {
 	watchdog *watchdog
 	began    time.Time
 	lockStep bool
+	calmTime time.Duration
 
 	// gathering is the ring's reserved block. It is committed only for the second thread.
 	gathering *dsp.Block
@@ -36,7 +37,7 @@ type writer struct {
 
 func (w *writer) init(device radio.Device, cfg Config, dog *watchdog) {
 	w.gate, w.watchdog = radio.NewGate(device, cfg.WriteAheadSamples), dog
-	w.began, w.lockStep = time.Now(), device.Info().LockStep
+	w.began, w.lockStep, w.calmTime = time.Now(), device.Info().LockStep, calmTime
 	blocks := 1
 	if !w.lockStep {
 		blocks = spareBlocks + int(cfg.WriteAheadSamples)/cfg.ReadSamples
@@ -107,7 +108,7 @@ func (w *writer) send(b *dsp.Block) error {
 	before := time.Since(w.began)
 	err := w.gate.Write(b.Start, b.Samples, b.EndBurst)
 	if after := time.Since(w.began); after-before > slowWrite {
-		w.slowUntil.Store(int64(after + calmTime))
+		w.slowUntil.Store(int64(after + w.calmTime))
 	}
 	w.watchdog.writes.Add(1)
 	if err != nil {

@@ -47,6 +47,21 @@ func TestLaneHoldsTheNewestSamples(t *testing.T) {
 	}
 }
 
+func TestLongSilenceLeavesOnlyZeros(t *testing.T) {
+	l := lane{buf: make([]int16, 2*10)}
+	for start := int64(0); start < 200; start += 50 {
+		l.put(start, ramp(start, 10))
+		for end := start + 13; end < start+50; end += 3 {
+			l.pad(end)
+			l.read(start+10, end, func(at int64, x []complex64) {
+				if slices.ContainsFunc(x, func(v complex64) bool { return v != 0 }) {
+					t.Fatalf("at %d the silence from %d holds %v", end, at, x)
+				}
+			})
+		}
+	}
+}
+
 func TestSamplePathNeitherAllocatesNorWaits(t *testing.T) {
 	r, free, err := newRing(1000, 50)
 	must(t, err)
