@@ -21,7 +21,7 @@ func TestBench(t *testing.T) {
 	}
 	if r.Kernels != dsp.Kernels() || r.Receiver.SamplesPerS <= 0 || r.MaxSampleRateHz > r.Receiver.SamplesPerS ||
 		r.Sender.BlockS.P50 <= 0 || r.Sender.BlockS.P50 > r.Sender.BlockS.Max || r.WakeUpS.Max <= 0 || r.WriteAheadS <= r.TurnaroundS ||
-		r.LateWritesPerMinute != 6000 || r.WatchedS != 0.2 {
+		r.LateWritesPerMinute != 6000 || r.WatchedS < 0.19 {
 		t.Errorf("%+v", r)
 	}
 }

@@ -16,6 +16,7 @@
 namespace fdloop {
 
 constexpr size_t maxPayloadBytes = 262144;
+constexpr ssize_t backlogBytes = 65536;
 constexpr time_t greetingSeconds = 5;
 
 Ticks Ether::ticks(double seconds) const { return std::llround(seconds * rate); }
@@ -78,13 +79,14 @@ void Link::wait(std::chrono::nanoseconds timeout) const {
     ppoll(&watched, 1, &limit, nullptr);
 }
 
-void Link::fetch() {
+bool Link::fetch() {
     std::memmove(inbox_.data(), inbox_.data() + begin_, end_ - begin_);
     end_ -= std::exchange(begin_, 0);
     const ssize_t n = recv(socket_, inbox_.data() + end_, inbox_.size() - end_, MSG_DONTWAIT);
     if (n > 0) end_ += n;
     else if (n == 0) throw std::runtime_error("the ether closed the connection");
     else if (errno != EINTR && errno != EAGAIN) throw std::system_error(errno, std::generic_category(), "reading from the ether");
+    return n >= backlogBytes;
 }
 
 const char *Link::next(Header &header) {

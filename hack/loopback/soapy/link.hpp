@@ -54,7 +54,8 @@ public:
     // Waits until there may be something to fetch, or for the time-out.
     void wait(std::chrono::nanoseconds timeout) const;
     // Takes what has come, and does not wait. Throws when the connection has ended.
-    void fetch();
+    // Returns whether that was so much that more may be waiting.
+    bool fetch();
     // Returns the payload of the next message that has been fetched whole, valid until the next fetch, or null.
     // Throws if the message ends the connection, with the ether's reason if it gave one.
     const char *next(Header &header);

@@ -131,9 +131,11 @@ void Streamer::attend(Lock &lock, Clock::time_point deadline) {
     auto now = Clock::now();
     for (; now < deadline && failure_.empty() && !receiver_.ready(readerWants_); now = Clock::now()) {
         attendedUntil_ = deadline;
+        readerWaits_ = true;
         lock.unlock();
         link_.wait(deadline - now);
         lock.lock();
+        readerWaits_ = false;
         receive();
     }
     attendedUntil_ = now + absenceTime;
@@ -143,8 +145,10 @@ void Streamer::attend(Lock &lock, Clock::time_point deadline) {
 void Streamer::receive() {
     if (!failure_.empty()) return;
     try {
-        link_.fetch();
-        for (Header header; const char *payload = link_.next(header);) handle(header, payload);
+        for (bool more = true; more;) {
+            more = link_.fetch();
+            for (Header header; const char *payload = link_.next(header);) handle(header, payload);
+        }
     } catch (const std::exception &e) {
         failure_ = e.what();
         link_.hangUp();
@@ -242,7 +246,7 @@ Ticks Streamer::present() const { return joined_ ? board_.now : Link(options_.et
 long long Streamer::timeNs() {
     Lock lock(mutex_);
     if (board_.is(Family::Lime) && !rx_.active && !tx_.active) return 0;
-    if (Clock::now() >= attendedUntil_) receive();
+    if (!readerWaits_) receive();
     return board_.toDeviceNs(present());
 }
 

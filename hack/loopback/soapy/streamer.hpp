@@ -77,6 +77,7 @@ private:
     bool readerBusy_ = false; // it has samples in hand, and may yet answer them
     // Until then the reader takes the ether's messages itself, and the listener rests.
     Clock::time_point attendedUntil_;
+    bool readerWaits_ = false; // on the socket, and would miss what another took from it
     std::condition_variable closed_; // for the listener
     size_t readerWants_ = 1;
     Ticks done_ = 0, blockedUntil_ = 0;

@@ -38,6 +38,7 @@ func New(cfg Config, log *slog.Logger) *Threads {
 func (t *Threads) Enter() {
 	runtime.LockOSThread()
 	calmOnce.Do(calmMonitor)
+	sharpenTimers()
 	if len(t.cfg.CPUs) > 0 {
 		if err := pin(t.cfg.CPUs); err != nil {
 			t.cpus.Do(func() {

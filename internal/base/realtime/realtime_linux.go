@@ -28,7 +28,7 @@ func lockMemory() error {
 	return unix.Mlockall(unix.MCL_CURRENT | unix.MCL_FUTURE | unix.MCL_ONFAULT)
 }
 
-// calmMonitor lets the timer of Go's monitor thread be ten milliseconds late. Threads that
+// calmMonitor lets the timer of Go's monitor thread be two milliseconds late. Threads that
 // only ever block in the kernel keep it polling every 20 µs, which on a virtual machine
 // costs a twentieth of a core. It is the first thread that the runtime starts, and the kernel
 // lists threads by age. Without CAP_SYS_NICE the write fails, and only that cost remains.
@@ -39,8 +39,14 @@ func calmMonitor() {
 	}
 	defer func() { _ = tasks.Close() }()
 	if names, _ := tasks.Readdirnames(2); len(names) == 2 && names[0] == strconv.Itoa(os.Getpid()) {
-		_ = os.WriteFile("/proc/"+names[1]+"/timerslack_ns", []byte("10000000"), 0)
+		_ = os.WriteFile("/proc/"+names[1]+"/timerslack_ns", []byte("2000000"), 0)
 	}
+}
+
+// sharpenTimers undoes calmMonitor for this thread, which inherits the monitor's slack if that one started it.
+func sharpenTimers() {
+	const defaultSlackNs = 50_000
+	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, defaultSlackNs, 0, 0, 0) // it cannot fail
 }
 
 func pin(cpus []int) error {

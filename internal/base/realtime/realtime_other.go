@@ -8,3 +8,5 @@ func calmMonitor()                {}
 func lockMemory() error           { return errors.ErrUnsupported }
 func pin([]int) error             { return errors.ErrUnsupported }
 func setPriority(int, bool) error { return errors.ErrUnsupported }
+
+func sharpenTimers() {}

@@ -154,19 +154,16 @@ type codedBits [64 + 8]byte
 
 // encode codes the symbol that starts at the given bit of field, after its zero byte.
 func (c *codedBits) encode(m *mode, field []byte, bit int) {
-	// It takes four chunks at a time, which may run past the symbol's end.
-	const mask = uint64(len(m.code.chunk) - 1)
-	chunk, width := &m.code.chunk, uint(m.code.groupCoded)/2%16
+	// It takes two groups at a time, of which the second may lie past the symbol's end.
+	code, width := m.code, uint(m.code.groupCoded)%32
 	var held uint64
 	var written uint
-	for at := uint(bit + 8 - tailBits); at < uint(bit+m.dataBits); at += 4 * chunkBits {
+	for at := uint(bit + 8 - tailBits); at < uint(bit+m.dataBits); at += 2 * groupBits {
 		in := binary.LittleEndian.Uint64(field[at/8:]) >> (at % 8)
-		first := uint64(chunk[in&mask]) | uint64(chunk[in>>chunkBits&mask])<<width
-		second := uint64(chunk[in>>(2*chunkBits)&mask]) | uint64(chunk[in>>(3*chunkBits)&mask])<<width
-		held |= (first | second<<(2*width)) << (written % 8)
+		held |= (uint64(code.encodeGroup(uint32(in))) | uint64(code.encodeGroup(uint32(in>>groupBits)))<<width) << (written % 8)
 		binary.LittleEndian.PutUint64(c[written/8%64:], held)
-		held >>= (written%8 + 4*width) & 56
-		written += 4 * width
+		held >>= (written%8 + 2*width) & 56
+		written += 2 * width
 	}
 }
 

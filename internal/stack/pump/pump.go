@@ -6,7 +6,6 @@
 package pump
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -88,10 +87,11 @@ func (p *Pump) Backlog() float64 {
 // fails. After an error, a thread may still be stuck in the driver.
 func (p *Pump) Run(ctx context.Context, proc Processor) error {
 	threads := []func() error{func() error { return p.runReader(proc) }}
+	sleepers := 1
 	if !p.info.LockStep {
-		threads = append(threads, p.runWriter)
+		threads, sleepers = append(threads, p.runWriter), 3 // the refits also wait in the kernel
 	}
-	defer realtime.ReserveProcs(len(threads))()
+	defer realtime.ReserveProcs(sleepers)()
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
 	var running sync.WaitGroup
@@ -158,7 +158,10 @@ func (p *Pump) runReader(proc Processor) error {
 func (p *Pump) process(proc Processor, start int64, x []complex64) error {
 	p.watchdog.reads.Add(1)
 	err := proc.Process(start, x)
-	if err := cmp.Or(p.flush(), err); err != nil {
+	if flushed := p.flush(); flushed != nil && (err == nil || errors.Is(err, ErrDone)) {
+		err = flushed
+	}
+	if err != nil {
 		return err
 	}
 	switch {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/fdmacd/fdmacd/radio"
@@ -44,6 +45,44 @@ func TestASlowDriverDoesNotHoldUpTheReads(t *testing.T) {
 	if err != nil || len(device.writes) != blocks || p.Refused() != 0 || p.Faults() != (radio.Faults{}) {
 		t.Errorf("error %v, %d writes, %d samples refused, %+v", err, len(device.writes), p.Refused(), p.Faults())
 	}
+}
+
+func TestWritesStayInOrderWhenTheCalmEnds(t *testing.T) {
+	device := &stuck{released: make(chan struct{})}
+	w := &newPump(device).writer
+	w.Sensed(0)
+	write := func(start int64, wantQueued int) {
+		t.Helper()
+		if err := w.Write(start, make([]complex64, 10), true); err != nil || w.queued.Len() != wantQueued {
+			t.Fatalf("after the write at %d, %d are queued; error %v", start, w.queued.Len(), err)
+		}
+	}
+	w.calmTime = time.Hour
+	write(100, 0)
+	write(200, 1)
+	w.slowUntil.Store(0)
+	close(device.released)
+	write(300, 2) // the calm is over, but this one must not overtake
+	w.queued.Close()
+	if err := w.runWriter(); err != nil {
+		t.Fatal(err)
+	}
+	w.slowUntil.Store(0)
+	write(400, 0)
+	if len(device.writes) != 4 || w.Refused() != 0 {
+		t.Errorf("the device got %v, and %d samples were refused", device.writes, w.Refused())
+	}
+}
+
+func TestAWriteThatStopsTheReadsIsNamed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var dog watchdog
+		dog.reads.Add(1)
+		time.AfterFunc(3*watchTick/2, func() { dog.writes.Add(1) })
+		if err := dog.run(t.Context(), new(ager)); err == nil || !strings.Contains(err.Error(), "stuck in a write") {
+			t.Errorf("got %v", err)
+		}
+	})
 }
 
 // failing is a lock-step device whose writes fail.

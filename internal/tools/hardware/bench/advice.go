@@ -2,6 +2,7 @@ package bench
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"math"
 	"time"
@@ -20,9 +21,10 @@ const (
 )
 
 const (
-	// The host is watched for as long as watchedWrites late writes may take, so that the advice never rests on its one worst stall.
-	watchedWrites = 20
-	// startShare of them may come at the start of a burst, and the rest within one.
+	// The host is watched for as long as leastWatchedWrites late writes may take, or longer if those would be fewer than
+	// leastStalls. So the advice never rests on its one worst stall.
+	leastWatchedWrites, leastStalls = 20, 3
+	// startShare of the late writes may come at the start of a burst, and the rest within one.
 	startShare = 0.25
 	wakePeriod = 200 * time.Microsecond
 
@@ -37,13 +39,13 @@ const (
 )
 
 // measureWakeUps sleeps as the sample thread does, with its priority, and notes how late it wakes. A stall counts once.
-func measureWakeUps(ctx context.Context, c *config.Config, duration time.Duration, log *slog.Logger) *latency.Histogram {
+func measureWakeUps(ctx context.Context, c *config.Config, watch time.Duration, log *slog.Logger) *latency.Histogram {
 	var late latency.Histogram
 	threads, empty, done := wiring.Pump(c, log).Threads, dsp.NewRing(1, 1), make(chan struct{})
 	go func() {
 		defer close(done)
 		threads.Enter()
-		for asleep, end := time.Now(), time.Now().Add(duration); asleep.Before(end) && ctx.Err() == nil; {
+		for asleep, end := time.Now(), time.Now().Add(watch); asleep.Before(end) && ctx.Err() == nil; {
 			empty.WaitFor(wakePeriod)
 			awake := time.Now()
 			late.Add(awake.Sub(asleep) - wakePeriod)
@@ -54,21 +56,52 @@ func measureWakeUps(ctx context.Context, c *config.Config, duration time.Duratio
 	return &late
 }
 
-// advise works out the shortest timings under which the stalls that were seen make no more than watchedWrites writes late.
+// path returns the time from a sample to the radio's having its answer, if nothing stalls. A stall that outlasts the write-ahead
+// makes one write late for each read that fits into the path. Older samples are dropped unanswered.
+func (r *Result) path(c *config.Config) (seconds, writesPerStall float64) {
+	read := 2 * c.Seconds(c.Timing().Block)
+	seconds = read + 2*max(r.Sender.BlockS.P99, r.Receiver.BlockS.P99) + linkAllowance.Seconds()
+	return seconds, math.Ceil(seconds / read)
+}
+
+// watchedWrites returns the late writes that may come while the host is watched.
+func (r *Result) watchedWrites(c *config.Config) float64 {
+	_, writesPerStall := r.path(c)
+	return max(leastWatchedWrites, leastStalls*writesPerStall/(1-startShare))
+}
+
+// advise works out the shortest timings under which a like stretch of time is expected to have no more than the watched late writes.
 func (r *Result) advise(c *config.Config, late *latency.Histogram) {
 	r.MaxSampleRateHz = math.Floor(headroom*min(r.Sender.SamplesPerS, r.Receiver.SamplesPerS)/1e5) * 1e5
-	read := 2 * c.Seconds(c.Timing().Block)
-	path := read + 2*max(r.Sender.BlockS.P99, r.Receiver.BlockS.P99) + linkAllowance.Seconds()
+	path, writesPerStall := r.path(c)
+	watchedWrites := r.watchedWrites(c)
 
 	// A burst is written one turnaround before its start. It is late if that moment falls within a stall which has more than the margin still to run.
-	margin := marginLeaving(late, time.Duration(startShare*watchedWrites/r.burstsPerS*float64(time.Second)))
+	margin := marginLeaving(late, duration(startShare*watchedWrites/r.burstsPerS))
 	r.TurnaroundS = roundUp(path + margin.Seconds())
 
-	// A stall that outlasts the write-ahead makes one write late for each read that fits into the path. Older samples are dropped unanswered.
-	stalls := uint64((1 - startShare) * watchedWrites / math.Ceil(path/read))
-	r.WriteAheadS = roundUp(max(2*r.TurnaroundS, path+worst(late, max(stalls, 1)).Seconds()))
+	// The nth longest stall is outlasted n times, on average, in another stretch as long.
+	stalls := uint64((1 - startShare) * watchedWrites / writesPerStall)
+	r.WriteAheadS = roundUp(max(2*r.TurnaroundS, path+worst(late, stalls).Seconds()))
 	r.Fits = r.SampleRateHz <= r.MaxSampleRateHz && r.WriteAheadS <= (c.MAC.Evacuation-c.MAC.Fragment).Seconds()
+	r.Conflicts = r.conflicts(c)
 }
+
+// conflicts returns what the rules between the settings say against the advice.
+func (r *Result) conflicts(c *config.Config) []string {
+	c = c.Clone()
+	c.Radio.Turnaround, c.Radio.WriteAhead = duration(r.TurnaroundS).Round(grain), duration(r.WriteAheadS).Round(grain)
+	conflicts := []string{}
+	_, err := c.Check(config.VirtualTime)
+	if refusal, ok := errors.AsType[*config.Error](err); ok {
+		for _, p := range refusal.Problems {
+			conflicts = append(conflicts, p.String())
+		}
+	}
+	return conflicts
+}
+
+func duration(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
 
 // worst returns the lateness of the nth latest wake-up, counted from 1.
 func worst(late *latency.Histogram, n uint64) time.Duration {

@@ -15,10 +15,13 @@ import (
 	"github.com/fdmacd/fdmacd/internal/run/network"
 )
 
-// workSamples is the length of the simulated run.
-const workSamples = 12_500_000
+// The simulated run has at least workSamples, and lasts at least workTime so that the nodes' silent start counts for little.
+const (
+	workSamples = 12_500_000
+	workTime    = 2 * time.Second
+)
 
-// Result is the outcome of `bench`. docs/reference/performance.md defines its keys.
+// Result is the outcome of `bench`. docs/reference/bench.md defines its keys.
 type Result struct {
 	Kernels string `json:"kernels"`
 	Arch    string `json:"arch"`
@@ -44,9 +47,11 @@ type Result struct {
 	// Fits says that the host sustains the sample rate, and that the advised write-ahead
 	// leaves a fragment within the evacuation time.
 	Fits bool `json:"fits"`
+	// Conflicts names the other settings that must change along with the advised ones.
+	Conflicts []string `json:"conflicts"`
 
 	blockSamples int64
-	burstsPerS   float64 // that the busier node starts
+	burstsPerS   float64 // that a node starts, at most
 	bothWays     bool
 }
 
@@ -78,7 +83,7 @@ func Run(ctx context.Context, c *config.Config, lateWritesPerMinute float64, log
 	if err := r.measureWork(ctx, c); err != nil {
 		return nil, err
 	}
-	watch := time.Duration(watchedWrites / lateWritesPerMinute * float64(time.Minute))
+	watch := duration(60 * r.watchedWrites(c) / lateWritesPerMinute)
 	log.Info("watching how late this host wakes; a higher --late-writes takes less time", "for", watch.Round(time.Second/10))
 	late := measureWakeUps(ctx, c, watch, log)
 	r.WakeUpS, r.WatchedS = newTimes(late), watch.Seconds()
@@ -101,8 +106,8 @@ func (r *Result) measureWork(ctx context.Context, c *config.Config) error {
 	if c.PHY.Rate == config.RateAuto {
 		c.PHY.Rate = 54
 	}
-	duration := time.Duration(c.Seconds(workSamples) * float64(time.Second))
-	n, err := network.New(c, network.Options{Duration: duration, Seed: 1, TimeBlocks: true, Log: slog.New(slog.DiscardHandler)})
+	c.Sensing.Listen = config.Optional[time.Duration]{}
+	n, err := network.New(c, network.Options{Duration: max(duration(c.Seconds(workSamples)), workTime), Seed: 1, TimeBlocks: true, Log: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		return err
 	}
@@ -111,7 +116,7 @@ func (r *Result) measureWork(ctx context.Context, c *config.Config) error {
 		return err
 	}
 	if result.Packets.Delivered == 0 && ctx.Err() == nil {
-		return errors.New("with these settings no data flows on the loopback, so there is no work to measure")
+		return errors.New("with these settings no data flows on the loopback, so there is no work to measure; `fdmacd sim` with them says why")
 	}
 	status := n.Status()
 	for i, node := range []*Node{&r.Sender, &r.Receiver} {

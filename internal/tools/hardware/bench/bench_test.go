@@ -31,7 +31,7 @@ func TestAdvice(t *testing.T) {
 		"four stalls": {50e6, []time.Duration{30 * ms, 20 * ms, 5 * ms, 3 * ms}, 35e6, 0.9e-3, 5.8e-3, "write_ahead: 5.8ms"},
 		// Five of 50 bursts a second may start late, so the stalls may last 100 ms beyond the margin.
 		"many short stalls": {50e6, slices.Repeat([]time.Duration{1500 * time.Microsecond}, 200), 35e6, 1.8e-3, 3.6e-3, "turnaround: 1.8ms"},
-		"many long stalls":  {50e6, slices.Repeat([]time.Duration{30 * ms}, 3), 35e6, 0.9e-3, 30.8e-3, "TOO LONG"},
+		"many long stalls":  {50e6, slices.Repeat([]time.Duration{30 * ms}, 3), 35e6, 0.9e-3, 30.8e-3, "WITH THOSE TIMINGS, mac.fragment"},
 		"slow":              {5e6, nil, 3.5e6, 0.9e-3, 1.8e-3, "TOO HIGH"},
 	} {
 		var late latency.Histogram
@@ -46,9 +46,24 @@ func TestAdvice(t *testing.T) {
 		var text strings.Builder
 		r.WriteText(&text)
 		if r.MaxSampleRateHz != host.rateHz || r.TurnaroundS != host.turnaroundS || r.WriteAheadS != host.writeAheadS ||
-			!strings.Contains(text.String(), host.says) || r.Fits == strings.Contains(host.says, "TOO") {
+			!strings.Contains(text.String(), host.says) || r.Fits != (host.says == strings.ToLower(host.says)) {
 			t.Errorf("%s gives %+v:\n%s", name, r, &text)
 		}
+	}
+}
+
+func TestASlowNodeIsWatchedForLonger(t *testing.T) {
+	c, err := config.Default("")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var late latency.Histogram
+	for _, d := range append(make([]time.Duration, 1000), 30*time.Millisecond, 20*time.Millisecond, 10*time.Millisecond) {
+		late.Add(d)
+	}
+	r := Result{burstsPerS: 50, Sender: Node{BlockS: Times{P99: 500e-6}}}
+	if r.advise(c, &late); r.watchedWrites(c) != 36 || r.WriteAheadS != 11.8e-3 {
+		t.Errorf("%v late writes are watched for, and the write-ahead is %v s", r.watchedWrites(c), r.WriteAheadS)
 	}
 }
 
@@ -67,7 +82,7 @@ func TestMeasuresTwoWayOnField(t *testing.T) {
 }
 
 func TestMeasuresOneLinkOfAnyNetwork(t *testing.T) {
-	c, err := config.Load("", []string{"channel.pairs=2", "channel.links=0-1=off,0-2=off"})
+	c, err := config.Load("", []string{"channel.pairs=2", "channel.links=0-1=off,0-2=off", "sensing.listen=60s"})
 	if err != nil {
 		t.Fatal(err)
 	}

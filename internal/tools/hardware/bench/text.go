@@ -26,12 +26,11 @@ func (r *Result) WriteText(w io.Writer) {
 	fmt.Fprintf(w, "For %g MS/s, with at most about %g late writes a minute at full load, set at least:\n\n", r.SampleRateHz/1e6, r.LateWritesPerMinute)
 	fmt.Fprintf(w, "  radio:\n    turnaround: %.1fms\n    write_ahead: %.1fms\n\n", 1e3*r.TurnaroundS, 1e3*r.WriteAheadS)
 	fmt.Fprintf(w, "That allows %v for the radio's own link; `fdmacd calibrate` measures it.\n", linkAllowance)
-	fmt.Fprintln(w, "If mac.slot, mac.sifs and mac.difs are given, they must grow with the turnaround.")
-	switch {
-	case r.SampleRateHz > r.MaxSampleRateHz:
+	if r.SampleRateHz > r.MaxSampleRateHz {
 		fmt.Fprintln(w, "THE CONFIGURED SAMPLE RATE IS TOO HIGH: lower radio.sample_rate, or phy.rate.")
-	case !r.Fits:
-		fmt.Fprintln(w, "THAT WRITE-AHEAD IS TOO LONG for mac.evacuation: this host wakes too late.")
+	}
+	for _, conflict := range r.Conflicts {
+		fmt.Fprintln(w, "WITH THOSE TIMINGS,", conflict)
 	}
 	if r.Priority == 0 {
 		fmt.Fprintln(w, "With radio.priority set, threads wake sooner; try --set radio.priority=50.")
