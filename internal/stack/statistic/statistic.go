@@ -8,7 +8,10 @@
 // None measures against a floor, so a receiver's gain may wander. None allocates after construction.
 package statistic
 
-import "github.com/fdmacd/fdmacd/sensing"
+import (
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
+	"github.com/fdmacd/fdmacd/sensing"
+)
 
 // deadSamples of zeros in a row are a dead receiver. Coarse noise makes shorter runs.
 const deadSamples = 64
@@ -45,8 +48,8 @@ func (f *framer) continues(b sensing.Block) bool {
 func (f *framer) next(x *[]complex64) []complex64 {
 	if len(f.buffer)-f.from < f.length {
 		kept := copy(f.buffer, f.buffer[f.from:])
-		taken := min(len(*x), cap(f.buffer)-kept)
-		f.buffer, f.from, *x = append(f.buffer[:kept], (*x)[:taken]...), 0, (*x)[taken:]
+		taken := kernel.Copy(f.buffer[kept:cap(f.buffer)], *x)
+		f.buffer, f.from, *x = f.buffer[:kept+taken], 0, (*x)[taken:]
 		if len(f.buffer) < f.length {
 			return nil
 		}

@@ -55,7 +55,7 @@ type SubbandConfig struct {
 // depend on the receiver's gain. The noise has one shape in silence, and one while the node transmits.
 type Subband struct {
 	frames      framer
-	periodogram dsp.Periodogram
+	periodogram *dsp.Periodogram
 	epoch       int     // in segments
 	worth       float64 // of one segment
 	detect      int64
@@ -79,7 +79,7 @@ type Subband struct {
 
 // NewSubband returns a statistic that learns whatever shape it is not given.
 func NewSubband(cfg SubbandConfig) *Subband {
-	s := &Subband{frames: newFramer(Bins, Bins), worth: 1, raised: 1, detect: cfg.DetectSamples, search: newSearch(len(bands))}
+	s := &Subband{frames: newFramer(Bins, Bins), periodogram: new(dsp.Periodogram), worth: 1, raised: 1, detect: cfg.DetectSamples, search: newSearch(len(bands))}
 	if cfg.SampleRateHz < overlapRateHz {
 		s.frames.hop, s.worth = Bins/2, overlapWorth
 	}
@@ -204,20 +204,24 @@ func (s *Subband) weigh(noise *learner, power *Spectrum, gain float32, segments 
 	// sums[k] is the sum of the contrast in the bins under k.
 	var sums [Bins + 1]float64
 	scale := 1 / gain
+	var total float64
 	for k, p := range power {
 		contrast := p*scale*noise.whiten[k] - noise.weight[k]
-		sums[k+1], s.latest[k], s.recent[k] = sums[k]+float64(contrast), contrast, smooth(s.recent[k], contrast)
+		total += float64(contrast)
+		sums[k+1], s.latest[k], s.recent[k] = total, contrast, smooth(s.recent[k], contrast)
 	}
 	sum := func(b band) float64 { return sums[int(b.first)+b.width()] - sums[b.first] }
 
-	var slopes, intercepts [levels]float64
+	nats := s.search.nats // in the order of the bands
 	for level := range noise.tests {
-		t := &noise.tests[level]
-		slopes[level], intercepts[level] = t.line(t.design, segments)
-		slopes[level] /= float64(int(1) << level)
-	}
-	for i, b := range bands {
-		s.search.nats[i] = float32(slopes[b.level]*sum(b) + intercepts[b.level])
+		t, width := &noise.tests[level], 1<<level
+		slope, intercept := t.line(t.design, segments)
+		slope /= float64(width)
+		lows, highs, n := sums[:len(sums)-width], sums[width:], 0
+		for first := 0; first < len(lows); first, n = first+max(width/2, 1), n+1 {
+			nats[n] = float32(slope*(highs[first]-lows[first]) + intercept)
+		}
+		nats = nats[n:]
 	}
 	slope, intercept := lead.line(design, segments)
 	return s.search.step(slope*sum(leader)/float64(leader.width()) + intercept)
