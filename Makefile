@@ -80,7 +80,7 @@ mutants: ## break the MAC's safeguards and the floor's, one at a time, and see e
 	hack/mutants.sh
 
 endurance: ## run daemons for 30 minutes, and see memory, goroutines and descriptors stay flat
-	go test -tags long -count 1 -timeout 0 -v -run TestLong -parallel 2 ./test/unattended $(ARGS)
+	go test -tags long -count 1 -timeout 0 -v -run TestLong -parallel 3 ./test/unattended $(ARGS)
 
 bench: ## time the kernels and the PHY beside VOLK, liquid-dsp and FFTW
 	@hack/packages.sh $(BENCH_PACKAGES)

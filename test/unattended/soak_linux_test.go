@@ -6,10 +6,12 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -137,6 +139,42 @@ func TestLongSoakOfTheBuiltInNetwork(t *testing.T) {
 	t.Logf("%.0f s of samples, %.2f Mb/s, packets %+v, primary user %+v", r.DurationS, r.GoodputBps/1e6, r.Packets, r.Primary)
 	if r.Primary.Arrivals == 0 || r.Primary.DeadlineMisses > 0 || r.GoodputBps < 10e6 {
 		t.Error("want arrivals, no missed deadline, and 10 Mb/s")
+	}
+}
+
+// The profile field, two-way over links that fade, with a new trial and new settings every 20 s.
+func TestLongSoakOfFieldUnderChanges(t *testing.T) {
+	t.Parallel()
+	socket := testrig.Socket(t)
+	p := fdmacd(t, "run --json --seed 1 --set http.listen=127.0.0.1:0 --set profile=field --set mac.two_way=true --set channel.flows=0-1 "+
+		"--set channel.fading=epa "+captures+"--set", "control.socket="+socket)
+	choices := [][]string{
+		{"phy.rate=auto", "phy.rate=24", "phy.rate=36"}, {"mac.fragments=2", "mac.fragments=4"}, {"mac.window=8", "mac.window=16"},
+		{"mac.holdoff=50ms", "mac.holdoff=80ms"}, {"radio.tx_gain=0", "radio.tx_gain=-3"}, {"port.size=1500", "port.size=200"},
+		{"mac.two_way=true", "mac.two_way=true", "mac.two_way=false"}, {"primary.snr=-10dB", "primary.snr=0dB"},
+	}
+	random, changes := rand.New(rand.NewPCG(1, 1)), 0
+	soak(t, func() {
+		var settings []string
+		for _, values := range choices {
+			settings = append(settings, values[random.IntN(len(values))])
+		}
+		changes++
+		fdmacd(t, "ctl set "+strings.Join(settings, " ")+" --socket", socket).Output()
+		fdmacd(t, fmt.Sprintf("ctl mark trial%d --socket", changes), socket).Output()
+	}, observe(t, "daemon on field", p, true))
+
+	must(t, p.Signal(os.Interrupt))
+	r := resultOf(t, p)
+	t.Logf("%.0f s of samples, %d trials, %.2f Mb/s, %.2f two-way, packets %+v, primary user %+v",
+		r.DurationS, len(r.Trials), r.GoodputBps/1e6, r.TwoWayShare, r.Packets, r.Primary)
+	if r.Primary.Arrivals == 0 || r.Primary.DeadlineMisses > 0 || r.TwoWayShare < 0.2 || len(r.Trials) < changes {
+		t.Error("want arrivals, no missed deadline, two-way airtime, and a trial for each change")
+	}
+	for _, trial := range r.Trials {
+		if trial.DurationS > 5 && trial.GoodputBps < 3e6 {
+			t.Errorf("%s carried %.2f Mb/s, with %v", trial.Name, trial.GoodputBps/1e6, trial.Changes)
+		}
 	}
 }
 
