@@ -3,6 +3,7 @@ package compat
 import (
 	"bytes"
 	"errors"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -35,29 +36,47 @@ func TestRoutes(t *testing.T) {
 }
 
 // openLabels are those whose values depend on the run.
-var openLabels = []string{"node", "peer", "address", "version", "kernels"}
+var openLabels = []string{"node", "peer", "address", "version", "kernels", "trial"}
 
 func TestMetrics(t *testing.T) {
-	address, parser := newProgram(t).serving(), expfmt.NewTextParser(model.UTF8Validation)
-	families, err := parser.TextToMetricFamilies(bytes.NewReader(testrig.Fetch(t, "http://"+address+"/metrics")))
+	p, today := newProgram(t), names{}
+	today.addMetrics(t, testrig.Fetch(t, "http://"+p.serving()+"/metrics"))
+
+	// Some metrics appear only in a trial, or once a primary user has been found.
+	write(t, filepath.Join(p.dir, "script.yaml"), []byte("- {at: 0s, mark: first}\n"))
+	daemon := p.start("run --seed 1 --script script.yaml --set http.listen=127.0.0.1:0" + microphone)
+	address := daemon.HTTP()
+	daemon.Await(func() error {
+		text := testrig.Fetch(t, "http://"+address+"/metrics")
+		if !bytes.Contains(text, []byte("fdmacd_sensing_signal_offset_hertz{")) {
+			return errors.New("no primary user has been found")
+		}
+		today.addMetrics(t, text)
+		return nil
+	})
+	today.holdTo(t, "metrics.txt")
+}
+
+func (n names) addMetrics(t *testing.T, text []byte) {
+	t.Helper()
+	parser := expfmt.NewTextParser(model.UTF8Validation)
+	families, err := parser.TextToMetricFamilies(bytes.NewReader(text))
 	if err != nil {
 		t.Fatal(err)
 	}
-	today := names{}
 	for name, family := range families {
 		if !strings.HasPrefix(name, "fdmacd_") {
 			continue
 		}
-		today.add(name, strings.ToLower(family.GetType().String()))
+		n.add(name, strings.ToLower(family.GetType().String()))
 		for _, series := range family.GetMetric() {
 			for _, label := range series.GetLabel() {
 				if slices.Contains(openLabels, label.GetName()) {
-					today.add(name, label.GetName()+"=")
+					n.add(name, label.GetName()+"=")
 				} else {
-					today.add(name, label.GetName()+"="+label.GetValue())
+					n.add(name, label.GetName()+"="+label.GetValue())
 				}
 			}
 		}
 	}
-	today.holdTo(t, "metrics.txt")
 }

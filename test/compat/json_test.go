@@ -27,7 +27,9 @@ func (c collector) walk(source, path string, value any) {
 		for key, inner := range v {
 			key = strings.TrimPrefix(path+"."+key, ".")
 			c.today.add(source+":", key)
-			c.walk(source, key, inner)
+			if key != "settings" { // they are the same in every result, and config show has them
+				c.walk(source, key, inner)
+			}
 		}
 	case []any:
 		for _, inner := range v {
@@ -70,6 +72,9 @@ func (c collector) read(pattern string) []byte {
 // frequent makes the primary user come often, and plainly.
 const frequent = " --set primary.idle_mean=10ms --set primary.active_mean=10ms --set primary.snr=0dB "
 
+// microphone is a primary user that the profile field finds soon, and often.
+const microphone = " --set profile=field --set primary.waveform=microphone --set primary.snr=-5dB --set primary.idle_mean=100ms "
+
 func TestJSONOfRunsAndRecordings(t *testing.T) {
 	c := newCollector(t)
 	c.run("run", "--duration 50ms --set http.listen=")
@@ -82,6 +87,11 @@ func TestJSONOfRunsAndRecordings(t *testing.T) {
 	c.run("decode", "out/node1-rx")
 	c.run("sense", "out/node0-rx --tx out/node0-tx")
 	c.run("cancel", "--rx out/node0-rx --tx out/node0-tx")
+	write(t, filepath.Join(c.dir, "script.yaml"), []byte("- {at: 0s, mark: first, set: {phy.rate: 24}}\n"))
+	c.run("sim", "--duration 1s --script script.yaml --record field --events field.jsonl --set mac.two_way=true --set channel.flows=0-1"+microphone)
+	c.take("--events", c.read("field.jsonl"))
+	c.take("--record", c.read("field/node0-rx.sigmf-meta"))
+	c.run("sense", "field/node0-rx --tx field/node0-tx --set profile=field")
 	c.run("bench", "--late-writes 6000")
 
 	address := c.serving()
@@ -106,6 +116,9 @@ func TestJSONOfSettingsAndStudies(t *testing.T) {
 	c.run("sweep model", "--vary mac.fragment=8ms,50ms")
 	c.run("sweep sim", "--engine events --duration 100ms --seeds 2 --vary mac.fragment=8ms,50ms --set mac.clearance=false")
 	c.run("sweep run", "--duration 50ms --vary mac.fragment=8ms --set http.listen=")
+	c.run("assess", "white radar0 --arrivals 1 --set profile=field")
+	c.run("assess", "--list")
+	c.run("roc", "--snr -10dB --trials 100")
 	c.run("figures", "--quick --format svg --out figures")
 	c.today.holdTo(t, "json-studies.txt")
 }
