@@ -6,15 +6,18 @@ import (
 	"net/netip"
 	"regexp"
 	"strconv"
+
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 func parseAddress(text string) (Address, error) {
-	if fold(text) == "broadcast" {
+	if spelling.Fold(text) == "broadcast" {
 		return broadcast, nil
 	}
 	bytes, err := net.ParseMAC(text)
 	if err != nil || len(bytes) != len(Address{}) {
-		return Address{}, errNoMatch
+		return Address{}, quantity.ErrNoMatch
 	}
 	return Address(bytes), nil
 }
@@ -37,7 +40,7 @@ func ipPrefix() codec[netip.Prefix] {
 	return codec[netip.Prefix]{syntax{accepts: "an address and prefix such as 10.77.0.1/24"}, func(text string) (netip.Prefix, error) {
 		p, err := netip.ParsePrefix(text)
 		if err != nil {
-			return p, errNoMatch
+			return p, quantity.ErrNoMatch
 		}
 		return p, nil
 	}, netip.Prefix.String}
@@ -67,7 +70,7 @@ func hostPort() codec[string] {
 func interfaceName() codec[string] {
 	return codec[string]{syntax{accepts: "up to 15 letters, digits, dots, hyphens or underscores"}, func(text string) (string, error) {
 		if !interfaceSyntax.MatchString(text) {
-			return "", errNoMatch
+			return "", quantity.ErrNoMatch
 		}
 		return text, nil
 	}, func(s string) string { return s }}

@@ -48,9 +48,9 @@ func (p Primary) MeanIdle() time.Duration {
 	return time.Duration(min(max(p.idleForDuty(), float64(minIdleMean)), float64(maxIdleMean)))
 }
 
-// DutyIsReached reports whether MeanIdle gives primary.duty, if that is set. It may not, since idle
+// dutyIsReached reports whether MeanIdle gives primary.duty, if that is set. It may not, since idle
 // periods are no shorter than primary.idle_min.
-func (p Primary) DutyIsReached() bool {
+func (p Primary) dutyIsReached() bool {
 	return !p.Duty.IsSet || p.idleForDuty() == float64(p.MeanIdle())
 }
 

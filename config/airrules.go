@@ -14,7 +14,7 @@ const maxVaryingPairs = 64
 
 func dutyFitsPeriods(p plan) *finding {
 	pu := &p.Primary
-	if pu.DutyIsReached() {
+	if pu.dutyIsReached() {
 		return nil
 	}
 	active := pu.meanActivePeriod()
@@ -68,7 +68,7 @@ func clocksLeaveTimeToReply(p plan) *finding {
 		try("channel.clock_offset", PartsPerMillion(math.Floor(1e6*float64(spare)/float64(p.LongestBurst()))).String())
 }
 
-func flowsJoinNodes(p plan) *finding { return p.namesNodes("channel.flows", p.Channel.Flows.Nodes()) }
+func flowsJoinNodes(p plan) *finding { return p.namesNodes("channel.flows", p.Channel.Flows.nodes()) }
 
 func flowsHaveOneSource(p plan) *finding {
 	if !p.builtIn || p.Channel.Flows == "" || !p.Port.Peer.IsSet || p.Port.Kind != PortGenerator {

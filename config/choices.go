@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 	"github.com/fdmacd/fdmacd/internal/stack/phy"
 )
 
@@ -15,23 +17,23 @@ func oneOf[T ~string](choices ...T) codec[T] {
 	}
 	last := len(names) - 1
 	return codec[T]{syntax{accepts: strings.Join(names[:last], ", ") + " or " + names[last]}, func(text string) (T, error) {
-		if i := slices.Index(names, fold(text)); i >= 0 {
+		if i := slices.Index(names, spelling.Fold(text)); i >= 0 {
 			return choices[i], nil
 		}
-		return "", errNoMatch
+		return "", quantity.ErrNoMatch
 	}, func(v T) string { return string(v) }}
 }
 
-var rateUnits = units{"": 0, "m": 0, "mbps": 0, "mb/s": 0, "mbit/s": 0}
+var rateUnits = quantity.Units{"": 0, "m": 0, "mbps": 0, "mb/s": 0, "mbit/s": 0}
 
 func phyRate() codec[int] {
 	return codec[int]{syntax{accepts: "auto, 6, 9, 12, 18, 24, 36, 48 or 54", literal: true}, func(text string) (int, error) {
-		if fold(text) == "auto" {
+		if spelling.Fold(text) == "auto" {
 			return RateAuto, nil
 		}
-		v, err := rateUnits.parse(text)
+		v, err := rateUnits.Parse(text)
 		if err != nil || !slices.ContainsFunc(phy.Rates[:], func(r phy.Rate) bool { return float64(r) == v }) {
-			return 0, errNoMatch
+			return 0, quantity.ErrNoMatch
 		}
 		return int(v), nil
 	}, func(rate int) string {
@@ -45,7 +47,7 @@ func phyRate() codec[int] {
 func floor() codec[Floor] {
 	stated := level()
 	return codec[Floor]{syntax{accepts: "auto, given, or " + stated.accepts}, func(text string) (Floor, error) {
-		if kind := FloorKind(fold(text)); kind == FloorAuto || kind == FloorGiven {
+		if kind := FloorKind(spelling.Fold(text)); kind == FloorAuto || kind == FloorGiven {
 			return Floor{Kind: kind}, nil
 		}
 		v, err := stated.parse(text)

@@ -234,20 +234,6 @@ func (c *Config) Equal(other *Config) bool {
 	})
 }
 
-// Changes returns a key=value for each key that differs from its default in the profile.
-func (c *Config) Changes() (sets []string) { return c.ChangesFrom(defaults(c.Profile)) }
-
-// ChangesFrom returns a key=value for each key that differs from that of other settings.
-func (c *Config) ChangesFrom(other *Config) (sets []string) {
-	usual := other.settings()
-	for i, s := range c.settings() {
-		if s.format() != usual[i].format() {
-			sets = append(sets, s.key+"="+s.format())
-		}
-	}
-	return sets
-}
-
 // WantsHardware reports whether the settings ask for a real radio.
 func (r Radio) WantsHardware() bool {
 	return r.Driver == DriverSoapy || r.Driver == DriverAuto && r.Args != ""

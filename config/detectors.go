@@ -27,7 +27,7 @@ var detectors = map[Detector]Traits{
 	DetectorFragment: {NeedsFloor: true},
 }
 
-// Traits returns those of a detector.
+// Traits returns the detector's traits.
 func (d Detector) Traits() Traits { return detectors[d] }
 
 func (p plan) everyBlock() bool { return p.Sensing.Detector.Traits().EveryBlock }

@@ -7,22 +7,23 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
-const (
-	// PolicyStandard is the built-in policy, which an empty mac.policy also names.
-	PolicyStandard = "standard"
+// PolicyStandard is the built-in policy, which an empty mac.policy also names.
+const PolicyStandard = "standard"
 
-	maxStatistics, maxOptions = 16, 32
-)
+const maxStatistics, maxOptions = 16, 32
 
 // Policy is the value of mac.policy, such as "persistent(p=0.2)".
 type Policy string
 
-// Name returns it without its options.
+// Name returns the policy's name, without its options.
 func (p Policy) Name() string { return p.choice().name }
 
-// Options returns those that it is given.
+// Options returns the options that follow the policy's name.
 func (p Policy) Options() map[string]string { return p.choice().options }
 
 func (p Policy) choice() extensionChoice {
@@ -59,9 +60,9 @@ func parseExtensionChoices(text string) (list []extensionChoice, err error) {
 	for text != "" {
 		m := choiceSyntax.FindStringSubmatch(text)
 		if m == nil {
-			return nil, errNoMatch
+			return nil, quantity.ErrNoMatch
 		}
-		c := extensionChoice{name: fold(m[1])}
+		c := extensionChoice{name: spelling.Fold(m[1])}
 		if c.options, err = parseOptions(m[2]); err != nil {
 			return nil, fmt.Errorf("%s: %w", c.name, err)
 		}
@@ -83,12 +84,12 @@ func parseOptions(text string) (map[string]string, error) {
 		switch {
 		case m == nil:
 			return nil, errors.New("want options such as (a=1 b=2), with no space, comma or = in a value")
-		case options[fold(m[1])] != "":
-			return nil, fmt.Errorf("the option %s is given twice", fold(m[1]))
+		case options[spelling.Fold(m[1])] != "":
+			return nil, fmt.Errorf("the option %s is given twice", spelling.Fold(m[1]))
 		case len(options) == maxOptions:
 			return nil, fmt.Errorf("the limit is %d options", maxOptions)
 		}
-		options[fold(m[1])], text = m[2], text[len(m[0]):]
+		options[spelling.Fold(m[1])], text = m[2], text[len(m[0]):]
 	}
 	return options, nil
 }

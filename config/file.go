@@ -13,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/fdmacd/fdmacd/internal/base/plaintext"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 const (
@@ -129,15 +130,15 @@ func (r *fileReader) walk(prefix string, mapping *yaml.Node) {
 			continue
 		}
 		key := prefix + name.Value
-		if first, repeated := r.firstLine[fold(key)]; repeated {
+		if first, repeated := r.firstLine[spelling.Fold(key)]; repeated {
 			r.fail(name.Line, key, fmt.Sprintf("repeated: it is first given on line %d", first))
 			continue
 		}
-		r.firstLine[fold(key)] = name.Line
+		r.firstLine[spelling.Fold(key)] = name.Line
 		if node.Kind == yaml.AliasNode {
 			node = node.Alias
 		}
-		switch isSection := slices.Contains(r.sections, fold(key)); {
+		switch isSection := slices.Contains(r.sections, spelling.Fold(key)); {
 		case isSection && isNull(node):
 		case isNull(node):
 			r.assignments = append(r.assignments, assignment{r.name, name.Line, key, ""})

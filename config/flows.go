@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
 )
 
 // maxNodeFlows is the most flows that one node sends, and that it receives: the peers that its MAC keeps.
@@ -31,8 +33,8 @@ func (f Flows) List() []Flow {
 	return list
 }
 
-// Nodes returns one more than the highest node number that is named, or 0.
-func (f Flows) Nodes() (n int) {
+// nodes returns one more than the highest node number that is named, or 0.
+func (f Flows) nodes() (n int) {
 	for _, flow := range f.List() {
 		n = max(n, flow.From+1, flow.To+1)
 	}
@@ -78,7 +80,7 @@ func parseFlows(text string) (list []Flow, err error) {
 func parseFlow(item string) ([]Flow, error) {
 	m := flowSyntax.FindStringSubmatch(item)
 	if m == nil {
-		return nil, errNoMatch
+		return nil, quantity.ErrNoMatch
 	}
 	f := Flow{To: ToAll}
 	f.From, _ = strconv.Atoi(m[1])

@@ -37,8 +37,9 @@ func (c *Config) neededGap() int64 {
 }
 
 // safeBurst returns the longest burst that keeps the deadline for a primary user which only a
-// neighbour hears. That may come just too late for one gap. If the notice in the next gap is lost, the
-// neighbour's second one stops the burst that follows, within a write-ahead, and its third is heard.
+// neighbour hears. In the worst case that user arrives just too late to be found in one gap, and the
+// notice in the next gap is lost. The neighbour's second notice then stops the burst that follows,
+// within a write-ahead, and its third is heard.
 func (c *Config) safeBurst() int64 {
 	t, gap := c.Timing(), c.neededGap()
 	return t.Evacuation - t.WriteAhead - t.Turnaround - 2*gap - max(gap, t.WriteAhead)

@@ -8,6 +8,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 const maxCPU = 1023 // the last in Linux's cpu_set_t
@@ -62,7 +65,7 @@ func list[T ~string, E any](accepts string, parse func(string) ([]E, error)) cod
 		if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
 			s = s[1 : len(s)-1]
 		}
-		s, err := text(maxPathBytes).parse(typography.Replace(s))
+		s, err := text(maxPathBytes).parse(quantity.Plain(s))
 		if err == nil {
 			_, err = parse(s)
 		}
@@ -93,7 +96,7 @@ func parseCPUs(text string) (list []int, err error) {
 	for _, item := range items(text) {
 		m := cpuSyntax.FindStringSubmatch(item)
 		if m == nil {
-			return nil, errNoMatch
+			return nil, quantity.ErrNoMatch
 		}
 		first, _ := strconv.Atoi(m[1])
 		last, _ := strconv.Atoi(cmp.Or(m[2], m[1]))
@@ -113,11 +116,11 @@ func parseLinks(text string) (list []Link, err error) {
 	for _, item := range items(text) {
 		m := linkSyntax.FindStringSubmatch(item)
 		if m == nil {
-			return nil, errNoMatch
+			return nil, quantity.ErrNoMatch
 		}
 		from, _ := strconv.Atoi(m[1])
 		to, _ := strconv.Atoi(m[3])
-		if fold(m[1]) == "pu" {
+		if spelling.Fold(m[1]) == "pu" {
 			from = FromPrimary
 		}
 		if from == to || max(from, to) > maxNode {

@@ -35,8 +35,8 @@ func TestLinksFromThePrimaryUser(t *testing.T) {
 func TestFlows(t *testing.T) {
 	flows := load(t, "channel.flows=0>1, 2 - 3 = 40, 4>Broadcast=0.5").Channel.Flows
 	want := []Flow{{0, 1, Optional[float64]{}}, {2, 3, Some(40.0)}, {3, 2, Some(40.0)}, {4, ToAll, Some(0.5)}}
-	if !slices.Equal(flows.List(), want) || flows.Nodes() != 5 {
-		t.Errorf("got %v among %d nodes, want %v among 5", flows.List(), flows.Nodes(), want)
+	if !slices.Equal(flows.List(), want) || flows.nodes() != 5 {
+		t.Errorf("got %v among %d nodes, want %v among 5", flows.List(), flows.nodes(), want)
 	}
 }
 

@@ -10,6 +10,8 @@ import (
 	"unicode"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 // An assignment is one key and value as a user gave them.
@@ -109,7 +111,7 @@ func (c *Config) assign(settings []setting, a assignment) error {
 func isPadding(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("“”„‘’", r) }
 
 func find(settings []setting, key string) (setting, error) {
-	key = fold(key)
+	key = spelling.Fold(key)
 	for _, s := range settings {
 		if s.key == key {
 			return s, nil

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fdmacd/fdmacd/internal/base/plaintext"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 const linksKey, waveformKey = "channel.links", "primary.waveform"
@@ -70,7 +71,7 @@ func (o *Overlay) Over(base *Config) (*Config, error) {
 	var problems []Problem
 	for _, a := range o.assignments {
 		var err error
-		switch fold(a.key) {
+		switch spelling.Fold(a.key) {
 		case waveformKey:
 			err = o.assignWaveform(c, a)
 		case linksKey:
@@ -101,7 +102,7 @@ func (o *Overlay) assignWaveform(c *Config, a assignment) error {
 	if filepath.Base(path) == path {
 		path = "./" + path
 	}
-	meant := Waveform(fold(name))
+	meant := Waveform(spelling.Fold(name))
 	if isBeside := o.dir != "" && recordingExists(path); meant.IsRecording() || isBeside && !meant.IsWhite() {
 		a.text, meant = path, Waveform(path)
 	}
@@ -126,11 +127,6 @@ func (c *Config) addLinks(a assignment) error {
 	return c.assign(c.settings(), a)
 }
 
-// BetweenNodes returns the links less those from the primary user.
-func (l Links) BetweenNodes() Links {
-	return l.without(func(link Link) bool { return link.From == FromPrimary })
-}
-
 // without returns the list less some directions. The rest keeps its spelling where it can.
 func (l Links) without(drop func(Link) bool) Links {
 	var kept []string
@@ -144,22 +140,4 @@ func (l Links) without(drop func(Link) bool) Links {
 		}
 	}
 	return Links(strings.Join(kept, ","))
-}
-
-// Restore gives the profile's default to some keys, and to all those of a section that is named.
-// It returns a key=value for each of them that had been given a value.
-func (c *Config) Restore(keysOrSections ...string) (undone []string) {
-	c.given = maps.Clone(c.given)
-	for _, s := range c.settings() {
-		section, _, _ := strings.Cut(s.key, ".")
-		if s.key == profileKey || !slices.Contains(keysOrSections, s.key) && !slices.Contains(keysOrSections, section) {
-			continue
-		}
-		if _, given := c.given[s.key]; given && s.format() != "" {
-			undone = append(undone, s.key+"="+s.format())
-		}
-		_ = s.parse(s.defaultIn(c.Profile)) // every default parses
-		delete(c.given, s.key)
-	}
-	return undone
 }

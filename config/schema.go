@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
 	"github.com/fdmacd/fdmacd/mac"
 )
 
@@ -29,8 +30,8 @@ type setting struct {
 
 // settings is the schema. It alone drives parsing, ranges, printing and
 // docs/reference/settings.md: a new key needs its field and one line here. The keys of a
-// section stay together, in the order in which they are printed. live.go lists the keys that may change
-// in a running daemon.
+// section stay together, in the order in which they are printed. Package internal/run/livekeys lists
+// the keys that may change in a running daemon.
 func (c *Config) settings() []setting {
 	const us, ms, s, hour = time.Microsecond, time.Millisecond, time.Second, time.Hour
 	r, m, n, p, ch, pu := &c.Radio, &c.MAC, &c.Sensing, &c.Port, &c.Channel, &c.Primary
@@ -132,8 +133,8 @@ func (c *Config) settings() []setting {
 		{"channel.distortion", "-35dB", bind(&ch.Distortion, decibelsOrOff(-100, -15)), "Amplifier distortion, relative to the leakage"},
 		{"channel.image", "-35dB", bind(&ch.Image, decibelsOrOff(-100, -15)), "Image from IQ imbalance, relative to the leakage"},
 		{"channel.tx_noise", "-55dB", bind(&ch.TxNoise, decibelsOrOff(-120, -15)), "Transmitter noise, relative to the leakage; no canceller removes it"},
-		{"channel.echo_delay", "40.3", bind(&ch.EchoDelay, numberOf(sampleUnits, 0, 400)), "Delay of the leakage, in samples"},
-		{"channel.drift", "1", bind(&ch.Drift, numberOf(turnUnits, 0, 360)), "How fast the leakage path turns, in degrees a second"},
+		{"channel.echo_delay", "40.3", bind(&ch.EchoDelay, numberOf(quantity.Samples, 0, 400)), "Delay of the leakage, in samples"},
+		{"channel.drift", "1", bind(&ch.Drift, numberOf(quantity.DegreesASecond, 0, 360)), "How fast the leakage path turns, in degrees a second"},
 		{"channel.path_change", "", optional(&ch.PathChange, duration(us, 24*hour)), "When the leakage path suddenly changes; empty for never"},
 		{"channel.zeta", "0.4", bind(&ch.Zeta, number(0, 1000)), "Scale of the residual"},
 		{"channel.xi", "0.04", bind(&ch.Xi, number(0, 1)), "Exponent of the residual"},

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fdmacd/fdmacd/internal/run/livekeys"
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
@@ -93,7 +94,7 @@ func keyTables() string {
 				others = append(others, profile+": "+code(value))
 			}
 		}
-		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s | %s |\n", s.key, code(s.format()), strings.Join(others, "; "), s.accepts, classes[s.key], strings.ReplaceAll(s.doc, "*", `\*`))
+		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s | %s |\n", s.key, code(s.format()), strings.Join(others, "; "), s.accepts, livekeys.Classes[s.key], strings.ReplaceAll(s.doc, "*", `\*`))
 	}
 	return b.String()
 }

@@ -1,6 +1,10 @@
 package config
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
+)
 
 // Statistic names one of sensing.statistics.
 type Statistic string
@@ -24,7 +28,7 @@ const (
 // Statistics is the value of sensing.statistics, such as "subband,cyclic_prefix(guard=0.25)".
 type Statistics string
 
-// List returns their names, in the order in which they are given.
+// List returns the statistics' names, in the order in which they are given.
 func (s Statistics) List() (names []Statistic) {
 	for _, c := range s.choices() {
 		names = append(names, Statistic(c.name))
@@ -32,7 +36,7 @@ func (s Statistics) List() (names []Statistic) {
 	return names
 }
 
-// Options returns those that are given to one of them.
+// Options returns the options that follow one statistic's name.
 func (s Statistics) Options(name Statistic) map[string]string {
 	if i := slices.Index(s.List(), name); i >= 0 {
 		return s.choices()[i].options
@@ -50,7 +54,7 @@ func statistics() codec[Statistics] {
 }
 
 func parseStatistics(text string) ([]extensionChoice, error) {
-	if fold(text) == "none" {
+	if spelling.Fold(text) == "none" {
 		return nil, nil
 	}
 	return parseExtensionChoices(text)

@@ -40,7 +40,7 @@ func twoWayIsUsed(p plan) *finding {
 	return nil
 }
 
-// The list is that of docs/concepts/two-way.md.
+// twoWayIsBlind warns of the primary users that docs/concepts/two-way.md lists as unprotected.
 func twoWayIsBlind(p plan) *finding {
 	atRisk := p.FindsPrimaries() || p.simulated && p.Primary.Enabled && !p.Primary.Waveform.IsWhite()
 	if !p.MAC.TwoWay || !atRisk || twoWayIsUsed(p) != nil {

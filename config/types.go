@@ -18,6 +18,7 @@ func (d Decibels) Linear() float64 { return dsp.PowerRatio(float64(d)) }
 // PartsPerMillion is a relative difference between two rates.
 type PartsPerMillion float64
 
+// String returns a spelling that parses back to exactly p, such as 20ppm.
 func (p PartsPerMillion) String() string { return formatNumber(float64(p)) + "ppm" }
 
 // Optional is the value of a key that may be unset. The zero value is unset.

@@ -9,6 +9,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 const maxPathBytes = 4096
@@ -41,7 +44,7 @@ func bind[T any](field *T, c codec[T]) value {
 		if err == nil {
 			*field = v
 		}
-		return explain(err, c.accepts)
+		return quantity.Explain(err, c.accepts)
 	}
 	return value{c.syntax, parse, func() string { return c.format(*field) }}
 }
@@ -82,17 +85,20 @@ func duration(lo, hi time.Duration) codec[time.Duration] {
 
 func hertz(lo, hi Hertz) codec[Hertz] { return ranged(lo, hi, ParseHertz, Hertz.String) }
 
-func (u units) parseDecibels(text string) (Decibels, error) {
-	v, err := u.parse(text)
-	return Decibels(v), err
+// parser returns one that reads a T in these units.
+func parser[T ~float64](u quantity.Units) func(string) (T, error) {
+	return func(text string) (T, error) {
+		v, err := u.Parse(text)
+		return T(v), err
+	}
 }
 
 func decibels(lo, hi Decibels) codec[Decibels] {
-	return ranged(lo, hi, ratioUnits.parseDecibels, Decibels.String)
+	return ranged(lo, hi, parser[Decibels](quantity.Decibels), Decibels.String)
 }
 
 func decibelsAMinute(lo, hi Decibels) codec[Decibels] {
-	return ranged(lo, hi, driftUnits.parseDecibels, Decibels.String)
+	return ranged(lo, hi, parser[Decibels](quantity.DecibelsAMinute), Decibels.String)
 }
 
 // off is the level of a signal that is absent.
@@ -101,7 +107,7 @@ var off = Decibels(math.Inf(-1))
 func decibelsOrOff(lo, hi Decibels) codec[Decibels] {
 	on := decibels(lo, hi)
 	return codec[Decibels]{syntax{accepts: "off, or " + on.accepts}, func(text string) (Decibels, error) {
-		if slices.Contains([]string{"off", "none", "no", "false"}, fold(text)) {
+		if slices.Contains([]string{"off", "none", "no", "false"}, spelling.Fold(text)) {
 			return off, nil
 		}
 		return on.parse(text)
@@ -119,45 +125,42 @@ func formatOrOff(d Decibels) string {
 func level() codec[Decibels] { return levelWithin(-150, 0) }
 
 func levelWithin(lo, hi Decibels) codec[Decibels] {
-	return ranged(lo, hi, levelUnits.parseDecibels, func(d Decibels) string { return d.String() + "FS" })
+	return ranged(lo, hi, parser[Decibels](quantity.DBFS), func(d Decibels) string { return d.String() + "FS" })
 }
 
-func number(lo, hi float64) codec[float64] { return numberOf(noUnits, lo, hi) }
+func number(lo, hi float64) codec[float64] { return numberOf(quantity.NoUnit, lo, hi) }
 
 // numberOf prints as a bare number, and also reads one with its unit.
-func numberOf(u units, lo, hi float64) codec[float64] {
-	c := ranged(lo, hi, u.parse, formatNumber)
+func numberOf(u quantity.Units, lo, hi float64) codec[float64] {
+	c := ranged(lo, hi, u.Parse, formatNumber)
 	c.literal = true
 	return c
 }
 
 func partsPerMillion(lo, hi PartsPerMillion) codec[PartsPerMillion] {
-	return ranged(lo, hi, func(text string) (PartsPerMillion, error) {
-		v, err := ppmUnits.parse(text)
-		return PartsPerMillion(v), err
-	}, PartsPerMillion.String)
+	return ranged(lo, hi, parser[PartsPerMillion](quantity.PartsPerMillion), PartsPerMillion.String)
 }
 
 func probability() codec[float64] {
 	return codec[float64]{syntax{accepts: "above 0 and below 1", literal: true}, func(text string) (float64, error) {
-		v, err := shareUnits.parse(text)
+		v, err := quantity.Share.Parse(text)
 		if err == nil && (v <= 0 || v >= 1) {
-			err = errNoMatch
+			err = quantity.ErrNoMatch
 		}
-		return v, explain(err, "a probability above 0 and below 1, such as 0.8 or 80%")
+		return v, quantity.Explain(err, "a probability above 0 and below 1, such as 0.8 or 80%")
 	}, formatNumber}
 }
 
-func share() codec[float64] { return numberOf(shareUnits, 0, 1) }
+func share() codec[float64] { return numberOf(quantity.Share, 0, 1) }
 
 func integer(lo, hi int) codec[int] {
 	c := ranged(lo, hi, func(text string) (int, error) {
-		v, err := noUnits.parse(text)
+		v, err := quantity.NoUnit.Parse(text)
 		// 1.000 is a thousand in much of the world.
 		if err == nil && (v != math.Trunc(v) || strings.HasSuffix(text, ".000")) {
-			err = errNoMatch
+			err = quantity.ErrNoMatch
 		}
-		return int(max(math.MinInt32, min(v, math.MaxInt32))), explain(err, fmt.Sprintf("a whole number, %d to %d", lo, hi))
+		return int(max(math.MinInt32, min(v, math.MaxInt32))), quantity.Explain(err, fmt.Sprintf("a whole number, %d to %d", lo, hi))
 	}, strconv.Itoa)
 	c.literal = true
 	return c
@@ -171,13 +174,8 @@ func boolean() codec[bool] {
 		case "false", "no", "off", "0":
 			return false, nil
 		}
-		return false, errNoMatch
+		return false, quantity.ErrNoMatch
 	}, strconv.FormatBool}
-}
-
-// fold makes names that differ in case, or in hyphen for underscore, equal.
-func fold(name string) string {
-	return strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), "-", "_")
 }
 
 func text(maxBytes int) codec[string] {

@@ -2,14 +2,11 @@ package config
 
 import (
 	"fmt"
-	"maps"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 // Waveform is the value of primary.waveform: a built-in one, or the path of a recording.
@@ -57,8 +54,8 @@ func waveform() codec[Waveform] {
 	const accepts = "qpsk, gaussian, microphone, atsc, ofdm, tdma, beacon, radar0 to radar6, or the path of a recording"
 	return codec[Waveform]{syntax{accepts: accepts}, func(s string) (Waveform, error) {
 		path, err := text(maxPathBytes).parse(s)
-		w := Waveform(fold(s))
-		switch near, isNear := nearWaveform(path, WaveformQPSK, WaveformGaussian); {
+		w := Waveform(spelling.Fold(s))
+		switch near, isNear := spelling.Meant(spelling.Fold(path), []Waveform{WaveformQPSK, WaveformGaussian}); {
 		case err != nil:
 			return "", err
 		case !w.IsWhite() && !w.IsRecording() && recordingExists(path):
@@ -81,27 +78,6 @@ func recordingExists(stem string) bool {
 	})
 }
 
-// Nearest returns the built-in waveform that may have been meant by a recording which does not exist.
-func (w Waveform) Nearest() (Waveform, bool) {
-	return nearWaveform(filepath.Base(string(w)), slices.Sorted(maps.Keys(waveforms))...)
-}
-
-// nearWaveform returns the one of some waveforms that a bare name spells, misspells or abbreviates.
-func nearWaveform(name string, among ...Waveform) (Waveform, bool) {
-	name = fold(name)
-	if len(name) < 3 || strings.ContainsAny(name, `./\`) {
-		return "", false
-	}
-	edits := func(w Waveform) int {
-		if strings.HasPrefix(string(w), name) {
-			return 0
-		}
-		return levenshtein.ComputeDistance(name, string(w))
-	}
-	nearest := slices.MinFunc(among, func(a, b Waveform) int { return edits(a) - edits(b) })
-	return nearest, edits(nearest) <= 2
-}
-
 // Speaker is the value of primary.speaker.
 type Speaker string
 
@@ -119,6 +95,7 @@ type Offset struct {
 	Hertz  Hertz
 }
 
+// String returns "random", or the frequency.
 func (o Offset) String() string {
 	if o.Random {
 		return "random"
@@ -129,7 +106,7 @@ func (o Offset) String() string {
 func offset() codec[Offset] {
 	fixed := hertz(-100e6, 100e6)
 	return codec[Offset]{syntax{accepts: "random, or " + fixed.accepts}, func(text string) (Offset, error) {
-		if fold(text) == "random" {
+		if spelling.Fold(text) == "random" {
 			return Offset{Random: true}, nil
 		}
 		v, err := fixed.parse(text)

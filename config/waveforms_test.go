@@ -19,12 +19,6 @@ func TestARecordingWinsOverANewWaveformOfItsName(t *testing.T) {
 			t.Errorf("%s is %s, want %s", text, got, want)
 		}
 	}
-	// The release took these for recordings, so they still load.
-	for text, want := range map[string]Waveform{"mic": "microphone", "radar7": "radar0", "atcs": "atsc"} {
-		if near, ok := load(t, "primary.waveform="+text).Primary.Waveform.Nearest(); !ok || near != want {
-			t.Errorf("%s is nearest to %s, want %s", text, near, want)
-		}
-	}
 }
 
 func TestDutySetsTheIdlePeriods(t *testing.T) {

@@ -31,7 +31,7 @@ func checker(took *[]script.Command) Radio {
 	return Radio{
 		State: func() network.Status { return network.Status{SampleRateHz: 1, Steered: network.Steered{Settings: c}} },
 		Do: func(_ context.Context, command script.Command) (network.Receipt, error) {
-			_, err := c.Revise(command.Sets, config.RealTime, true)
+			_, err := network.Revise(c, command.Sets, config.RealTime, true)
 			if err == nil {
 				*took = append(*took, command)
 			}

@@ -24,7 +24,8 @@ func (n *Network) rehearse() error {
 		if err != nil {
 			return Refusal{n.opt.Script.Blame(e, err)}
 		}
-		if state.Settings = r.Config; e.Mark != "" {
+		state.Settings = r.Config
+		if e.Mark != "" {
 			state.Marks++
 		}
 	}
@@ -32,7 +33,7 @@ func (n *Network) rehearse() error {
 }
 
 // check makes the checks of a command that need no radio. alone says that the channel is not in this process.
-func (n *Network) check(c script.Command, now *Steered, alone bool) (*config.Revision, error) {
+func (n *Network) check(c script.Command, now *Steered, alone bool) (*Revision, error) {
 	switch err := c.Validate(); {
 	case err != nil:
 		return nil, err
@@ -43,13 +44,13 @@ func (n *Network) check(c script.Command, now *Steered, alone bool) (*config.Rev
 	case c.Do == script.Snapshot && (n.opt.Snapshot == nil || n.cfg.Snapshot.Length == 0):
 		return nil, errors.New("no recent samples are kept; try snapshot.length=200ms")
 	case len(c.Sets) == 0:
-		return &config.Revision{Config: now.Settings}, nil
+		return &Revision{Config: now.Settings}, nil
 	}
 	use := config.VirtualTime
 	if n.opt.RealTime {
 		use = config.RealTime
 	}
-	r, err := now.Settings.Revise(c.Sets, use, alone)
+	r, err := Revise(now.Settings, c.Sets, use, alone)
 	if err != nil {
 		return nil, err
 	}
@@ -81,6 +82,6 @@ func isOfTheAir(key string) bool {
 	return strings.HasPrefix(key, "primary.") || strings.HasPrefix(key, "channel.") && key != "channel.flows"
 }
 
-func changesAir(r *config.Revision) bool {
+func changesAir(r *Revision) bool {
 	return slices.ContainsFunc(r.Keys, isOfTheAir) || slices.Contains(r.Keys, "radio.tx_gain")
 }

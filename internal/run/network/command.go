@@ -18,7 +18,7 @@ import (
 // plan is a command that has passed every check, with all that it needs built.
 type plan struct {
 	script.Command
-	revision *config.Revision
+	revision *Revision
 	// orders, known and statistics have one for each node. statistics are the new ones of a relearning.
 	orders     []node.Order
 	known      []wiring.Known
@@ -187,7 +187,8 @@ func (s *steering) prepareSettings(p *plan, old *config.Config) (err error) {
 		if c.Sensing.Detector.Traits().EveryBlock || c.MAC.Fragment == old.MAC.Fragment {
 			cfg.Sensor.Detector = nil // it keeps its evidence
 		}
-		if o.Tuning = sensor.NewTuning(cfg.Sensor); p.revision.BetweenBursts {
+		o.Tuning = sensor.NewTuning(cfg.Sensor)
+		if p.revision.BetweenBursts {
 			o.MAC, o.Preambles = &cfg.MAC, c.FindsPrimaries()
 		}
 		o.Also = func() {

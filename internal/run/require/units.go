@@ -5,30 +5,30 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
 )
 
 // keyUnits say what a key measures, by the end of its name or of its section's. The first
 // match holds, and the last matches any key. A bare number fits them all.
 var keyUnits = []struct {
 	key  *regexp.Regexp
-	fits []config.Dimension
+	fits []quantity.Dimension
 	want string
 }{
 	{regexp.MustCompile(`_per_hz$`), nil, "is in b/s/Hz: want a bare number"},
-	{regexp.MustCompile(`_s(\.|$)`), []config.Dimension{config.Time}, "is a time: want a value such as 10ms"},
-	{regexp.MustCompile(`_bps$`), []config.Dimension{config.BitRate, config.Multiple}, "is a bit rate: want a value such as 11M or 11Mb/s"},
-	{regexp.MustCompile(`_hz$`), []config.Dimension{config.Frequency, config.Multiple}, "is a frequency: want a value such as 2MHz"},
-	{regexp.MustCompile(`_db$`), []config.Dimension{config.Ratio}, "is a ratio: want a value such as 3dB"},
-	{regexp.MustCompile(`_dbfs$`), []config.Dimension{config.Level, config.Ratio}, "is a level: want a value such as -60dBFS"},
-	{regexp.MustCompile(`(^|[._])(share|probability|fairness|pf|pd)$`), []config.Dimension{config.Percentage}, "runs from 0 to 1: want a value such as 0.05 or 5%"},
-	{regexp.MustCompile(``), []config.Dimension{config.Multiple}, "is a count: want a value such as 100 or 5k"},
+	{regexp.MustCompile(`_s(\.|$)`), []quantity.Dimension{quantity.Time}, "is a time: want a value such as 10ms"},
+	{regexp.MustCompile(`_bps$`), []quantity.Dimension{quantity.BitRate, quantity.Multiple}, "is a bit rate: want a value such as 11M or 11Mb/s"},
+	{regexp.MustCompile(`_hz$`), []quantity.Dimension{quantity.Frequency, quantity.Multiple}, "is a frequency: want a value such as 2MHz"},
+	{regexp.MustCompile(`_db$`), []quantity.Dimension{quantity.Ratio}, "is a ratio: want a value such as 3dB"},
+	{regexp.MustCompile(`_dbfs$`), []quantity.Dimension{quantity.Level, quantity.Ratio}, "is a level: want a value such as -60dBFS"},
+	{regexp.MustCompile(`(^|[._])(share|probability|fairness|pf|pd)$`), []quantity.Dimension{quantity.Percentage}, "runs from 0 to 1: want a value such as 0.05 or 5%"},
+	{regexp.MustCompile(``), []quantity.Dimension{quantity.Multiple}, "is a count: want a value such as 100 or 5k"},
 }
 
 // checkUnit refuses a number whose unit does not fit the key. Other values pass.
 func (r Requirement) checkUnit(p place) error {
-	_, dimension, err := config.ParseDimensioned(r.text)
-	if hasUnit := err == nil && !r.quoted && dimension != config.Bare; !hasUnit {
+	_, dimension, err := quantity.Parse(r.text)
+	if err != nil || r.quoted || dimension == quantity.Bare {
 		return nil
 	}
 	for _, u := range keyUnits {

@@ -7,9 +7,11 @@ import (
 	"io/fs"
 	"log/slog"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 	"github.com/fdmacd/fdmacd/internal/truth/incumbent"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
@@ -103,7 +105,7 @@ func builtIn(p *config.Primary, band incumbent.Band) (incumbent.Signal, error) {
 func recorded(c *config.Config, band incumbent.Band, log *slog.Logger) ([]complex64, incumbent.Signal, error) {
 	path := string(c.Primary.Waveform)
 	samples, rateHz, err := loadWaveform(path, log)
-	if near, isNear := c.Primary.Waveform.Nearest(); isNear && errors.Is(err, fs.ErrNotExist) {
+	if near, isNear := meantWaveform(path); isNear && errors.Is(err, fs.ErrNotExist) {
 		return nil, nil, Refuse("primary.waveform", path, "neither a recording nor a built-in waveform; the nearest is "+string(near), "primary.waveform="+string(near))
 	}
 	if err != nil {
@@ -125,6 +127,16 @@ func recorded(c *config.Config, band incumbent.Band, log *slog.Logger) ([]comple
 	}
 	signal, err := incumbent.Recording(band, recording, rateHz)
 	return nil, signal, err
+}
+
+// meantWaveform returns the built-in waveform that may have been meant by a recording which does not exist.
+func meantWaveform(path string) (config.Waveform, bool) {
+	known := append([]config.Waveform{
+		config.WaveformQPSK, config.WaveformGaussian, config.WaveformMicrophone, config.WaveformATSC,
+		config.WaveformOFDM, config.WaveformTDMA, config.WaveformBeacon,
+	}, radars...)
+	slices.Sort(known)
+	return spelling.Meant(spelling.Fold(filepath.Base(path)), known)
 }
 
 // loadWaveform returns a rate of 0 if the file gives none.

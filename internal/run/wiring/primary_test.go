@@ -139,3 +139,17 @@ func TestUnplayablePrimaryUsersAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAMissingRecordingSuggestsAWaveform(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for text, want := range map[string]string{"mic": "microphone", "radar7": "radar0", "atcs": "atsc"} {
+		// The release took these for recordings, so they still load.
+		c, err := config.Load("", []string{"primary.waveform=" + text})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if near, ok := meantWaveform(string(c.Primary.Waveform)); !ok || string(near) != want {
+			t.Errorf("%s is nearest to %s, want %s", text, near, want)
+		}
+	}
+}

@@ -17,9 +17,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/agnivade/levenshtein"
-
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 const (
@@ -62,14 +61,7 @@ func Source(name string) ([]byte, error) {
 }
 
 func suggest(name string) string {
-	name = strings.ToLower(name[:min(len(name), maxNameRunes)])
-	edits := func(known string) int {
-		if strings.HasPrefix(known, name) {
-			return 0
-		}
-		return levenshtein.ComputeDistance(name, known)
-	}
-	nearest := slices.MinFunc(Names(), func(a, b string) int { return edits(a) - edits(b) })
+	nearest, _ := spelling.Nearest(strings.ToLower(name[:min(len(name), maxNameRunes)]), Names())
 	return "the nearest is " + nearest + ", and assess --list shows all"
 }
 

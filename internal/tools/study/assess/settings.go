@@ -28,7 +28,7 @@ func newStage(user *config.Config) (*stage, error) {
 	undone := c.Restore("primary")
 	if links := c.Channel.Links; len(links.FromPrimary()) > 0 {
 		undone = append(undone, "the pu links of channel.links")
-		if err := c.Set("channel.links", string(links.BetweenNodes())); err != nil {
+		if err := c.Set("channel.links", betweenNodes(links)); err != nil {
 			return nil, err
 		}
 	}
@@ -116,7 +116,7 @@ func followFirstFlow(c *config.Config) {
 	if flows[0].To == config.ToAll {
 		ends[1] = flows[0].From ^ 1 // the other node of its pair
 	}
-	links := string(c.Channel.Links.BetweenNodes())
+	links := betweenNodes(c.Channel.Links)
 	for _, l := range c.Channel.Links.FromPrimary() {
 		level := l.SNR.String()
 		if math.IsInf(float64(l.SNR), -1) {
@@ -125,4 +125,15 @@ func followFirstFlow(c *config.Config) {
 		links += fmt.Sprintf(",pu>%d=%s", ends[l.To], level)
 	}
 	c.Channel.Links = config.Links(strings.TrimPrefix(links, ","))
+}
+
+// betweenNodes returns the text of the links, less those from the primary user.
+func betweenNodes(links config.Links) string {
+	var kept []string
+	for item := range strings.SplitSeq(string(links), ",") {
+		if len(config.Links(item).FromPrimary()) == 0 {
+			kept = append(kept, strings.TrimSpace(item))
+		}
+	}
+	return strings.Join(kept, ",")
 }

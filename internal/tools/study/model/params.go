@@ -4,8 +4,10 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/fdmacd/fdmacd/config"
@@ -58,7 +60,7 @@ func FromConfig(c *config.Config) (Params, error) {
 			Cause: fmt.Sprintf("over %s (%v): the analysis lets the primary user switch at most once in a fragment", key, longest),
 		})
 	}
-	if !c.Primary.DutyIsReached() {
+	if dutyIsRefused(c) {
 		problems = append(problems, config.Problem{
 			Key: "primary.duty", Value: fmt.Sprint(c.Primary.Duty.Value), Fix: "primary.duty=",
 			Cause: fmt.Sprintf("no idle period of primary.idle_min (%v) or more, and of a day or less, gives it", c.Primary.IdleMin),
@@ -77,6 +79,16 @@ func FromConfig(c *config.Config) (Params, error) {
 		return Params{}, &config.Error{Problems: problems}
 	}
 	return p, nil
+}
+
+// dutyIsRefused picks out the one rule of Check that the analysis needs too.
+func dutyIsRefused(c *config.Config) bool {
+	if !c.Primary.Duty.IsSet {
+		return false
+	}
+	_, err := c.Check(config.VirtualTime)
+	refusal, ok := errors.AsType[*config.Error](err)
+	return ok && slices.ContainsFunc(refusal.Problems, func(p config.Problem) bool { return p.Key == "primary.duty" })
 }
 
 // LongestFragment returns the longest fragment that the analysis allows, and the key that sets it.

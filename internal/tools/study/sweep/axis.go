@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/spelling"
 )
 
 // Axis is one setting and the values that it takes, spelt as --set would take them.
@@ -47,7 +48,7 @@ func ParseAxes(text string) (axes []Axis, err error) {
 // that holds a comma. An item may be a range: FIRST:LAST:STEP or FIRST:LAST:xFACTOR.
 func ParseAxis(text string) (Axis, error) {
 	key, list, _ := strings.Cut(text, "=")
-	a := Axis{Key: strings.ReplaceAll(strings.ToLower(strings.TrimSpace(key)), "-", "_")}
+	a := Axis{Key: spelling.Fold(key)}
 	reader := csv.NewReader(strings.NewReader(list))
 	reader.TrimLeadingSpace = true
 	lines, err := reader.ReadAll()
@@ -60,7 +61,7 @@ func ParseAxis(text string) (Axis, error) {
 	for _, item := range lines[0] {
 		item = strings.TrimSpace(item)
 		parts := strings.Split(item, ":")
-		_, notNumber := quantity(parts[0])
+		_, notNumber := parseNumber(parts[0])
 		switch {
 		case item == "":
 			return a, errors.New("one of the values is empty")
@@ -85,14 +86,14 @@ const (
 
 func (a *Axis) addRange(firstText, lastText, stepText string) error {
 	stepText, geometric := strings.CutPrefix(stepText, "x")
-	first, errFirst := quantity(firstText)
-	last, errLast := quantity(lastText)
-	step, errStep := quantity(stepText)
+	first, errFirst := parseNumber(firstText)
+	last, errLast := parseNumber(lastText)
+	step, errStep := parseNumber(stepText)
 	if err := errors.Join(errFirst, errLast, errStep); err != nil {
 		return err
 	}
 	unit := cmp.Or(unitOf(firstText), unitOf(lastText))
-	scale, err := quantity("1" + unit)
+	scale, err := parseNumber("1" + unit)
 	if err != nil {
 		return err
 	}
@@ -149,14 +150,14 @@ func kindOf(unit string) unitKind {
 	return plainKind
 }
 
-// quantity is config.ParseQuantity, and also reads parts per million, as their number.
-func quantity(text string) (float64, error) {
+// parseNumber is config.ParseQuantity, and also reads parts per million, as their number.
+func parseNumber(text string) (float64, error) {
 	return config.ParseQuantity(strings.TrimSuffix(text, "ppm"))
 }
 
 // number returns one of the axis's values in its base unit, if it is a quantity.
 func (a Axis) number(value string) (v float64, ok bool) {
-	v, err := quantity(value)
+	v, err := parseNumber(value)
 	return v, err == nil && !a.text
 }
 

@@ -94,7 +94,7 @@ func (s *sheet) number(l line, name string) (float64, error) {
 	if cell == "" {
 		return math.NaN(), nil
 	}
-	v, err := quantity(cell)
+	v, err := parseNumber(cell)
 	if err != nil || strings.Contains(cell, ",") {
 		return 0, fmt.Errorf("%s is %.40q: want a number such as 1234.5", name, cell)
 	}

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/fdmacd/fdmacd/config"
+	"github.com/fdmacd/fdmacd/internal/base/quantity"
 )
 
 // A unit is what an axis counts in.
@@ -69,10 +69,10 @@ func splitUnit(key string) (stem string, units ladder) {
 
 // units returns those of a setting: by how its values are printed, or else by its key.
 func (a Axis) units() ladder {
-	switch _, dimension, _ := config.ParseDimensioned("1" + a.symbol); {
-	case dimension == config.Time:
+	switch _, dimension, _ := quantity.Parse("1" + a.symbol); {
+	case dimension == quantity.Time:
 		return times
-	case dimension == config.Frequency:
+	case dimension == quantity.Frequency:
 		return frequencies
 	case a.symbol != "":
 		return only(a.symbol)

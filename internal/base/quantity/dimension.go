@@ -1,4 +1,4 @@
-package config
+package quantity
 
 import (
 	"errors"
@@ -31,29 +31,21 @@ var (
 	// dimensions are tried in order, since the later ones also read a bare number.
 	dimensions = []struct {
 		Dimension
-		units
+		Units
 	}{
-		{Bare, noUnits}, {Multiple, prefixed("")}, {Percentage, shareUnits}, {Time, timeUnits},
-		{Frequency, hertzUnits}, {BitRate, bitUnits}, {Ratio, ratioUnits}, {Level, levelUnits},
+		{Bare, NoUnit}, {Multiple, prefixed("")}, {Percentage, Share}, {Time, timeUnits},
+		{Frequency, Hertz}, {BitRate, bitUnits}, {Ratio, Decibels}, {Level, DBFS},
 	}
 	// A capital B is a byte, unless the whole unit is in capitals.
 	bytesUnit       = regexp.MustCompile(`B *(/ *s|ps)\s*$`)
 	bitsOrBytesUnit = regexp.MustCompile(`B *(/ *S|P[Ss])\s*$`)
 )
 
-// ParseQuantity reads a number with any unit that settings take, a bit rate or
-// a percentage, and returns it in the base unit: 10ms is 0.01, 11M is 11e6, 1%
-// is 0.01, -10dB is -10 and 5MB/s is 40e6.
-func ParseQuantity(text string) (float64, error) {
-	v, _, err := ParseDimensioned(text)
-	return v, err
-}
-
-// ParseDimensioned is ParseQuantity, and also says what the unit measures.
-func ParseDimensioned(text string) (float64, Dimension, error) {
+// Parse reads a number with a unit of any Dimension, and returns it in the base unit.
+func Parse(text string) (float64, Dimension, error) {
 	for _, d := range dimensions {
-		switch v, err := d.parse(text); {
-		case errors.Is(err, errNoMatch):
+		switch v, err := d.Parse(text); {
+		case errors.Is(err, ErrNoMatch):
 		case d.Dimension == BitRate && bitsOrBytesUnit.MatchString(text):
 			return 0, BitRate, errors.New("in capitals the unit could be bits or bytes: write b/s or B/s")
 		case d.Dimension == BitRate && bytesUnit.MatchString(text):
