@@ -126,7 +126,8 @@ func construct[T comparable](setup *Setup, constructor func(*Setup) (T, error)) 
 			}
 		}()
 		var err error
-		if built, err = constructor(setup); err == nil && built == none {
+		built, err = constructor(setup)
+		if err == nil && built == none {
 			err = errors.New("its constructor returned nil")
 		}
 		done <- cmp.Or(err, setup.Err())

@@ -19,7 +19,7 @@ import (
 
 type assessFlags struct {
 	options      assess.Options
-	gate         runFlags // only its requirements
+	requirements []require.Requirement
 	list         bool
 	show, report string
 }
@@ -48,7 +48,7 @@ files. Without any it runs all the built-in ones, which takes a few minutes.`,
 	outputFlag(flags, &f.report, "report", "write the table and plots to `FILE`, as one page of HTML")
 	flags.Func("require", "exit with status 1 unless the result meets `EXPR`, such as 'scenes.white.deadline_misses==0'; repeatable", func(text string) error {
 		r, err := require.ParseRequirement(text)
-		f.gate.requirements = append(f.gate.requirements, r)
+		f.requirements = append(f.requirements, r)
 		return cmp.Or(err, r.ValidateChoice("verdict", assess.Verdicts()))
 	})
 	cmd.PreRunE = f.check
@@ -77,7 +77,7 @@ files. Without any it runs all the built-in ones, which takes a few minutes.`,
 			return errors.Join(a.report(r), err, f.unwritten())
 		}
 		// The file comes first: a closed pipe on standard output ends the process.
-		return errors.Join(f.save(a, r), a.report(r), f.gate.each(a.stamp(r), require.Requirement.Check))
+		return errors.Join(f.save(a, r), a.report(r), checkEach(f.requirements, a.stamp(r), require.Requirement.Check))
 	}
 	return cmd
 }
@@ -110,7 +110,7 @@ func (f *assessFlags) plan(a *app, scenes []assess.Scene) (*assess.Plan, error) 
 		return nil, err
 	}
 	outline := plan.Outline()
-	return plan, cmp.Or(f.checkReport(a, outline.Scenes), f.gate.each(a.stamp(outline), require.Requirement.Validate))
+	return plan, cmp.Or(f.checkReport(a, outline.Scenes), checkEach(f.requirements, a.stamp(outline), require.Requirement.Validate))
 }
 
 // checkReport refuses a report that cannot be written, or would overwrite a scene or its recording.

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -28,15 +27,6 @@ type runFlags struct {
 
 	pcapPath, eventsPath, changesPath string
 	scriptPath                        *string // nil for a command without nodes
-}
-
-// requireFlag reads each --require into list.
-func requireFlag(list *[]require.Requirement) func(string) error {
-	return func(text string) error {
-		r, err := require.ParseRequirement(text)
-		*list = append(*list, r)
-		return err
-	}
 }
 
 // addRunFlags adds the flags that apply to cmd. seed is the default, which seedUsage describes.
@@ -101,24 +91,28 @@ func (f *runFlags) resolve(a *app, c *config.Config, empty result) (network.Opti
 	case len(opt.RecordOnly) > 0 && opt.RecordDir == "":
 		return opt, usageError{errors.New("--record-only needs --record DIR")}
 	}
-	if err := cmp.Or(record.ValidateOnly(opt.RecordOnly), f.each(a.stamp(empty), require.Requirement.Validate)); err != nil {
+	if err := cmp.Or(record.ValidateOnly(opt.RecordOnly), checkEach(f.requirements, a.stamp(empty), require.Requirement.Validate)); err != nil {
 		return opt, usageError{err}
 	}
 	if f.pcapPath != "" {
 		opt.Observers = append(opt.Observers, capture.NewFrames(f.pcapOptions(a, c)))
 	}
 	if f.eventsPath != "" {
-		opt.Observers = append(opt.Observers, capture.NewEvents(capture.Options{Path: f.eventsPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger}))
+		opt.Observers = append(opt.Observers, capture.NewEvents(a.captureOptions(f.eventsPath, c)))
 	}
 	if f.changesPath != "" {
-		opt.Observers = append(opt.Observers, capture.NewChanges(capture.Options{Path: f.changesPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger}, a.origin().String()))
+		opt.Observers = append(opt.Observers, capture.NewChanges(a.captureOptions(f.changesPath, c), a.origin().String()))
 	}
 	return opt, nil
 }
 
+func (a *app) captureOptions(path string, c *config.Config) capture.Options {
+	return capture.Options{Path: path, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger}
+}
+
 func (f *runFlags) pcapOptions(a *app, c *config.Config) capture.PcapOptions {
 	return capture.PcapOptions{
-		Options:     capture.Options{Path: f.pcapPath, SampleRateHz: float64(c.Radio.SampleRate), Log: a.logger},
+		Options:     a.captureOptions(f.pcapPath, c),
 		FrequencyHz: float64(c.Radio.Frequency.Value), WallClock: f.cmd.Name() == "run",
 	}
 }
@@ -149,7 +143,7 @@ func (f *runFlags) run(a *app, run daemon.Runner, c *config.Config, use config.U
 // finish prints the result of a run and checks the requirements on it. endedEarly says
 // that the radio or the ether stopped before the run's limit.
 func (f *runFlags) finish(a *app, r result, endedEarly bool, runErr error) error {
-	return errors.Join(runErr, a.report(r), f.cutShort(endedEarly), f.each(a.stamp(r), require.Requirement.Check))
+	return errors.Join(runErr, a.report(r), f.cutShort(endedEarly), checkEach(f.requirements, a.stamp(r), require.Requirement.Check))
 }
 
 // cutShort fails a gated run that ended before its limit.
@@ -159,16 +153,4 @@ func (f *runFlags) cutShort(endedEarly bool) error {
 		return nil
 	}
 	return errors.New("the run was cut short before its limit, so it cannot pass --require")
-}
-
-func (f *runFlags) each(r result, check func(require.Requirement, []byte) error) error {
-	encoded, err := json.Marshal(r)
-	if err != nil {
-		return err
-	}
-	var failures []error
-	for _, requirement := range f.requirements {
-		failures = append(failures, check(requirement, encoded))
-	}
-	return errors.Join(failures...)
 }

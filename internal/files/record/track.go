@@ -7,8 +7,9 @@ import (
 	"github.com/fdmacd/fdmacd/internal/base/lockfree"
 )
 
-// The disk is too slow once a track's arrears reach maxArrearsSeconds. Each dropped
-// sample adds one to them, and every keptPerDropped samples that are kept take one off.
+// A track keeps count of its arrears: each dropped sample adds one, and every keptPerDropped
+// samples that are kept take one off. The disk is too slow once they reach maxArrearsSeconds.
+// So a stall that loses 0.5 s is forgiven after 8 s without a loss.
 const (
 	maxArrearsSeconds = 1
 	keptPerDropped    = 16

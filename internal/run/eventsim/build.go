@@ -163,6 +163,7 @@ func airtime(c *config.Config) func(mac.Kind, mac.Rate, int) int64 {
 		case mac.Data:
 			frameBytes += missing
 		case mac.Aggregate:
+			// Each token in the frame stands for a whole subframe.
 			frameBytes += (frameBytes - (&mac.Frame{Kind: kind}).Len() + token - 1) / token * (subframe - token)
 		default:
 		}

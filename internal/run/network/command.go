@@ -202,7 +202,8 @@ func (s *steering) prepareSettings(p *plan, old *config.Config) (err error) {
 	return nil
 }
 
-// prepareRelearning builds the sensors of a restart that has neither a stated floor nor a calibration, since the noise is no longer at those.
+// prepareRelearning builds new sensors, as a restart would. They are told neither the stated floor nor
+// the calibration, because the user asks to relearn when the noise has moved away from those.
 func (s *steering) prepareRelearning(p *plan) error {
 	c := p.revision.Config.Clone()
 	if c.Sensing.Floor.Kind == config.FloorStated {

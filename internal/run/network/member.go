@@ -51,7 +51,8 @@ func (m *member) Process(start int64, x []complex64) error {
 		if err := m.Node.Process(start, x[:n]); err != nil {
 			return err
 		}
-		if start, x = start+int64(n), x[n:]; start%int64(m.tickSamples) == 0 {
+		start, x = start+int64(n), x[n:]
+		if start%int64(m.tickSamples) == 0 {
 			after := time.Now()
 			m.blockTimes.Add(after.Sub(before))
 			before = after

@@ -87,7 +87,8 @@ func parseEntry(node *yaml.Node) (e Entry, err error) {
 		case value.Kind != yaml.ScalarNode:
 			err = errors.New("want one value")
 		case key == "at":
-			if e.At, err = config.ParseDuration(value.Value); err == nil && (e.At < 0 || e.At > maxTime) {
+			e.At, err = config.ParseDuration(value.Value)
+			if err == nil && (e.At < 0 || e.At > maxTime) {
 				err = errors.New("want a time from 0 to a year")
 			}
 		case key == "do":

@@ -59,8 +59,10 @@ func (r *Result) WriteText(w io.Writer) {
 	}
 
 	if r.Simulated != nil {
-		for i, line := range r.Primary.Lines(r.deadline) {
-			row(map[bool]string{true: "Primary user"}[i == 0], "%s", line)
+		topic := "Primary user"
+		for _, line := range r.Primary.Lines(r.deadline) {
+			row(topic, "%s", line)
+			topic = ""
 		}
 		row("", "false alarms cost %.2f%% of the time", 100*r.Sensing.FalseAlarmShare)
 	} else {

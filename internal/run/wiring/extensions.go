@@ -25,7 +25,8 @@ type Seat struct {
 	Seed       uint64
 	// WallClock says that the samples wait for nobody. Daemon says that the run should outlast the loss of a detector's process.
 	WallClock, Daemon bool
-	dry               bool
+	// dry says that the extensions are built only to check their options, so no process is dialled.
+	dry bool
 }
 
 func (s Seat) setup(c *config.Config, options map[string]string) extension.Setup {
@@ -124,7 +125,8 @@ func TryExtensions(c *config.Config) error {
 	return Extend(new(station.Config), c, Known{}, seat)
 }
 
-// dialStatistic gives an answer all the time that the write-ahead leaves: the node writes nothing past that from a sample which awaits one.
+// dialStatistic connects to the detector in another process. The node writes no further than the
+// write-ahead past a sample that awaits its answer, so an answer may take what is left of that time.
 func dialStatistic(c *config.Config, seat Seat, s extension.Setup) (sensing.Statistic, error) {
 	t := c.Timing()
 	lag := max(t.WriteAhead-t.Turnaround-frontend.SettleLag-t.Block-t.Step, 0)

@@ -33,7 +33,7 @@ func OpenPort(c *config.Config, self mac.Address, log *slog.Logger) (*port.Host,
 // PortQueue returns the settings of such a port's queue.
 func PortQueue(c *config.Config) port.QueueConfig {
 	t, rate := c.Timing(), int64(c.PHY.Rate)
-	if rate == 0 {
+	if rate == config.RateAuto {
 		rate = fastestRate
 	}
 	queue := port.QueueConfig{

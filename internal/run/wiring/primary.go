@@ -63,8 +63,8 @@ func Primary(c *config.Config, log *slog.Logger) (loopback.Primary, error) {
 	return p, nil
 }
 
-// Pauses reports whether a built-in waveform falls silent within an active period. If so, a Source
-// that is asked for share times some power sends its bursts or pulses at that power. Otherwise share is 1.
+// Pauses reports whether a built-in waveform falls silent within an active period. For its bursts or
+// pulses to have some power, ask its Source for share times that power. Without pauses share is 1.
 func Pauses(w config.Waveform) (share float64, pauses bool) {
 	switch w {
 	case config.WaveformTDMA:

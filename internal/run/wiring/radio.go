@@ -61,7 +61,7 @@ func OpenRadio(c *config.Config, use RadioUse, log *slog.Logger) (radio.Device, 
 	if c.Radio.Ether == "" {
 		return nil, nil
 	}
-	client := ether.ClientConfig{Role: ether.Node, Node: c.Radio.Node.Or(-1), SampleRateHz: float64(c.Radio.SampleRate)}
+	client := ether.ClientConfig{Role: ether.Node, Node: c.Radio.Node.Or(ether.AnyNode), SampleRateHz: float64(c.Radio.SampleRate)}
 	if use == AsPrimary {
 		client.Role = ether.Primary
 	}

@@ -17,8 +17,8 @@ type Flow struct {
 	Rate config.Optional[float64]
 }
 
-// Numbered returns node i of a loopback as the end of a flow.
-func Numbered(c *config.Config, i int) summary.End {
+// numbered returns node i of a loopback as the end of a flow.
+func numbered(c *config.Config, i int) summary.End {
 	return summary.End{Number: &i, Address: Address(c, i)}
 }
 
@@ -31,7 +31,7 @@ func Flows(c *config.Config, nodes int) (flows []Flow) {
 		listed = append(listed, config.Flow{From: i, To: i + 1})
 	}
 	for _, l := range listed {
-		f := Flow{Numbered(c, l.From), Numbered(c, l.To), c.Port.Rate}
+		f := Flow{numbered(c, l.From), numbered(c, l.To), c.Port.Rate}
 		if l.Rate.IsSet {
 			f.Rate = l.Rate
 		}
@@ -50,7 +50,7 @@ func Flows(c *config.Config, nodes int) (flows []Flow) {
 func endAt(c *config.Config, address mac.Address, nodes int) summary.End {
 	for i := range nodes {
 		if Address(c, i) == address {
-			return Numbered(c, i)
+			return numbered(c, i)
 		}
 	}
 	return summary.End{Address: address}

@@ -100,7 +100,8 @@ func (r *Result) measureWork(ctx context.Context, c *config.Config) error {
 	c.Channel.Pairs, c.Channel.Links, c.Channel.SNR, c.Primary.Enabled = 1, "", 35, false
 	c.Channel.Flows, c.Channel.TxPower, c.Channel.Fading, c.Channel.ClockOffset = "", 0, config.FadingNone, 0
 	c.Port.Kind, c.Port.Peer, c.Port.Rate = config.PortGenerator, config.Optional[config.Address]{}, config.Optional[float64]{}
-	if r.bothWays = c.MAC.TwoWay; r.bothWays {
+	r.bothWays = c.MAC.TwoWay
+	if r.bothWays {
 		c.Channel.Flows = "0-1"
 	}
 	if c.PHY.Rate == config.RateAuto {

@@ -247,7 +247,8 @@ func (m *monitor) finish() {
 
 // learnOwn feeds a cell to the floor under the primary user.
 func (m *monitor) learnOwn(at int64, c cell) {
-	if fell := m.own.observeCell(at+cellSamples, c.power); fell {
+	fell := m.own.observeCell(at+cellSamples, c.power)
+	if fell {
 		m.current.unsure = true
 		m.floorFell = m.floorFell || len(m.listed) > 0
 	}
@@ -255,7 +256,8 @@ func (m *monitor) learnOwn(at int64, c cell) {
 
 // learnQuiet takes a block of an idle period, and its mean power.
 func (m *monitor) learnQuiet(x []complex64, power float64) {
-	if fell := m.quiet.observe(m.start+blockSamples, power); fell {
+	fell := m.quiet.observe(m.start+blockSamples, power)
+	if fell {
 		m.heard.power, m.heard.blocks = 0, 0
 		m.listener.noise = noiseShape{}
 	}

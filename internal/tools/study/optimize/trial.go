@@ -20,7 +20,8 @@ type tally struct{ misses, arrivals uint64 }
 
 func (t tally) share() float64 { return float64(t.misses) / float64(t.arrivals) }
 
-// guess is the share by the rule of succession, which does not trust a short clean run.
+// guess is the share by Laplace's rule of succession, which does not trust a short clean run:
+// no miss in 8 arrivals gives 10%.
 func (t tally) guess() float64 { return float64(t.misses+1) / float64(t.arrivals+2) }
 
 // upper returns the one-sided Clopper-Pearson bound, which is wrong with the given risk.

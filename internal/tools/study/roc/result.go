@@ -8,6 +8,7 @@ import (
 
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/run/summary"
 )
 
 // Result is a measurement. docs/reference/roc.md describes its keys.
@@ -123,12 +124,7 @@ func newResult(p *Plan, l *layout, at *points, noise *bank, signals []*bank) *Re
 }
 
 // level returns a power in decibels, or nil if it has none.
-func level(power float64) *float64 {
-	if !(power > 0) || math.IsInf(power, 0) {
-		return nil
-	}
-	return new(dsp.Decibels(power))
-}
+func level(power float64) *float64 { return summary.Finite(dsp.Decibels(power)) }
 
 func (r *Result) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))

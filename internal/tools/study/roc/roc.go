@@ -206,7 +206,7 @@ func (p *Plan) counter(total int) func() {
 
 func sequential(c *config.Config) bool { return c.Sensing.Detector.Traits().EveryBlock }
 
-// passes shares out the windows, so that those of one pass leave the statistics their rest.
+// passes shares out the windows, so that those of one pass lie at least restSamples apart.
 func (l *layout) passes() (passes [][]int64) {
 	spacing := l.window + restSamples(l.settings)
 	for _, start := range l.starts {
