@@ -18,7 +18,7 @@ import (
 // plan is a command that has passed every check, with all that it needs built.
 type plan struct {
 	script.Command
-	revision *config.Revision
+	revision *Revision
 	// orders, known and statistics have one for each node. statistics are the new ones of a relearning.
 	orders     []node.Order
 	known      []wiring.Known
@@ -187,7 +187,8 @@ func (s *steering) prepareSettings(p *plan, old *config.Config) (err error) {
 		if c.Sensing.Detector.Traits().EveryBlock || c.MAC.Fragment == old.MAC.Fragment {
 			cfg.Sensor.Detector = nil // it keeps its evidence
 		}
-		if o.Tuning = sensor.NewTuning(cfg.Sensor); p.revision.BetweenBursts {
+		o.Tuning = sensor.NewTuning(cfg.Sensor)
+		if p.revision.BetweenBursts {
 			o.MAC, o.Preambles = &cfg.MAC, c.FindsPrimaries()
 		}
 		o.Also = func() {
@@ -201,7 +202,8 @@ func (s *steering) prepareSettings(p *plan, old *config.Config) (err error) {
 	return nil
 }
 
-// prepareRelearning builds the sensors of a restart that has neither a stated floor nor a calibration, since the noise is no longer at those.
+// prepareRelearning builds new sensors, as a restart would. They are told neither the stated floor nor
+// the calibration, because the user asks to relearn when the noise has moved away from those.
 func (s *steering) prepareRelearning(p *plan) error {
 	c := p.revision.Config.Clone()
 	if c.Sensing.Floor.Kind == config.FloorStated {
