@@ -11,7 +11,7 @@ import (
 // cautions are the rules without which the promises, or the link, are weaker.
 var cautions = []rule{
 	twoFragmentsWithinEvacuation, clearanceIsOn, primaryIsAudible, primaryIsHeardEverywhere, cusumIsInTime, fragmentIsSensitive, hdSensingCanClear,
-	neighboursCanWarn, burstIsUsed, findingsAreRare, timeoutOutlastsHoldOff, radarIsRecognised, pilotIsSampled, microphoneIsOffCentre, narrowPrimaryIsNoSpur, noticesAreLost, socketIsUsed,
+	fieldIsInForce, neighboursCanWarn, burstIsUsed, findingsAreRare, timeoutOutlastsHoldOff, radarIsRecognised, pilotIsSampled, microphoneIsOffCentre, narrowPrimaryIsNoSpur, noticesAreLost, socketIsUsed,
 	twoWayIsBlind, twoWayIsUsed, hdFallbackFits, givenFloorIsSteady, driftIsFollowed,
 	writeAheadHasSlack, frameFitsAtWorst, linkCarriesRate, offsetIsTrackable, slotCoversDelay,
 	linkIsUnclipped, primaryIsUnclipped, leakageIsUnclipped, peerExists, flowsAreUsed, patternHasRate, linkDopplerIsUsed, primaryDopplerIsUsed, windowFitsSenders,

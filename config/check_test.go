@@ -93,6 +93,7 @@ var warned = []violation{
 	{"mac.two_way=true profile=field", "mac.two_way"},
 	{"mac.two_way=true primary.waveform=beacon", "mac.two_way"},
 	{"mac.notices=true mac.holdoff=3s", "mac.notice_timeout"},
+	{"profile=field sensing.statistics=none mac.holdoff=0s mac.non_occupancy= mac.notices=false", "profile"},
 	{"mac.non_occupancy=30min", "mac.non_occupancy"},
 	{"sensing.statistics=pilot radio.sample_rate=5MHz", "sensing.pilot_offset"},
 	{"sensing.statistics=subband primary.waveform=microphone primary.speaker=silent", "primary.offset"},

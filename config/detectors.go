@@ -15,16 +15,12 @@ type Traits struct {
 	// EveryBlock says that it decides after every block, by sensing.alarm_level and its kin.
 	// Otherwise it decides once a window, by sensing.threshold.
 	EveryBlock bool
-	// NeedsSamples says that block energies are not enough, so the event engine cannot run it.
-	NeedsSamples bool
-	// NeedsFloor says that it is misled by a wrong noise floor.
-	NeedsFloor bool
 }
 
 // detectors also gives sensing.detector its choices.
 var detectors = map[Detector]Traits{
-	DetectorCUSUM:    {EveryBlock: true, NeedsFloor: true},
-	DetectorFragment: {NeedsFloor: true},
+	DetectorCUSUM:    {EveryBlock: true},
+	DetectorFragment: {},
 }
 
 // Traits returns the detector's traits.
@@ -32,7 +28,4 @@ func (d Detector) Traits() Traits { return detectors[d] }
 
 func (p plan) everyBlock() bool { return p.Sensing.Detector.Traits().EveryBlock }
 
-// floorIs reports whether the detector rests on a floor of that kind.
-func (p plan) floorIs(kind FloorKind) bool {
-	return p.Sensing.Detector.Traits().NeedsFloor && p.Sensing.Floor.Kind == kind
-}
+func (p plan) floorIs(kind FloorKind) bool { return p.Sensing.Floor.Kind == kind }

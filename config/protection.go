@@ -42,6 +42,15 @@ func timeoutOutlastsHoldOff(p plan) *finding {
 		try("mac.holdoff", "50ms")
 }
 
+// A file that config show has written gives every key, and so leaves nothing to a profile that is chosen later.
+func fieldIsInForce(p plan) *finding {
+	if p.Profile != "field" || p.FindsPrimaries() {
+		return nil
+	}
+	return blame(profileKey, "its statistics, hold-off and notices are all turned off by keys that are given, so it protects no more than testbed; remove those keys").
+		try(profileKey, "testbed")
+}
+
 func radarIsRecognised(p plan) *finding {
 	if p.MAC.NonOccupancy.Value == 0 || p.weighs(StatisticPulse) || !p.isGiven("mac.non_occupancy") {
 		return nil

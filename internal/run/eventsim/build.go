@@ -139,8 +139,6 @@ func Check(c *config.Config) error {
 	switch {
 	case c.Primary.Enabled && !c.Primary.Waveform.IsWhite():
 		return wiring.Refuse("primary.waveform", string(c.Primary.Waveform), noSamples, "primary.waveform=gaussian")
-	case c.Sensing.Detector.Traits().NeedsSamples:
-		return wiring.Refuse("sensing.detector", string(c.Sensing.Detector), noSamples, "")
 	case len(c.Statistics()) > 0:
 		return wiring.Refuse("sensing.statistics", string(c.Sensing.Statistics), noSamples, "sensing.statistics=none")
 	case c.Channel.Fading == config.FadingEPA || c.Channel.Fading == config.FadingEVA:
