@@ -32,8 +32,8 @@ func (c *Config) Gaps() (gap, burst int64) {
 func (c *Config) neededGap() int64 {
 	t, g := c.Timing(), c.Sensing.DesignSNR.Linear()
 	listen := min(listenMargin*c.Sensing.ConfirmLevel/(g-math.Log1p(g)), float64(c.Samples(longestListen)))
-	slot := int64(phy.Airtime(phy.Rates[0], mac.NoticeBytes)) + mac.NoticeGuardSamples
-	return max(int64(listen)+t.Turnaround+mac.NoticeSlots*slot, t.SIFS)
+	notice := int64(phy.Airtime(phy.Rates[0], (&mac.Frame{Kind: mac.Notice}).Len()))
+	return max(int64(listen)+t.Turnaround+mac.NoticeRoundSamples(notice), t.SIFS)
 }
 
 // safeBurst returns the longest burst that keeps the deadline for a primary user which only a

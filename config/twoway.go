@@ -1,6 +1,6 @@
 package config
 
-import "github.com/fdmacd/fdmacd/sensing"
+import "github.com/fdmacd/fdmacd/internal/base/evidence"
 
 // These rules are about mac.two_way.
 
@@ -24,7 +24,7 @@ func twoWayIsUsed(p plan) *finding {
 		key, length, period = "mac.burst", burst, burst+gap
 	}
 	// A node's stage is at least this long. What the canceller leaves makes it longer.
-	stage := max(p.t.Turnaround, int64(sensing.Levels{Doubt: p.Sensing.DoubtLevel}.ClearingSamples(p.Sensing.DesignSNR.Linear())))
+	stage := max(p.t.Turnaround, int64(evidence.ClearingSamples(p.Sensing.DoubtLevel, p.Sensing.DesignSNR.Linear())))
 	switch excess := period + stage + 2*p.t.WriteAhead - p.t.Evacuation; {
 	case !p.MAC.TwoWay:
 		return nil

@@ -1,4 +1,4 @@
-// Package dsp holds the signal-processing kernels of the sample path, a resampler, a
+// Package dsp holds the signal-processing kernels of the sample path, a periodogram, a
 // Gaussian noise source and a ring that carries sample blocks between threads.
 //
 // Kernels run in AVX2+FMA or NEON assembly where the processor has it, and

@@ -10,9 +10,3 @@ func PowerRatio(db float64) float64 { return math.Pow(10, db/10) }
 
 // ClipLevel is the Peak from which a converter with a full scale of 1 is taken to have clipped.
 const ClipLevel = 0.99
-
-// Variance returns the power of x without its DC offset. x must hold two samples or more.
-func Variance(x []complex64) float64 {
-	n, sum := float64(len(x)), complex128(Sum(x))
-	return max(float64(Energy(x))-(real(sum)*real(sum)+imag(sum)*imag(sum))/n, 0) / (n - 1)
-}

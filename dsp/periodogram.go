@@ -32,7 +32,7 @@ func (p *Periodogram) Add(x *[PeriodogramBins]complex64) {
 func (p *Periodogram) Segments() int { return p.segments }
 
 // Take sets dst to the mean spectrum, and empties the Periodogram. Index PeriodogramBins/2 is DC.
-// White noise gives its power in every bin.
+// White noise gives its power in every bin. Without any segment, every bin is NaN.
 func (p *Periodogram) Take(dst *[PeriodogramBins]float32) {
 	scale := 1 / float32(p.segments)
 	for k := range uint(PeriodogramBins) {

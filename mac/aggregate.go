@@ -10,8 +10,8 @@ import (
 // frames by an odd Duration in its block acknowledgements, which reserve nothing.
 
 const (
-	// MostAggregated is the most packets that a node puts into one Aggregate.
-	MostAggregated = 32
+	// mostAggregated is the most packets that a node puts into one Aggregate.
+	mostAggregated = 32
 
 	// A subframe has the two addresses, its length, and the LLC/SNAP header. Each starts at a multiple of subframeAlign.
 	subframeHeaderBytes = 14
@@ -102,7 +102,7 @@ func (p *pool) join(h handle, packet Packet, limitBytes int) bool {
 	if s.kind == Data {
 		used = SubframeBytes(len(stored.Payload))
 	}
-	if s.packets == MostAggregated || used+subframeHeaderBytes+snapBytes+len(packet.Payload) > limitBytes {
+	if s.packets == mostAggregated || used+subframeHeaderBytes+snapBytes+len(packet.Payload) > limitBytes {
 		return false
 	}
 	if s.kind == Data {

@@ -147,7 +147,7 @@ func (c *Config) timing() timing {
 		cts:     c.Airtime(CTS, controlRate, ctsBytes),
 		request: c.Airtime(BlockAckReq, controlRate, requestBytes),
 		ack:     c.Airtime(BlockAck, controlRate, ackBytes),
-		notice:  c.Airtime(Notice, controlRate, NoticeBytes),
+		notice:  c.Airtime(Notice, controlRate, noticeBytes),
 		unit:    symbolSamples,
 	}
 	t.closing = c.Turnaround + t.request + c.SIFS + t.ack

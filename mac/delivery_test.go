@@ -216,7 +216,7 @@ func TestAnAggregateHasItsLimits(t *testing.T) {
 		fragment           int64
 		limitBytes, frames int
 	}{
-		"of packets": {100_000, MaxPayloadBytes, 96 / MostAggregated},
+		"of packets": {100_000, MaxPayloadBytes, 96 / mostAggregated},
 		"of bytes":   {100_000, 4 * SubframeBytes(5), 96 / 4},
 		"of airtime": {600 + 8*(30+6*28), MaxPayloadBytes, 96 / 6},
 	} {

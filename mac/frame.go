@@ -55,8 +55,6 @@ const (
 	MaxPayloadBytes = 2296
 	// DataOverheadBytes is what a data frame adds to its payload.
 	DataOverheadBytes = dataHeaderBytes + snapBytes + fcsBytes
-	// NoticeBytes is the length of a Notice.
-	NoticeBytes = 16 + len(noticePrefix) + 6 + fcsBytes
 
 	aggregateOverheadBytes = dataHeaderBytes + qosBytes + fcsBytes
 
@@ -68,6 +66,7 @@ const (
 	rtsBytes        = 16 + fcsBytes
 	requestBytes    = 16 + 4 + 4 + fcsBytes
 	ackBytes        = 16 + 4 + windowFrames/8 + 8 + fcsBytes
+	noticeBytes     = 16 + len(noticePrefix) + 6 + fcsBytes
 )
 
 // ExperimentEtherType is the first of IEEE 802's two types for local experiments.
@@ -149,7 +148,7 @@ func (f *Frame) Len() int {
 	case BlockAck:
 		return ackBytes
 	case Notice:
-		return NoticeBytes
+		return noticeBytes
 	case Aggregate:
 		return aggregateOverheadBytes + len(f.Payload)
 	default:

@@ -3,11 +3,11 @@ package mac
 import "github.com/fdmacd/fdmacd/sensing"
 
 const (
-	// NoticeSlots is the number of slots, each one notice long, over which nodes that find a primary
+	// noticeSlots is the number of slots, each one notice long, over which nodes that find a primary
 	// user together spread their notices. They cannot hear each other in time to take turns.
-	NoticeSlots = 6
-	// NoticeGuardSamples is what a slot adds to a notice's airtime.
-	NoticeGuardSamples = 256
+	noticeSlots = 6
+	// noticeGuardSamples is what a slot adds to a notice's airtime.
+	noticeGuardSamples = 256
 
 	// mostNotices are sent for one primary user, and as many again after each time-out. That bounds
 	// what a node radiates at neighbours that do not obey.
@@ -25,6 +25,12 @@ const (
 	// Each all-clear holds up contention. So the last waits for DIFS and this many backoff slots, and is left out if a neighbour resumes.
 	lastAllClearSlots = 4
 )
+
+// NoticeRoundSamples returns the time over which nodes that find a primary user together spread their notices,
+// given the airtime of one. Config.Gap must leave room for it.
+func NoticeRoundSamples(noticeSamples int64) int64 {
+	return noticeSlots * (noticeSamples + noticeGuardSamples)
+}
 
 // notices holds what the node has yet to tell its neighbours.
 type notices struct {
@@ -189,14 +195,12 @@ func (m *MAC) inStage(at int64) bool {
 	return m.overheard.accepted && at < m.medium.reservedBy(m.overheard.holder) && at-s.begin(at) < s.stage
 }
 
-func (m *MAC) noticeSlot() int64 { return m.timing.notice + NoticeGuardSamples }
-
 // noticeStart draws a slot for the next notice. Slots are counted from the last frame, and so are the
 // same for all who heard it.
 func (m *MAC) noticeStart() int64 {
-	n, d, slot := &m.notices, &m.medium, m.noticeSlot()
+	n, d, slot := &m.notices, &m.medium, m.timing.notice+noticeGuardSamples
 	// A receiver needs a pause to notice that a cut frame has ended.
-	from, draw := max(m.earliest(), d.ownEnd+slot), 1+m.random.Int64N(NoticeSlots-1)
+	from, draw := max(m.earliest(), d.ownEnd+slot), 1+m.random.Int64N(noticeSlots-1)
 	switch {
 	case !m.episode.active():
 		from = max(from, d.reservedUntil(m.cfg.Address))
@@ -204,7 +208,7 @@ func (m *MAC) noticeStart() int64 {
 			from = max(from, d.idleAt(m.cfg.Address)+m.cfg.DIFS+lastAllClearSlots*m.cfg.Slot)
 		}
 		if n.owed < allClears {
-			draw += NoticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
+			draw += noticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
 		}
 	case n.warned == 0:
 		from = max(from, n.listenUntil)
@@ -244,7 +248,7 @@ func (m *MAC) stepNotices() {
 		return
 	}
 	// A carrier that has ended within a round of slots was that of other notices.
-	if n.spare && !m.inStage(n.at) && !m.medium.busy && m.medium.carrierEnd <= n.warnedAt+NoticeSlots*m.noticeSlot() {
+	if n.spare && !m.inStage(n.at) && !m.medium.busy && m.medium.carrierEnd <= n.warnedAt+NoticeRoundSamples(m.timing.notice) {
 		n.owed, n.at = 0, 0
 		return
 	}

@@ -26,7 +26,7 @@ type outbox struct {
 func newOutbox(cfg *Config, random *rand.Rand, counters *Counters) outbox {
 	mostPackets := 1
 	if cfg.AggregateBytes > 0 {
-		mostPackets = MostAggregated
+		mostPackets = mostAggregated
 	}
 	return outbox{
 		cfg: cfg, random: random, counters: counters, pool: newPool(cfg, mostPackets),

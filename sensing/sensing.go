@@ -4,8 +4,8 @@
 // window, as Tan and Le's protocol does. CUSUM weighs every block, and so reacts as fast as
 // the primary user's strength allows. Carrier is the quick test for other nodes.
 //
-// Beside its detector a node may run Statistics, which also get the blocks' samples. A Tally
-// sums the evidence of each, and the channel is clear when the detector and all tallies say so.
+// Beside its detector a node may run Statistics, which also get the blocks' samples. The node sums
+// the evidence of each as CUSUM does, and the channel is clear when the detector and all those sums say so.
 //
 // Powers are linear, in any one unit, and times are in samples. Ratios are linear too,
 // never in decibels. Nothing here allocates after construction, and nothing is safe for

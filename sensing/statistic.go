@@ -1,7 +1,5 @@
 package sensing
 
-import "math"
-
 // Observation is a Block with all that a Statistic may weigh it by. It is valid only during a call.
 type Observation struct {
 	Block
@@ -41,72 +39,4 @@ type Trainee interface {
 	Trained() bool
 	// Retrain forgets what was learnt, because the canceller has changed.
 	Retrain()
-}
-
-// Tally holds a Statistic to the rules of clearance. Unlike a CUSUM it keeps its evidence across
-// blocks that were not sensed, such as a neighbour's frames. It starts Unsure.
-type Tally struct {
-	statistic Statistic
-	describer Describer // or nil
-	evidence  evidence
-	signal    Signal
-	failed    bool
-}
-
-// NewTally returns a tally of the statistic's evidence.
-func NewTally(s Statistic, levels Levels) *Tally {
-	t := &Tally{statistic: s, evidence: evidence{levels: levels, nats: levels.Doubt}}
-	t.describer, _ = s.(Describer)
-	return t
-}
-
-// Observe weighs the next block, and returns what that added to the evidence, before the cap.
-func (t *Tally) Observe(o *Observation) (nats float64) {
-	e, nats := &t.evidence, t.statistic.Weigh(o)
-	switch {
-	case o.Label != Quiet && o.Label != Own:
-		return 0
-	case !(math.Abs(nats) <= math.MaxFloat64):
-		e.miss(o.Block)
-		t.failed = true
-		return 0
-	}
-	t.failed = t.failed && nats == 0
-	e.add(o.Block, nats)
-	switch {
-	case e.clear:
-		t.signal = Signal{}
-	case nats <= 0 || e.nats < e.levels.Alarm:
-	case t.describer != nil:
-		t.signal = t.describer.Signal()
-		t.signal.Kind = min(max(t.signal.Kind, Wideband), Radar)
-	default:
-		t.signal = Signal{Kind: Unclassified, Width: 1}
-	}
-	return nats
-}
-
-// Signal returns what has been found, from when the evidence reaches the alarm level until it is
-// back at zero. At other times its Kind is NoSignal.
-func (t *Tally) Signal() Signal { return t.signal }
-
-// Failed reports whether the statistic could not sense, and has given no evidence since.
-func (t *Tally) Failed() bool { return t.failed }
-
-// State is Busy for as long as there is a Signal.
-func (t *Tally) State() State {
-	if t.signal.Kind != NoSignal {
-		return Busy
-	}
-	return t.evidence.state()
-}
-
-// Onset estimates when the Signal arrived. It is the last time that the evidence was zero, and so
-// lies before any blocks that were not sensed since.
-func (t *Tally) Onset() int64 { return t.evidence.lowAt }
-
-// Assume makes the tally Clear without evidence.
-func (t *Tally) Assume() {
-	t.evidence.assume()
-	t.signal = Signal{}
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/resample"
 	"github.com/fdmacd/fdmacd/internal/files/iqfile"
 )
 
@@ -15,7 +16,7 @@ import (
 // lower by so many cycles a sample.
 func widened(t *testing.T, x []complex64, ratio, cyclesPerSample float64) []complex64 {
 	t.Helper()
-	r, err := dsp.NewResampler(1, ratio)
+	r, err := resample.New(1, ratio)
 	if err != nil {
 		t.Fatal(err)
 	}

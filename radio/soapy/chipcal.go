@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
 const (
@@ -64,7 +65,7 @@ func (d *Device) listen(noiseDBFS, weakestSNR float64) (idle bool, err error) {
 		if filled, err := d.in.fill(window); !filled {
 			return false, err
 		}
-		power := dsp.Variance(window)
+		power := kernel.Variance(window)
 		sensed := power > 0 && dsp.Peak(window) < dsp.ClipLevel
 		if sensed && noiseDBFS == 0 {
 			noise = min(noise, power)

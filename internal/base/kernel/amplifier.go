@@ -3,7 +3,7 @@ package kernel
 import "math"
 
 // Amplifier is an IQ imbalance followed by a power amplifier. With p for the input's power over that of the knee,
-// its gain is Gain/(1+p²)^¼, which is Rapp's curve of smoothness 2, and its phase shift is Phase·p/(1+p).
+// its gain is Gain/(1+p²)^¼, which is Rapp's curve of smoothness 2, and its phase shift is PhaseRadians·p/(1+p).
 type Amplifier struct {
 	// Image is the gain of conj(x).
 	Image complex64

@@ -1,5 +1,5 @@
 // Package kernel holds the SIMD kernels that are too particular to be a promise of package dsp: those of the
-// canceller, of the peak limiter and of the simulated amplifier.
+// canceller, of the peak limiter and of the simulated amplifier, and the variance by which radios are measured.
 //
 // They follow dsp's choice between assembly and plain Go, and keep its rules: nothing allocates, and an output
 // sample does not depend on how the data is cut into calls.

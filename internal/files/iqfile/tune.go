@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/resample"
 )
 
 // tunerSamples are read from the recording at a time.
@@ -62,7 +63,7 @@ func Tune(in Source, t Tuning) (Source, error) {
 	if math.Abs(t.OffsetHz)+t.BandwidthHz/2 > info.SampleRateHz/2 {
 		c.info.Warnings = append(slices.Clip(info.Warnings), "the channel reaches past the edge of the recording, and takes in some of the opposite edge")
 	}
-	resampler, err := dsp.NewResampler(info.SampleRateHz, t.BandwidthHz)
+	resampler, err := resample.New(info.SampleRateHz, t.BandwidthHz)
 	if err != nil {
 		return nil, usageError{fmt.Errorf("--bandwidth is too narrow: %w", err)}
 	}
@@ -127,7 +128,7 @@ func (c *channel) Read(dst []complex64) (int, error) {
 type narrowed struct {
 	in        Source
 	info      Info
-	resampler *dsp.Resampler
+	resampler *resample.Resampler
 	buffer    [tunerSamples]complex64
 	pending   []complex64 // the part of buffer that the resampler has yet to take
 	at        int64

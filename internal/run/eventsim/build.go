@@ -176,7 +176,7 @@ func (e *Engine) join(c *config.Config, i int, primarySNR float64, seed uint64) 
 		return err
 	}
 	cfg.MAC.Step, cfg.MAC.Airtime, cfg.MAC.PayloadBytes = 1, e.airtime, tokenBytes
-	cfg.MAC.AggregateBytes = min(cfg.MAC.AggregateBytes/mac.SubframeBytes(e.payloadBytes), mac.MostAggregated) * mac.SubframeBytes(tokenBytes)
+	cfg.MAC.AggregateBytes = cfg.MAC.AggregateBytes / mac.SubframeBytes(e.payloadBytes) * mac.SubframeBytes(tokenBytes)
 	cfg.NoticeLoss = c.Channel.NoticeLoss
 	cfg.MAC.Peers = min(cfg.MAC.Peers, max(e.traffic.Peers(cfg.MAC.Address), 1))
 	heard := e.channel

@@ -3,8 +3,8 @@ package sensor
 import (
 	"math"
 
+	"github.com/fdmacd/fdmacd/internal/base/evidence"
 	"github.com/fdmacd/fdmacd/mac"
-	"github.com/fdmacd/fdmacd/sensing"
 )
 
 // phase is how far a node has come towards full duplex. The package's comment has the diagram.
@@ -114,7 +114,7 @@ func (s *Sensor) Clearing() int64 {
 	if !s.duplex.sensitive || !(g > 0) {
 		return 0
 	}
-	return 1 + int64(min(sensing.Levels{Doubt: s.cfg.Doubt}.ClearingSamples(g)*max(own.Spread, 1), math.MaxInt32))
+	return 1 + int64(min(evidence.ClearingSamples(s.cfg.Doubt, g)*max(own.Spread, 1), math.MaxInt32))
 }
 
 // receivingResidual is the most that the canceller may leave, over the noise, for frames to be worth receiving through it.

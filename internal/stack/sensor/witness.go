@@ -1,6 +1,9 @@
 package sensor
 
-import "github.com/fdmacd/fdmacd/sensing"
+import (
+	"github.com/fdmacd/fdmacd/internal/stack/statistic"
+	"github.com/fdmacd/fdmacd/sensing"
+)
 
 const (
 	// What the canceller leaves is spread over the band. A signal of less than leakageWidth of it is not ours.
@@ -14,7 +17,7 @@ const (
 // while the node transmits stops it, but is only suspected. It is confirmed if it goes on in silence, or
 // if it begins and ends within the burst, as a beacon does. Stale leakage does neither.
 type witness struct {
-	*sensing.Tally
+	*statistic.Tally
 	// proofNats is the evidence that either needs.
 	proofNats float64
 
@@ -29,7 +32,7 @@ type witness struct {
 }
 
 func newWitness(s sensing.Statistic, levels sensing.Levels) *witness {
-	return &witness{Tally: sensing.NewTally(s, levels), proofNats: levels.Doubt}
+	return &witness{Tally: statistic.NewTally(s, levels), proofNats: levels.Doubt}
 }
 
 func (w *witness) observe(o *sensing.Observation) {

@@ -36,7 +36,7 @@ func voice(snrDB, hz float64) signal {
 
 // rig holds a statistic to the daemon's levels, in white noise of power 1.
 type rig struct {
-	*sensing.Tally
+	*Tally
 	statistic sensing.Statistic
 	noise     *dsp.Noise
 	random    *rand.Rand
@@ -50,7 +50,7 @@ type rig struct {
 
 func newRig(s sensing.Statistic, seed uint64) *rig {
 	return &rig{
-		Tally: sensing.NewTally(s, sensing.Levels{Alarm: 16, Doubt: 8, Cap: 24}), statistic: s,
+		Tally: NewTally(s, sensing.Levels{Alarm: 16, Doubt: 8, Cap: 24}), statistic: s,
 		noise: dsp.NewNoise(seed), random: rand.New(rand.NewPCG(seed, 0)), label: sensing.Quiet, spur: silence,
 	}
 }

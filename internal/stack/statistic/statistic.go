@@ -6,6 +6,8 @@
 //   - Pulse recognises radar by its trains of pulses, or by a chirp.
 //
 // None measures against a floor, so a receiver's gain may wander. None allocates after construction.
+//
+// A Tally sums the evidence of one statistic, and turns it into busy, unsure or clear.
 package statistic
 
 import (

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/resample"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 )
 
@@ -13,10 +13,10 @@ import (
 const recordingSkirtShare = 0.47
 
 // Recording returns a recording that loops at rateHz. That rate must be within
-// dsp.MaxResampleRatio of the band's.
+// resample.MaxRatio of the band's.
 func Recording(band Band, recording *primary.Recording, rateHz float64) (Signal, error) {
-	if ratio := rateHz / band.RateHz; !(ratio >= 1.0/dsp.MaxResampleRatio && ratio <= dsp.MaxResampleRatio) {
-		return nil, fmt.Errorf("its sample rate, %.10g Hz, is not within a factor of %d of %.10g Hz", rateHz, dsp.MaxResampleRatio, band.RateHz)
+	if ratio := rateHz / band.RateHz; !(ratio >= 1.0/resample.MaxRatio && ratio <= resample.MaxRatio) {
+		return nil, fmt.Errorf("its sample rate, %.10g Hz, is not within a factor of %d of %.10g Hz", rateHz, resample.MaxRatio, band.RateHz)
 	}
 	open := func(*rand.Rand) func() []complex64 {
 		own, block := *recording, make([]complex64, 1024)

@@ -1,6 +1,9 @@
 package incumbent
 
-import "github.com/fdmacd/fdmacd/dsp"
+import (
+	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/resample"
+)
 
 // A stream is a signal at its own rate, centred on 0 Hz, at any level. Its methods do not allocate.
 type stream interface {
@@ -37,7 +40,7 @@ func (b *blocks) read(dst []complex64) {
 type slice struct {
 	from      stream
 	mixer     *dsp.Mixer
-	resampler *dsp.Resampler
+	resampler *resample.Resampler
 
 	buffer [2048]complex64
 	rest   []complex64

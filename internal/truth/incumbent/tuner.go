@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/resample"
 )
 
 // A stream comes into the band in four stages:
@@ -93,7 +94,7 @@ func tune(f family, band Band) (Signal, error) {
 func (t *tuned) newFilter(seed uint64, pauseSamples int) *bandFilter {
 	var from stream = &blocks{generate: t.open(newRandom(seed, forData)), pauseSamples: pauseSamples}
 	if t.filterHz != t.rateHz {
-		resampler, err := dsp.NewResampler(t.rateHz, t.filterHz)
+		resampler, err := resample.New(t.rateHz, t.filterHz)
 		if err != nil {
 			panic(err) // Band and Recording limit the rates
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 	"github.com/fdmacd/fdmacd/internal/files/calibration"
 	"github.com/fdmacd/fdmacd/internal/run/summary"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
@@ -190,7 +191,7 @@ func (r *ramp) measureAt(db float64) (step, error) {
 			if !st.model.Trained || st.model.Fits+st.model.Rejected < trainingFits {
 				continue
 			}
-			b := sensing.Block{Start: s.start + at, End: s.start + at + front.Block, Label: sensing.Own, Energy: dsp.Variance(raw) * float64(len(raw))}
+			b := sensing.Block{Start: s.start + at, End: s.start + at + front.Block, Label: sensing.Own, Energy: kernel.Variance(raw) * float64(len(raw))}
 			st.leakage, measured = st.leakage+b.Energy, measured+front.Block
 			if front.Cancel {
 				b.Energy = float64(dsp.Energy(clean))

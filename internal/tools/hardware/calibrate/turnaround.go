@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
 const (
@@ -71,7 +72,7 @@ func (r *ramp) keeps(probe []complex64, lead int64, st step) (bool, error) {
 		}
 		for at := max(-delay, 0); at+pieceSamples <= probeSamples; at += pieceSamples {
 			expected := coupling * float64(dsp.Energy(probe[at:at+pieceSamples]))
-			if pieceSamples*dsp.Variance(s.echo[at+delay:][:pieceSamples]) < expected/3 {
+			if pieceSamples*kernel.Variance(s.echo[at+delay:][:pieceSamples]) < expected/3 {
 				return false, nil
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 	"github.com/fdmacd/fdmacd/internal/truth/primary"
 	"github.com/fdmacd/fdmacd/sensing/canceller"
 )
@@ -91,20 +92,20 @@ func (l *listener) cancel(block primary.Span, x []complex64) {
 	}
 	left := l.drift.remove(l.canceller, block.Start, cancelled)
 	for i := range l.residuals {
-		l.residuals[i] = min(dsp.Variance(cellOf(cancelled, i)), dsp.Variance(cellOf(left, i))/driftKeeps)
+		l.residuals[i] = min(kernel.Variance(cellOf(cancelled, i)), kernel.Variance(cellOf(left, i))/driftKeeps)
 	}
 }
 
 func (l *listener) measure(f footprint, received []complex64, residual float64) cell {
 	switch {
 	case f.emissionSamples == 0:
-		return cell{power: dsp.Variance(received), typical: l.view == between}
+		return cell{power: kernel.Variance(received), typical: l.view == between}
 	case l.view == through:
 		return cell{power: residual, typical: f.throughout && l.canceller.Status().Trained}
 	case l.view == beside && f.free.count() >= leastFreeBins:
 		return cell{power: l.noise.wholeBand(l.analyser.spectrum(received), f.free), typical: f.throughout && l.noise.cells > 0}
 	}
-	return cell{power: dsp.Variance(received), maskedSamples: f.emissionSamples}
+	return cell{power: kernel.Variance(received), maskedSamples: f.emissionSamples}
 }
 
 // viewFor returns the first view that a cell allows. The edges of an emission splatter over the
@@ -127,7 +128,7 @@ func (l *listener) viewFor(f footprint) view {
 // learnNoise takes a cell in which nobody transmitted.
 func (l *listener) learnNoise(x []complex64) {
 	if l.view != through {
-		l.noise.add(l.analyser.spectrum(x), dsp.Variance(x))
+		l.noise.add(l.analyser.spectrum(x), kernel.Variance(x))
 	}
 }
 

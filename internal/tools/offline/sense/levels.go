@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/fdmacd/fdmacd/dsp"
+	"github.com/fdmacd/fdmacd/internal/base/kernel"
 )
 
 // maxEpochs of a recording are looked at for changes of gain: over four minutes.
@@ -102,5 +103,5 @@ func variance(x []complex64) float64 {
 	for i := range x {
 		x[i] -= first
 	}
-	return dsp.Variance(x)
+	return kernel.Variance(x)
 }

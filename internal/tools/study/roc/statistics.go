@@ -4,6 +4,7 @@ import (
 	"github.com/fdmacd/fdmacd/config"
 	"github.com/fdmacd/fdmacd/internal/run/wiring"
 	"github.com/fdmacd/fdmacd/internal/stack/frontend"
+	"github.com/fdmacd/fdmacd/internal/stack/statistic"
 	"github.com/fdmacd/fdmacd/sensing"
 )
 
@@ -66,7 +67,7 @@ func (p *panel) beside(d sensing.Detector, c *config.Config) sensing.Detector {
 	}
 	all := &joint{Detector: d}
 	for i := range p.weighed {
-		all.tallies = append(all.tallies, sensing.NewTally(&p.weighed[i], wiring.Confirm(c)))
+		all.tallies = append(all.tallies, statistic.NewTally(&p.weighed[i], wiring.Confirm(c)))
 	}
 	all.Assume()
 	return all
@@ -74,7 +75,7 @@ func (p *panel) beside(d sensing.Detector, c *config.Config) sensing.Detector {
 
 type joint struct {
 	sensing.Detector
-	tallies []*sensing.Tally
+	tallies []*statistic.Tally
 	block   sensing.Observation // here so that it is not allocated
 }
 

@@ -1,23 +1,25 @@
-package dsp
+// Package resample changes the sample rate of a stream. Only New allocates.
+package resample
 
 import (
 	"fmt"
 	"math"
 
+	"github.com/fdmacd/fdmacd/dsp"
 	"github.com/fdmacd/fdmacd/internal/base/kaiser"
 )
 
-// MaxResampleRatio is the most by which a Resampler's two rates may differ, either way.
-const MaxResampleRatio = 1000
+// MaxRatio is the most by which a Resampler's two rates may differ, either way.
+const MaxRatio = 1000
 
 // The filter is a sinc in a Kaiser window. Lengths are in samples of the lower rate.
 const (
-	resamplerReach = 26 // to each side
-	resamplerBeta  = 8
-	// resamplerPhases is the number of delays within a sample for which it is tabulated.
-	resamplerPhases = 256
-	// resamplerSlack is the least input, in samples, between two moves of the history.
-	resamplerSlack = 4096
+	filterReach = 26 // to each side
+	filterBeta  = 8
+	// filterPhases is the number of delays within a sample for which it is tabulated.
+	filterPhases = 256
+	// slackSamples is the least input, in samples, between two moves of the history.
+	slackSamples = 4096
 )
 
 // A Resampler changes the sample rate of a stream by any ratio. It is flat to 0.01 dB
@@ -37,31 +39,31 @@ type Resampler struct {
 	fraction float64
 }
 
-// NewResampler returns a resampler between two rates, which must be positive and within
-// MaxResampleRatio of each other.
-func NewResampler(inHz, outHz float64) (*Resampler, error) {
+// New returns a resampler between two rates, which must be positive and within
+// MaxRatio of each other.
+func New(inHz, outHz float64) (*Resampler, error) {
 	step := inHz / outHz
-	if !(inHz > 0 && step >= 1.0/MaxResampleRatio && step <= MaxResampleRatio) {
-		return nil, fmt.Errorf("cannot resample from %.10g Hz to %.10g Hz: the rates must be positive, and within a factor of %d", inHz, outHz, MaxResampleRatio)
+	if !(inHz > 0 && step >= 1.0/MaxRatio && step <= MaxRatio) {
+		return nil, fmt.Errorf("cannot resample from %.10g Hz to %.10g Hz: the rates must be positive, and within a factor of %d", inHz, outHz, MaxRatio)
 	}
 	stretch := max(step, 1)
-	reach := int(math.Ceil(resamplerReach * stretch))
-	r := &Resampler{step: step, taps: 2 * reach, phases: int(math.Ceil(resamplerPhases / stretch))}
+	reach := int(math.Ceil(filterReach * stretch))
+	r := &Resampler{step: step, taps: 2 * reach, phases: int(math.Ceil(filterPhases / stretch))}
 	r.table = make([]complex64, (r.phases+1)*r.taps)
 	for i := range r.table {
 		t := float64(i%r.taps-reach+1) - float64(i/r.taps)/float64(r.phases)
 		r.table[i] = complex(float32(windowedSinc(t/stretch)/stretch), 0)
 	}
-	r.history = make([]complex64, 0, 2*r.taps+resamplerSlack)
+	r.history = make([]complex64, 0, 2*r.taps+slackSamples)
 	r.Reset()
 	return r, nil
 }
 
-var resamplerWindow = kaiser.Window(resamplerBeta)
+var filterWindow = kaiser.Window(filterBeta)
 
 func windowedSinc(t float64) float64 {
-	if edge := t / resamplerReach; math.Abs(edge) < 1 {
-		return kaiser.Sinc(t) * resamplerWindow(edge)
+	if edge := t / filterReach; math.Abs(edge) < 1 {
+		return kaiser.Sinc(t) * filterWindow(edge)
 	}
 	return 0
 }
@@ -108,9 +110,9 @@ func (r *Resampler) next() complex64 {
 	x := r.history[r.first:][:r.taps]
 	phase, between := math.Modf(r.fraction * float64(r.phases))
 	rows := r.table[int(phase)*r.taps:]
-	y := Dot(x, rows[:r.taps])
+	y := dsp.Dot(x, rows[:r.taps])
 	if between > 0 {
-		d := Dot(x, rows[r.taps:][:r.taps]) - y
+		d := dsp.Dot(x, rows[r.taps:][:r.taps]) - y
 		y += complex(real(d)*float32(between), imag(d)*float32(between))
 	}
 	whole, fraction := math.Modf(r.fraction + r.step)

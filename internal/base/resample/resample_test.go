@@ -1,11 +1,15 @@
-package dsp
+package resample
 
 import (
 	"math"
 	"math/cmplx"
 	"slices"
 	"testing"
+
+	"github.com/fdmacd/fdmacd/dsp"
 )
+
+func phasor(cycles float64) complex64 { return complex64(cmplx.Rect(1, 2*math.Pi*cycles)) }
 
 // resampleInPieces offers src and dst to r in pieces of at most the given lengths.
 func resampleInPieces(r *Resampler, src []complex64, srcPiece, dstPiece int) (out []complex64) {
@@ -21,8 +25,8 @@ func resampleInPieces(r *Resampler, src []complex64, srcPiece, dstPiece int) (ou
 
 func TestResamplerKeepsTheBandAndRejectsTheRest(t *testing.T) {
 	const outHz = 1
-	for _, inHz := range []float64{0.01, 0.3072, 1, 1.25, 2, math.Pi, 61.44, MaxResampleRatio} {
-		r, err := NewResampler(inHz, outHz)
+	for _, inHz := range []float64{0.01, 0.3072, 1, 1.25, 2, math.Pi, 61.44, MaxRatio} {
+		r, err := New(inHz, outHz)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -40,10 +44,10 @@ func TestResamplerKeepsTheBandAndRejectsTheRest(t *testing.T) {
 			if want := float64(len(x)-r.Lookahead()) / inHz; math.Abs(float64(len(y))-want) > 1.001 {
 				t.Fatalf("from %g Hz: %d samples, want %.1f", inHz, len(y), want)
 			}
-			for k := int(resamplerReach / lower); k < len(y); k++ {
+			for k := int(filterReach / lower); k < len(y); k++ {
 				want, tolerance := phasor(hz*float64(k)), 1e-3
 				if math.Abs(share) > 0.5 {
-					want, tolerance = 0, math.Sqrt(PowerRatio(-75))
+					want, tolerance = 0, math.Sqrt(dsp.PowerRatio(-75))
 				}
 				if !(cmplx.Abs(complex128(y[k]-want)) <= tolerance) {
 					t.Fatalf("from %g Hz, a tone at %g Hz: sample %d is %v, want %v", inHz, hz, k, y[k], want)
@@ -55,9 +59,9 @@ func TestResamplerKeepsTheBandAndRejectsTheRest(t *testing.T) {
 
 func TestResamplerStreams(t *testing.T) {
 	x, dst := make([]complex64, 12000), make([]complex64, 20000)
-	NewNoise(1).Fill(x, 1)
+	dsp.NewNoise(1).Fill(x, 1)
 	for _, inHz := range []float64{0.7, 3.1} {
-		r, err := NewResampler(inHz, 1)
+		r, err := New(inHz, 1)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -73,7 +77,7 @@ func TestResamplerStreams(t *testing.T) {
 
 func TestResamplerRefusesRates(t *testing.T) {
 	for _, hz := range [][2]float64{{0, 1}, {1, 0}, {-1, -1}, {math.NaN(), 1}, {1001, 1}, {1, 1001}} {
-		if _, err := NewResampler(hz[0], hz[1]); err == nil {
+		if _, err := New(hz[0], hz[1]); err == nil {
 			t.Errorf("%v was accepted", hz)
 		}
 	}
