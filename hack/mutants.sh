@@ -48,7 +48,7 @@ failed='failed after [0-9]+ tests: .*'
 mutant "the gate" "${failed}radiated past the write-ahead" radio/gate.go 'upTo + g.writeAhead' 'upTo + g.writeAhead + 1'
 mutant "clearance to start" "${failed}while not clear" mac/contend.go 'm.sensing.Clearance == Clear' 'm.sensing.Clearance != Busy'
 mutant "clearance to go on" "$failed(radiated without clearance|while not clear)" \
-	mac/mac.go 'return m.sensing.Clearance != Clear' 'return m.sensing.Clearance == Busy'
+	mac/sense.go 'return m.sensing.Clearance != Clear' 'return m.sensing.Clearance == Busy'
 mutant "the hold-off" "${failed}during a hold-off" mac/holdoff.go 'e.left = m.cfg.HoldOff' 'e.left = m.cfg.HoldOff / 2'
 mutant "the non-occupancy" "${failed}(during a hold-off|all-clear while)" mac/holdoff.go 'e.left == 0 && m.now >= e.radarUntil' 'e.left == 0'
 mutant "obeying a notice" "${failed}against a neighbour's notice" mac/holdoff.go ' || m.now < m.warnings.until' ''

@@ -58,9 +58,10 @@ func (f *Frame) subframesAreValid() bool {
 		if !ok || p.To != f.To || p.From != f.From {
 			return false
 		}
-		if rest = after; len(rest) == 0 {
+		if len(after) == 0 {
 			return true
 		}
+		rest = after
 	}
 }
 
@@ -157,7 +158,8 @@ func (q *queue) split(p *pool) bool {
 		q.length, q.bytes = q.length+1, q.bytes+p.get(old).frameBytes()
 		return true
 	}
-	if p.slots[h].next = s.next; q.tail == old {
+	p.slots[h].next = s.next
+	if q.tail == old {
 		q.tail = h
 	}
 	p.release(old)

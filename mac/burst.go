@@ -61,7 +61,7 @@ func (m *MAC) gapIsDue(airtime int64) bool {
 	return m.cfg.Gap > 0 && !r.halfDuplex() && r.next > from && r.next+airtime > from+m.cfg.Burst
 }
 
-// gapEnd returns that of a gap which follows the last frame planned.
+// gapEnd returns when a gap would end that follows the last frame planned.
 func (m *MAC) gapEnd() int64 {
 	r := &m.hold
 	if s := &r.sections; s.stage > 0 {

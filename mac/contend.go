@@ -48,8 +48,11 @@ func (m *MAC) stepContending() {
 	free, pending := !heldBack && !m.medium.busy && m.mayStart(), m.outbox.pending()
 	arrived := m.cfg.LowLatency && pending && b.unneeded
 	b.unneeded = !pending
-	if arrived && m.takeArrival(free) {
-		return
+	if arrived {
+		started := m.takeArrival(free)
+		if started {
+			return
+		}
 	}
 	if !free || m.err != nil || !pending && !m.cfg.LowLatency {
 		b.freeze(m.now, slot)
@@ -132,6 +135,11 @@ func (m *MAC) stepTraining() {
 // replySlack returns how long after its due end a reply is waited for. The wait
 // must be over in time to contend in the first slot after a collision.
 func (m *MAC) replySlack() int64 { return min(replySlack, m.cfg.DIFS-m.cfg.Turnaround) }
+
+// ackDeadline returns when to stop waiting for an acknowledgement, if the channel fell silent at a time.
+func (m *MAC) ackDeadline(silentAt int64) int64 {
+	return silentAt + m.cfg.SIFS + m.timing.ack + m.replySlack()
+}
 
 // stepAnnouncing starts broadcasts at the last moment. A collision of their CTS can
 // show only as energy, so the detector gets all the time there is.

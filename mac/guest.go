@@ -166,12 +166,13 @@ func (m *MAC) closeVisit() {
 		m.release()
 	case r.next < m.Horizon():
 		m.requestAck()
-		m.role, m.deadline = awaitingAck, r.closeAt+m.cfg.SIFS+m.timing.ack+m.replySlack()
+		m.role, m.deadline = awaitingAck, m.ackDeadline(r.closeAt)
 	}
 }
 
-// yieldToHolder may lengthen the backoff after a visit, which is otherwise kept. A holder that has filled its reservation will want the next, and the
-// guest's few packets, TCP's acknowledgements for instance, go with that for nothing.
+// yieldToHolder may lengthen the backoff after a visit, which is otherwise kept. A holder that has filled its
+// reservation will soon make another. If the guest has only a few packets, such as TCP's acknowledgements, they can
+// travel in that one at no cost in airtime, so the guest lets the holder win.
 func (m *MAC) yieldToHolder() {
 	v, l := &m.visit, m.hold.link
 	m.backoff.answers = false

@@ -198,6 +198,6 @@ func (m *MAC) finish() {
 	case r.phase != closed || r.link.broadcast():
 		m.release()
 	default:
-		m.role, m.deadline = awaitingAck, r.closeAt+m.cfg.SIFS+m.timing.ack+m.replySlack()
+		m.role, m.deadline = awaitingAck, m.ackDeadline(r.closeAt)
 	}
 }

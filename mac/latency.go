@@ -29,8 +29,9 @@ func (m *MAC) takeArrival(free bool) (started bool) {
 	return false
 }
 
-// hurryRepeat takes the end of an attempt that was acknowledged. If a short burst before it has collided, this one could only ask
-// what had arrived. The repeat then follows in the early slot, so that it need not win the channel a third time.
+// hurryRepeat takes the end of an attempt that was acknowledged. After a short burst has collided, the next attempt
+// can only ask the peer what arrived. Repeating the lost frames would take a third backoff, so they go in the
+// early slot instead: see firstSlot.
 func (m *MAC) hurryRepeat(l *link) {
 	if l.collided && l.missing > 0 {
 		m.backoff.slots, m.backoff.repeatsAfter = 0, m.medium.frameEnd
@@ -38,8 +39,9 @@ func (m *MAC) hurryRepeat(l *link) {
 	l.collided = false
 }
 
-// firstSlot returns how long after the medium has fallen idle the node's slots begin. Right after an acknowledgement one node may
-// be a slot early: its sender with an answer, if it could deliver packets, and its receiver with a repeat, if it could not.
+// firstSlot returns how long after the medium has fallen idle the node's slots begin. That is DIFS, but right after an
+// acknowledgement one of its two parties may be a slot early. If packets were delivered, the node that got them
+// may send its answer then. If they were lost in a collision, the node that sent them may repeat them.
 func (m *MAC) firstSlot() int64 {
 	b, d, early := &m.backoff, &m.medium, m.cfg.DIFS-m.cfg.Slot
 	answers := b.answers && d.ownEnd > d.frameEnd && m.inbox.deliveredAt > d.ownBefore

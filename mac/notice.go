@@ -49,7 +49,7 @@ type notices struct {
 	spare bool
 	// crowd counts the signs that other nodes have notices to send too.
 	crowd int64
-	// recalled says that all the all-clears for that one have gone out.
+	// recalled says that the last warning needs no more all-clears.
 	recalled bool
 	// end is that of the last notice of either kind.
 	end int64
@@ -116,7 +116,8 @@ func (m *MAC) oweAllClear() {
 	}
 }
 
-// carrierBegan takes a signal that may be the all-clears of others, which have collided.
+// carrierBegan counts a carrier that comes while the node owes all-clears as a sign of a crowd. It may be the
+// all-clears of other nodes, which have collided and so cannot be decoded.
 func (m *MAC) carrierBegan() {
 	if !m.episode.active() && m.notices.owed > 0 {
 		m.notices.crowd++
@@ -161,8 +162,8 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 	m.restrain(r.End - min(age(f.Age).samples(), m.cfg.Evacuation))
 }
 
-// mayNotify reports whether the notice that is owed may go out. That of a primary user waits for
-// nothing. If it meets a holder's data, it raises an alarm there, which stops them for the next one.
+// mayNotify reports whether the notice that is owed may go out. A notice of a primary user does not wait for a free
+// channel. If it collides with a holder's data it raises an alarm there, so the holder is silent and hears the next.
 func (m *MAC) mayNotify() bool {
 	if m.paused() {
 		return false
@@ -177,7 +178,8 @@ func (m *MAC) mayNotify() bool {
 	return m.role == contending && m.detector.Clearance == Clear && !m.medium.busy && !waits
 }
 
-// nextStage returns the start of that of an overheard two-way reservation, if the last notice was sent in the gap before it, and otherwise 0.
+// nextStage returns when the next one-way stage of an overheard two-way reservation starts. It returns 0 unless
+// the node's last notice was sent in the gap before that stage.
 func (m *MAC) nextStage() int64 {
 	s := &m.overheard.sections
 	if !m.overheard.accepted || m.cfg.Gap == 0 {

@@ -97,7 +97,8 @@ func (q *queue) join(p *pool, packet Packet, limitBytes int) bool {
 		return false
 	}
 	before := p.get(q.tail).frameBytes()
-	if !p.join(q.tail, packet, limitBytes) {
+	joined := p.join(q.tail, packet, limitBytes)
+	if !joined {
 		return false
 	}
 	q.packets++

@@ -54,7 +54,7 @@ func (c *rateControl) choose(snrDB float32) Rate {
 	return c.last
 }
 
-// snrDB returns that of the peer's last reply.
+// snrDB returns the SNR of the peer's last reply.
 func (c *rateControl) snrDB() float32 { return c.fading.lastDB }
 
 // advise returns the rate that the peer's last reply allows.

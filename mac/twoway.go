@@ -37,7 +37,8 @@ func (m *MAC) canShare() bool {
 	return m.cfg.TwoWay && m.cancels && (m.mode == FullDuplex || m.mode == Train)
 }
 
-// offeredStage returns that of the next request. It is 0 if the guest would gain too little to pay for its acknowledgement,
+// offeredStage returns the length of the one-way stage that the next RTS offers. It is 0, which offers nothing,
+// if the guest would gain too little to pay for its acknowledgement,
 // or if the deadline could be missed: a primary user that comes too late for one stage is found in the next, and the
 // guest goes on for a write-ahead after the holder's.
 func (m *MAC) offeredStage() int64 {
@@ -135,5 +136,5 @@ func (m *MAC) awaitGuest() {
 	if m.medium.busy {
 		heard = m.now
 	}
-	m.deadline = max(m.deadline, min(heard, r.closeAt+r.sections.length)+m.cfg.SIFS+m.timing.ack+m.replySlack())
+	m.deadline = max(m.deadline, m.ackDeadline(min(heard, r.closeAt+r.sections.length)))
 }

@@ -168,8 +168,11 @@ func (c *Canceller) cancel(start int64, dst, y []complex64) {
 		n, own := c.history.run(sentAt+int64(i), len(y)-i)
 		if crowded {
 			subtract(dst[i:i+n], y[i:i+n], c.dc(own).mean)
-		} else if power := c.dc(own).remove(start+int64(i), dst[i:i+n], y[i:i+n]); own && n >= fewOwn && c.trainer != nil {
-			c.trainer.observe(power)
+		} else {
+			power := c.dc(own).remove(start+int64(i), dst[i:i+n], y[i:i+n])
+			if own && n >= fewOwn && c.trainer != nil {
+				c.trainer.observe(power)
+			}
 		}
 		i += n
 	}

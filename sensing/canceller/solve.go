@@ -74,7 +74,8 @@ func (s *solver) begin(g *gram, guess *[numParams]complex64) {
 	for i, v := range guess {
 		p[i] = complex128(v)
 	}
-	if s.move(g, &p); !(s.explained > nearShare*g.energyY) {
+	s.move(g, &p)
+	if !(s.explained > nearShare*g.energyY) {
 		s.params, s.weights, s.fitted, s.explained = params{}, terms{}, terms{}, 0
 	}
 }
@@ -181,7 +182,8 @@ func (s *solver) step(g *gram) bool {
 		for p := range to {
 			to[p] += scale(complex(s.rhs[2*p], s.rhs[2*p+1]), 1/float64(int(1)<<halved))
 		}
-		if s.move(g, &to); s.merit() > before {
+		s.move(g, &to)
+		if s.merit() > before {
 			return true
 		}
 	}
@@ -193,7 +195,8 @@ func (s *solver) step(g *gram) bool {
 func (s *solver) solve(g *gram, maxSteps int) {
 	for range maxSteps {
 		before := s.explained
-		if !s.step(g) || s.explained-before < settledShare*(g.energyY-s.explained) {
+		improved := s.step(g)
+		if !improved || s.explained-before < settledShare*(g.energyY-s.explained) {
 			return
 		}
 	}

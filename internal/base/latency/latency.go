@@ -60,7 +60,8 @@ func (h *Of[T]) Merge(other *Of[T]) {
 func (h *Of[T]) Remove(earlier *Of[T]) {
 	longest := int64(0)
 	for i := range bucket(h.max.Load()) + 1 {
-		if h.counts[i].Add(-earlier.counts[i].Load()) > 0 {
+		left := h.counts[i].Add(-earlier.counts[i].Load())
+		if left > 0 {
 			longest = min(upper(i), h.max.Load())
 		}
 	}
@@ -99,7 +100,8 @@ func (h *Of[T]) Quantile(share float64) T {
 func (h *Of[T]) Ranked(n uint64) T {
 	var seen uint64
 	for i := range bucket(h.max.Load()) {
-		if seen += h.counts[i].Load(); seen >= n {
+		seen += h.counts[i].Load()
+		if seen >= n {
 			return T(upper(i))
 		}
 	}

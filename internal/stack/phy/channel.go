@@ -57,12 +57,11 @@ func (c *channel) estimate(l *lock) {
 	c.noise, c.trust = l.noise*fftSize, fullTrust
 	derotate(&c.raw, &l.response, &longTraining, 0)
 
-	const negative = fftSize - edgeCarrier
 	slope := angle(dsp.Dot(c.raw[2:edgeCarrier+1], c.raw[1:edgeCarrier]) +
-		dsp.Dot(c.raw[negative+1:], c.raw[negative:fftSize-1]))
+		dsp.Dot(c.raw[lowestBin+1:], c.raw[lowestBin:fftSize-1]))
 	ramp(&c.delay, 1, -slope)
 	wrap := phasor(slope * fftSize)
-	for i := negative; i < fftSize; i++ {
+	for i := lowestBin; i < fftSize; i++ {
 		c.delay[i] = mul(c.delay[i], wrap)
 	}
 	derotate(&c.raw, &c.raw, &c.delay, 0)
@@ -77,7 +76,8 @@ func (c *channel) smooth() {
 	terms, profit, best := 1, float32(0), float32(0)
 	for i := range weights {
 		weights[i] = dsp.Dot(c.raw[:], polynomials[i][:])
-		if profit += norm(weights[i]) - 1.2*c.noise; profit > best {
+		profit += norm(weights[i]) - 1.2*c.noise
+		if profit > best {
 			terms, best = i+1, profit
 		}
 	}

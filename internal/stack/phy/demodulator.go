@@ -149,7 +149,8 @@ func demapGo(soft *softBits, spectrum *symbol, e *equaliser, m *modulation, turn
 				value := limit(distance*e.weight[slot], softLimit)
 				soft[(first+row)*columns+column] = int8(math.RoundToEven(float64(value)))
 				distance = float32(int(1)<<(m.axisBits-1-bit)) - float32(math.Abs(float64(distance)))
-				if row++; row == m.axisBits {
+				row++
+				if row == m.axisBits {
 					row = 0
 				}
 			}

@@ -87,11 +87,10 @@ type follower struct {
 
 // observe takes symbol n as demap does.
 func (f *follower) observe(spectrum *symbol, n int, e *equaliser, m *modulation, turn complex64, slope float32) {
-	const negative = fftSize - edgeCarrier
 	got, sent := &f.scratch[0], &f.scratch[1]
 	ramp(got, 1, slope)
-	dsp.Scale(got[:negative], got[:negative], turn)
-	dsp.Scale(got[negative:], got[negative:], mul(turn, phasor(-slope*fftSize)))
+	dsp.Scale(got[:lowestBin], got[:lowestBin], turn)
+	dsp.Scale(got[lowestBin:], got[lowestBin:], mul(turn, phasor(-slope*fftSize)))
 	derotate(got, spectrum, got, 0)
 
 	// sent holds the conjugates, and zero for the carriers that are not used.

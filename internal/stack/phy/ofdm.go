@@ -15,7 +15,8 @@ const (
 	longOffset      = 192 // of the first long training symbol, from the frame's start
 	preambleSamples = 320
 
-	edgeCarrier  = 26 // carriers run from -26 to 26, without 0
+	edgeCarrier  = 26                    // carriers run from -26 to 26, without 0
+	lowestBin    = fftSize - edgeCarrier // that of carrier -26; the negative carriers go on from there
 	usedCarriers = 52
 	dataCarriers = 48
 

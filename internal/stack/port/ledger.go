@@ -26,7 +26,7 @@ type Account struct {
 	Latency latency.Of[int64]
 }
 
-// Since makes a zero account one of what has come to another since an earlier copy, or since its start if that is nil.
+// Since sets a, which must be zero, to what now has gained over an earlier copy of it. With a nil earlier, it copies now.
 func (a *Account) Since(now, earlier *Account) {
 	a.To = now.To
 	a.Packets.Store(now.Packets.Load())

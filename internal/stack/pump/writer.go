@@ -59,7 +59,8 @@ func (w *writer) Write(start int64, samples []complex64, endBurst bool) error {
 			if err := w.flush(); err != nil {
 				return err
 			}
-			if b = w.queued.Reserve(); b == nil {
+			b = w.queued.Reserve()
+			if b == nil {
 				w.dropped.Add(1)
 				return nil
 			}
@@ -67,8 +68,10 @@ func (w *writer) Write(start int64, samples []complex64, endBurst bool) error {
 		}
 		n := min(len(samples), writeSamples-len(b.Samples))
 		b.Samples = append(b.Samples, samples[:n]...)
-		if start, samples = start+int64(n), samples[n:]; len(samples) == 0 {
-			if b.EndBurst = endBurst; endBurst {
+		start, samples = start+int64(n), samples[n:]
+		if len(samples) == 0 {
+			b.EndBurst = endBurst
+			if endBurst {
 				return w.flush()
 			}
 			return nil

@@ -64,7 +64,7 @@ func (s *Sensor) Stopped() {
 func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 	a, d := &s.alarms, &s.duplex
 	if d.sensitive && s.now > max(d.trainedAt, d.suspendedUntil)+s.cfg.Second {
-		d.trainings = 0 // light traffic takes long to prove a floor, but has not disproved it
+		d.trainings = 0 // in light traffic, a second without more training must pass for proof that full duplex works
 	}
 	if b.Label == sensing.Own || b.Label == sensing.Quiet {
 		a.lastSensed = b.Label

@@ -66,8 +66,8 @@ func newEnergyWitness(cfg *Config) *witness {
 }
 
 func newPanel(cfg *Config) panel {
-	p := panel{state: sensing.Clear}
-	if p.energy = newEnergyWitness(cfg); p.energy == nil {
+	p := panel{state: sensing.Clear, energy: newEnergyWitness(cfg)}
+	if p.energy == nil {
 		return p
 	}
 	for _, s := range cfg.Statistics {

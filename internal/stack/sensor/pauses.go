@@ -77,7 +77,11 @@ func (s *Sensor) watchPauses(b sensing.Block, weighed sensing.Label) {
 	case b.Label == sensing.Own && s.leaks && !s.own.Exact():
 		s.watchBurst(b)
 	}
-	if s.quiet.Doubting() && s.now >= s.pauses.doubtUntil && s.quiet.Restore() {
+	if !s.quiet.Doubting() || s.now < s.pauses.doubtUntil {
+		return
+	}
+	restored := s.quiet.Restore()
+	if restored {
 		s.report.Restores++
 		s.refresh()
 	}
@@ -104,7 +108,8 @@ func (s *Sensor) watchBurst(b sensing.Block) {
 		*d = dip{}
 	}
 	level, depth := s.quiet.Level()
-	if d.add(b, own, depth*level.Power/own.Power) {
+	ended := d.add(b, own, depth*level.Power/own.Power)
+	if ended {
 		s.doubtFloor(level, depth)
 		s.countPause()
 	}

@@ -38,8 +38,8 @@ type Station struct {
 	mac       *mac.MAC
 	clearance bool
 	sifs      int64
-	// labelDelay is what a one-way stage needs besides the time to find the channel clear: the guest's last frame has a guard, and
-	// labels settle late.
+	// labelDelay lengthens a one-way stage beyond the time that the detector needs to find the channel clear. It
+	// allows for the guard after the guest's last frame, and for the wait until samples have their labels.
 	labelDelay int64
 	twoWay     bool
 

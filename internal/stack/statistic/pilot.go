@@ -16,7 +16,8 @@ const (
 	pilotRateHz = 97_656
 	// pilotBins on each side are searched, which is 30 kHz. That allows for a station's own
 	// offset, and for the error of the receiver's oscillator.
-	pilotBins = 20
+	pilotBins    = 20
+	searchedBins = 2*pilotBins + 1
 	// The filter spans pilotTaps decimated samples. What could alias onto the pilot is 58 dB down.
 	pilotTaps   = 5
 	pilotBeta   = 5.5
@@ -36,7 +37,7 @@ type Pilot struct {
 	// mixers bring the pilot to bin 0, and to halfway between two bins.
 	mixers [2]*dsp.Mixer
 	// flatten undoes the filter's droop, for each mixer and bin.
-	flatten [2][2*pilotBins + 1]float32
+	flatten [2][searchedBins]float32
 
 	segment [64]complex64
 	filled  int
@@ -51,7 +52,7 @@ func NewPilot(offsetHz, sampleRateHz float64) *Pilot {
 	d := max(int(math.Round(sampleRateHz/pilotRateHz)), 1)
 	p := &Pilot{
 		centre: offsetHz / sampleRateHz, decimation: d, frames: newFramer(pilotTaps*d, d),
-		taps: make([]complex64, pilotTaps*d), search: newSearch(2 * (2*pilotBins + 1)),
+		taps: make([]complex64, pilotTaps*d), search: newSearch(2 * searchedBins),
 	}
 	window, lowPass := kaiser.Window(pilotBeta), make([]float64, len(p.taps))
 	for i := range lowPass {
@@ -100,14 +101,13 @@ func (p *Pilot) Weigh(o *sensing.Observation) (nats float64) {
 // weighSegment takes each bin's share of the power of them all. Its likelihood ratio, for a carrier
 // of random amplitude, does not depend on the level of the noise.
 func (p *Pilot) weighSegment(floor float32) float64 {
-	const bins = 2*pilotBins + 1
-	var shares [2 * bins]float32
+	var shares [2 * searchedBins]float32
 	var totals [2]float32
 	for half, mixer := range p.mixers {
 		var spectrum [64]complex64
 		mixer.Mix(spectrum[:], p.segment[:], 0)
 		dsp.FFT64(&spectrum, &spectrum)
-		powers, total := shares[half*bins:][:bins], float32(0)
+		powers, total := shares[half*searchedBins:][:searchedBins], float32(0)
 		for k := range powers {
 			v := spectrum[(k-pilotBins)&63]
 			powers[k] = (real(v)*real(v) + imag(v)*imag(v)) * p.flatten[half][k]
@@ -126,11 +126,11 @@ func (p *Pilot) weighSegment(floor float32) float64 {
 	for i, share := range shares {
 		// Two terms of the logarithm's series are enough to choose the leader.
 		u := weight * share
-		p.search.nats[i] = bins*(u+u*u/2) - float32(offset)
+		p.search.nats[i] = searchedBins*(u+u*u/2) - float32(offset)
 	}
-	nats := p.search.step(-bins*math.Log1p(-weight*float64(shares[p.search.leader])) - offset)
-	share, total := shares[p.search.leader], totals[p.search.leader/bins]
-	others := total * (1 - share) / (bins - 1)
+	nats := p.search.step(-searchedBins*math.Log1p(-weight*float64(shares[p.search.leader])) - offset)
+	share, total := shares[p.search.leader], totals[p.search.leader/searchedBins]
+	others := total * (1 - share) / (searchedBins - 1)
 	p.excess += (total*share - others - p.excess) / 4
 	p.noise = cmp.Or(floor, others*float32(64*p.decimation))
 	return nats
@@ -138,8 +138,7 @@ func (p *Pilot) weighSegment(floor float32) float64 {
 
 // Signal implements sensing.Describer. Its SNR is the pilot's own.
 func (p *Pilot) Signal() sensing.Signal {
-	const bins = 2*pilotBins + 1
 	width := 1 / float32(64*p.decimation)
-	centre := p.centre + p.offset(p.search.leader/bins, p.search.leader%bins)
+	centre := p.centre + p.offset(p.search.leader/searchedBins, p.search.leader%searchedBins)
 	return sensing.Signal{Kind: sensing.Pilot, Centre: float32(centre), Width: width, SNR: max(p.excess, 0) / p.noise}
 }

@@ -167,7 +167,8 @@ func (t *tuner) Fill(dst []complex64, power float32) {
 	for len(dst) > 0 {
 		n := t.interpolate(dst)
 		t.shift(dst[:n], gain)
-		if dst = dst[n:]; len(dst) > 0 {
+		dst = dst[n:]
+		if len(dst) > 0 {
 			t.refill()
 		}
 	}
