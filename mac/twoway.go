@@ -38,9 +38,9 @@ func (m *MAC) canShare() bool {
 }
 
 // offeredStage returns the length of the one-way stage that the next RTS offers. It is 0, which offers nothing,
-// if the guest would gain too little to pay for its acknowledgement,
-// or if the deadline could be missed: a primary user that comes too late for one stage is found in the next, and the
-// guest goes on for a write-ahead after the holder's.
+// if the guest would gain too little to pay for its acknowledgement, or if the deadline could be missed.
+// A primary user that comes too late for one stage is found in the next, and the guest
+// goes on for a write-ahead after the holder's.
 func (m *MAC) offeredStage() int64 {
 	stage, s := max(m.stage, m.cfg.Turnaround+2*m.timing.unit), m.newSections(0, 0)
 	if !m.canShare() || m.stage == 0 || 4*stage > 3*s.length || s.period+stage+2*m.cfg.WriteAhead > m.cfg.Evacuation {

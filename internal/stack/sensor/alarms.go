@@ -64,7 +64,7 @@ func (s *Sensor) Stopped() {
 func (s *Sensor) watchAlarms(b sensing.Block, before, after sensing.State) {
 	a, d := &s.alarms, &s.duplex
 	if d.sensitive && s.now > max(d.trainedAt, d.suspendedUntil)+s.cfg.Second {
-		d.trainings = 0 // in light traffic, a second without more training must pass for proof that full duplex works
+		d.trainings = 0 // light traffic seldom sends enough to prove the floor, so a second without training counts as proof
 	}
 	if b.Label == sensing.Own || b.Label == sensing.Quiet {
 		a.lastSensed = b.Label
