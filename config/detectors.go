@@ -15,17 +15,22 @@ type Traits struct {
 	// EveryBlock says that it decides after every block, by sensing.alarm_level and its kin.
 	// Otherwise it decides once a window, by sensing.threshold.
 	EveryBlock bool
+	// NeedsFloor says that it is misled by a wrong noise floor.
+	NeedsFloor bool
 }
 
 // detectors also gives sensing.detector its choices.
 var detectors = map[Detector]Traits{
-	DetectorCUSUM:    {EveryBlock: true},
-	DetectorFragment: {},
+	DetectorCUSUM:    {EveryBlock: true, NeedsFloor: true},
+	DetectorFragment: {NeedsFloor: true},
 }
 
-// Traits returns the detector's traits.
+// Traits returns those of a detector.
 func (d Detector) Traits() Traits { return detectors[d] }
 
 func (p plan) everyBlock() bool { return p.Sensing.Detector.Traits().EveryBlock }
 
-func (p plan) floorIs(kind FloorKind) bool { return p.Sensing.Floor.Kind == kind }
+// floorIs reports whether the detector rests on a floor of that kind.
+func (p plan) floorIs(kind FloorKind) bool {
+	return p.Sensing.Detector.Traits().NeedsFloor && p.Sensing.Floor.Kind == kind
+}

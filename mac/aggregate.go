@@ -10,8 +10,8 @@ import (
 // frames by an odd Duration in its block acknowledgements, which reserve nothing.
 
 const (
-	// MostAggregated is the most packets that a node puts into one Aggregate.
-	MostAggregated = 32
+	// mostAggregated is the most packets that a node puts into one Aggregate.
+	mostAggregated = 32
 
 	// A subframe has the two addresses, its length, and the LLC/SNAP header. Each starts at a multiple of subframeAlign.
 	subframeHeaderBytes = 14
@@ -58,9 +58,10 @@ func (f *Frame) subframesAreValid() bool {
 		if !ok || p.To != f.To || p.From != f.From {
 			return false
 		}
-		if rest = after; len(rest) == 0 {
+		if len(after) == 0 {
 			return true
 		}
+		rest = after
 	}
 }
 
@@ -102,7 +103,7 @@ func (p *pool) join(h handle, packet Packet, limitBytes int) bool {
 	if s.kind == Data {
 		used = SubframeBytes(len(stored.Payload))
 	}
-	if s.packets == MostAggregated || used+subframeHeaderBytes+snapBytes+len(packet.Payload) > limitBytes {
+	if s.packets == mostAggregated || used+subframeHeaderBytes+snapBytes+len(packet.Payload) > limitBytes {
 		return false
 	}
 	if s.kind == Data {
@@ -157,7 +158,8 @@ func (q *queue) split(p *pool) bool {
 		q.length, q.bytes = q.length+1, q.bytes+p.get(old).frameBytes()
 		return true
 	}
-	if p.slots[h].next = s.next; q.tail == old {
+	p.slots[h].next = s.next
+	if q.tail == old {
 		q.tail = h
 	}
 	p.release(old)

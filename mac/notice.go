@@ -3,11 +3,11 @@ package mac
 import "github.com/fdmacd/fdmacd/sensing"
 
 const (
-	// NoticeSlots is the number of slots, each one notice long, over which nodes that find a primary
+	// noticeSlots is the number of slots, each one notice long, over which nodes that find a primary
 	// user together spread their notices. They cannot hear each other in time to take turns.
-	NoticeSlots = 6
-	// NoticeGuardSamples is what a slot adds to a notice's airtime.
-	NoticeGuardSamples = 256
+	noticeSlots = 6
+	// noticeGuardSamples is what a slot adds to a notice's airtime.
+	noticeGuardSamples = 256
 
 	// mostNotices are sent for one primary user, and as many again after each time-out. That bounds
 	// what a node radiates at neighbours that do not obey.
@@ -26,6 +26,12 @@ const (
 	lastAllClearSlots = 4
 )
 
+// NoticeRoundSamples returns the time over which nodes that find a primary user together spread their notices,
+// given the airtime of one. Config.Gap must leave room for it.
+func NoticeRoundSamples(noticeSamples int64) int64 {
+	return noticeSlots * (noticeSamples + noticeGuardSamples)
+}
+
 // notices holds what the node has yet to tell its neighbours.
 type notices struct {
 	// owed counts the notices still to be sent. Within an episode they tell of it, and afterwards of its end.
@@ -43,7 +49,7 @@ type notices struct {
 	spare bool
 	// crowd counts the signs that other nodes have notices to send too.
 	crowd int64
-	// recalled says that all the all-clears for that one have gone out.
+	// recalled says that the last warning needs no more all-clears.
 	recalled bool
 	// end is that of the last notice of either kind.
 	end int64
@@ -110,7 +116,8 @@ func (m *MAC) oweAllClear() {
 	}
 }
 
-// carrierBegan takes a signal that may be the all-clears of others, which have collided.
+// carrierBegan counts a carrier that comes while the node owes all-clears as a sign of a crowd. It may be the
+// all-clears of other nodes, which have collided and so cannot be decoded.
 func (m *MAC) carrierBegan() {
 	if !m.episode.active() && m.notices.owed > 0 {
 		m.notices.crowd++
@@ -155,8 +162,8 @@ func (m *MAC) overhear(f *Frame, r Reception) {
 	m.restrain(r.End - min(age(f.Age).samples(), m.cfg.Evacuation))
 }
 
-// mayNotify reports whether the notice that is owed may go out. That of a primary user waits for
-// nothing. If it meets a holder's data, it raises an alarm there, which stops them for the next one.
+// mayNotify reports whether the notice that is owed may go out. A notice of a primary user does not wait for a free
+// channel. If it collides with a holder's data it raises an alarm there, so the holder is silent and hears the next.
 func (m *MAC) mayNotify() bool {
 	if m.paused() {
 		return false
@@ -171,7 +178,8 @@ func (m *MAC) mayNotify() bool {
 	return m.role == contending && m.detector.Clearance == Clear && !m.medium.busy && !waits
 }
 
-// nextStage returns the start of that of an overheard two-way reservation, if the last notice was sent in the gap before it, and otherwise 0.
+// nextStage returns when the next one-way stage of an overheard two-way reservation starts. It returns 0 unless
+// the node's last notice was sent in the gap before that stage.
 func (m *MAC) nextStage() int64 {
 	s := &m.overheard.sections
 	if !m.overheard.accepted || m.cfg.Gap == 0 {
@@ -189,14 +197,12 @@ func (m *MAC) inStage(at int64) bool {
 	return m.overheard.accepted && at < m.medium.reservedBy(m.overheard.holder) && at-s.begin(at) < s.stage
 }
 
-func (m *MAC) noticeSlot() int64 { return m.timing.notice + NoticeGuardSamples }
-
 // noticeStart draws a slot for the next notice. Slots are counted from the last frame, and so are the
 // same for all who heard it.
 func (m *MAC) noticeStart() int64 {
-	n, d, slot := &m.notices, &m.medium, m.noticeSlot()
+	n, d, slot := &m.notices, &m.medium, m.timing.notice+noticeGuardSamples
 	// A receiver needs a pause to notice that a cut frame has ended.
-	from, draw := max(m.earliest(), d.ownEnd+slot), 1+m.random.Int64N(NoticeSlots-1)
+	from, draw := max(m.earliest(), d.ownEnd+slot), 1+m.random.Int64N(noticeSlots-1)
 	switch {
 	case !m.episode.active():
 		from = max(from, d.reservedUntil(m.cfg.Address))
@@ -204,7 +210,7 @@ func (m *MAC) noticeStart() int64 {
 			from = max(from, d.idleAt(m.cfg.Address)+m.cfg.DIFS+lastAllClearSlots*m.cfg.Slot)
 		}
 		if n.owed < allClears {
-			draw += NoticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
+			draw += noticeSlots * m.random.Int64N(1+min(n.crowd, mostRounds))
 		}
 	case n.warned == 0:
 		from = max(from, n.listenUntil)
@@ -244,7 +250,7 @@ func (m *MAC) stepNotices() {
 		return
 	}
 	// A carrier that has ended within a round of slots was that of other notices.
-	if n.spare && !m.inStage(n.at) && !m.medium.busy && m.medium.carrierEnd <= n.warnedAt+NoticeSlots*m.noticeSlot() {
+	if n.spare && !m.inStage(n.at) && !m.medium.busy && m.medium.carrierEnd <= n.warnedAt+NoticeRoundSamples(m.timing.notice) {
 		n.owed, n.at = 0, 0
 		return
 	}

@@ -19,7 +19,10 @@ func (p *Primary) Source(seed uint64) (Source, error) {
 		return p.NewSource(seed), nil
 	case p.Samples != nil:
 		recording, err := primary.NewRecording(p.Samples)
-		return unbroken{recording}, err
+		if err != nil {
+			return nil, err
+		}
+		return unbroken{recording}, nil
 	case p.Waveform == Gaussian:
 		return unbroken{primary.NewGaussian(seed)}, nil
 	default:
