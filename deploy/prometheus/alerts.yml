@@ -54,6 +54,62 @@ groups:
             Node {{ $labels.node }} of {{ $labels.instance }} has found the channel busy for minutes. Look at the
             waterfall; if nobody is there, the floor is too low, so run fdmacd calibrate.
 
+  - name: fdmacd-silence
+    rules:
+      # The counter also shows a period that fell between two scrapes.
+      - alert: FdmacdNonOccupancy
+        expr: sum without (cause) (increase(fdmacd_mac_silence_seconds_total{cause="non_occupancy"}[1m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Node {{ $labels.node }} of {{ $labels.instance }} has kept off the channel in the last minute because it
+            or a neighbour recognised radar. Wait for mac.non_occupancy to pass, or move to another frequency.
+
+      # A primary user that never pauses is left to FdmacdChannelBusy.
+      - alert: FdmacdHeldOff
+        expr: |-
+          sum without (cause) (rate(fdmacd_mac_silence_seconds_total{cause=~"primary|holdoff"}[2m]))
+          / rate(fdmacd_radio_processed_seconds_total[2m]) > 0.9
+          and
+          sum without (cause) (rate(fdmacd_mac_silence_seconds_total{cause="holdoff"}[2m]))
+          / rate(fdmacd_radio_processed_seconds_total[2m]) > 0.05
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Node {{ $labels.node }} of {{ $labels.instance }} has been silent for minutes, because a primary user
+            keeps returning before the hold-off ends. See its kind and place on the dashboard, and move to another
+            frequency if it stays.
+
+      - alert: FdmacdSilencedByNeighbour
+        expr: |-
+          sum without (cause) (rate(fdmacd_mac_silence_seconds_total{cause="notice"}[2m]))
+          / rate(fdmacd_radio_processed_seconds_total[2m]) > 0.9
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Node {{ $labels.node }} of {{ $labels.instance }} has been silent for minutes on a neighbour's notices.
+            Its status names the neighbour; look at what that one hears.
+
+      - alert: FdmacdStatisticFailed
+        expr: fdmacd_statistic_failed == 1
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: >-
+            Node {{ $labels.node }} of {{ $labels.instance }} is silent because a statistic cannot sense. The log
+            names it; restart its process, or mend it.
+
+      - alert: FdmacdPaused
+        expr: fdmacd_paused == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.instance }} has been paused for minutes, so it is silent and its peers drop their packets for
+            it. Run fdmacd ctl resume.
+
   - name: fdmacd-radio
     rules:
       - alert: FdmacdDown
@@ -113,16 +169,39 @@ groups:
             Node {{ $labels.node }} of {{ $labels.instance }} cannot sense because its receiver clips. Lower
             radio.rx_gain or radio.tx_gain, then run fdmacd calibrate.
 
+  # The queue of a node that must be silent fills, and its packets wait. So neither is reported while an
+  # alert that gives the cause is pending or firing.
   - name: fdmacd-traffic
     rules:
       - alert: FdmacdPacketsDropped
-        expr: rate(fdmacd_packets_dropped_total[2m]) > 1
+        expr: |-
+          rate(fdmacd_packets_dropped_total{reason!="queue_full"}[2m]) > 1
+          or
+          rate(fdmacd_packets_dropped_total{reason="queue_full"}[2m]) > 1
+          unless on (job, instance) fdmacd_paused == 1
+          unless on (job, instance, node)
+            ALERTS{alertname=~"Fdmacd(ChannelBusy|NonOccupancy|HeldOff|SilencedByNeighbour|StatisticFailed)"}
         for: 5m
         labels: {severity: warning}
         annotations:
           summary: >-
             Node {{ $labels.node }} of {{ $labels.instance }} keeps dropping packets ({{ $labels.reason }}). For
-            queue_full, offer less traffic; for retries or unreachable, check the peer and its SNR.
+            queue_full, offer less traffic; for retries or unreachable, check the peer's SNR, and that it is not
+            paused or silent for a primary user.
+
+      - alert: FdmacdHighLatency
+        expr: |-
+          histogram_quantile(0.9, rate(fdmacd_packet_latency_seconds_bucket[2m])) > 1
+          unless on (job, instance) fdmacd_paused == 1
+          unless on (job, instance, node)
+            ALERTS{alertname=~"Fdmacd(ChannelBusy|NonOccupancy|HeldOff|SilencedByNeighbour|StatisticFailed)"}
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Over a tenth of the packets from node {{ $labels.node }} of {{ $labels.instance }} take more than a
+            second. Offer less traffic or shorten port.queue, and check the peer's SNR and the time lost to primary
+            users.
 
       - alert: FdmacdFaultyPackets
         expr: |-

@@ -1,3 +1,3 @@
 // Package monitoring checks the Prometheus, Grafana and Compose files of deploy/ against
-// a real Prometheus that scrapes a running daemon. It holds only tests.
+// a real Prometheus that scrapes running daemons. It holds only tests.
 package monitoring

@@ -2,6 +2,7 @@ package monitoring
 
 import (
 	"encoding/json"
+	"image"
 	"os"
 	"path"
 	"path/filepath"
@@ -20,6 +21,8 @@ var metricName = regexp.MustCompile(`\bfdmacd_\w+`)
 type dataSource struct{ Type, UID string }
 
 type panel struct {
+	ID          int
+	GridPos     struct{ X, Y, W, H int }
 	Type, Title string
 	Datasource  dataSource
 	Targets     []target
@@ -31,13 +34,30 @@ type target struct {
 }
 
 type dashboard struct {
-	Panels     []panel
+	Panels      []panel
+	Annotations struct {
+		List []struct {
+			Name, Expr, TitleFormat string
+			Datasource              dataSource
+		}
+	}
 	Templating struct {
 		List []struct {
 			Name, Query string
 			Datasource  dataSource
 		}
 	}
+}
+
+// rows returns the panels of each row, of which the first is its heading.
+func (d dashboard) rows() (rows [][]panel) {
+	for i, p := range d.Panels {
+		if i == 0 || p.Type == "row" {
+			rows = append(rows, nil)
+		}
+		rows[len(rows)-1] = append(rows[len(rows)-1], p)
+	}
+	return rows
 }
 
 type rule struct {
@@ -161,6 +181,30 @@ func TestDashboardUsesTheProvisionedSource(t *testing.T) {
 	for _, v := range d.Templating.List {
 		if v.Datasource != want {
 			t.Errorf("selector %q uses %v; want %v", v.Name, v.Datasource, want)
+		}
+	}
+	for _, a := range d.Annotations.List {
+		if a.Datasource != want {
+			t.Errorf("annotation %q uses %v; want %v", a.Name, a.Datasource, want)
+		}
+	}
+}
+
+func TestPanelsKeepApart(t *testing.T) {
+	const columns = 24
+	area := func(p panel) image.Rectangle {
+		g := p.GridPos
+		return image.Rect(g.X, g.Y, g.X+g.W, g.Y+g.H)
+	}
+	panels := readDashboard(t).Panels
+	for i, p := range panels {
+		if area(p).Empty() || area(p).Max.X > columns {
+			t.Errorf("panel %q is at %v", p.Title, area(p))
+		}
+		for _, other := range panels[:i] {
+			if p.ID == other.ID || p.Title == other.Title || area(p).Overlaps(area(other)) {
+				t.Errorf("panels %q and %q share an id, a title or a place", other.Title, p.Title)
+			}
 		}
 	}
 }

@@ -15,23 +15,19 @@ import (
 	"github.com/fdmacd/fdmacd/internal/testrig"
 )
 
-// startDaemon returns the host and port of a daemon whose primary user comes often.
-func startDaemon(t *testing.T) string {
-	t.Helper()
-	return testrig.Start(t, exec.Command(testrig.Binary(t), "run", "--seed", "1", "--set", "http.listen=127.0.0.1:0",
-		"--set", "primary.idle_min=150ms", "--set", "primary.idle_mean=100ms", "--set", "primary.active_mean=20ms")).HTTP()
-}
+// step is the time between the points of a graph.
+const step = "1s"
 
 // prometheus is the base URL of a server's API.
 type prometheus string
 
-// startPrometheus runs our configuration, with only its target and intervals changed.
-func startPrometheus(t *testing.T, daemon string) prometheus {
+// startPrometheus runs our configuration, with only its targets and intervals changed.
+func startPrometheus(t *testing.T, daemons []string) prometheus {
 	t.Helper()
 	program, dir := testrig.Program(t, "prometheus", "prometheus"), t.TempDir()
 	config := read(t, "prometheus/prometheus.yml")
 	for from, to := range map[string]string{
-		`"fdmacd:9477"`:           `"` + daemon + `"`,
+		`"fdmacd:9477"`:           `"` + strings.Join(daemons, `", "`) + `"`,
 		"scrape_interval: 5s":     "scrape_interval: 500ms",
 		"evaluation_interval: 5s": "evaluation_interval: 500ms",
 	} {
@@ -74,13 +70,34 @@ type series struct {
 	Values [][2]json.RawMessage
 }
 
+// format fills in the labels that a legend or a title names.
+func (s series) format(text string) string {
+	return legendLabel.ReplaceAllStringFunc(text, func(name string) string { return s.Metric[strings.Trim(name, "{}")] })
+}
+
 func (p prometheus) query(t *testing.T, expr string, instant bool) []series {
 	t.Helper()
-	endpoint, args := "query", url.Values{"query": {expr}}
 	if !instant {
-		now := time.Now().Unix()
-		endpoint = "query_range"
-		args = url.Values{"query": {expr}, "start": {fmt.Sprint(now - 60)}, "end": {fmt.Sprint(now)}, "step": {"1"}}
+		return p.queryRange(t, expr, time.Minute)
 	}
-	return ask[struct{ Result []series }](t, p, endpoint, args).Result
+	return ask[struct{ Result []series }](t, p, "query", url.Values{"query": {expr}}).Result
+}
+
+// queryRange returns a point for each step of the last span.
+func (p prometheus) queryRange(t *testing.T, expr string, span time.Duration) []series {
+	t.Helper()
+	now := time.Now()
+	args := url.Values{"query": {expr}, "start": {fmt.Sprint(now.Add(-span).Unix())}, "end": {fmt.Sprint(now.Unix())}, "step": {step}}
+	return ask[struct{ Result []series }](t, p, "query_range", args).Result
+}
+
+// await waits for a query to return something.
+func (p prometheus) await(t *testing.T, expr string) {
+	t.Helper()
+	testrig.Eventually(t, func() error {
+		if len(p.query(t, expr, true)) == 0 {
+			return fmt.Errorf("%s returns nothing", expr)
+		}
+		return nil
+	})
 }
