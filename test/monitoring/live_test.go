@@ -64,9 +64,16 @@ func TestPrometheus(t *testing.T) {
 			r.await(t, p, d)
 		}
 	})
-	t.Run("marks", func(t *testing.T) { checkMarks(t, p, s.microphone) })
-	t.Run("alerts", func(t *testing.T) { checkAlerts(t, p, s.plain) })
-	t.Run("causes", func(t *testing.T) { checkCauses(t, p, s) })
+	// These two mostly wait for the next scrape.
+	t.Run("marks", func(t *testing.T) {
+		t.Parallel()
+		checkMarks(t, p, s.microphone)
+	})
+	t.Run("alerts", func(t *testing.T) {
+		t.Parallel()
+		checkAlerts(t, p, s.plain)
+		checkCauses(t, p, s)
+	})
 }
 
 // choice is Grafana's expansion of a variable that may have several values.

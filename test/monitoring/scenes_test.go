@@ -67,7 +67,7 @@ func startScenes(t *testing.T) scenes {
 			"primary.waveform=radar0", "primary.snr=20dB", "primary.idle_min=300ms", "primary.idle_mean=1ms"),
 		beacon: startDaemon(t, "profile=field", "radio.sample_rate=2MHz", "mac.notice_timeout=1h", "port.rate=0.001", "channel.links=pu>0=off",
 			"primary.waveform=beacon", "primary.snr=10dB", "primary.idle_min=500ms", "primary.idle_mean=1ms", "primary.active_min=1h"),
-		failed: startDaemon(t, "radio.sample_rate=2MHz", "primary.enabled=false", flood,
+		failed: startDaemon(t, "radio.sample_rate=1MHz", "primary.enabled=false", "port.size=500", flood,
 			"sensing.statistics=socket", "sensing.socket="+startDyingDetector(t), "sensing.socket_timeout=1min"),
 		overloaded: startDaemon(t, "radio.sample_rate=1MHz", "primary.enabled=false", "phy.rate=6", "port.size=500", flood),
 	}
