@@ -1,6 +1,7 @@
 GOLANGCI_VERSION := 2.15.0
 NFPM_VERSION := 2.48.0
 GOVULNCHECK_VERSION := 1.10.0
+ESLINT_VERSION := 9.39.5
 TOOLS := $(CURDIR)/.tools
 GOLANGCI := $(TOOLS)/golangci-lint
 NFPM := $(TOOLS)/nfpm
@@ -103,7 +104,7 @@ field: ## measure the profile field against real primary users, in about half an
 testbed: packages ## as root: measure TCP and ping between two daemons, through SoapySDR
 	go test -tags long -v -run TestLong ./test/ip
 
-lint: linter ## check formatting, go.mod, go vet and golangci-lint; flake8 and mypy; shellcheck
+lint: linter ## check formatting, go.mod, go vet and golangci-lint; flake8 and mypy; shellcheck; eslint
 	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
 	go mod tidy -diff
 	go vet -tags long,manual ./...
@@ -118,6 +119,8 @@ lint: linter ## check formatting, go.mod, go vet and golangci-lint; flake8 and m
 	/usr/bin/python3 -m flake8 examples/python
 	/usr/bin/python3 -m mypy --strict --cache-dir /dev/null examples/python
 	shellcheck .ci/run hack/*.sh hack/instructions/*.sh hack/loopback/*.sh deploy/package/build.sh
+	@command -v npx >/dev/null || hack/packages.sh nodejs npm
+	npx --yes eslint@$(ESLINT_VERSION) --max-warnings 0 internal/watch/live/page
 
 # Without inlining and debug information it builds in two thirds of the time, and lints nearly as fast.
 linter:

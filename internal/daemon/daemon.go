@@ -84,12 +84,13 @@ func Run(ctx context.Context, c *config.Config, opt Options) (*summary.Result, e
 	pulsing, stopPulse := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopPulse()
 	go pulse.Run(pulsing, n.Processed, systemd.Beat)
+	monitor := status.NewMonitor(n.Status, pulse.Alive)
 
 	metrics, pageURL := "off", "off"
 	if listener != nil {
 		pageURL = "http://" + listener.Addr().String() + "/"
 		metrics = pageURL + "metrics"
-		server := telemetry.Serve(listener, telemetry.Routes{Metrics: n.Status, Status: pulse.Source(n), Healthy: pulse.Alive, Page: page}, opt.Log)
+		server := telemetry.Serve(listener, telemetry.Routes{Metrics: n.Status, Status: monitor.Status, Healthy: pulse.Alive, Page: page}, opt.Log)
 		defer func() {
 			if err := server.Close(); err != nil {
 				opt.Log.Warn("closing the HTTP server", "cause", err)
@@ -97,7 +98,7 @@ func Run(ctx context.Context, c *config.Config, opt Options) (*summary.Result, e
 		}()
 	}
 	if socket != nil {
-		radio := control.Radio{Do: n.Do, State: n.Status, Status: pulse.Source(n), Trials: trialsOf(n, c, opt.Seed), Load: opt.Load, Snapshot: box.Save}
+		radio := control.Radio{Do: n.Do, State: n.Status, Status: monitor.Status, Trials: trialsOf(n, c, opt.Seed), Load: opt.Load, Snapshot: box.Save}
 		defer control.Serve(socket, radio, opt.Log)()
 	}
 	s := n.Status()
@@ -108,7 +109,8 @@ func Run(ctx context.Context, c *config.Config, opt Options) (*summary.Result, e
 	opt.Log.Info(opening, "radio", s.Driver, "nodes", len(s.Nodes), "address", s.Nodes[0].Address.String(), "sample_rate", c.Radio.SampleRate.String(),
 		"kernels", s.Kernels, "seed", opt.Seed, "metrics", metrics, "page", pageURL, "control", cmp.Or(c.Control.Socket, "off"))
 
-	return drive(ctx, n, opt)
+	defer watch(monitor.Look, opt)()
+	return n.Run(ctx)
 }
 
 // keepSamples adds the ring of recent samples to the observers.

@@ -27,7 +27,10 @@ func (h host) Deliver(p mac.Packet) {
 	h.cfg.Port.Deliver(p)
 }
 
-func (h host) Settled(o mac.Outcome) { h.cfg.Port.Ledger().Settled(o) }
+func (h host) Settled(o mac.Outcome) {
+	h.stats.Carried.add(o)
+	h.cfg.Port.Ledger().Settled(o)
+}
 
 func (h host) Notify(e mac.Event) {
 	h.stats.note(e)

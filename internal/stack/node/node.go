@@ -152,9 +152,7 @@ func (n *Node) tick(x []complex64) {
 	n.station.Advance(n.now)
 	n.sender.pump(n.now+n.cfg.MAC.Turnaround-n.cfg.MAC.Step, n.station.Horizon())
 
-	n.stats.StateSamples[n.station.State()] += uint64(len(x))
-	n.stats.ClearanceSamples[n.station.Clearance()] += uint64(len(x))
-	n.stats.keepSilence(n.station.Silence(), n.now, len(x))
+	n.count(start)
 	if n.now >= n.publishAt {
 		n.Publish()
 	}

@@ -62,6 +62,8 @@ type Stats struct {
 	LastSignalAt int64
 	// Evacuations holds the detector's estimates of the delay of each evacuation.
 	Evacuations Evacuations
+	Confirmed   Confirmed
+	Carried     Carried
 	// Verdicts are kept apart by whether the node was transmitting.
 	Transmitting, Silent Verdicts
 	Frames               Frames
@@ -108,6 +110,25 @@ func (e *Evacuations) add(delay int64) {
 	}
 }
 
+// Carried sums up the packets that the node has got across.
+type Carried struct {
+	// Bytes is the payload that was acknowledged, or broadcast.
+	Bytes uint64
+	// LatencySamples is the total time from port to port of the Acknowledged packets.
+	Acknowledged, LatencySamples uint64
+}
+
+func (c *Carried) add(o mac.Outcome) {
+	if o.Dropped {
+		return
+	}
+	c.Bytes += uint64(o.PayloadBytes)
+	if !o.To.IsGroup() {
+		c.Acknowledged++
+		c.LatencySamples += uint64(max(o.Arrived-o.Since, 0))
+	}
+}
+
 // Verdicts counts fragment verdicts.
 type Verdicts struct{ Idle, Busy uint64 }
 
@@ -127,12 +148,17 @@ func (s *Stats) Cancellation() float64 {
 	return s.Canceller.LeakagePower / s.Canceller.ResidualPower
 }
 
-// FallbackCause says why the node cannot sense through its own signal.
-func (s *Stats) FallbackCause() string {
-	r := &s.Sensor
-	switch quiet, own := r.Floors.Quiet.Power, r.Floors.Own.Power; {
+// The reasons for a fallback that FallbackCause has figures for.
+const (
+	roughNoise   = "even in silence it cannot sense down to sensing.design_snr"
+	highResidual = "too much of its own signal is left after cancellation"
+)
+
+// FallbackReason says why the node cannot sense through its own signal, in words that last as long as the reason does.
+func (s *Stats) FallbackReason() string {
+	switch r, own := &s.Sensor, s.Sensor.Floors.Own.Power; {
 	case r.WeakestQuiet > r.Wanted:
-		return fmt.Sprintf("even in silence it senses only down to %.1f dB", dsp.Decibels(r.WeakestQuiet))
+		return roughNoise
 	case own == 0 && s.ClippedSamples > 0:
 		return "its own signal clips the receiver; lower the transmit gain or improve the isolation"
 	case r.Masked:
@@ -140,8 +166,20 @@ func (s *Stats) FallbackCause() string {
 	case own == 0 || r.WeakestOwn <= r.Wanted:
 		return "what is left of its own signal keeps changing, or faint signals come and go"
 	default:
+		return highResidual
+	}
+}
+
+// FallbackCause is FallbackReason with the present figures.
+func (s *Stats) FallbackCause() string {
+	switch r, reason := &s.Sensor, s.FallbackReason(); reason {
+	case roughNoise:
+		return fmt.Sprintf("even in silence it senses only down to %.1f dB", dsp.Decibels(r.WeakestQuiet))
+	case highResidual:
 		return fmt.Sprintf("its own signal leaves a floor %.1f dB over the noise, through which it senses only down to %.1f dB",
-			dsp.Decibels(own/quiet), dsp.Decibels(r.WeakestOwn))
+			dsp.Decibels(r.Floors.Own.Power/r.Floors.Quiet.Power), dsp.Decibels(r.WeakestOwn))
+	default:
+		return reason
 	}
 }
 
@@ -185,6 +223,7 @@ func (s *Stats) note(e mac.Event) {
 		s.Peer, s.Unanswered = e.Peer, s.Unanswered+1
 	case mac.Evacuated:
 		s.Evacuations.add(e.End - e.Start)
+		s.Confirmed.raise(e, s.LabelSamples[sensing.Quiet])
 	case mac.Verdict:
 		v := &s.Silent
 		if e.Transmitting {
@@ -196,6 +235,19 @@ func (s *Stats) note(e mac.Event) {
 			v.Idle++
 		}
 	default:
+	}
+}
+
+// count takes a tick from start to now into the Stats, and shows it to the tap.
+func (n *Node) count(start int64) {
+	s, samples := &n.stats, n.now-start
+	clearance, silence := n.station.Clearance(), n.station.Silence()
+	s.StateSamples[n.station.State()] += uint64(samples)
+	s.ClearanceSamples[clearance] += uint64(samples)
+	s.keepSilence(silence, n.now, int(samples))
+	confirms := s.Confirmed.follow(clearance, silence.Cause, s.LabelSamples[sensing.Quiet], s.Evacuations.DeadlineSamples)
+	if n.cfg.Taps.Tick != nil {
+		n.cfg.Taps.Tick(Tick{Start: start, End: n.now, Silence: silence, Confirms: confirms, Onset: s.Confirmed.onset, OffAir: s.Confirmed.offAir})
 	}
 }
 

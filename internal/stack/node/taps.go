@@ -21,6 +21,17 @@ type Taps struct {
 	Block func(b sensing.Block, d station.DetectorView)
 	// Note gets each mark and change. Its strings may be kept.
 	Note func(at int64, n Note)
+	// Tick gets each tick once its work is done.
+	Tick func(t Tick)
+}
+
+// Tick is the node at the end of a tick.
+type Tick struct {
+	Start, End int64
+	Silence    mac.Silence
+	// Confirms says that an alarm has just proved to be an evacuation, which lasted from Onset to OffAir by the detector's estimate.
+	Confirms      bool
+	Onset, OffAir int64
 }
 
 // Frame is a whole frame on the air.
@@ -38,6 +49,7 @@ func (t Taps) Join(u Taps) Taps {
 	return Taps{
 		Received: both2(t.Received, u.Received), Cleaned: both2(t.Cleaned, u.Cleaned), Sent: both2(t.Sent, u.Sent),
 		Event: both(t.Event, u.Event), Frame: both(t.Frame, u.Frame), Block: both2(t.Block, u.Block), Note: both2(t.Note, u.Note),
+		Tick: both(t.Tick, u.Tick),
 	}
 }
 

@@ -1,6 +1,7 @@
 package status
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -52,10 +53,16 @@ func Fetch(ctx context.Context, address string) (_ *Status, err error) {
 
 // scrub keeps text that came over a network from driving a terminal, or forging a line.
 func (s *Status) scrub() {
-	texts := []*string{&s.Version, &s.Driver, &s.Kernels, &s.Why, &s.Trial}
+	texts := []*string{&s.Version, &s.Driver, &s.Kernels, &s.Why, &s.Trial, &s.Condition, &s.Severity}
 	for i := range s.Nodes {
 		n := &s.Nodes[i]
-		texts = append(texts, &n.Address, &n.Why, &n.State, &n.Channel, &n.Mode)
+		texts = append(texts, &n.Address, &n.Why, &n.State, &n.Channel, &n.Mode, &n.Condition, &n.Severity)
+		if n.Silence != nil {
+			texts = append(texts, &n.Silence.Cause, cmp.Or(n.Silence.Peer, new("")))
+		}
+		if n.Heard != nil {
+			texts = append(texts, &n.Heard.Kind, &n.Heard.Words)
+		}
 		for j := range n.Peers {
 			texts = append(texts, &n.Peers[j].Address)
 		}

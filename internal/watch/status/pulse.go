@@ -4,8 +4,6 @@ import (
 	"context"
 	"sync/atomic"
 	"time"
-
-	"github.com/fdmacd/fdmacd/internal/run/network"
 )
 
 const (
@@ -43,9 +41,4 @@ func (p *Pulse) Run(ctx context.Context, processed func() int64, beat func()) {
 		case <-tick:
 		}
 	}
-}
-
-// Source returns what describes a network and its pulse, for each request.
-func (p *Pulse) Source(n *network.Network) func() *Status {
-	return func() *Status { return New(new(n.Status()), p.Alive()) }
 }

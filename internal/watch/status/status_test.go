@@ -29,48 +29,77 @@ func example(change func(n *network.NodeStatus)) *network.Status {
 	return s
 }
 
-func TestWhy(t *testing.T) {
-	for want, change := range map[string]func(*network.NodeStatus){
-		"gathering evidence":                    func(*network.NodeStatus) {},
-		"learn the noise floor":                 func(n *network.NodeStatus) { n.Sensor.Listening = true },
-		"only a level of -50.0 dBFS":            func(n *network.NodeStatus) { n.Sensor.Floors.Quiet.Power, n.Sensor.ClearAt = 0, 0 },
-		"transmitting to 02:00:00:00:00:07":     func(n *network.NodeStatus) { n.State = mac.Sending },
-		"not found the channel clear for 50 ms": func(n *network.NodeStatus) { n.Clearance = sensing.Busy },
-		"because its samples do not change":     func(n *network.NodeStatus) { n.Stuck, n.Sensor.ClearAt = true, 0 },
-		"because its receiver clips":            func(n *network.NodeStatus) { n.Clipped, n.Sensor.ClearAt = true, 0 },
-		"nothing to send":                       func(n *network.NodeStatus) { n.State = mac.Idle },
-		"silent: its own signal clips":          func(n *network.NodeStatus) { n.Sensor.Mode, n.ClippedSamples = mac.Silent, 1 },
-		"not answered the last 5":               func(n *network.NodeStatus) { n.Unanswered = 5 },
-		"Another node":                          func(n *network.NodeStatus) { n.Carrier = true },
-		"backoff":                               func(n *network.NodeStatus) { n.State = mac.BackingOff },
+// describe gives the status of a network that has only now been looked at.
+func describe(s *network.Status, healthy bool) *Status {
+	return NewMonitor(func() network.Status { return *s }, func() bool { return healthy }).Status()
+}
+
+func fallBack(n *network.NodeStatus, mode mac.Mode) {
+	n.Sensor.Mode, n.Sensor.FallenBack, n.Port.Offered, n.ClippedSamples = mode, true, 1, 1
+}
+
+func TestEachConditionHasItsSentence(t *testing.T) {
+	for _, c := range []struct {
+		verdict, why string
+		change       func(*network.NodeStatus)
+	}{
+		{"idle ok", "nothing to send", func(n *network.NodeStatus) { n.State = mac.Idle }},
+		{"receiving ok", "is receiving", func(n *network.NodeStatus) { n.State, n.Port.DeliveredBytes = mac.Idle, 1 }},
+		{"sending ok", "in full duplex", func(*network.NodeStatus) {}},
+		{"sending ok", "in full duplex", func(n *network.NodeStatus) { n.State, n.Carrier = mac.BackingOff, true }},
+		{"sending ok", "in full duplex", func(n *network.NodeStatus) { n.Clearance, n.ClearanceSamples[sensing.Busy] = sensing.Busy, 5e4 }},
+		{"sending ok", "in half duplex", func(n *network.NodeStatus) { n.Sensor.Mode = mac.HalfDuplex }},
+		{"learning waiting", "learn the noise floor", func(n *network.NodeStatus) { n.Sensor.Listening = true }},
+		{"learning waiting", "level pauses", func(n *network.NodeStatus) { n.Sensor.Pausing = true }},
+		{"paused waiting", "paused", func(n *network.NodeStatus) { n.Paused = true }},
+		{"primary waiting", "senses a primary user", func(n *network.NodeStatus) { n.ClearanceSamples[sensing.Busy] = 2e6 }},
+		{"blocked warning", "unable to send", func(n *network.NodeStatus) { n.Now, n.StateSamples[mac.Deferring] = 6e6, 6e6 }},
+		{"unclear warning", "but pilot gives", func(n *network.NodeStatus) { n.Sensor.Holdout, n.Sensor.ClearAt = "pilot", 0 }},
+		{"no_floor warning", "steady noise floor", func(n *network.NodeStatus) { n.Sensor.Floors.Quiet.Power, n.Sensor.ClearAt = 0, 0 }},
+		{"insensitive warning", "too rough", func(n *network.NodeStatus) { n.Sensor.Design, n.Sensor.Wanted = 0.2, 0.1 }},
+		{"losing_samples warning", "not keeping up", func(n *network.NodeStatus) { n.Faults.LateWrites = 1 }},
+		{"half_duplex warning", "because its own signal clips", func(n *network.NodeStatus) { fallBack(n, mac.HalfDuplex) }},
+		{"silenced fault", "silent: its own signal clips", func(n *network.NodeStatus) { fallBack(n, mac.Silent) }},
+		{"unprotected fault", "not protected", func(n *network.NodeStatus) { fallBack(n, mac.FullDuplex) }},
+		{"unanswered fault", "02:00:00:00:00:07 does not answer", func(n *network.NodeStatus) { n.Unanswered = silentPeer }},
+		{"unanswered fault", "giving up packets", func(n *network.NodeStatus) { n.MAC.Dropped.Unreachable = 1 }},
+		{"deaf fault", "because its samples do not change", func(n *network.NodeStatus) { n.Stuck, n.Sensor.ClearAt = true, 0 }},
+		{"deaf fault", "because its receiver clips", func(n *network.NodeStatus) { n.Clipped, n.Sensor.ClearAt = true, 0 }},
+		{"deaf fault", "because socket cannot sense", func(n *network.NodeStatus) { n.Sensor.Failed = "socket" }},
+		{"missed_deadline fault", "own estimate", func(n *network.NodeStatus) { n.MAC.LateEvacuations = 1 }},
 	} {
-		s := New(example(change), true)
-		if _, err := json.Marshal(s); err != nil || !strings.Contains(s.Why, want) {
-			t.Errorf("got %q, %v; want %q", s.Why, err, want)
+		s := describe(example(c.change), true)
+		if _, err := json.Marshal(s); err != nil || s.Condition+" "+s.Severity != c.verdict || !strings.Contains(s.Why, c.why) {
+			t.Errorf("got %+v, %v; want %s, %q", s.Verdict, err, c.verdict, c.why)
 		}
 	}
-	if s := New(example(func(*network.NodeStatus) {}), false); !strings.Contains(s.Why, "No samples") {
-		t.Errorf("without a pulse: %q", s.Why)
+	if s := describe(example(func(*network.NodeStatus) {}), false); !strings.Contains(s.Why, "No samples") || s.Severity != fault {
+		t.Errorf("without a pulse: %+v", s.Verdict)
 	}
 }
 
 func TestASilentNodeSaysWhatWasHeard(t *testing.T) {
 	pilot, radar := sensing.Signal{Kind: sensing.Pilot, Centre: -0.25, Width: 0.125, SNR: 10}, sensing.Signal{Kind: sensing.Radar}
 	for _, c := range []struct {
-		silence   mac.Silence
-		why, keys string
+		silence         mac.Silence
+		why, text, keys string
 	}{
-		{mac.Silence{Cause: mac.PrimaryFound, Signal: pilot}, "It hears a primary user: a TV pilot at -0.25 MHz.",
-			`"silence":{"cause":"primary","peer":null,"remaining_s":null},"heard":{"kind":"pilot","offset_hz":-250000,"width_hz":125000,"snr_db":10,"ago_s":0}`},
-		{mac.Silence{Cause: mac.HoldingOff, Signal: pilot, Until: 2.03e6}, "clear for another 30 ms", `"cause":"holdoff","peer":null,"remaining_s":0.03`},
-		{mac.Silence{Cause: mac.NoticeHeard, Signal: pilot, Peer: mac.Address{5: 7}, Until: 3.5e6}, "00:07 has found a TV pilot", `"peer":"00:00:00:00:00:07","remaining_s":1.5`},
-		{mac.Silence{Cause: mac.NonOccupancy, Signal: radar, Until: 12e6}, "recognised radar at +0.00 MHz, so it stays off the channel for another 10 s", `"snr_db":null`},
+		{mac.Silence{Cause: mac.PrimaryFound, Signal: pilot}, "It hears a primary user: a TV pilot at -0.25 MHz.", "level -50.0 dBFS; noise -60.0 dBFS",
+			`"silence":{"cause":"primary","peer":null,"remaining_s":null},"heard":{"kind":"pilot","offset_hz":-250000,"width_hz":125000,"snr_db":10,` +
+				`"words":"a TV pilot at -0.25 MHz","ago_s":0}`},
+		{mac.Silence{Cause: mac.HoldingOff, Signal: pilot, Until: 2.03e6}, "holding off", "another 0.03 s", `"cause":"holdoff","peer":null,"remaining_s":0.03`},
+		{mac.Silence{Cause: mac.NoticeHeard, Signal: pilot, Peer: mac.Address{5: 7}, Until: 3.5e6}, "00:07 has found a TV pilot", "another 1.50 s",
+			`"peer":"00:00:00:00:00:07","remaining_s":1.5`},
+		{mac.Silence{Cause: mac.NonOccupancy, Signal: radar, Until: 12e6}, "recognised radar at +0.00 MHz, so it stays off the channel", "another 10.00 s", `"snr_db":null`},
 	} {
-		s := New(example(func(n *network.NodeStatus) {
-			n.Silence, n.LastSignal, n.LastSignalAt = c.silence, c.silence.Signal, n.Now
+		s := describe(example(func(n *network.NodeStatus) {
+			n.Silence, n.LastSignal, n.LastSignalAt, n.SilenceSamples[c.silence.Cause] = c.silence, c.silence.Signal, n.Now, 2e6
 		}), true)
-		if text, err := json.Marshal(s); err != nil || !strings.Contains(s.Why, c.why) || !strings.Contains(string(text), c.keys) {
-			t.Errorf("got %s, %v; want %q and %s", text, err, c.why, c.keys)
+		var text strings.Builder
+		s.WriteText(&text)
+		keys, err := json.Marshal(s)
+		if err != nil || !strings.Contains(s.Why, c.why) || !strings.Contains(string(keys), c.keys) || !strings.Contains(text.String(), c.text) {
+			t.Errorf("got %s, %v\n%s; want %q, %q and %s", keys, err, &text, c.why, c.text, c.keys)
 		}
 	}
 }
@@ -98,8 +127,8 @@ func TestPulse(t *testing.T) {
 
 // The document holds every key of a real one, so a text that is added later is covered too.
 func TestFetchedTextStaysText(t *testing.T) {
-	sample := New(example(func(*network.NodeStatus) {}), true)
-	sample.Nodes[0].Peers = []Peer{{}}
+	sample := describe(example(func(n *network.NodeStatus) { n.LastSignal.Kind = sensing.Pilot }), true)
+	sample.Nodes[0].Peers, sample.Trial = []Peer{{}}, "first"
 	document, err := json.Marshal(sample)
 	if err != nil {
 		t.Fatal(err)

@@ -1,82 +1,102 @@
-// Asks the daemon for news, keeps the last few seconds of it, and fills in the page.
-import { draw } from "./draw.js";
+// Asks the daemon for its status and its news, and hands them to the parts of the page. It only ever reads.
+import { drawEnergy, reference } from "./energy.js";
+import { Evacuations } from "./evacuations.js";
+import { steer } from "./gestures.js";
+import { History } from "./history.js";
+import { showDown, showNetwork } from "./network.js";
+import { showNode } from "./node.js";
+import { byId, duration, setText } from "./text.js";
+import { drawTimeline } from "./timeline.js";
+import { View } from "./view.js";
+import { drawWaterfalls } from "./waterfall.js";
 
-const pollMs = 100, retryMs = 1000, keptSeconds = 3.5;
-const byId = id => document.getElementById(id);
-const setText = (id, text) => { byId(id).textContent = text; };
-const level = db => db === null ? "–" : `${db.toFixed(1).replace("-", "−")} dB`;
+const pollMs = 100, retryMs = 1000, timeoutMs = 3000;
+// Contention is drawn from marks up to this long before the view.
+const leadSeconds = 0.25;
 
-let scene = { items: [], now: 0, status: null };
-let run = null, next = 0, delivered = [], paused = false;
+let history = new History(), evacuations, drawing = false;
+// The latest status; and the latest news, with the status that came with it. While the view is paused, only the first is renewed.
+let status = null, recorded = null;
 
+const view = new View(() => history, redraw);
+
+/** @param {object} from a status @returns {object} the chosen node's entry in it */
+const chosen = from => from.nodes.find(n => String(n.node) === byId("node").value) ?? from.nodes[0];
+
+/** @param {string} path */
 async function get(path) {
-  const response = await fetch(path, { signal: AbortSignal.timeout(3000) });
+  const response = await fetch(path, { signal: AbortSignal.timeout(timeoutMs) });
   if (!response.ok) throw new Error(`${path}: ${response.status}`);
   return response.json();
 }
 
-function take(news, status) {
-  if (news.run !== run) { // the daemon has restarted, and its clock with it
-    [run, delivered, scene] = [news.run, [], { items: [], now: 0 }];
+/** @param {object} news */
+function record(news) {
+  if (news.run !== recorded?.run) { // the daemon has restarted, and its clock with it
+    history = new History();
+    evacuations = new Evacuations(span => {
+      view.focus(span);
+      byId("timeline").scrollIntoView({ block: "nearest" });
+    });
   }
-  next = news.next;
-  for (const item of news.items) {
-    if (item.k === "spectra") scene.now = Math.max(scene.now, item.a);
-  }
-  scene.items = scene.items.concat(news.items).filter(item => item.b > scene.now - keptSeconds);
-  scene.status = status;
-  scene.deadline = news.deadline_s;
-  delivered = [...delivered.slice(-20), [status.duration_s, status.nodes.reduce((sum, n) => sum + n.delivered_bytes, 0)]];
+  recorded = { ...news, status };
+  history.add(news.items);
+  evacuations.add(news.items, status, history.oldest);
+  redraw();
 }
 
-function showNumbers() {
-  const { status } = scene, node = status.nodes[0], truth = status.primary;
-  const where = status.fell_back ? "NO RADIO: on the loopback" : `${status.driver} radio`;
-  setText("radio", `${where} · ${status.sample_rate_hz / 1e6} MS/s · ${status.kernels} · ${status.duration_s.toFixed(1)} s`);
-  byId("radio").className = status.fell_back ? "bad" : "";
-  setText("why", `Node ${node.node}: ${node.why}`);
-  byId("why").className = status.healthy ? (node.silence ? "busy" : node.channel) : "down";
-  setText("version", `fdmacd ${status.version}`);
+/** Says which nodes the plots leave out. */
+function describeLanes() {
+  const { lanes, refused } = recorded, all = recorded.status.nodes.length;
+  if (refused) return "other pages are examining as many nodes as the daemon allows";
+  return lanes.length < all ? `nodes ${lanes[0]} to ${lanes.at(-1)} of ${all}; choose another node to see its group` : "";
+}
 
-  const [[then, before], [now, after]] = [delivered[0], delivered.at(-1)];
-  setText("goodput", now > then ? `${(8e-6 * (after - before) / (now - then)).toFixed(1)} Mb/s` : "–");
-  const misses = truth ? truth.deadline_misses : node.estimated_deadline_misses;
-  setText("arrivals-name", truth ? "Primary user arrivals" : "Alarms");
-  setText("arrivals", truth ? truth.arrivals : node.alarms);
-  setText("misses-name", `Missed ${1e3 * scene.deadline} ms deadlines${truth ? "" : ", estimated"}`);
-  setText("misses", misses);
-  byId("misses").className = misses > 0 ? "bad" : "";
-  setText("leave", truth?.arrivals ? `${(1e3 * truth.evacuation_s.max).toFixed(1)} ms` : "–");
-  setText("cancellation", level(node.cancellation_db));
-  setText("weakest", level(node.weakest_pu_db));
+function draw() {
+  drawing = false;
+  const { from, to, paused } = view;
+  document.body.classList.toggle("paused", paused);
+  setText("pause", paused ? "Resume" : "Pause");
+  setText("view", paused ? `Paused: ${from.toFixed(3)} to ${to.toFixed(3)} s`.replaceAll("-", "−") : `Live: the last ${duration(view.span)}`);
+  if (recorded === null) return;
+  const scene = { items: history.between(from - leadSeconds, to), from, to, status: recorded.status, node: chosen(recorded.status), lanes: recorded.lanes };
+  setText("lanes", describeLanes());
+  byId("truth-key").hidden = !scene.status.primary;
+  drawTimeline(scene);
+  drawEnergy(scene);
+  drawWaterfalls(scene, reference(scene.node).dbfs ?? -60);
 }
 
 function redraw() {
-  if (scene.status) draw(scene, Number(byId("span").value));
+  if (!drawing) requestAnimationFrame(draw);
+  drawing = true;
+}
+
+/** @returns {Promise<boolean>} whether the daemon answered */
+async function ask() {
+  const news = view.paused ? null : get(`live/news?from=${recorded?.next ?? 0}&node=${byId("node").value}`);
+  const answers = await Promise.all([get("api/status"), news]).catch(() => null);
+  if (answers === null) {
+    showDown(status);
+    return false;
+  }
+  [status] = answers;
+  showNetwork(status);
+  showNode(status, chosen(status));
+  if (answers[1] && !view.paused) record(answers[1]);
+  return true;
 }
 
 async function poll() {
-  let wait = pollMs;
-  if (!paused && !document.hidden) {
-    const answers = await Promise.all([get(`live/news?from=${next}`), get("api/status")]).catch(() => null);
-    if (answers === null) {
-      setText("why", "The daemon does not answer. Trying again…");
-      byId("why").className = "down";
-      wait = retryMs;
-    } else if (!paused) {
-      take(...answers);
-      showNumbers();
-      redraw();
-    }
+  let wait = retryMs;
+  try {
+    if (document.hidden || await ask()) wait = pollMs;
+  } finally {
+    setTimeout(poll, wait);
   }
-  setTimeout(poll, wait);
 }
 
-byId("pause").addEventListener("click", () => {
-  paused = !paused;
-  setText("pause", paused ? "Resume" : "Pause");
-  byId("pause").setAttribute("aria-pressed", paused);
-});
-byId("span").addEventListener("change", redraw);
+steer(view);
+byId("node").addEventListener("change", redraw);
 addEventListener("resize", redraw);
 poll();
