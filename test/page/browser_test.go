@@ -184,13 +184,13 @@ func (b *tab) resize(width, height int64, options ...chromedp.EmulateViewportOpt
 	b.await(`innerWidth === %d && byId("energy").width === byId("energy").clientWidth`, width)
 }
 
-// inspect checks the layout on a phone and on a laptop.
+// inspect checks the layout on a laptop and on a phone.
 func (b *tab) inspect() {
 	b.Helper()
 	for _, screen := range []struct {
 		name          string
 		width, height int64
-	}{{"phone", 390, 844}, {"laptop", 1280, 720}} {
+	}{{"laptop", 1280, 720}, {"phone", 390, 844}} {
 		b.resize(screen.width, screen.height)
 		if flaws := value[[]string](b, "flaws()"); len(flaws) > 0 {
 			b.Errorf("on a %s: %q", screen.name, flaws)
@@ -202,6 +202,7 @@ func (b *tab) inspect() {
 			}
 		}
 	}
+	b.resize(1280, 720)
 }
 
 func (b *tab) mouse(event input.DispatchMouseEventParams) {

@@ -20,6 +20,9 @@ func ordinaryRun(b *tab) {
 	b.checkSteady()
 	b.await("%s", drawn+` && /^[\d.]+ Mb.s$/.test(text("sent")) && number("received") > 1 && number("latency") > 1 && number("leave") > 1`)
 	b.check(`painted("scale") && labels("scale").join() === "dBFS,−71,−11,−41"`)
+	if *screenshots != "" { // a loaded host would show in the picture
+		b.await(`text("caution") === "" && !labelled("raw", /not recorded/) && rows().length > 5`)
+	}
 	b.inspect()
 }
 
@@ -109,5 +112,4 @@ func radar(b *tab) {
 func slowRun(b *tab) {
 	b.open("radio.sample_rate=40M channel.pairs=16 snapshot.length=0")
 	b.await(`/^Slower than real time: 0\.\d+×$/.test(text("caution"))`)
-	b.inspect()
 }

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"time"
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
@@ -72,9 +73,9 @@ func holeAndRestart(b *tab) {
 	b.do(chromedp.KeyEvent("--p"))
 	b.await(`text("view").startsWith("Paused") && span() > 3.9`)
 	pausedAt := value[float64](b, "edges()[1]")
+	time.Sleep(1500 * time.Millisecond) // at least: the daemon goes on recording for a second of the wall clock
 	b.await(`seconds() > %g`, pausedAt+2.5)
 	b.do(chromedp.Click("#pause"))
-	// The hole is told from the time before the page was opened by the data to its left.
 	b.await(`text("view").startsWith("Live") && labels("timeline").some(words => /^[\d.]+ s$/.test(words) && parseFloat(words) > %g)`, pausedAt+1.5)
 	b.do(chromedp.KeyEvent("p"))
 	b.await(`text("view").startsWith("Paused")`)

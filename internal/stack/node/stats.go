@@ -209,9 +209,14 @@ func (s *Stats) observe(b sensing.Block) {
 // keepSilence counts a tick that ends now.
 func (s *Stats) keepSilence(silence mac.Silence, now int64, samples int) {
 	s.SilenceSamples[silence.Cause] += uint64(samples)
-	if silence.Cause != mac.NoCause {
-		s.LastSignal, s.LastSignalAt = silence.Signal, now
+	if silence.Cause == mac.NoCause {
+		return
 	}
+	// A neighbour's notice may outlast the node's own finding, and tell less.
+	if unbroken := s.LastSignalAt == now-int64(samples); !unbroken || silence.Cause != mac.NoticeHeard || silence.Signal.Kind >= s.LastSignal.Kind {
+		s.LastSignal = silence.Signal
+	}
+	s.LastSignalAt = now
 }
 
 func (s *Stats) note(e mac.Event) {

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/fdmacd/fdmacd/mac"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 func TestCountsCoverEveryNamedValue(t *testing.T) {
@@ -31,5 +34,18 @@ func TestAFallbackUnderFaintSignalsDoesNotBlameTheLeakage(t *testing.T) {
 	s.Sensor.Masked = true
 	if got := s.FallbackCause(); !strings.HasPrefix(got, "faint signals") {
 		t.Error(got)
+	}
+}
+
+func TestANoticeDoesNotReplaceABetterFinding(t *testing.T) {
+	var s Stats
+	told := mac.Silence{Cause: mac.NoticeHeard, Signal: sensing.Signal{Kind: sensing.Wideband}}
+	s.keepSilence(mac.Silence{Cause: mac.HoldingOff, Signal: sensing.Signal{Kind: sensing.Pilot}}, 100, 100)
+	if s.keepSilence(told, 200, 100); s.LastSignal.Kind != sensing.Pilot || s.LastSignalAt != 200 {
+		t.Errorf("in the same silence: %+v at %d", s.LastSignal, s.LastSignalAt)
+	}
+	s.keepSilence(mac.Silence{}, 300, 100)
+	if s.keepSilence(told, 400, 100); s.LastSignal.Kind != sensing.Wideband {
+		t.Errorf("in the next: %+v", s.LastSignal)
 	}
 }

@@ -17,19 +17,19 @@ function showTile(id, value, note, bad = false) {
   byId(id).classList.toggle("bad", bad);
 }
 
-/** @param {object} recent */
-function showTraffic(recent) {
-  const over = `last ${recent.span_s.toFixed(0)} s`, share = recent.two_way_share ?? recent.guest_share;
+/** @param {object} status only a whole network knows its two-way share */
+function showTraffic({ recent, primary: whole }) {
+  const over = `last ${recent.span_s.toFixed(0)} s`, share = whole ? recent.two_way_share : recent.guest_share;
   showTile("sent", bitRate(recent.sent_bps), `acknowledged or broadcast, ${over}`);
   showTile("received", bitRate(recent.received_bps), `payload, ${over}`);
   showTile("latency", duration(recent.mean_latency_s), `mean from port to port, ${over}`);
   showTile("two-way", share === null ? "–" : `${Math.round(100 * share)}%`,
-    `${recent.two_way_share === null ? "of its airtime as a guest" : "of the data airtime"}, ${over}`);
+    `${whole ? "of the data airtime" : "its airtime as a guest"}, ${over}`);
 }
 
 /** @param {object} status a daemon with a radio of its own knows only what its detector estimates */
 function showProtection(status) {
-  const truth = status.primary, [node] = status.nodes, deadline = `of ${Number((1e3 * status.deadline_s).toPrecision(4))} ms`;
+  const truth = status.primary, [node] = status.nodes, deadline = `over ${Number((1e3 * status.deadline_s).toPrecision(4))} ms`;
   const arrivals = truth ? truth.begun : node.estimated_evacuations, misses = truth ? truth.deadline_misses : node.estimated_deadline_misses;
   const worst = truth ? truth.evacuation_s.max : node.estimated_evacuation_max_s, source = truth ? "measured on the air" : "estimated";
   showTile("arrivals", arrivals, truth ? `since the start${truth.active ? "; one is on now" : ""}` : `estimated, from ${count(node.alarms, "alarm")}`);
@@ -49,7 +49,7 @@ export function showNetwork(status) {
   setText("caution", status.slow && status.healthy ? `Slower than real time: ${status.speed.toPrecision(2)}×` : "");
   setText("version", `fdmacd ${status.version}`);
   showBanner(status.severity, `Node ${status.worst_node}: ${status.why}`);
-  showTraffic(status.recent);
+  showTraffic(status);
   showProtection(status);
 }
 

@@ -22,9 +22,9 @@ function levelHeard(node) {
 
 /** @param {object | null} heard */
 function signalHeard(heard) {
-  if (heard === null) return "no finding so far";
+  if (heard === null) return "nothing that it has classified";
   const narrow = heard.kind === "narrowband" && `${frequency(heard.width_hz)} wide`;
-  return [heard.words, narrow, heard.snr_db !== null && level(heard.snr_db), heard.ago_s > 0 && `${heard.ago_s.toFixed(0)} s ago`].filter(Boolean).join(", ");
+  return [heard.words, narrow, heard.snr_db !== null && level(heard.snr_db), heard.ago_s >= 1 && `${heard.ago_s.toFixed(0)} s ago`].filter(Boolean).join(", ");
 }
 
 /**
@@ -39,10 +39,10 @@ export function showNode(status, node) {
   byId("node-why").dataset.severity = node.severity;
   setText("level", levelHeard(node));
   setText("heard", signalHeard(node.heard));
-  setText("silence", silence ? `${causes[silence.cause]}${silence.remaining_s === null ? "" : `, ${duration(silence.remaining_s)} left`}` : "none");
+  setText("silence", silence ? `${causes[silence.cause]}${silence.remaining_s === null ? "" : `, ${duration(silence.remaining_s)} left`}` : "–");
   setText("notices", `${node.notices_sent} sent, ${node.notices_heard} heard`);
   setText("alarms", `${node.alarms}, with ≈ ${count(node.estimated_evacuations, "evacuation")}`);
   setText("cancellation", node.cancellation_db === null ? "–" : `removes ${level(node.cancellation_db)}`);
-  setText("node-weakest", node.weakest_pu_db === null ? "–" : `could down to ${level(node.weakest_pu_db)}`);
+  setText("node-weakest", node.weakest_pu_db === null ? "–" : `down to ${level(node.weakest_pu_db)} at best`);
   setText("traffic", `${bitRate(recent.sent_bps)} sent, ${bitRate(recent.received_bps)} received`);
 }

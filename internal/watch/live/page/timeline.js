@@ -30,7 +30,9 @@ function drawLane(p, items, y) {
   for (const i of evacuations) p.box("evacuation", i, y + 6, 20, 2);
   const estimate = p.scene.status.primary ? "" : "≈ ";
   for (const i of evacuations.filter(e => e.b > e.a)) p.tag(estimate + duration(i.b - i.a), i, y + 32, "evacuation");
-  for (const i of of("found").reverse()) p.tag(i.signal.kind, { a: i.b, b: i.b }, y + 32, "primary");
+  of("found").forEach((i, index, all) => { // a node may soon recognise the same signal better
+    if (!(all[index + 1]?.a <= i.b)) p.tag(i.signal.kind, { a: i.b, b: i.b }, y + 32, "primary");
+  });
   p.hatchUnseen(merged(seen, 1e-3), y, laneHeight - 1);
 }
 
