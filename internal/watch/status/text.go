@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/fdmacd/fdmacd/internal/run/summary"
+	"github.com/fdmacd/fdmacd/mac"
 )
 
 func level(db *float64, unit string) string {
@@ -62,6 +63,9 @@ func (n *Node) writeText(w io.Writer) {
 	fmt.Fprintf(w, "  Sensing  channel %s; level %s; %s; could protect down to %s\n", n.Channel, level(n.LevelDBFS, "dBFS"), floor, level(n.WeakestPUDB, "dB"))
 	fmt.Fprintf(w, "           %d alarms; by its own estimate %d evacuations, %.1f ms to leave at worst, and %d missed deadlines\n",
 		n.Alarms, n.EstimatedEvacuations, 1e3*n.EstimatedEvacuationMaxS, n.EstimatedDeadlineMisses)
+	if n.Mode == mac.HalfDuplex.String() {
+		fmt.Fprint(w, "           that time is too low, since in half duplex it cannot hear an arrival during its burst\n")
+	}
 	if h := n.Heard; h != nil {
 		since := "still silent for it"
 		if n.Silence != nil && n.Silence.RemainingS != nil {
