@@ -65,7 +65,7 @@ func New(device radio.Device, cfg Config) *Pump {
 	p := &Pump{cfg: cfg, device: device, info: info, received: make([]complex64, cfg.ReadSamples), refits: lockfree.NewQueue[struct{}](1)}
 	// Nothing that a block older than the write-ahead permits could still be sent.
 	p.age.init(info.SampleRateHz, cfg.WriteAheadSamples)
-	p.writer.init(device, cfg, &p.watchdog)
+	p.init(device, cfg, &p.watchdog)
 	return p
 }
 

@@ -111,12 +111,13 @@ func worst(late *latency.Histogram, n uint64) time.Duration {
 // marginLeaving returns the least margin over which all the lateness adds up to no more than a budget. It is at least the 99th percentile.
 func marginLeaving(late *latency.Histogram, budget time.Duration) time.Duration {
 	least, margin := late.Quantile(0.99), late.Max()
-	for over := time.Duration(1); margin > least; over++ {
+	for over := int64(1); margin > least; over++ {
 		next := worst(late, uint64(over)+1)
-		if over*(margin-next) > budget {
-			return margin - budget/over
+		cost := time.Duration(over * int64(margin-next))
+		if cost > budget {
+			return margin - time.Duration(int64(budget)/over)
 		}
-		margin, budget = next, budget-over*(margin-next)
+		margin, budget = next, budget-cost
 	}
 	return least
 }
