@@ -20,7 +20,7 @@ func (b *tab) awaitBanner(severity, pattern string) {
 	b.Helper()
 	b.await(`bannerIs(%q) && text("severity").toLowerCase() === %[1]q && /%s/.test(text("why"))`, severity, pattern)
 	s := b.status()
-	b.check(`%q === %q && text("why") === "Node %d: " + %q`, s.Severity, severity, s.WorstNode, s.Why)
+	b.check(`%q === %q && text("why") === "Node %d: " + %q`, s.Severity, severity, s.WorstNode, s.WorstWhy)
 }
 
 func steadySentence(b *tab) {
@@ -38,6 +38,7 @@ func transmittedOver(b *tab) {
 	b.open("primary.snr=-25dB primary.idle_mean=100ms primary.active_min=1h")
 	b.awaitBanner("fault", "has been transmitted over")
 	b.check(`text("misses") === "1" && byId("misses").className === "bad" && byId("leave").className === "bad"`)
+	b.await(`document.querySelector("#evacuations button.bad")?.textContent.includes("still sending after")`)
 }
 
 func silentFallback(b *tab) {

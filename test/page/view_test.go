@@ -109,7 +109,7 @@ func (b *tab) checkTextStaysText() {
 		verdict := status.Verdict{Condition: markup, Severity: markup, Why: markup}
 		node := status.Node{Address: markup, Verdict: verdict, State: markup, Channel: markup, Mode: markup, Heard: &status.Heard{Words: markup}}
 		_ = json.NewEncoder(w).Encode(status.Status{
-			Version: markup, Driver: markup, Kernels: markup, Trial: markup, Verdict: verdict, Healthy: true, Nodes: []status.Node{node},
+			Version: markup, Driver: markup, Kernels: markup, Trial: markup, Verdict: verdict, WorstWhy: markup, Healthy: true, Nodes: []status.Node{node},
 		})
 	})
 	l, err := net.Listen("tcp", b.address)

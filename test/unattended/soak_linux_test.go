@@ -6,7 +6,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"regexp"
 	"slices"
@@ -148,16 +147,17 @@ func TestLongSoakOfFieldUnderChanges(t *testing.T) {
 	socket := testrig.Socket(t)
 	p := fdmacd(t, "run --json --seed 1 --set http.listen=127.0.0.1:0 --set profile=field --set mac.two_way=true --set channel.flows=0-1 "+
 		"--set channel.fading=epa "+captures+"--set", "control.socket="+socket)
+	// What the live page keeps depends on the traffic. So the settings go round every 2 minutes, and each fifth of the run has the same.
 	choices := [][]string{
-		{"phy.rate=auto", "phy.rate=24", "phy.rate=36"}, {"mac.fragments=2", "mac.fragments=4"}, {"mac.window=8", "mac.window=16"},
-		{"mac.holdoff=50ms", "mac.holdoff=80ms"}, {"radio.tx_gain=0", "radio.tx_gain=-3"}, {"port.size=1500", "port.size=200"},
-		{"mac.two_way=true", "mac.two_way=true", "mac.two_way=false"}, {"primary.snr=-10dB", "primary.snr=0dB"},
+		{"phy.rate=auto", "phy.rate=24", "phy.rate=36"}, {"mac.fragments=2", "mac.fragments=4"}, {"mac.window=8", "mac.window=16", "mac.window=8"},
+		{"mac.holdoff=50ms", "mac.holdoff=80ms"}, {"radio.tx_gain=0", "radio.tx_gain=-3"}, {"port.size=1500", "port.size=1500", "port.size=200"},
+		{"mac.two_way=true", "mac.two_way=false", "mac.two_way=true"}, {"primary.snr=-10dB", "primary.snr=0dB"},
 	}
-	random, changes := rand.New(rand.NewPCG(1, 1)), 0
+	changes := 0
 	soak(t, func() {
 		var settings []string
 		for _, values := range choices {
-			settings = append(settings, values[random.IntN(len(values))])
+			settings = append(settings, values[changes%len(values)])
 		}
 		changes++
 		fdmacd(t, "ctl set "+strings.Join(settings, " ")+" --socket", socket).Output()

@@ -61,7 +61,7 @@ func NewTrial(name string, changes []string, from, to *Reading) Trial {
 	if r.Simulated == nil {
 		return t
 	}
-	t.Primary = &r.Primary.Primary
+	t.Primary = new(r.Primary.Primary) // a copy, so that the trial does not keep all of r
 	var delaysS []float64
 	for _, delay := range to.delays[len(from.delays):] {
 		delaysS = append(delaysS, float64(delay)/run.SampleRateHz)

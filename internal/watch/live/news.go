@@ -56,8 +56,10 @@ type journal struct {
 	cfg     *config.Config
 	truth   network.Truth // or nil
 	truthTo int64         // the primary user is in the items up to this time
-	items   []item
-	first   int // the number of items[0]
+	// The last arrival that was looked for, and a time at which it was still on.
+	arrivedAt, stillOnAt int64
+	items                []item
+	first                int // the number of items[0]
 }
 
 func (j *journal) forget(count int) {
@@ -107,6 +109,10 @@ func (j *journal) addMark(pr *probe, m mark) {
 	case m.kind == alarmKind && j.activeAt(m.raisedAt):
 		m.kind, m.start = evacuationKind, j.arrival(m.raisedAt)
 		m.end = max(m.start, m.writtenTo)
+	case m.radiated && j.activeAt(m.end-1):
+		if from := j.arrival(m.end - 1); m.end-from > j.cfg.Samples(j.cfg.MAC.Evacuation) {
+			j.items = append(j.items, j.item(overrunKind, pr, from, m.end))
+		}
 	}
 	i := j.item(m.kind, pr, m.start, m.end)
 	i.Level, i.Threshold, i.Text = level(m.power), level(m.threshold), m.text
@@ -119,12 +125,18 @@ func (j *journal) addMark(pr *probe, m mark) {
 
 func (j *journal) activeAt(t int64) bool { return j.truth.PrimaryActive(t, t+1) > 0 }
 
-// arrival returns when the primary user came that is on at a time.
+// arrival returns when the primary user came that is on at a time. The truth has a short memory, so a long stay is followed from call to call.
 func (j *journal) arrival(t int64) int64 {
+	from, to := min(j.stillOnAt, t), max(j.stillOnAt, t)+1
+	if j.truth.PrimaryActive(from, to) == to-from && j.stillOnAt > 0 {
+		j.stillOnAt = to - 1
+		return j.arrivedAt
+	}
 	onFor := sort.Search(int(min(t, j.cfg.Samples(truthMemory))), func(back int) bool {
 		return j.truth.PrimaryActive(t-int64(back)-1, t) <= int64(back)
 	})
-	return t - int64(onFor)
+	j.arrivedAt, j.stillOnAt = t-int64(onFor), t
+	return j.arrivedAt
 }
 
 // addPrimary adds the truth of a span, a cell at a time. The primary user's periods are far longer than

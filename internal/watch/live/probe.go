@@ -18,6 +18,7 @@ type mark struct {
 	power, threshold float64
 	// An alarm has the time at which it was raised, and the end of all that the node had written by then.
 	raisedAt, writtenTo int64
+	radiated            bool // it is a frame
 	signal              sensing.Signal
 	text                string
 }
@@ -28,6 +29,8 @@ const (
 	seenKind       = "seen"
 	alarmKind      = "alarm"
 	evacuationKind = "evacuation"
+	// overrunKind runs from an arrival to the end of a frame that was sent over it after the deadline.
+	overrunKind = "overrun"
 )
 
 // probe is the sample path's side of the page, for one node. The page lends it queues while it looks at that
@@ -95,7 +98,7 @@ func (p *probe) event(e mac.Event) {
 
 func (p *probe) frame(f node.Frame) {
 	if f.Sent && p.marks.Load() != nil {
-		p.push(mark{kind: mac.Kind(f.PSDU[0]).String(), start: f.Start, end: f.End})
+		p.push(mark{kind: mac.Kind(f.PSDU[0]).String(), start: f.Start, end: f.End, radiated: true})
 	}
 }
 

@@ -53,7 +53,7 @@ func Fetch(ctx context.Context, address string) (_ *Status, err error) {
 
 // scrub keeps text that came over a network from driving a terminal, or forging a line.
 func (s *Status) scrub() {
-	texts := []*string{&s.Version, &s.Driver, &s.Kernels, &s.Why, &s.Trial, &s.Condition, &s.Severity}
+	texts := []*string{&s.Version, &s.Driver, &s.Kernels, &s.Why, &s.WorstWhy, &s.Trial, &s.Condition, &s.Severity}
 	for i := range s.Nodes {
 		n := &s.Nodes[i]
 		texts = append(texts, &n.Address, &n.Why, &n.State, &n.Channel, &n.Mode, &n.Condition, &n.Severity)

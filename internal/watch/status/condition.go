@@ -26,6 +26,7 @@ const (
 	insensitive
 	losingSamples
 	halfDuplex
+	undelivered
 	unanswered
 	silenced
 	deaf
@@ -39,7 +40,7 @@ const (
 	fine    = "ok"
 	waiting = "waiting" // silent, as it should be
 	warning = "warning" // it does less than it was set to
-	fault   = "fault"   // it carries no data, or the primary user is not protected
+	fault   = "fault"   // it needs its operator: it cannot work, or it harms the primary user
 )
 
 // conditions gives each its name and severity, and for how long it is still reported after it was last seen.
@@ -62,6 +63,7 @@ var conditions = [...]struct {
 	insensitive:    {"insensitive", warning, 2},
 	losingSamples:  {"losing_samples", warning, 2},
 	halfDuplex:     {"half_duplex", warning, 2},
+	undelivered:    {"undelivered", fault, 2},
 	unanswered:     {"unanswered", fault, 2},
 	silenced:       {"silenced", fault, 2},
 	deaf:           {"deaf", fault, 1},
@@ -107,11 +109,15 @@ func (e *evidence) diagnose() diagnosis {
 		}
 	}
 	hasPackets := e.second.frames > 0 || e.State != mac.Idle
+	var caveat string
+	if e.run.Loopback == nil && e.Sensor.StatedFloor == 0 { // nothing else could tell
+		caveat = " Its noise floor is only learnt, so a primary user that was on from the start passes for noise."
+	}
 	switch {
 	case hasPackets && e.Sensor.Mode == mac.HalfDuplex:
-		return diagnosis{sending, "It sends in half duplex whenever the channel is free."}
+		return diagnosis{sending, "It sends in half duplex whenever the channel is free." + caveat}
 	case hasPackets:
-		return diagnosis{sending, "It sends in full duplex whenever the channel is free."}
+		return diagnosis{sending, "It sends in full duplex whenever the channel is free." + caveat}
 	case e.second.receivedBytes > 0:
 		return diagnosis{receiving, "It is receiving, and has no packets of its own."}
 	}
@@ -120,19 +126,28 @@ func (e *evidence) diagnose() diagnosis {
 
 func (e *evidence) longUnclear() bool { return e.run.Seconds(e.Now-e.Sensor.ClearAt) > 1 }
 
+func (e *evidence) fallenBack() bool { return e.Sensor.FallenBack && sends(e.NodeStatus) }
+
+// mostly reports whether so many samples are nearly all of the last second. A run that is younger has had no such second.
+func (e *evidence) mostly(samples uint64) bool {
+	return float64(samples) >= silentShare*max(float64(e.second.samples), e.run.SampleRateHz)
+}
+
 func (e *evidence) protection() diagnosis {
 	deadlineMs := 1e3 * e.run.Seconds(e.Evacuations.DeadlineSamples)
 	switch {
-	case e.Paused:
-		return diagnosis{paused, "It has been paused, and sends nothing until it is resumed."}
 	case e.overrun:
 		return diagnosis{missedDeadline, fmt.Sprintf("The primary user has been transmitted over for longer than the %.4g ms deadline.", deadlineMs)}
+	case e.Paused:
+		return diagnosis{paused, "It has been paused, and sends nothing until it is resumed."}
 	case e.run.Loopback == nil && e.second.lateEvacuations > 0:
 		return diagnosis{missedDeadline, fmt.Sprintf("By its own estimate it has left the channel later than the %.4g ms deadline.", deadlineMs)}
 	case e.longUnclear() && e.Deafness() != "":
 		return diagnosis{deaf, "It cannot sense, because " + e.Deafness() + "."}
 	case e.Sensor.Failed != "":
 		return diagnosis{deaf, "It sends nothing, because " + e.Sensor.Failed + " cannot sense; the log says why."}
+	case e.fallenBack() && e.Sensor.Mode == mac.FullDuplex:
+		return diagnosis{unprotected, "It transmits although it cannot sense meanwhile, so the primary user is not protected: " + e.FallbackReason() + "."}
 	}
 	return diagnosis{}
 }
@@ -145,7 +160,7 @@ func (e *evidence) silence() diagnosis {
 		return diagnosis{nonOccupancy, fmt.Sprintf("Its neighbour %v has recognised %v, so it stays off the channel for the non-occupancy period.", s.Peer, signal)}
 	case s.Cause == mac.NonOccupancy:
 		return diagnosis{nonOccupancy, fmt.Sprintf("It has recognised %v, so it stays off the channel for the non-occupancy period.", signal)}
-	case s.Cause == mac.NoCause || e.run.Seconds(int64(e.second.silentSamples)) < silentShare:
+	case s.Cause == mac.NoCause || !e.mostly(e.second.silentSamples):
 		return diagnosis{}
 	case s.Cause == mac.NoticeHeard:
 		return diagnosis{notified, fmt.Sprintf("Its neighbour %v has found %v. It waits for the all-clear.", s.Peer, signal)}
@@ -163,7 +178,7 @@ func (e *evidence) floors() diagnosis {
 		return diagnosis{noFloor, "It is silent until it hears a steady noise floor: a primary user is on, or the stated or calibrated floor is too low."}
 	case r.Floors.Quiet.Power == 0 || r.Listening:
 		return diagnosis{learning, "It is listening to learn the noise floor."}
-	case e.run.Seconds(int64(e.second.busySamples)) >= silentShare:
+	case e.mostly(e.second.busySamples):
 		return diagnosis{yielding, "It senses a primary user, and stays silent until the channel is clear."}
 	case r.Holdout != "" && e.longUnclear():
 		return diagnosis{unclear, "The energy shows an idle channel, but " + r.Holdout + " gives too little evidence of that."}
@@ -173,17 +188,16 @@ func (e *evidence) floors() diagnosis {
 
 func (e *evidence) trouble() diagnosis {
 	r := &e.Sensor
-	fallenBack := r.FallenBack && sends(e.NodeStatus)
 	switch {
-	case fallenBack && r.Mode == mac.FullDuplex:
-		return diagnosis{unprotected, "It transmits although it cannot sense meanwhile, so the primary user is not protected: " + e.FallbackReason() + "."}
-	case fallenBack && r.Mode == mac.Silent:
+	case e.fallenBack() && r.Mode == mac.Silent:
 		return diagnosis{silenced, "It cannot sense while it transmits, and sensing.fallback leaves it silent: " + e.FallbackReason() + "."}
-	case e.Unanswered >= silentPeer:
+	case e.Unanswered >= silentPeer && (e.State != mac.Idle || e.recent.waitingSamples > 0):
 		return diagnosis{unanswered, fmt.Sprintf("Its peer %v does not answer: the link is dead, or its requests keep colliding.", e.Peer)}
 	case e.second.unreachable > 0:
 		return diagnosis{unanswered, "It is giving up packets for a peer that does not answer."}
-	case fallenBack:
+	case e.recent.undelivered > 0 && e.recent.sentBytes == 0:
+		return diagnosis{undelivered, "Its peer answers, but no packet gets through: the link is too weak for phy.rate, or the packets are too long."}
+	case e.fallenBack():
 		return diagnosis{halfDuplex, "It has fallen back to half duplex, because " + e.FallbackReason() + "."}
 	case e.second.radioFaults > 0:
 		return diagnosis{losingSamples, "The host is not keeping up with the radio: samples are lost, or written late."}

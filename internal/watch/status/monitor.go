@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/fdmacd/fdmacd/internal/run/network"
+	"github.com/fdmacd/fdmacd/sensing"
 )
 
 const (
@@ -70,8 +71,9 @@ func (m *Monitor) Status() *Status {
 		}
 		n.Verdict, n.Recent, recent[i] = shown.verdict(), newRecent(s.SampleRateHz, false, f.recent), f.recent
 		if i == 0 || shown.condition > worst.condition {
-			worst, d.Verdict, d.WorstNode = shown, n.Verdict, n.Node
+			worst, d.Verdict, d.WorstNode, d.WorstWhy = shown, n.Verdict, n.Node, n.Why
 		}
+		d.Why = d.Nodes[0].Why
 	}
 	d.Recent = newRecent(s.SampleRateHz, s.Loopback != nil, recent...)
 	if first, wall := m.moments[0], time.Since(m.moments[0].wall); wall >= speedSpan {
@@ -97,7 +99,9 @@ func (m *Monitor) look() *network.Status {
 	noneSent := !slices.ContainsFunc(m.nodes, func(f followed) bool { return f.second.frames > 0 })
 	for i := range m.nodes {
 		f := &m.nodes[i]
-		f.overrun = overrun && (f.second.frames > 0 || noneSent)
+		// Between sparse packets a node that does not hear an overdue arrival is as much at fault.
+		unaware := s.Loopback != nil && s.Loopback.Evacuation.OverdueSamples > 0 && sends(f.NodeStatus) && f.Clearance == sensing.Clear
+		f.overrun = overrun && (f.second.frames > 0 || noneSent) || unaware
 		f.show(f.diagnose())
 	}
 	return s
@@ -125,6 +129,9 @@ func (m *Monitor) keepMoment(now moment) {
 
 // show takes a worse condition, or a pause, at once. Any other waits until the one shown has not been seen for a while.
 func (f *followed) show(d diagnosis) {
+	if d.condition == nonOccupancy && f.shown.condition == nonOccupancy {
+		d = f.shown // each train of one radar is placed a little differently
+	}
 	over := f.run.Seconds(f.Now-f.seenAt) >= conditions[f.shown.condition].lingerS
 	if d == f.shown || d.condition > f.shown.condition || d.condition == paused || over {
 		f.shown, f.seenAt = d, f.Now

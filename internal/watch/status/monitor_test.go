@@ -62,6 +62,7 @@ func TestASentenceIsSteadyWhileItsConditionLasts(t *testing.T) {
 		"port.rate=3":          "sending receiving",
 		"channel.leakage=80dB": "half_duplex receiving",
 		"channel.leakage=80dB sensing.fallback=silent":                                     "silenced idle",
+		"channel.snr=10dB phy.rate=54 primary.enabled=false":                               "undelivered idle",
 		"channel.links=0-1=off":                                                            "unanswered idle",
 		"primary.snr=-25dB primary.active_min=1h primary.idle_mean=100ms":                  "missed_deadline receiving",
 		"primary.snr=10dB primary.active_min=1h primary.idle_min=1s primary.idle_mean=1ms": "primary primary",

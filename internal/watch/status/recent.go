@@ -27,11 +27,11 @@ type Recent struct {
 
 // counts are those of a node since its start, or between two readings.
 type counts struct {
-	samples, busySamples, silentSamples, waitingSamples uint64
-	holderSamples, guestSamples                         uint64 // the airtime of its data
-	frames, sentBytes, receivedBytes                    uint64
-	acknowledged, latencySamples                        uint64
-	lateEvacuations, unreachable, radioFaults           uint64
+	samples, busySamples, silentSamples, waitingSamples    uint64
+	holderSamples, guestSamples                            uint64 // the airtime of its data
+	frames, sentBytes, receivedBytes                       uint64
+	acknowledged, latencySamples                           uint64
+	lateEvacuations, unreachable, radioFaults, undelivered uint64
 }
 
 func read(n *network.NodeStatus) counts {
@@ -41,6 +41,7 @@ func read(n *network.NodeStatus) counts {
 		frames: n.MAC.Sent, sentBytes: n.Carried.Bytes, receivedBytes: n.Port.DeliveredBytes,
 		acknowledged: n.Carried.Acknowledged, latencySamples: n.Carried.LatencySamples,
 		lateEvacuations: n.MAC.LateEvacuations, unreachable: n.MAC.Dropped.Unreachable, radioFaults: n.Faults.Overflows + n.Faults.LateWrites,
+		undelivered: n.MAC.Dropped.Retries + n.MAC.Dropped.TooLong,
 	}
 	for _, samples := range n.SilenceSamples[mac.NoCause+1:] {
 		c.silentSamples += samples
@@ -57,7 +58,7 @@ func (c counts) since(b counts) counts {
 		c.holderSamples - b.holderSamples, c.guestSamples - b.guestSamples,
 		c.frames - b.frames, c.sentBytes - b.sentBytes, c.receivedBytes - b.receivedBytes,
 		c.acknowledged - b.acknowledged, c.latencySamples - b.latencySamples,
-		c.lateEvacuations - b.lateEvacuations, c.unreachable - b.unreachable, c.radioFaults - b.radioFaults,
+		c.lateEvacuations - b.lateEvacuations, c.unreachable - b.unreachable, c.radioFaults - b.radioFaults, c.undelivered - b.undelivered,
 	}
 }
 

@@ -28,9 +28,10 @@ type Status struct {
 	// Slow says that it is well under 1.
 	Speed *float64 `json:"speed"`
 	Slow  bool     `json:"slow"`
-	// The Verdict is that of the WorstNode.
+	// The Condition and the Severity are those of the WorstNode, and WorstWhy is its sentence. Why is the first node's.
 	Verdict
-	WorstNode int `json:"worst_node"`
+	WorstNode int    `json:"worst_node"`
+	WorstWhy  string `json:"worst_why"`
 	// WeakestPU and Cancellation are the worst among the nodes that have had packets to send, or among all if none has.
 	WeakestPU    Worst  `json:"weakest_pu"`
 	Cancellation Worst  `json:"cancellation"`

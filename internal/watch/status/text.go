@@ -21,18 +21,24 @@ func (s *Status) WriteText(w io.Writer) {
 	if s.FellBack {
 		fmt.Fprint(w, "THE RADIO IS ABSENT: this is the loopback, and nothing goes on the air.\n")
 	}
-	if s.Slow && s.Speed != nil {
+	if !s.Healthy {
+		fmt.Fprint(w, "ITS SAMPLES HAVE STOPPED: the figures below are from before that.\n")
+	} else if s.Slow && s.Speed != nil {
 		fmt.Fprintf(w, "It is slower than real time: %.2f s of samples in each second. All other times are sample time.\n", *s.Speed)
 	}
 	if s.Trial != "" {
 		fmt.Fprintf(w, "The trial is %q.\n", s.Trial)
 	}
 	if p := s.Primary; p != nil {
-		fmt.Fprintf(w, "The primary user is %s. Arrivals: %d; missed deadlines: %d; %.1f ms to leave at worst.\n",
-			map[bool]string{true: "on", false: "off"}[p.Active], p.Begun, p.DeadlineMisses, 1e3*p.EvacuationS.Max)
+		leave := "the time to leave is known once an arrival has ended"
+		if p.Arrivals > 0 {
+			leave = fmt.Sprintf("%.1f ms to leave at worst", 1e3*p.EvacuationS.Max)
+		}
+		fmt.Fprintf(w, "The primary user is %s. Arrivals: %d; missed deadlines: %d; %s.\n",
+			map[bool]string{true: "on", false: "off"}[p.Active], p.Begun, p.DeadlineMisses, leave)
 	}
 	if len(s.Nodes) > 1 {
-		fmt.Fprintf(w, "Worst of %d nodes: node %d (%s). %s\n", len(s.Nodes), s.WorstNode, s.Severity, s.Why)
+		fmt.Fprintf(w, "Worst of %d nodes: node %d (%s). %s\n", len(s.Nodes), s.WorstNode, s.Severity, s.WorstWhy)
 		fmt.Fprintf(w, "The network could protect down to %s, as node %d does.\n", level(s.WeakestPU.DB, "dB"), s.WeakestPU.Node)
 		fmt.Fprintf(w, "Traffic: %v\n", &s.Recent)
 	}

@@ -4,7 +4,7 @@ import { byId, duration, setText } from "./text.js";
 const maxListed = 50;
 
 export class Evacuations {
-  /** @type {{a: number, b: number, n: number, heard: string, button: HTMLButtonElement}[]} */
+  /** @type {{a: number, b: number, n: number, overrun: boolean, heard: string, button: HTMLButtonElement}[]} */
   #rows = [];
   #choose;
 
@@ -20,26 +20,27 @@ export class Evacuations {
    * @param {number} oldest the time before which nothing can be shown
    */
   add(items, status, oldest) {
-    for (const i of items.filter(item => item.k === "evacuation")) {
+    for (const i of items.filter(item => item.k === "evacuation" || item.k === "overrun")) {
       const row = this.#rows.find(r => r.a === i.a) ?? this.#newRow(i);
-      if (i.b > row.b) Object.assign(row, { b: i.b, n: i.n });
+      if (i.b > row.b) Object.assign(row, { b: i.b, n: i.n, overrun: i.k === "overrun" });
     }
     for (const i of items.filter(item => item.signal && item.text === "primary")) {
       const row = this.#rows.findLast(r => r.a <= i.a);
-      if (row && (row.heard || i.a - row.b < 0.25)) row.heard = i.signal.words;
+      if (row && (row.heard || i.a - row.b < 0.25)) row.heard = `heard as ${i.signal.words}`;
     }
     while (this.#rows.length > maxListed || this.#rows[0]?.b < oldest) this.#rows.shift().button.parentElement.remove();
 
-    setText("evacuations-note", status.primary ? "measured on the air" : "estimated");
-    for (const { a, b, n, heard, button } of this.#rows) {
-      const delay = b > a ? `node ${n} left after ${status.primary ? "" : "≈ "}${duration(b - a)}` : "found in silence";
+    setText("evacuations-note", status.primary ? "timed on the air, while watched" : "estimated, while watched");
+    for (const { a, b, n, overrun, heard, button } of this.#rows) {
+      const delay = b > a ? `node ${n} ${overrun ? "still sending" : "left"} after ${status.primary ? "" : "≈ "}${duration(b - a)}` : "found in silence";
       setText(button, `${a.toFixed(3)} s · ${delay}${heard && `\n${heard}`}`);
       button.classList.toggle("bad", b - a > status.deadline_s);
     }
   }
 
-  #newRow({ a, b, n }) {
-    const row = { a, b, n, heard: "", button: document.createElement("button") }, entry = document.createElement("li");
+  #newRow({ k, a, b, n }) {
+    const row = { a, b, n, overrun: k === "overrun", heard: "", button: document.createElement("button") };
+    const entry = document.createElement("li");
     row.button.type = "button";
     row.button.addEventListener("click", () => this.#choose(row));
     entry.append(row.button);

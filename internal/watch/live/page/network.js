@@ -48,7 +48,7 @@ export function showNetwork(status) {
   byId("radio").classList.toggle("bad", status.fell_back);
   setText("caution", status.slow && status.healthy ? `Slower than real time: ${status.speed.toPrecision(2)}×` : "");
   setText("version", `fdmacd ${status.version}`);
-  showBanner(status.severity, `Node ${status.worst_node}: ${status.why}`);
+  showBanner(status.severity, `Node ${status.worst_node}: ${status.worst_why}`);
   showTraffic(status);
   showProtection(status);
 }
