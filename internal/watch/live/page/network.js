@@ -40,13 +40,17 @@ function showProtection(status) {
   showTile("weakest", level(weakest.db), status.nodes.length > 1 ? `worst sender: node ${weakest.node}` : "over the noise, estimated");
 }
 
+/** @type {(status: object) => string} */
+const staleness = status => `Stale: these are the figures of ${status.duration_s.toFixed(1)} s`;
+
 /** @param {object} status the answer of /api/status */
 export function showNetwork(status) {
   document.body.dataset.link = status.healthy ? "up" : "stalled";
   const where = status.fell_back ? "NO RADIO: on the loopback" : `${status.driver} radio`, trial = status.trial && `trial ${status.trial}`;
   setText("radio", [where, `${status.duration_s.toFixed(1)} s`, trial, `${status.sample_rate_hz / 1e6} MS/s`, status.kernels].filter(Boolean).join(" · "));
   byId("radio").classList.toggle("bad", status.fell_back);
-  setText("caution", status.slow && status.healthy ? `Slower than real time: ${status.speed.toPrecision(2)}×` : "");
+  const slowness = status.slow ? `Slower than real time: ${status.speed.toPrecision(2)}×` : "";
+  setText("caution", status.healthy ? slowness : staleness(status));
   setText("version", `fdmacd ${status.version}`);
   showBanner(status.severity, `Node ${status.worst_node}: ${status.worst_why}`);
   showTraffic(status);
@@ -56,6 +60,6 @@ export function showNetwork(status) {
 /** @param {object | null} status the last that came */
 export function showDown(status) {
   document.body.dataset.link = "down";
-  setText("caution", status ? `Stale: these are the figures of ${status.duration_s.toFixed(1)} s` : "");
+  setText("caution", status ? staleness(status) : "");
   showBanner("fault", "The daemon does not answer. Trying again…");
 }
