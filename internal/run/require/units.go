@@ -28,7 +28,8 @@ var keyUnits = []struct {
 // checkUnit refuses a number whose unit does not fit the key. Other values pass.
 func (r Requirement) checkUnit(p place) error {
 	_, dimension, err := quantity.Parse(r.text)
-	if err != nil || r.quoted || dimension == quantity.Bare {
+	hasUnit := err == nil && !r.quoted && dimension != quantity.Bare
+	if !hasUnit {
 		return nil
 	}
 	for _, u := range keyUnits {
