@@ -11,8 +11,9 @@ import (
 // A factor is a complex multiplier as the lanes (re, re) and (-im, im).
 type factor struct{ re, im operand.Op }
 
-func factorParam(name string) factor {
-	g := build.Param(name)
+// gainParam returns the argument g.
+func gainParam() factor {
+	g := build.Param("g")
 	return factor{broadcast(g.Real()), op(build.VXORPS, words(1<<31, 0), broadcast(g.Imag()))}
 }
 
@@ -24,14 +25,14 @@ func (f factor) times(v vec) vec {
 
 func products() {
 	kernel("scale", "(dst, src []complex64, g complex64)", func() {
-		dst, src, g := samples("dst"), samples("src"), factorParam("g")
+		dst, src, g := samples("dst"), samples("src"), gainParam()
 		sweepEach(length("dst"), 4, []cursor{dst, src}, func(s step, i int) {
 			s.store(g.times(s.load(src, i)), dst, i)
 		})
 	})
 
 	kernel("addScaled", "(dst, src []complex64, g complex64)", func() {
-		dst, src, g := samples("dst"), samples("src"), factorParam("g")
+		dst, src, g := samples("dst"), samples("src"), gainParam()
 		sweepEach(length("dst"), 4, []cursor{dst, src}, func(s step, i int) {
 			v, sum := s.load(src, i), s.load(dst, i)
 			build.VFMADD231PS(g.re, v, sum)
@@ -41,7 +42,7 @@ func products() {
 	})
 
 	kernel("rotate", "(dst, src, phasors []complex64, g complex64)", func() {
-		dst, src, phasors, g := samples("dst"), samples("src"), samples("phasors"), factorParam("g")
+		dst, src, phasors, g := samples("dst"), samples("src"), samples("phasors"), gainParam()
 		sweepEach(length("dst"), 4, []cursor{dst, src, phasors}, func(s step, i int) {
 			v, p := s.load(src, i), g.times(s.load(phasors, i))
 			product := op(build.VMULPS, op(build.VMOVSHDUP, p), swap(v))

@@ -16,7 +16,7 @@ func copySamples() {
 
 func combine() {
 	kernel("combine", "(dst, a, b []complex64, g, c complex64)", func() {
-		dst, a, b, g := samples("dst"), samples("a"), samples("b"), factorParam("g")
+		dst, a, b, g := samples("dst"), samples("a"), samples("b"), gainParam()
 		c := op3(build.VBLENDPS, 0xaa, broadcast(build.Param("c").Imag()), broadcast(build.Param("c").Real()))
 		sweepEach(length("dst"), 4, []cursor{dst, a, b}, func(s step, i int) {
 			v, sum := s.load(b, i), s.load(a, i)
