@@ -10,8 +10,8 @@ NFPM := $(TOOLS)/nfpm
 # many times over, so these run their short tests under it. The slowest comes first.
 CONCURRENT := ./internal/cli ./dsp ./radio/... \
 	$(addprefix ./internal/,base/lockfree stack/port stack/pump stack/remote truth/primary files/record run/ether run/network watch/... daemon/...)
-# These are slow under it, and share nothing that the others do not.
-RACE_SLOW := TsharkDissects|OptimizeSaysWhen|EveryFormOfRecording|SenseFindsThePrimaryUserOfASimulation
+# These share nothing that the others do not. They are slow under it, or count memory, which it makes sync.Pool waste at random.
+RACE_SKIP := MemoryOf160Tracks|TsharkDissects|OptimizeSaysWhen|EveryFormOfRecording|SenseFindsThePrimaryUserOfASimulation
 # All but test/, which starts a daemon that no build tag reaches.
 IN_PROCESS := . ./config ./dsp ./fdmacdtest ./internal/... ./mac ./radio/... ./sensing/...
 # The kernels and what runs on them. The commands only repeat that work, and slowly.
@@ -66,7 +66,7 @@ quick: ## run the short tests afresh, between commits
 test: packages ## run all tests; then the plain Go kernels, the race detector, and ARM under emulation
 	$(GO_TEST) -count 1 ./...
 	$(GO_TEST) -short -tags purego $(ON_KERNELS)
-	$(GO_TEST) -short -race -skip '$(RACE_SLOW)' $(CONCURRENT)
+	$(GO_TEST) -short -race -skip '$(RACE_SKIP)' $(CONCURRENT)
 	@if [ -n "$$CI" ] || command -v qemu-aarch64 >/dev/null; then $(MAKE) --no-print-directory test-arm; \
 		else echo "skipped the NEON tests: no qemu-aarch64"; fi
 
