@@ -23,6 +23,11 @@ func (f factor) times(v vec) vec {
 	return product
 }
 
+func (f factor) addTimes(v, sum vec) {
+	build.VFMADD231PS(f.re, v, sum)
+	build.VFMADD231PS(f.im, swap(v), sum)
+}
+
 func products() {
 	kernel("scale", "(dst, src []complex64, g complex64)", func() {
 		dst, src, g := samples("dst"), samples("src"), gainParam()
@@ -35,8 +40,7 @@ func products() {
 		dst, src, g := samples("dst"), samples("src"), gainParam()
 		sweepEach(length("dst"), 4, []cursor{dst, src}, func(s step, i int) {
 			v, sum := s.load(src, i), s.load(dst, i)
-			build.VFMADD231PS(g.re, v, sum)
-			build.VFMADD231PS(g.im, swap(v), sum)
+			g.addTimes(v, sum)
 			s.store(sum, dst, i)
 		})
 	})

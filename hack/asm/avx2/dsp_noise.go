@@ -47,8 +47,8 @@ func randomBits() {
 	})
 }
 
-// gaussian makes two passes, each over four groups of eight samples at once, to hide the latency of its
-// polynomials. The first leaves the radii in dst.
+// gaussian makes three short passes, each over several groups of eight samples at once, to hide the latency of its
+// polynomials. They prepare the uniform numbers, take their logarithms, and apply the angles. dst holds what lies between.
 func gaussian() {
 	kernel("gaussian", "(dst []complex64, src []uint64)", func() {
 		const groups, sqrtHalfBits = 4, 0x3f3504f3

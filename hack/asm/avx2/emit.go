@@ -119,3 +119,12 @@ func floats(pattern ...float64) operand.Mem {
 	}
 	return words(bits...)
 }
+
+// series evaluates a polynomial in x. Its highest term comes first.
+func series(x vec, terms ...float64) vec {
+	sum := op(build.VMOVUPS, floats(terms[0]))
+	for _, term := range terms[1:] {
+		build.VFMADD213PS(floats(term), x, sum)
+	}
+	return sum
+}

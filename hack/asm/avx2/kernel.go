@@ -14,20 +14,24 @@ func copySamples() {
 	})
 }
 
+// addendParam returns the argument c in every sample of a vector.
+func addendParam() vec {
+	return op3(build.VBLENDPS, 0xaa, broadcast(build.Param("c").Imag()), broadcast(build.Param("c").Real()))
+}
+
 func combine() {
 	kernel("combine", "(dst, a, b []complex64, g, c complex64)", func() {
 		dst, a, b, g := samples("dst"), samples("a"), samples("b"), gainParam()
-		c := op3(build.VBLENDPS, 0xaa, broadcast(build.Param("c").Imag()), broadcast(build.Param("c").Real()))
+		c := addendParam()
 		sweepEach(length("dst"), 4, []cursor{dst, a, b}, func(s step, i int) {
 			v, sum := s.load(b, i), s.load(a, i)
-			build.VFMADD231PS(g.re, v, sum)
-			build.VFMADD231PS(g.im, swap(v), sum)
+			g.addTimes(v, sum)
 			s.store(op(build.VADDPS, c, sum), dst, i)
 		})
 	})
 	kernel("shift", "(dst, src []complex64, c complex64)", func() {
 		dst, src := samples("dst"), samples("src")
-		c := op3(build.VBLENDPS, 0xaa, broadcast(build.Param("c").Imag()), broadcast(build.Param("c").Real()))
+		c := addendParam()
 		sweepEach(length("dst"), 8, []cursor{dst, src}, func(s step, i int) { s.store(op(build.VADDPS, c, s.load(src, i)), dst, i) })
 	})
 }
@@ -156,13 +160,6 @@ func amplify() {
 		imageRe, cross := broadcast(build.Param("image").Real()), broadcast(build.Param("image").Imag())
 		iFromI, qFromQ := op(build.VADDPS, imageRe, one), op(build.VSUBPS, imageRe, one)
 		invKnee, gain, phase := broadcast(build.Param("invKnee")), broadcast(build.Param("gain")), broadcast(build.Param("phase"))
-		series := func(z vec, terms ...float64) vec {
-			sum := op(build.VMOVUPS, floats(terms[0]))
-			for _, term := range terms[1:] {
-				build.VFMADD213PS(floats(term), z, sum)
-			}
-			return sum
-		}
 		sweep(length("src"), 2, []cursor{dst, src}, func(s step) {
 			clipped := func(i int) vec { return op(build.VMINPS, one, op(build.VMAXPS, floats(-1), s.load(src, i))) }
 			re, im := apart(clipped(0), clipped(s.vectors-1))

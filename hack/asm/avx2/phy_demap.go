@@ -51,20 +51,13 @@ func gather(spectrum operand.Mem, slot int) split {
 		}
 		return v
 	}
-	a, b := four(0, 1, 4, 5), four(2, 3, 6, 7)
-	return split{op(build.VSHUFPS, operand.U8(0x88), b, a), op(build.VSHUFPS, operand.U8(0xdd), b, a)}
+	re, im := apart(four(0, 1, 4, 5), four(2, 3, 6, 7))
+	return split{re, im}
 }
 
 func nearPhasor(angle vec) split {
 	square := op(build.VMULPS, angle, angle)
-	series := func(coefficients ...float64) vec {
-		sum := op(build.VMOVUPS, floats(coefficients[0]))
-		for _, c := range coefficients[1:] {
-			build.VFMADD213PS(floats(c), square, sum)
-		}
-		return sum
-	}
-	return split{series(-1.0/720, 1.0/24, -1.0/2, 1), op(build.VMULPS, angle, series(-1.0/5040, 1.0/120, -1.0/6, 1))}
+	return split{series(square, -1.0/720, 1.0/24, -1.0/2, 1), op(build.VMULPS, angle, series(square, -1.0/5040, 1.0/120, -1.0/6, 1))}
 }
 
 // demap works on eight slots at a time, which yield half of several interleaver rows.

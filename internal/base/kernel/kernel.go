@@ -16,8 +16,8 @@ import (
 
 var useSIMD = dsp.Kernels() != "go"
 
-// Copy is the built-in copy for slices that do not overlap. For a block of samples that one uses
-// a string instruction, which AMD processors are slow to start.
+// Copy does what Go's copy does, for slices that do not overlap. It is quicker for a block of samples on
+// AMD processors, which are slow to start the string instruction that Go uses.
 func Copy(dst, src []complex64) int {
 	if !useSIMD {
 		return copy(dst, src)

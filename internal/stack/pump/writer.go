@@ -14,8 +14,8 @@ const (
 	writeSamples = 4096
 	// The ring holds a write-ahead, and spareBlocks for those that short writes leave part empty.
 	spareBlocks = 64
-	// A driver that takes longer than slowWrite has no room for the whole write-ahead, or is in trouble. The reads have
-	// waited for that one write. The next go through the second thread, until none has been slow for calmTime.
+	// A driver that takes longer than slowWrite has no room for the whole write-ahead, or is in trouble. That one write
+	// holds up the reads. Later writes go through the second thread, until none has been slow for calmTime.
 	slowWrite = 100 * time.Microsecond
 	calmTime  = 200 * time.Millisecond
 )
